@@ -1,0 +1,1 @@
+"""YAML files and surveillance tables to checked objects, with file and line."""

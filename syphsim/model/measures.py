@@ -1,0 +1,59 @@
+"""The one list of measures: the numbers that a run comes down to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from syphsim.errors import InputError, Place, choices, shorten
+from syphsim.model.expression import plain
+from syphsim.model.model import Model
+
+NEW_INFECTIONS = "new_infections"
+_FORMS = "A measure is r0, r0_squared, final:X, peak:X, peak_time:X or total:FLOW."
+
+
+@dataclass(frozen=True)
+class Measure:
+    kind: str
+    target: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.kind}:{self.target}" if self.target else self.kind
+
+    @property
+    def needs_run(self) -> bool:
+        return bool(self.target)
+
+
+R0 = Measure("r0")
+
+
+def totalled(model: Model) -> list[str]:
+    """What `total:` accepts. A flow comes first where it shares a name with something else."""
+    return list(dict.fromkeys([*model.flow_names, *([NEW_INFECTIONS] if model.infected else []), *model.variables]))
+
+
+def parse_measure(text: str, model: Model, place: Place | None = None) -> Measure:
+    kind, _, target = (part.strip() for part in text.partition(":"))
+    kind = kind.lower().replace("-", "_")
+    if kind in ("r0", "r0_squared") and not target:
+        if not model.infected:
+            raise InputError("this model has no R0.", "List its infected compartments under `infected`.", place)
+        return Measure(kind)
+    if kind not in ("final", "peak", "peak_time", "total") or not target:
+        raise InputError(f"'{shorten(text)}' is not a measure.", _FORMS, place)
+    valid, noun = (totalled(model), "flow") if kind == "total" else (model.variables, "compartment or definition")
+    target = target if target in valid else plain(target)
+    if target not in valid:
+        cause = f"the measure '{shorten(text)}' names no {noun} of the model."
+        raise InputError(cause, choices(target, valid, "choices"), place)
+    return Measure(kind, target)
+
+
+def default_measures(model: Model, most: int = 8) -> list[Measure]:
+    """R0, then the burden of infection, for a user who named no measure."""
+    watched = list(model.infected or model.compartments)
+    measures = [R0, Measure("total", NEW_INFECTIONS)] if model.infected else []
+    shown = [*model.definitions][:2] + watched if model.infected else [*model.definitions, *watched]
+    measures += [Measure(kind, name) for name in shown for kind in ("peak", "final")]
+    return measures[:most]

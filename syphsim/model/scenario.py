@@ -1,0 +1,214 @@
+"""A scenario: a model with its values, time span, solver, interventions and studies."""
+
+from __future__ import annotations
+
+import graphlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from syphsim import limits
+from syphsim.arrays import Array
+from syphsim.errors import InputError, Place, choices, listing
+from syphsim.model.expression import TIME, Expression, constant
+from syphsim.model.graph import Graph
+from syphsim.model.measures import Measure
+from syphsim.model.model import Model
+
+ADAPTIVE_METHODS = ("auto", "lsoda", "rk45", "rk23", "dop853", "radau", "bdf")
+STOCHASTIC_METHODS = ("ssa", "tau-leap")
+METHODS = (*ADAPTIVE_METHODS, "rk4", *STOCHASTIC_METHODS)
+
+
+@dataclass(frozen=True)
+class Solver:
+    """`runs` and `seed` serve whatever is drawn at random: stochastic runs, or draws of `uncertainty`."""
+
+    method: str = "auto"
+    step: float | None = None
+    rtol: float | None = None
+    atol: float | None = None
+    runs: int = 1000
+    seed: int = 1
+
+    @property
+    def stochastic(self) -> bool:
+        return self.method in STOCHASTIC_METHODS
+
+
+@dataclass(frozen=True)
+class Intervention:
+    """Holds for `start <= t < until`. A missing end is the run's own."""
+
+    name: str
+    start: Expression | None
+    until: Expression | None
+    set: Mapping[str, Expression]
+    ramp: Mapping[str, Expression]
+    scale: Mapping[str, Expression]
+    place: Place | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A published figure. With a relative `tolerance` it is also a check."""
+
+    measure: Measure
+    value: float
+    tolerance: float | None = None
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A named family and its numbers. For `draws` they are values, paired by position with other draws."""
+
+    family: str
+    numbers: tuple[float, ...]
+    place: Place | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class DataSource:
+    """One series to fit: where it is, and what in the model it observes."""
+
+    file: Path
+    observes: Expression
+    kind: str
+    time: str | None = None
+    value: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)
+    reading: Mapping[str, str] = field(default_factory=dict)
+    period: float | None = None
+    weight: float = 1.0
+    name: str = ""
+    place: Place | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class FitPlan:
+    method: str
+    bounds: Mapping[str, tuple[float, float]]
+    data: tuple[DataSource, ...]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Everything a run needs. `inputs` holds each parameter and initial condition, as arithmetic."""
+
+    name: str
+    model: Model
+    inputs: Mapping[str, Expression]
+    start_expression: Expression
+    horizon_expression: Expression | None
+    output_step_expression: Expression | None = None
+    solver: Solver = Solver()
+    interventions: tuple[Intervention, ...] = ()
+    reference: tuple[Reference, ...] = ()
+    uncertainty: Mapping[str, Distribution] = field(default_factory=dict)
+    fit: FitPlan | None = None
+    description: str = ""
+    files: tuple[Path, ...] = field(default=(), compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    @cached_property
+    def order(self) -> list[str]:
+        """The inputs, and the definitions that they use, each after what it depends on."""
+        known = {**self.model.definitions, **self.inputs, TIME: self.start_expression}
+        needs: dict[str, tuple[str, ...]] = {}
+        waiting = list(self.inputs)
+        while waiting:
+            name = waiting.pop()
+            if name not in needs:
+                needs[name] = known[name].names
+                waiting += needs[name]
+        try:
+            return list(graphlib.TopologicalSorter(needs).static_order())
+        except graphlib.CycleError as error:
+            circle = error.args[1]
+            raise InputError(
+                f"these values are defined by each other: {listing(circle)}.",
+                "Give one of them a number. A value cannot use its own earlier value.",
+                known[circle[0]].place,
+            ) from None
+
+    def resolve(self, graph: Graph, given: Mapping[str, int], relative: bool = False) -> dict[str, int]:
+        """A node for each input. Those `given` replace their expressions, or multiply them if `relative`."""
+        known = {**self.model.definitions, **self.inputs, TIME: self.start_expression}
+        scope: dict[str, int] = {}
+        for name in self.order:
+            scope[name] = graph.build(known[name], scope)
+            if name in given:
+                scope[name] = graph.mul(scope[name], given[name]) if relative else given[name]
+        return scope
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """The number that each parameter and initial condition comes to."""
+        graph = Graph()
+        scope = self.resolve(graph, {})
+        return {name: graph.constants[scope[name]] for name in self.inputs}
+
+    def number(self, expression: Expression) -> float:
+        graph = Graph()
+        return graph.constants[graph.build(expression, {n: graph.number(self.values[n]) for n in expression.names})]
+
+    @cached_property
+    def start(self) -> float:
+        return self.number(self.start_expression)
+
+    @cached_property
+    def horizon(self) -> float:
+        if self.horizon_expression is None:
+            place = Place(str(self.files[0])) if self.files else None
+            raise InputError("a run needs a horizon.", "Add the length of the run, such as `horizon: 20`.", place)
+        return self.number(self.horizon_expression)
+
+    @property
+    def end(self) -> float:
+        return self.start + self.horizon
+
+    @cached_property
+    def output_step(self) -> float:
+        """As given, or else a round number that gives a few hundred rows."""
+        if self.output_step_expression is not None:
+            return self.number(self.output_step_expression)
+        power = 10.0 ** math.floor(math.log10(self.horizon / 200))
+        return max(step for step in (power, 2 * power, 5 * power) if step <= self.horizon / 199.99 or step == power)
+
+    @cached_property
+    def times(self) -> Array:
+        """The time of each output row. The last is the end of the run, whether or not a step lands on it."""
+        rows = self.horizon / self.output_step
+        columns = len(self.model.variables) + len(self.model.flows)
+        most = min(limits.OUTPUT_ROWS, limits.STORED_VALUES // columns)
+        if rows > most:
+            raise InputError(
+                f"this output_step gives {rows:,.0f} rows, and the limit for this model is {most:,}.",
+                "Use a larger output_step. It changes no result.",
+                self.output_step_expression and self.output_step_expression.place,
+            )
+        return np.append(self.start + self.output_step * np.arange(max(1, math.ceil(rows - 1e-9))), self.end)
+
+    def range_of(self, name: str) -> tuple[float, float]:
+        """The values that a parameter or initial condition may take."""
+        parameter = self.model.parameters.get(name)
+        return (parameter.low, parameter.high) if parameter else (0.0, math.inf)
+
+    def require_input(self, name: str, place: Place | None = None) -> None:
+        if name not in self.inputs:
+            raise InputError(
+                f"the model '{self.model.name}' has no parameter or compartment '{name}'.",
+                choices(name, self.inputs, "parameters and compartments"),
+                place,
+            )
+
+    def with_values(self, values: Mapping[str, float]) -> Scenario:
+        """This scenario with some inputs fixed at numbers. Whatever depends on them follows."""
+        uncertain = {name: spread for name, spread in self.uncertainty.items() if name not in values}
+        fixed = {name: constant(value) for name, value in values.items()}
+        return replace(self, inputs={**self.inputs, **fixed}, uncertainty=uncertain)

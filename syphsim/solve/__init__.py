@@ -1,0 +1,1 @@
+"""Deterministic and stochastic solvers, for one run or for many."""

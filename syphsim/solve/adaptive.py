@@ -1,0 +1,155 @@
+"""The adaptive methods behind scipy's solve_ivp, stepped here so that a run that stalls can be stopped.
+
+The default is LSODA, which switches between Adams and BDF formulas as stiffness comes and goes.
+Its error control is all but purely relative: an infection that falls to 1e-20 and returns must return on time.
+"""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from syphsim import limits
+from syphsim.arrays import Array
+from syphsim.errors import ComputationError
+from syphsim.model.scenario import Solver
+from syphsim.solve.field import Field
+from syphsim.solve.solution import Stretch
+
+RTOL = 1e-10
+FORCED_STEPS = 400  # at least this many steps where a rate depends on t, so that a pulse is not stepped over
+_CLASSES = {"lsoda": "LSODA", "rk45": "RK45", "rk23": "RK23", "dop853": "DOP853", "radau": "Radau", "bdf": "BDF"}
+_HUGE = 1e150
+
+
+class _Stalled(ComputationError):
+    """The solver gave up, and another tolerance or method may not."""
+
+
+class _Dense(Stretch):
+    def __init__(self, start: float, end: float, steps: list[float], curves: list[Any], field: Field) -> None:
+        super().__init__(start, end, np.array(steps))
+        self._curves, self._field = curves, field
+        self.first = np.empty(0)
+
+    def states(self, elapsed: Array) -> Array:
+        owners = np.clip(np.searchsorted(self.steps, elapsed) - 1, 0, len(self._curves) - 1)
+        order = np.argsort(owners, kind="stable")
+        result = np.empty((len(self._field.live), len(elapsed)))
+        for group in np.split(order, np.flatnonzero(np.diff(owners[order])) + 1):
+            if len(group):
+                result[:, group] = self._curves[owners[group[0]]](elapsed[group])
+        result[:, elapsed == 0] = self.first[:, None]
+        return self._field.full(result)
+
+
+def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> tuple[list[Stretch], str]:
+    """The stretches between the edges, and the method that solved them."""
+    occupied = state[state > 0]
+    smallest, largest = (occupied.min(), occupied.max()) if len(occupied) else (1.0, 1.0)
+    method = "lsoda" if solver.method == "auto" else solver.method
+    # Rounding in a rate can keep a count near zero from ever meeting a purely relative tolerance.
+    floor = min(1e-13 * largest, 1e-7 * smallest)
+    attempts = [(method, 1e-40 * min(smallest, 1.0), True), (method, floor, False)]
+    if solver.atol:
+        attempts = [(method, solver.atol, False)]
+    if solver.method == "auto":
+        attempts.append(("radau", solver.atol or floor, False))
+    while True:
+        method, atol, strict = attempts.pop(0)
+        try:
+            return _march(field, state, edges, method, solver.rtol or RTOL, atol, strict), method
+        except _Stalled as error:
+            if not attempts:
+                raise ComputationError(error.cause, error.remedy) from None
+
+
+def _march(field: Field, state: Array, edges: Array, method: str, rtol: float, atol: float, strict: bool) -> list[Any]:
+    from scipy import integrate
+
+    horizon = edges[-1] - edges[0]
+    options: dict[str, Any] = {"rtol": rtol, "atol": atol}
+    if method in ("lsoda", "radau", "bdf"):
+        options["jac"] = field.jacobian
+    if field.dynamics.depends_on_time:
+        options["max_step"] = horizon / FORCED_STEPS
+    budget = min(limits.SOLVER_STEPS, limits.STORED_VALUES // (8 * len(state))) + 200 * len(edges)
+    stretches = []
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # a failure is reported below, in the user's terms
+        for start, end in zip(edges[:-1], edges[1:], strict=True):
+            field.enter(start, end)
+            _require_finite(field, 0.0, state)
+            first = _first_step(field, state, end - start)
+            stepper = getattr(integrate, _CLASSES[method])(field, 0.0, state, end - start, first_step=first, **options)
+            steps, curves = [0.0], []
+            last = state
+            while stepper.status == "running":
+                try:
+                    stepper.step()
+                except ValueError:  # an implicit method met a matrix that is not finite
+                    stepper.status = "failed"
+                if stepper.status == "failed" or not np.abs(stepper.y).max() < _HUGE or stepper.t == steps[-1]:
+                    raise _breakdown(field, steps[-1], last, state)
+                last = stepper.y.copy()
+                steps.append(stepper.t)
+                curves.append(stepper.dense_output())
+                budget -= 1
+                if budget <= 0 or _hopeless(steps, end - start, budget, strict):
+                    raise _too_slow(field, steps[-1], last, state, method)
+            stretch = _Dense(start, end, steps, curves, field)
+            stretch.first, state = state, last
+            stretches.append(stretch)
+    return stretches
+
+
+def _first_step(field: Field, state: Array, length: float) -> float:
+    """Tiny, since scipy's own guess divides by the tolerance of compartments that start empty."""
+    pace = np.abs(field(0.0, state)[state != 0] / state[state != 0]).max(initial=0.0)
+    return max(1e-12 * length / (1 + pace * length), 1e-200)
+
+
+def _hopeless(steps: list[float], length: float, budget: int, strict: bool) -> bool:
+    """Whether the pace of the last 5,000 steps is far too slow to finish, and is not picking up."""
+    if len(steps) % 5000 or len(steps) < 10_000:
+        return False
+    recent, earlier = steps[-1] - steps[-5000], steps[-5000] - steps[-10_000]
+    return recent < 2 * earlier and (length - steps[-1]) * 5000 > recent * budget * (1 if strict else 5)
+
+
+def _require_finite(field: Field, elapsed: float, state: Array) -> None:
+    if not np.isfinite(field(elapsed, state)).all():
+        raise ComputationError(
+            f"the rate of {field.undefined(elapsed, state)} is not a finite number at t = {field.start + elapsed:g}.",
+            "Look for a division by zero, or the root or logarithm of a negative number.",
+        )
+
+
+def _blown_up(field: Field, elapsed: float, state: Array, origin: Array) -> ComputationError | None:
+    if np.abs(state).max() < 1e8 * max(np.abs(origin).max(), 1.0):
+        return None
+    name = field.dynamics.names[field.live[np.abs(state).argmax()]]
+    return ComputationError(
+        f"the solution blows up near t = {field.start + elapsed:g}: {name} grows without bound.",
+        "Check the signs and powers in its rates, or shorten the horizon.",
+    )
+
+
+def _breakdown(field: Field, elapsed: float, state: Array, origin: Array) -> ComputationError:
+    return _blown_up(field, elapsed, state, origin) or _Stalled(
+        f"the solver cannot get past t = {field.start + elapsed:g}.",
+        "A rate is undefined or grows without bound there. Look for a division by zero, "
+        "or the root or logarithm of a negative number.",
+    )
+
+
+def _too_slow(field: Field, elapsed: float, state: Array, origin: Array, method: str) -> ComputationError:
+    explicit = method in ("rk45", "rk23", "dop853")
+    return _blown_up(field, elapsed, state, origin) or _Stalled(
+        f"the solver stalls at t = {field.start + elapsed:g}: it would need more steps than the limit allows.",
+        "The model may be stiff: use `solver: lsoda`."
+        if explicit
+        else "A rate may jump or swing very fast there. Smooth it, shorten the horizon, or raise the solver's rtol.",
+    )

@@ -1,0 +1,112 @@
+"""The compiled route for many members: a scenario's tape, run by the lane kernel."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from syphsim.arrays import Array
+from syphsim.model import calculus
+from syphsim.model.dynamics import Dynamics
+from syphsim.model.graph import ONE, TIME, VALUE
+from syphsim.model.program import Program
+from syphsim.model.scenario import Scenario
+from syphsim.model.validity import margins
+from syphsim.solve import lane_kernel as kernel
+from syphsim.solve.adaptive import FORCED_STEPS
+from syphsim.solve.lanes import WIDTH
+from syphsim.solve.request import Outcome, Request
+from syphsim.solve.rk4 import rk4_step
+from syphsim.solve.tape import Tape
+
+RTOL = 1e-6
+_TRIES = 20_000  # a member that needs more steps is stiff, and a careful run is quicker
+_RK4_RTOL = 1e-3  # one RK4 step whose third-order error estimate passes this is too coarse
+
+
+def _tableau(stages: list[tuple[float, list[float]]], errors: list[float]) -> Array:
+    return np.array([[*weights, *[0] * (7 - len(weights)), time] for time, weights in [(0, []), *stages, (0, errors)]])
+
+
+_DORMAND_PRINCE = _tableau(
+    [
+        (1 / 5, [1 / 5]),
+        (3 / 10, [3 / 40, 9 / 40]),
+        (4 / 5, [44 / 45, -56 / 15, 32 / 9]),
+        (8 / 9, [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729]),
+        (1, [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656]),
+        (1, [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84]),
+    ],
+    [-71 / 57600, 0, 71 / 16695, -71 / 1920, 17253 / 339200, -22 / 525, 1 / 40],
+)
+_RK4 = _tableau(
+    [(1 / 2, [1 / 2]), (1 / 2, [0, 1 / 2]), (1, [0, 0, 1]), (1, [1 / 6, 1 / 3, 1 / 3, 1 / 6])], [0, 0, 0, 1 / 6, -1 / 6]
+)
+
+
+def _workspace(rows: int) -> Array:
+    """Rows that start on a cache line, where vector loads are quickest."""
+    raw = np.zeros(rows * WIDTH + 8)
+    skip = -raw.ctypes.data % 64 // 8
+    return raw[skip : skip + rows * WIDTH].reshape(rows, WIDTH)
+
+
+class Engine:
+    """Call it with a column of values for each member. It is safe to share between threads."""
+
+    def __init__(self, scenario: Scenario, names: Sequence[str], request: Request, rtol: float | None = None) -> None:
+        dynamics = self._dynamics = Dynamics(scenario, names)
+        graph, solver, self._request = dynamics.graph, scenario.solver, request
+        levels, totals, peaks = request.nodes(dynamics)
+        motion = {graph.time: ONE, **dict(zip(graph.states, dynamics.derivatives, strict=True))}
+        watched = [node for pair in zip(peaks, calculus.slopes(graph, peaks, motion), strict=True) for node in pair]
+        slopes = dynamics.derivatives + totals
+        tape = self._tape = Tape(graph, slopes + dynamics.initial, watched + levels)
+        self._margins = Program(graph, margins(dynamics))
+        self._usable = not dynamics.span_varies
+        self._edges = None if graph.uses(dynamics.schedule.edges, VALUE) else np.unique(dynamics.edges())[:, None]
+        edges = len(dynamics.edges() if self._edges is None else self._edges)
+        times = np.array([scenario.end]) if request.times is None else request.times
+        rounding = 4 * np.spacing(np.maximum(np.abs(times), scenario.horizon))
+        adaptive = solver.method != "rk4"
+        largest = scenario.horizon / (FORCED_STEPS if graph.uses(slopes + peaks, TIME) else 1)
+        self._plan = kernel.Plan(
+            tape.code,
+            tape.marks,
+            *map(tape.rows, (dynamics.initial, slopes, levels, watched)),
+            tableau=_DORMAND_PRINCE if adaptive else _RK4,
+            times=np.minimum(times, scenario.end) - scenario.start,
+            phases=np.minimum(times + rounding, scenario.end - rounding),
+            values=len(names),
+            edges=edges,
+            start=scenario.start,
+            rtol=(rtol or solver.rtol or RTOL) if adaptive else _RK4_RTOL,
+            atol=solver.atol or 0.0,
+            largest_step=largest if adaptive else rk4_step(scenario),
+            adaptive=adaptive,
+            tries=_TRIES + 50.0 * (edges + len(times)) if adaptive else math.inf,
+        )
+        self._sizes = [tape.size, len(slopes) * kernel.TRACK_ROWS, len(peaks) * kernel.WATCH_ROWS, kernel.CLOCK_ROWS]
+
+    def __call__(self, values: Array) -> Outcome:
+        count, plan = values.shape[1], self._plan
+        if not self._usable:
+            return Outcome.blank(self._request, count)
+        blocks = -(-count // WIDTH)
+        given = np.empty((plan.values + plan.edges, blocks * WIDTH))
+        given[: plan.values, :count] = values
+        given[plan.values :, :count] = (self._dynamics.edges(values) if self._edges is None else self._edges) - plan.start
+        given[:, count:] = given[:, count - 1 : count]
+        results = np.empty((blocks, self._request.size + kernel.FLAG_ROWS, WIDTH))
+        work = [_workspace(rows) for rows in self._sizes]
+        work[0][:] = self._tape.numbers[:, None]
+        by_block = np.ascontiguousarray(given.reshape(-1, blocks, WIDTH).transpose(1, 0, 2)).reshape(-1, WIDTH)
+        kernel.solve_blocks(plan, by_block, results.reshape(-1, WIDTH), *work)
+        table = results.transpose(1, 0, 2).reshape(-1, blocks * WIDTH)[:, :count]
+        numbers, (gave_up, negative, coarse) = table[: -kernel.FLAG_ROWS], table[-kernel.FLAG_ROWS :] != 0
+        pending = gave_up | ~np.isfinite(numbers).all(axis=0)
+        if self._margins.size:
+            pending |= ~(self._margins(values=values) >= 0).all(axis=0)
+        return Outcome(self._request, numbers, pending, negative, coarse)
