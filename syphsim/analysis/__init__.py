@@ -1,0 +1,1 @@
+"""Analyses of any model. They return results, and neither print nor draw."""

@@ -1,0 +1,90 @@
+"""The equations that an equilibrium must meet, with counters and conserved totals taken out."""
+
+from __future__ import annotations
+
+import contextlib
+from functools import cached_property
+
+import numpy as np
+
+from syphsim.analysis.conservation import Laws, conserved
+from syphsim.analysis.disease_free import Undefined
+from syphsim.analysis.reproduction import Invasion
+from syphsim.arrays import Array
+from syphsim.model import calculus
+from syphsim.model.program import MatrixProgram
+
+
+class Steady:
+    """The `core` is what can hold anyone and affects some rate. Of those, the `free` ones are not fixed by a total.
+
+    Vectors here run over the core, with a column for each of several points where there are several.
+    """
+
+    def __init__(self, invasion: Invasion, spread: bool = False) -> None:
+        dynamics = self.dynamics = invasion.dynamics
+        self.invasion, self._spread = invasion, spread
+        self.live = sorted({*invasion.healthy.pathways.reachable(), *invasion.healthy.live})
+        self.core = [index for index in self.live if index not in dynamics.counters]
+        self.infected = np.isin(self.core, dynamics.infected)
+        self.origin = dynamics.initial_state()
+        self.healthy: Array | None = None
+        with contextlib.suppress(Undefined):
+            self.healthy = invasion.state
+        known = [self.origin] if self.healthy is None else [self.origin, self.healthy]
+        self.scale = max(float(np.abs(state[self.core]).sum()) for state in known) or 1.0
+        self.laws = conserved(dynamics, self.live, self.core, self.scale, spread)
+        self.free = [position for position in range(len(self.core)) if position not in self.laws.pivots]
+        graph = dynamics.graph
+        self.nodes = [dynamics.derivatives[index] for index in self.core]
+        rows = calculus.gradients(graph, self.nodes, [graph.states[index] for index in self.core])
+        self._jacobian = MatrixProgram(graph, rows, len(self.core))
+
+    def full(self, x: Array) -> Array:
+        states = np.zeros((self.dynamics.size, *x.shape[1:]))
+        states[self.core] = x
+        return states
+
+    def _values(self, values: Array | None) -> Array:
+        return self.dynamics.nominal if values is None else values
+
+    def field(self, x: Array, values: Array | None = None) -> Array:
+        return self.dynamics.field(self.full(x), self._values(values))[self.core]
+
+    def gross(self, x: Array, values: Array | None = None) -> Array:
+        return self.dynamics.gross(self.full(x), self._values(values))[self.core]
+
+    def jacobian(self, x: Array, values: Array | None = None) -> Array:
+        return self._jacobian(self.full(x), self._values(values))
+
+    @cached_property
+    def lift(self) -> Array:
+        """The change in the core for a change in each free compartment."""
+        lift = np.eye(len(self.core))[:, self.free]
+        lift[self.laws.pivots] = -self.laws.weights[:, self.free]
+        return lift
+
+    def reduced(self, jacobian: Array) -> Array:
+        return jacobian[self.free] @ self.lift if self.laws.pivots else jacobian
+
+    def turnover(self, x: Array, values: Array | None = None) -> Array:
+        """How fast each compartment is filled and emptied: the scale of its eigenvalue before any cancelling."""
+        nudged = np.where(x > 0, x, 1e-9 * self.scale)
+        return np.nan_to_num(self.gross(nudged, values) / nudged, nan=0.0, posinf=0.0)
+
+    @cached_property
+    def all_laws(self) -> Laws:
+        """The laws over every live compartment, counters included."""
+        same = len(self.live) == len(self.core)
+        return self.laws if same else conserved(self.dynamics, self.live, self.live, self.scale, self._spread)
+
+    def completed(self, x: Array, values: Array | None = None) -> Array:
+        """Every compartment. A counter is NaN unless a conserved total fixes it."""
+        state, origin = self.full(x), self.dynamics.initial_state(values)
+        counters = [position for position, index in enumerate(self.live) if index not in self.core]
+        state[[self.live[position] for position in counters]] = np.nan
+        for weights, pivot in zip(self.all_laws.weights, self.all_laws.pivots, strict=True):
+            if pivot in counters and np.count_nonzero(weights[counters]) == 1:
+                rest = weights @ (origin - np.nan_to_num(state))[self.live]
+                state[self.live[pivot]] = 0.0 if abs(rest) < 1e-12 * self.scale else rest
+        return state
