@@ -40,7 +40,7 @@ class DiseaseFree:
         else:
             start, self.shared = self.pathways.put_back() if dynamics.infected else (dynamics.initial, [])
         start = [ZERO if index in dynamics.infected else node for index, node in enumerate(start)]
-        self._start = Program(graph, start)
+        self.start_nodes, self._start = start, Program(graph, start)
         healthy = graph.emptied(dynamics.derivatives, dynamics.infected)
         self.leaks = [healthy[index] for index in dynamics.infected]
         """What enters each infected compartment when all of them are empty."""

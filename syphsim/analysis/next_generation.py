@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from syphsim.analysis.pathways import reach
+from syphsim.model.calculus import reach
 from syphsim.arrays import Array, eigenvalues_each, pieces, solve_each
 from syphsim.model import calculus
 from syphsim.model.calculus import Row

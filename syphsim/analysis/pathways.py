@@ -3,28 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from syphsim.model import calculus
+from syphsim.model.calculus import reach
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.graph import ONE, ZERO, Op
 from syphsim.model.program import MatrixProgram
-
-Links = Mapping[int, set[int]]
-
-
-def reach(starts: Iterable[int], *links: Links) -> set[int]:
-    """The starts, and everything that the links lead to from them."""
-    found = set(starts)
-    waiting = list(found)
-    while waiting:
-        current = waiting.pop()
-        new = {other for link in links for other in link.get(current, ())} - found
-        found |= new
-        waiting += new
-    return found
 
 
 class Pathways:

@@ -10,7 +10,7 @@ import numpy as np
 
 from syphsim.analysis.disease_free import DiseaseFree, Undefined
 from syphsim.analysis.next_generation import NextGeneration, alternates
-from syphsim.analysis.pathways import reach
+from syphsim.model.calculus import reach
 from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.model import calculus

@@ -31,8 +31,8 @@ class ManyR0:
         if self._together:
             healthy.states(self._invasion.dynamics.nominal[:, None])  # finish the graph before threads share it
 
-    def __call__(self, values: Array) -> Array:
-        """R0 for each column of values, NaN where it is not defined."""
+    def together(self, values: Array) -> Array:
+        """R0 for the columns of values that can be solved together, and NaN for the rest."""
         result = np.full(values.shape[1], np.nan)
         if self._together:
             healthy = self._invasion.healthy
@@ -41,8 +41,13 @@ class ManyR0:
                 # A value of exactly 0 can cut a pathway, and so change who is put back where.
                 trusted &= values[:, piece].all(axis=0)
                 result[piece] = np.where(trusted, self._invasion.generation.radii(states, values[:, piece]), np.nan)
-            if not healthy.affine and not self._agrees_at_the_extremes(values, result):
-                result[:] = np.nan
+        return result
+
+    def __call__(self, values: Array) -> Array:
+        """R0 for each column of values, NaN where it is not defined."""
+        result = self.together(values)
+        if self._together and not self._invasion.healthy.affine and not self._agrees_at_the_extremes(values, result):
+            result[:] = np.nan
         for member in np.flatnonzero(np.isnan(result)):
             result[member] = self._alone(values[:, member])
         return result

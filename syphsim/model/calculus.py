@@ -159,3 +159,15 @@ def _nonzero_when(graph: Graph, node: int) -> tuple[set[int], int]:
     if op is Op.DIV or (op is Op.POW and graph.constants.get(b, 0) > 0):
         return {a}, 1
     return set(), 0
+
+
+def reach(starts: Iterable[int], *links: Mapping[int, set[int]]) -> set[int]:
+    """The starts, and everything that the links lead to from them."""
+    found = set(starts)
+    waiting = list(found)
+    while waiting:
+        current = waiting.pop()
+        new = {other for link in links for other in link.get(current, ())} - found
+        found |= new
+        waiting += new
+    return found

@@ -14,7 +14,6 @@ from syphsim.model.graph import Graph, Op
 from syphsim.model.program import Program
 
 _FUNCTIONS = {Op.SQRT: sympy.sqrt, Op.EXP: sympy.exp, Op.LOG: sympy.log, Op.SIN: sympy.sin, Op.COS: sympy.cos}
-_LARGEST_TO_FACTOR = 60
 
 
 def symbol(name: str, value: float) -> Any:
@@ -57,11 +56,11 @@ def _number(value: float) -> Any:
     return sympy.Rational(fraction.numerator, fraction.denominator) if float(fraction) == value else sympy.Float(value)
 
 
-def tidy(expression: Any) -> Any:
-    """The shortest of a few forms that are cheap to reach."""
+def tidy(expression: Any, most: int = 60) -> Any:
+    """The shortest of a few forms that are cheap to reach. Only up to `most` operations is it factored."""
     forms = [expression, sympy.factor_terms(expression)]
     high_power = any(power.exp.is_Number and abs(power.exp) > 4 for power in expression.atoms(sympy.Pow))
-    if sympy.count_ops(expression) <= _LARGEST_TO_FACTOR and not expression.has(sympy.Float) and not high_power:
+    if sympy.count_ops(expression) <= most and not expression.has(sympy.Float) and not high_power:
         forms.insert(0, sympy.factor(expression))
     return min(forms, key=sympy.count_ops)
 

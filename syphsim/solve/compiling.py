@@ -9,12 +9,16 @@ from typing import Any
 import numba
 
 # Kernels allocate nothing, so reference counting is off. Division by zero gives an infinity, as in numpy.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
-helper: Callable[[Callable[..., Any]], Any] = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-inlined: Callable[[Callable[..., Any]], Any] = numba.njit(
-    no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS
-)
+
+def _internal(**options: bool) -> Callable[[Callable[..., Any]], Any]:
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **(_OPTIONS | options))
+
+
+helper = _internal()
+inlined = _internal(forceinline=True)
+allocating = _internal(_nrt=True)
 
 
 class Kernel:

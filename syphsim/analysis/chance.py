@@ -1,0 +1,104 @@
+"""Many stochastic runs of a scenario, and what they come to."""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from syphsim import limits
+from syphsim.analysis.bands import scenario_draws
+from syphsim.analysis.frames import frame
+from syphsim.arrays import Array, pieces
+from syphsim.errors import InputError
+from syphsim.model.dynamics import Dynamics
+from syphsim.model.scenario import Scenario
+from syphsim.solve.integrate import integrate
+from syphsim.solve.net import build_net
+from syphsim.solve.stochastic import Simulator
+from syphsim.solve.workers import Workers
+
+QUANTILES = {"q025": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q975": 0.975}
+
+
+@dataclass(frozen=True)
+class StochasticRuns:
+    """`ensemble` has each variable's spread over time, and `runs` each run's final counts.
+
+    `extinction` is the share of runs that end with nobody infected. The arrays are means over the runs.
+    """
+
+    ensemble: pd.DataFrame
+    runs: pd.DataFrame
+    extinction: float | None
+    events: float
+    levels: Array
+    firings: Array
+    peaks: Array
+
+
+def _expected_events(scenario: Scenario, dynamics: Dynamics) -> float:
+    """From the mean field. Refuses a job that could not finish."""
+    runs = scenario.solver.runs
+    events = float(np.abs(integrate(dynamics).totals(list(dynamics.rates.values()))).sum())
+    if scenario.solver.method == "ssa" and not events * runs <= limits.STOCHASTIC_EVENTS:
+        raise InputError(
+            f"{runs:,} exact runs would fire about {events * runs:.2g} events, "
+            f"and the limit is {limits.STOCHASTIC_EVENTS:.0e}.",
+            "Use tau-leaping, `solver: {method: tau-leap}`, or fewer runs.",
+        )
+    return events
+
+
+def _require_whole_counts(scenario: Scenario) -> None:
+    for name in scenario.model.compartments:
+        count = scenario.values[name]
+        if name not in scenario.uncertainty and (abs(count - round(count)) > 1e-9 * max(count, 1) or count > 1e15):
+            cause = f"a stochastic run counts whole people, and {name} starts at {count:g}."
+            raise InputError(cause, "Give a whole number, up to 1e15.", scenario.inputs[name].place)
+
+
+def simulate(scenario: Scenario, workers: Workers) -> StochasticRuns:
+    model, runs, times = scenario.model, scenario.solver.runs, scenario.times
+    dynamics, names = Dynamics(scenario), tuple(scenario.uncertainty)
+    build_net(dynamics)
+    _require_whole_counts(scenario)
+    if runs * (len(times) * len(model.variables) + len(model.flows)) > 2 * limits.STORED_VALUES:
+        raise InputError(
+            f"{runs:,} runs of {len(times):,} rows are over the limit of {2 * limits.STORED_VALUES:,} numbers.",
+            "Use a larger output_step, or fewer runs.",
+        )
+    if Dynamics(scenario, names).span_varies:
+        raise InputError("the start or horizon of stochastic runs cannot be uncertain.", "Give it as a number.")
+    events = _expected_events(scenario, dynamics)
+    most_events = max(1e8, 20 * events) if scenario.solver.method == "ssa" else 1e8
+    values = scenario_draws(scenario) if names else np.empty((0, runs))
+    parts = pieces(runs, int(np.clip(min(runs / 8, 3e6 / (events + 1)), 1, 500)))
+    chunks = [(range(part.start, part.stop), values[:, part]) for part in parts]
+    levels = np.empty((len(model.variables), len(times), runs))
+    peaks, firings = np.empty((runs, len(model.variables), 2)), np.zeros((len(times) - 1, len(model.flows)))
+    prepare = functools.partial(Simulator, scenario, names, times, most_events)
+    for index, paths in enumerate(workers.map(prepare, chunks, "Simulating")):
+        levels[:, :, parts[index]], peaks[parts[index]] = paths.levels.T, paths.peaks
+        firings += paths.firings
+    finals = levels[: dynamics.size, -1]
+    with np.errstate(invalid="ignore"):
+        spread = [_spread(name, times, values) for name, values in zip(model.variables, levels, strict=True)]
+        return StochasticRuns(
+            ensemble=pd.concat(spread).sort_values("time", kind="stable", ignore_index=True),
+            runs=frame({"run": np.arange(1, runs + 1)}, dict(zip(dynamics.names, finals.astype(np.int64), strict=True))),
+            extinction=float((finals[dynamics.infected].sum(axis=0) == 0).mean()) if model.infected else None,
+            events=float(firings.sum()),
+            levels=levels.mean(axis=2),
+            firings=firings.T / runs,
+            peaks=peaks.mean(axis=0).T,
+        )
+
+
+def _spread(name: str, times: Array, values: Array) -> pd.DataFrame:
+    sd = values.std(axis=1, ddof=1) if values.shape[1] > 1 else math.nan
+    quantiles = dict(zip(QUANTILES, np.quantile(values, list(QUANTILES.values()), axis=1), strict=True))
+    return pd.DataFrame({"time": times, "variable": name, "mean": values.mean(axis=1), "sd": sd, **quantiles})

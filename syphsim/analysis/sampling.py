@@ -1,0 +1,78 @@
+"""Draws from a scenario's `uncertainty`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from syphsim.arrays import Array
+from syphsim.errors import listing
+from syphsim.model.scenario import Distribution, Scenario
+
+_PAIRED = ""  # the dimension that every list of draws shares
+
+
+def dimensions(uncertainty: Mapping[str, Distribution]) -> list[str]:
+    return list(dict.fromkeys(_PAIRED if spread.family == "draws" else name for name, spread in uncertainty.items()))
+
+
+def latin_hypercube(axes: Sequence[str], count: int, seed: int) -> dict[str, Array]:
+    from scipy.stats import qmc
+
+    return dict(zip(axes, qmc.LatinHypercube(len(axes), rng=seed).random(count).T, strict=True))
+
+
+def draw(scenario: Scenario, uncertainty: Mapping[str, Distribution], uniform: Mapping[str, Array]) -> Array:
+    """A row for each uncertain input, from a row of numbers between 0 and 1 for each of its dimensions."""
+    rows = []
+    for name, spread in uncertainty.items():
+        if spread.family == "draws":
+            positions = (uniform[_PAIRED] * len(spread.numbers)).astype(int)
+            rows.append(np.array(spread.numbers).take(positions, mode="clip"))
+        else:
+            rows.append(_quantiles(spread, np.clip(uniform[name], 1e-15, 1 - 1e-15), *scenario.range_of(name)))
+    return np.array(rows)
+
+
+def _quantiles(spread: Distribution, shares: Array, low: float, high: float) -> Array:
+    """An unbounded family is cut off at the input's own limits."""
+    from scipy import stats
+
+    a, b = spread.numbers[0], spread.numbers[-1]
+    if spread.family == "uniform":
+        return a + (b - a) * shares
+    family = {
+        "loguniform": lambda: stats.loguniform(a, b),
+        "normal": lambda: stats.norm(a, b),
+        "lognormal": lambda: stats.lognorm(b, scale=np.exp(a)),
+        "triangular": lambda: stats.triang((spread.numbers[1] - a) / (b - a), a, b - a),
+        "beta": lambda: stats.beta(a, b),
+    }[spread.family]()
+    first, last = family.cdf([low, high])
+    return np.clip(family.ppf(first + (last - first) * shares), low, high)
+
+
+def sampling_doubts(scenario: Scenario, uncertainty: Mapping[str, Distribution], values: Array) -> list[str]:
+    from scipy.special import ndtr
+
+    found = []
+    normal = {name: spread.numbers for name, spread in uncertainty.items() if spread.family == "normal"}
+    crossing = [name for name, row in zip(uncertainty, values, strict=True) if name in normal and row.min() < 0 < normal[name][0]]
+    if crossing:
+        found.append(f"Some draws of {listing(crossing)} are negative. Give the parameter `min: 0`, or use lognormal.")
+    for name, (mean, sd) in normal.items():
+        low, high = scenario.range_of(name)
+        if (lost := 1 - ndtr((high - mean) / sd) + ndtr((low - mean) / sd)) > 0.01:
+            found.append(f"The normal distribution of {name} is cut off at its limits, which removes {lost:.0%} of it.")
+    return found
+
+
+def interval(values: Array) -> Array:
+    """The median, then the lower and upper ends of the central 95%, over the last axis. NaNs are passed over."""
+    usable = np.isfinite(values).reshape(-1, values.shape[-1]).any(axis=0)
+    values = values if usable.all() else values[..., usable]
+    if not values.size:
+        return np.full((3, *values.shape[:-1]), np.nan)
+    with np.errstate(invalid="ignore"):
+        return np.quantile(values, [0.5, 0.025, 0.975], axis=-1)
