@@ -1,0 +1,72 @@
+"""syphsim: a scenario runner for syphilis transmission models.
+
+>>> import syphsim
+>>> syphsim.r0("testing").value
+1.75
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from syphsim.errors import ComputationError, InputError, SyphsimError
+from syphsim.version import __version__
+
+if TYPE_CHECKING:
+    from syphsim.api import (
+        Reading,
+        Scenario,
+        Workers,
+        compare,
+        congenital_evaluate,
+        congenital_forecast,
+        congenital_import,
+        fit,
+        load,
+        models,
+        normal_form,
+        r0,
+        read_series,
+        run,
+        save,
+        sensitivity,
+        sweep,
+        threshold,
+    )
+
+__all__ = [
+    "ComputationError",
+    "InputError",
+    "Reading",
+    "Scenario",
+    "SyphsimError",
+    "Workers",
+    "__version__",
+    "compare",
+    "congenital_evaluate",
+    "congenital_forecast",
+    "congenital_import",
+    "fit",
+    "load",
+    "models",
+    "normal_form",
+    "r0",
+    "read_series",
+    "run",
+    "save",
+    "sensitivity",
+    "sweep",
+    "threshold",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The API loads on first use, so that `syphsim --help` does not wait for numpy."""
+    if name not in __all__:
+        raise AttributeError(f"module 'syphsim' has no attribute '{name}'")
+    return getattr(importlib.import_module("syphsim.api"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -39,19 +39,28 @@ def every_measure(scenario: Scenario, has_r0: bool) -> list[Measure]:
 
 
 def scenario_draws(scenario: Scenario) -> Array:
-    uniform = sampling.latin_hypercube(sampling.dimensions(scenario.uncertainty), scenario.solver.runs, scenario.solver.seed)
+    uniform = sampling.latin_hypercube(
+        sampling.dimensions(scenario.uncertainty), scenario.solver.runs, scenario.solver.seed
+    )
     return sampling.draw(scenario, scenario.uncertainty, uniform)
 
 
 def curves(
-    scenario: Scenario, names: Sequence[str], values: Array, levels: Sequence[str], totals: Sequence[str], workers: Workers
+    scenario: Scenario,
+    names: Sequence[str],
+    values: Array,
+    levels: Sequence[str],
+    totals: Sequence[str],
+    workers: Workers,
 ) -> tuple[dict[str, Array], dict[str, Array], dict[str, Array]]:
     """Bands of levels, of totals between rows, and of running totals. A few targets at a time, to bound memory."""
     found: tuple[dict[str, Array], dict[str, Array], dict[str, Array]] = ({}, {}, {})
     targets = [(name, True) for name in levels] + [(name, False) for name in totals]
     for piece in pieces(len(targets), limits.STORED_VALUES // (4 * values.shape[1] * len(scenario.times))):
         some_levels, some_totals = (tuple(n for n, level in targets[piece] if level == kind) for kind in (True, False))
-        outcome, _ = run_members(scenario, names, values, Request(some_levels, some_totals, (), scenario.times), workers)
+        outcome, _ = run_members(
+            scenario, names, values, Request(some_levels, some_totals, (), scenario.times), workers
+        )
         found[0].update(zip(some_levels, map(sampling.interval, outcome.levels), strict=True))
         for name, periods in zip(some_totals, outcome.totals, strict=True):
             found[1][name], found[2][name] = sampling.interval(periods[1:]), sampling.interval(periods.cumsum(axis=0))

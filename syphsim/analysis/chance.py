@@ -89,7 +89,9 @@ def simulate(scenario: Scenario, workers: Workers) -> StochasticRuns:
         spread = [_spread(name, times, values) for name, values in zip(model.variables, levels, strict=True)]
         return StochasticRuns(
             ensemble=pd.concat(spread).sort_values("time", kind="stable", ignore_index=True),
-            runs=frame({"run": np.arange(1, runs + 1)}, dict(zip(dynamics.names, finals.astype(np.int64), strict=True))),
+            runs=frame(
+                {"run": np.arange(1, runs + 1)}, dict(zip(dynamics.names, finals.astype(np.int64), strict=True))
+            ),
             extinction=float((finals[dynamics.infected].sum(axis=0) == 0).mean()) if model.infected else None,
             events=float(firings.sum()),
             levels=levels.mean(axis=2),

@@ -46,7 +46,9 @@ class Arm:
 
     @property
     def averted_intervals(self) -> dict[str, Array]:
-        return {key[6:]: 0.0 - ends[::-1] for key, ends in self.difference_intervals.items() if key.startswith("total:")}
+        return {
+            key[6:]: 0.0 - ends[::-1] for key, ends in self.difference_intervals.items() if key.startswith("total:")
+        }
 
 
 @dataclass(frozen=True)
@@ -68,18 +70,28 @@ class Comparison:
                 change, ends = arm.differences.get(key, np.nan), arm.difference_intervals.get(key, blank)
                 averted = (0.0 - change, *(0.0 - ends[::-1])) if key.startswith("total:") else (np.nan, *blank)
                 rows.append((arm.name, key, value, *arm.measure_intervals.get(key, blank), change, *ends, *averted))
-        groups = (["value", "lower", "upper"], *([name, f"{name}_lower", f"{name}_upper"] for name in ("difference", "averted")))
+        groups = (
+            ["value", "lower", "upper"],
+            *([name, f"{name}_lower", f"{name}_upper"] for name in ("difference", "averted")),
+        )
         return pd.DataFrame(rows, columns=["scenario", "measure", *(column for group in groups for column in group)])
 
 
-def _shared_uncertainty(scenario: Scenario, scenarios: Sequence[Scenario], warnings: list[str]) -> dict[str, Distribution]:
+def _shared_uncertainty(
+    scenario: Scenario, scenarios: Sequence[Scenario], warnings: list[str]
+) -> dict[str, Distribution]:
     """An arm takes another's distribution for any input to which both give the same value."""
     shared = dict(scenario.uncertainty)
     for other in scenarios:
         for name, spread in other.uncertainty.items():
             if name not in shared and scenario.values.get(name) == other.values[name]:
                 shared[name] = spread
-    fixed = {name: None for other in scenarios for name in other.uncertainty if name in scenario.inputs and name not in shared}
+    fixed = {
+        name: None
+        for other in scenarios
+        for name in other.uncertainty
+        if name in scenario.inputs and name not in shared
+    }
     if fixed:
         warnings.append(f"'{scenario.name}' fixes {listing(fixed)}, which another scenario draws at random.")
     return shared
@@ -110,12 +122,15 @@ def compare(scenarios: Sequence[Scenario], measures: Sequence[Sequence[Measure]]
         course, reproduction = deterministic_course(Dynamics(scenario)), Invasion(scenario).result
         wanted = list(dict.fromkeys([*every_measure(scenario, reproduction.value is not None), *asked]))
         values = {str(measure): course.measure(measure, reproduction.value) for measure in wanted}
-        own, levels, running = [*course.warnings, *reproduction.warnings], {}, {}
+        own, levels, running = [*course.warnings, *reproduction.warnings], dict[str, Array](), dict[str, Array]()
         draws.append({key: np.full(first.solver.runs, value) for key, value in values.items()} if axes else {})
         if spread:
             sample = sampling.draw(scenario, spread, uniform)
             ensemble = evaluate(scenario, list(spread), sample, wanted, workers)
-            draws[-1], own = ensemble.measures, [*own, *sampling.sampling_doubts(scenario, spread, sample), *ensemble.warnings]
+            draws[-1], own = (
+                ensemble.measures,
+                [*own, *sampling.sampling_doubts(scenario, spread, sample), *ensemble.warnings],
+            )
             totals = [measure.target for measure in wanted if measure.kind == "total"][:1]
             levels, _, running = curves(scenario, list(spread), sample, drawn, totals, workers)
         warnings += [f"{scenario.name}: {warning}" for warning in own]

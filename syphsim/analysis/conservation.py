@@ -22,7 +22,9 @@ class Laws:
     pivots: list[int]
 
 
-def conserved(dynamics: Dynamics, live: Sequence[int], among: Sequence[int], scale: float, spread: bool = False) -> Laws:
+def conserved(
+    dynamics: Dynamics, live: Sequence[int], among: Sequence[int], scale: float, spread: bool = False
+) -> Laws:
     """The laws over the compartments `among`. With `spread`, only those that hold whatever the varied values."""
     rng = np.random.default_rng(0)
     count = 3 * len(among) + 60
@@ -31,7 +33,9 @@ def conserved(dynamics: Dynamics, live: Sequence[int], among: Sequence[int], sca
     states = np.zeros((dynamics.size, count))
     states[list(live)] = sizes * scale * 10 ** rng.uniform(-3, 1, count)
     values = dynamics.nominal[:, None] * (rng.uniform(0.5, 1, (len(dynamics.nominal), count)) if spread else 1)
-    net, gross = (part(states, values, dynamics.scenario.start)[list(among)] for part in (dynamics.field, dynamics.gross))
+    net, gross = (
+        part(states, values, dynamics.scenario.start)[list(among)] for part in (dynamics.field, dynamics.gross)
+    )
     usable = np.isfinite(net).all(axis=0) & np.isfinite(gross).all(axis=0) & gross.any(axis=0)
     net, gross = net[:, usable], gross[:, usable]
     rows = (gross / gross.max(axis=0, initial=0)).max(axis=1, initial=0)

@@ -42,7 +42,9 @@ class Continuation:
         unknowns = [*(graph.states[index] for index in steady.core), *graph.values]
         self._residual = Program(graph, nodes)
         self._jacobian = MatrixProgram(graph, calculus.gradients(graph, nodes, unknowns), len(unknowns))
-        self.floor = np.append(np.full(len(nodes), 1e-6 * steady.scale), 0.02 * (abs(steady.dynamics.nominal[0]) or 1.0))
+        self.floor = np.append(
+            np.full(len(nodes), 1e-6 * steady.scale), 0.02 * (abs(steady.dynamics.nominal[0]) or 1.0)
+        )
 
     def _scale(self, point: Array) -> Array:
         return np.abs(point) + self.floor
@@ -123,14 +125,19 @@ class Continuation:
 
     def _locate(self, origin: Array, heading: Array, length: float, kind: str) -> tuple[float, Array]:
         def side(point: Array) -> int:
-            return int(self.tangent(point, heading)[-1] > 0) if kind == "fold" else _growing(self._spectrum(point), True)
+            return (
+                int(self.tangent(point, heading)[-1] > 0) if kind == "fold" else _growing(self._spectrum(point), True)
+            )
 
         near, far, point, first = 0.0, length, origin, side(origin)
         for _ in range(34):
             middle = self.correct(origin, heading, (near + far) / 2)
             if middle is None:
                 break
-            near, far, point = (*(((near + far) / 2, far) if side(middle) == first else (near, (near + far) / 2)), middle)
+            near, far, point = (
+                *(((near + far) / 2, far) if side(middle) == first else (near, (near + far) / 2)),
+                middle,
+            )
         return near, point
 
 

@@ -56,7 +56,9 @@ def _scan(scenario: Scenario, name: str, grid: Array) -> tuple[list[float], Arra
     found = grid[(gap == 0) & ~flat].tolist()
     for left in np.flatnonzero(np.sign(gap[:-1]) * np.sign(gap[1:]) < 0):
         bracket = grid[left], grid[left + 1]
-        found.append(brentq(lambda value: np.nan_to_num(r0_at(np.array([value]))[0] - 1), *bracket, xtol=1e-300, disp=False))
+        found.append(
+            brentq(lambda value: np.nan_to_num(r0_at(np.array([value]))[0] - 1), *bracket, xtol=1e-300, disp=False)
+        )
     checked = ((value, Invasion(scenario.with_values({name: value})).result.value) for value in sorted(found)[:10])
     return [float(value) for value, at in checked if at is not None and abs(at - 1) < AT_THRESHOLD], r0
 

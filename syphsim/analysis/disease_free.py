@@ -151,7 +151,7 @@ class DiseaseFree:
         """
         core, start = self.core, self.start(values)
         states, count = start.copy(), values.shape[1]
-        trusted = np.isfinite(start).all(axis=0) & (start >= 0).all(axis=0)
+        trusted = np.asarray((np.isfinite(start) & (start >= 0)).all(axis=0))
         if all(self.derivatives[index] == ZERO for index in core):
             return states, trusted
         basis = self._basis

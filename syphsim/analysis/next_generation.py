@@ -10,10 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from syphsim.model.calculus import reach
 from syphsim.arrays import Array, eigenvalues_each, pieces, solve_each
 from syphsim.model import calculus
-from syphsim.model.calculus import Row
+from syphsim.model.calculus import Row, reach
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.graph import Graph, Op
 from syphsim.model.program import MatrixProgram

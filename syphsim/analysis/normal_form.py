@@ -11,7 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from syphsim import limits
-from syphsim.analysis.centre_manifold import STABLE, UNSTABLE, CentreManifold, OutOfScope, centre_manifold, scaled_vector
+from syphsim.analysis.centre_manifold import (
+    STABLE,
+    UNSTABLE,
+    CentreManifold,
+    OutOfScope,
+    centre_manifold,
+    scaled_vector,
+)
 from syphsim.analysis.critical import critical_values
 from syphsim.analysis.disease_free import Undefined
 from syphsim.analysis.normal_form_symbols import symbolic_terms
@@ -116,7 +123,10 @@ def _linear_change(steady: Steady, found: CentreManifold) -> tuple[Array, Array]
     eigenvalues[0] = 0
     if np.linalg.cond(vectors) < 1e7:
         scaled = [scaled_vector(steady, vector) for vector in vectors.T[1:]]
-        stable = [vector.imag if value.imag < 0 else vector.real for value, vector in zip(eigenvalues[1:], scaled, strict=True)]
+        stable = [
+            vector.imag if value.imag < 0 else vector.real
+            for value, vector in zip(eigenvalues[1:], scaled, strict=True)
+        ]
     else:
         stable = [scaled_vector(steady, vector) for vector in split_space(found.left[:, None])[1].T]
     return eigenvalues, np.column_stack([found.path[steady.free, 1], *stable])

@@ -38,7 +38,10 @@ def symbolic_terms(steady: Steady, found: CentreManifold, critical: str | None) 
     field = sympy.Matrix(symbols.of(nodes))
     matrix = field.jacobian(shifts).xreplace(dict.fromkeys(shifts, 0)).applyfunc(symbolic.tidy)
     algebra = _Algebra(field, shifts, matrix, symbols.numbers)
-    anchor = next((i for i, entry in enumerate(found.path[steady.free, 1]) if entry == 1 and steady.infected[steady.free[i]]), None)
+    anchor = next(
+        (i for i, entry in enumerate(found.path[steady.free, 1]) if entry == 1 and steady.infected[steady.free[i]]),
+        None,
+    )
     if anchor is None:
         return {}
     right, left = algebra.null_vector(matrix, anchor), algebra.null_vector(matrix.T, int(np.abs(found.left).argmax()))
@@ -98,7 +101,9 @@ class _Algebra:
         matrix = self._matrix.xreplace(substitution)
         if matrix[0, 1] == 0 or matrix[1, 0] == 0 or {"x1", "x2"} & {name.name for name in self._numbers}:
             return {}
-        basis = sympy.Matrix([[1, 1], [_simplest(right.xreplace(substitution)[1]), _simplest(matrix[1, 1] / matrix[0, 1])]])
+        basis = sympy.Matrix(
+            [[1, 1], [_simplest(right.xreplace(substitution)[1]), _simplest(matrix[1, 1] / matrix[0, 1])]]
+        )
         x = sympy.Matrix(sympy.symbols("x1 x2"))
         quadratic = basis.adjugate() * self._term(basis * x * self._y, 2).xreplace(substitution) / basis.det()
         if sympy.count_ops(quadratic) > _MOST_OPERATIONS:

@@ -10,10 +10,10 @@ import numpy as np
 
 from syphsim.analysis.disease_free import DiseaseFree, Undefined
 from syphsim.analysis.next_generation import NextGeneration, alternates
-from syphsim.model.calculus import reach
 from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.model import calculus
+from syphsim.model.calculus import reach
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.graph import TIME, ZERO
 from syphsim.model.program import Program
@@ -89,7 +89,9 @@ class Invasion:
             notes = (f"R0 is not defined: {reason}",) if model.infected else ()
             return Reproduction(None, model.infected, counted, reason, state, has_rt=error.rt_holds, warnings=notes)
         squared = value**2 if alternates(matrix) else None
-        return Reproduction(value, model.infected, counted, "", state, matrix, squared, growth, warnings=self._doubts(value))
+        return Reproduction(
+            value, model.infected, counted, "", state, matrix, squared, growth, warnings=self._doubts(value)
+        )
 
     def _check_classification(self, counted: tuple[str, ...]) -> None:
         dynamics, graph = self.dynamics, self.dynamics.graph
@@ -98,7 +100,9 @@ class Invasion:
             raise _unclassified(f"no flow or term counts as a new infection. {remedy}")
         rows = calculus.gradients(graph, self.healthy.leaks, graph.states)
         columns = [column for row in rows for column in row]
-        slopes = Program(graph, [node for row in rows for node in row.values()])(np.nan_to_num(self.state), *self._point)
+        slopes = Program(graph, [node for row in rows for node in row.values()])(
+            np.nan_to_num(self.state), *self._point
+        )
         hidden = sorted({column for column, slope in zip(columns, slopes, strict=True) if slope != 0})
         if hidden:
             raise _unclassified(
@@ -153,7 +157,9 @@ class Invasion:
                 raise Undefined("without infection the population dies out, and transmission is 0/0 there. Read Rt.")
         seeds = np.flatnonzero(f.any(axis=1) | (self.dynamics.initial_state()[infected] > 0)).tolist()
         onward = {column: set(np.flatnonzero(v[:, column]).tolist()) for column in range(len(v))}
-        direction = np.random.default_rng(0).uniform(0.5, 1, len(v)) * np.isin(range(len(v)), list(reach(seeds, onward)))
+        direction = np.random.default_rng(0).uniform(0.5, 1, len(v)) * np.isin(
+            range(len(v)), list(reach(seeds, onward))
+        )
         sizes = np.array([1e-6, 1e-9, 1e-12, 1e-20, 1e-100]) * (state.max() or 1.0)
         trials = np.repeat(state[:, None], len(sizes), axis=1)
         trials[infected] = direction[:, None] * sizes

@@ -84,5 +84,7 @@ def elasticities(scenario: Scenario, r0: float) -> dict[str, float]:
         with np.errstate(all="ignore"):
             up, down = (np.log(many(np.exp(sign * nudges)) / r0) * sign / _NUDGE for sign in (1, -1))
         smooth = np.abs(up - down) <= 1e-2 * np.maximum(np.abs(up), 1)
-        found.update(zip(names[piece], (np.where(smooth, (up + down) / 2, np.nan).round(9) + 0.0).tolist(), strict=True))
+        found.update(
+            zip(names[piece], (np.where(smooth, (up + down) / 2, np.nan).round(9) + 0.0).tolist(), strict=True)
+        )
     return found

@@ -25,7 +25,9 @@ def find_roots(steady: Steady, endemic: bool) -> list[Array]:
     rng = np.random.default_rng(0)
     count = int(np.clip(3000 // size, 6, 160)) // (1 if endemic or not steady.infected.any() else 4)
     shares = np.where(np.arange(count) % 2, rng.random((size, count)), 10 ** rng.uniform(-5, 0, (size, count)))
-    starts = shares / shares.sum(axis=0) * steady.scale * np.where(np.arange(count) % 5, 1, 10 ** rng.uniform(-3, 3, count))
+    starts = (
+        shares / shares.sum(axis=0) * steady.scale * np.where(np.arange(count) % 5, 1, 10 ** rng.uniform(-3, 3, count))
+    )
     if not endemic:
         starts[steady.infected] = 0
         return _distinct(steady, newton(steady, np.column_stack([starts, np.zeros(size)]), False), [])

@@ -87,7 +87,9 @@ class RunResult:
         """`start`, `end`, and each flow integrated over that interval, then any bands."""
         times, names = self.scenario.times, self.scenario.model.flow_names or list(self.course.periods)
         bands = _band_columns({name: self.bands.periods[name] for name in names} if self.bands else {})
-        return frame({"start": times[:-1], "end": times[1:]}, {name: self.course.periods[name] for name in names}, bands)
+        return frame(
+            {"start": times[:-1], "end": times[1:]}, {name: self.course.periods[name] for name in names}, bands
+        )
 
     def measure(self, measure: str | Measure) -> float:
         """A measure such as `peak:I`. NaN where it is not defined."""
@@ -99,13 +101,21 @@ class RunResult:
         checked = []
         for reference in self.scenario.reference:
             computed, tolerance = self.measure(reference.measure), reference.tolerance
-            met = None if tolerance is None else abs(computed - reference.value) <= tolerance * (abs(reference.value) or 1)
+            met = (
+                None
+                if tolerance is None
+                else abs(computed - reference.value) <= tolerance * (abs(reference.value) or 1)
+            )
             checked.append(Checked(reference, computed, met))
         return checked
 
 
 def _band_columns(bands: dict[str, Array]) -> dict[str, Array]:
-    return {f"{name}_{suffix}": row for name, band in bands.items() for suffix, row in zip(_BAND_SUFFIXES, band, strict=True)}
+    return {
+        f"{name}_{suffix}": row
+        for name, band in bands.items()
+        for suffix, row in zip(_BAND_SUFFIXES, band, strict=True)
+    }
 
 
 def run_scenario(scenario: Scenario, workers: Workers) -> RunResult:
@@ -123,10 +133,16 @@ def run_scenario(scenario: Scenario, workers: Workers) -> RunResult:
     rt = effective_reproduction(dynamics, states, times, course.phases) if reproduction.has_rt else times * np.nan
     equilibria = find_equilibria(steady)
     equilibria = replace(equilibria, found=with_verdicts(steady, equilibria.found))
-    bands = find_bands(scenario, reproduction.value is not None, workers) if scenario.uncertainty and not stochastic else None
+    bands = (
+        find_bands(scenario, reproduction.value is not None, workers)
+        if scenario.uncertainty and not stochastic
+        else None
+    )
     warnings = (*scenario.warnings, *course.warnings, *reproduction.warnings, *(bands.warnings if bands else ()))
     taken = [n for n in ("time", "Rt") if n in course.levels] + [n for n in ("start", "end") if n in course.periods]
-    warnings += tuple(f"The column `{name}` is syphsim's own, so the model's is written as `{name}_`." for name in taken)
+    warnings += tuple(
+        f"The column `{name}` is syphsim's own, so the model's is written as `{name}_`." for name in taken
+    )
     plane = _phase_plane(invasion.dynamics, states, equilibria)
     return RunResult(scenario, course, rt, reproduction, equilibria, bands, stochastic, plane, warnings)
 

@@ -58,7 +58,11 @@ def sampling_doubts(scenario: Scenario, uncertainty: Mapping[str, Distribution],
 
     found = []
     normal = {name: spread.numbers for name, spread in uncertainty.items() if spread.family == "normal"}
-    crossing = [name for name, row in zip(uncertainty, values, strict=True) if name in normal and row.min() < 0 < normal[name][0]]
+    crossing = [
+        name
+        for name, row in zip(uncertainty, values, strict=True)
+        if name in normal and row.min() < 0 < normal[name][0]
+    ]
     if crossing:
         found.append(f"Some draws of {listing(crossing)} are negative. Give the parameter `min: 0`, or use lognormal.")
     for name, (mean, sd) in normal.items():
@@ -70,7 +74,7 @@ def sampling_doubts(scenario: Scenario, uncertainty: Mapping[str, Distribution],
 
 def interval(values: Array) -> Array:
     """The median, then the lower and upper ends of the central 95%, over the last axis. NaNs are passed over."""
-    usable = np.isfinite(values).reshape(-1, values.shape[-1]).any(axis=0)
+    usable = np.isfinite(values).any(axis=tuple(range(values.ndim - 1)))
     values = values if usable.all() else values[..., usable]
     if not values.size:
         return np.full((3, *values.shape[:-1]), np.nan)

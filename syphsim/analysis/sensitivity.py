@@ -69,7 +69,9 @@ def _ranges(scenario: Scenario, spread: float | None, warnings: list[str]) -> di
     return ranges
 
 
-def _measures(scenario: Scenario, asked: Sequence[Measure], ranges: dict[str, Distribution], warnings: list[str]) -> list[Measure]:
+def _measures(
+    scenario: Scenario, asked: Sequence[Measure], ranges: dict[str, Distribution], warnings: list[str]
+) -> list[Measure]:
     measures = list(asked) or default_measures(scenario.model, 4)
     if all(measure.needs_run for measure in measures):
         return measures
@@ -83,7 +85,9 @@ def _measures(scenario: Scenario, asked: Sequence[Measure], ranges: dict[str, Di
     return [measure for measure in measures if measure.needs_run]
 
 
-def _design(method: str, ranges: dict[str, Distribution], samples: int, seed: int, warnings: list[str]) -> dict[str, Array]:
+def _design(
+    method: str, ranges: dict[str, Distribution], samples: int, seed: int, warnings: list[str]
+) -> dict[str, Array]:
     axes, least = sampling.dimensions(ranges), max(2 * len(ranges) + 2, 10) if method == "prcc" else 32
     if samples < least:
         cause = f"{samples} samples are too few for {len(ranges)} parameters."
@@ -104,7 +108,10 @@ def _design(method: str, ranges: dict[str, Distribution], samples: int, seed: in
     if base != samples:
         warnings.append(f"Sobol sampling needs a power of two, so {samples:,} samples were raised to {base:,}.")
     a, b = np.split(qmc.Sobol(2 * len(axes), rng=seed).random(base).T, 2)
-    return {axis: np.concatenate([a[i], b[i], *(b[i] if j == i else a[i] for j in range(len(axes)))]) for i, axis in enumerate(axes)}
+    return {
+        axis: np.concatenate([a[i], b[i], *(b[i] if j == i else a[i] for j in range(len(axes)))])
+        for i, axis in enumerate(axes)
+    }
 
 
 def sensitivity(
@@ -161,7 +168,9 @@ def _ranks(values: Array) -> Array:
     return ranks
 
 
-def _indices(name: str, names: list[str], values: Array, ranks: Array | None, output: Array, warnings: list[str]) -> dict[str, Array]:
+def _indices(
+    name: str, names: list[str], values: Array, ranks: Array | None, output: Array, warnings: list[str]
+) -> dict[str, Array]:
     blank = dict.fromkeys(_SOBOL_KEYS if ranks is None else ("prcc", "p"), np.full(len(names), np.nan))
     known = np.isfinite(output)
     if known.sum() < len(names) + 3:
@@ -174,7 +183,9 @@ def _indices(name: str, names: list[str], values: Array, ranks: Array | None, ou
         table = output.reshape(len(names) + 2, -1)
         whole = np.flatnonzero(np.isfinite(table).all(axis=0))
         if len(whole) < table.shape[1]:
-            warnings.append(f"The indices of {name} rest on the {len(whole):,} of {table.shape[1]:,} samples that are whole.")
+            warnings.append(
+                f"The indices of {name} rest on the {len(whole):,} of {table.shape[1]:,} samples that are whole."
+            )
         if len(whole) < 16 or not np.ptp(table[:2, whole]):
             return blank
         table = table[:, np.resize(whole, table.shape[1])]

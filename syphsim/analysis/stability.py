@@ -95,5 +95,7 @@ def routh_hurwitz(eigenvalues: Array) -> list[Condition]:
         gains["a1*a2 - a3"] = (a[1] * a[2], a[3])
     if order == 4:
         gains["a1*a2*a3 - a3^2 - a1^2*a4"] = (a[1] * a[2] * a[3], a[3] ** 2 + a[1] ** 2 * a[4])
-    margins = {name: 0.0 if abs(gain - loss) < 1e-14 * abs(loss) else gain - loss for name, (gain, loss) in gains.items()}
+    margins = {
+        name: 0.0 if abs(gain - loss) < 1e-14 * abs(loss) else gain - loss for name, (gain, loss) in gains.items()
+    }
     return [Condition(name, float(margin) + 0.0, bool(margin > 0)) for name, margin in margins.items()]

@@ -47,8 +47,8 @@ def sweep(
     scenario: Scenario, axes: Mapping[str, Sequence[float]], measures: Sequence[Measure], workers: Workers, curves: bool
 ) -> SweepResult:
     grids = {name: np.array(values, float) for name, values in axes.items()}
-    if not 1 <= len(grids) <= 2 or not 0 < math.prod(map(len, grids.values())) <= limits.SAMPLES:
-        raise InputError(f"a sweep takes one or two parameters, and from 1 to {limits.SAMPLES:,} runs.")
+    if not 1 <= len(grids) <= 2 or not 0 < math.prod(map(len, grids.values())) <= limits.SWEEP_RUNS:
+        raise InputError(f"a sweep takes one or two parameters, and from 1 to {limits.SWEEP_RUNS:,} runs.")
     for name, grid in grids.items():
         scenario.require_input(name)
         for end in (grid.min(), grid.max()):
@@ -70,7 +70,9 @@ def sweep(
     warnings = (*scenario.warnings, *ensemble.warnings)
     if scenario.uncertainty:
         warnings += ("A sweep uses the scenario's values, and leaves its `uncertainty` out.",)
-    return SweepResult(scenario, grids, ensemble.measures, table, critical, shown, drawn, int(ensemble.failed.sum()), warnings)
+    return SweepResult(
+        scenario, grids, ensemble.measures, table, critical, shown, drawn, int(ensemble.failed.sum()), warnings
+    )
 
 
 def _drawn(scenario: Scenario, measures: Sequence[Measure]) -> tuple[str, ...]:

@@ -71,7 +71,9 @@ def threshold(scenario: Scenario, name: str) -> ThresholdResult:
     warnings = [*scenario.warnings, *(f"R0 is also 1 at {name} = {value:.6g}." for value in others)]
     present, steady = Invasion(scenario), Steady(Invasion(at_critical, [name]), spread=True)
     safe_side = "above" if above < below else "below"
-    result = ThresholdResult(scenario, name, today, present.result.value, critical, safe_side, critical, window, pd.DataFrame())
+    result = ThresholdResult(
+        scenario, name, today, present.result.value, critical, safe_side, critical, window, pd.DataFrame()
+    )
     branches: list[Branch] = []
     try:
         manifold = centre_manifold(steady, steady.invasion.state[steady.core], 2)
@@ -115,12 +117,16 @@ def _eigenvalue_slope(steady: Steady, manifold: CentreManifold, nudge: float) ->
     return float(manifold.left @ (after - before) @ manifold.path[steady.free, 1] / (2 * nudge))
 
 
-def _branches(tracer: Continuation, steady: Steady, manifold: CentreManifold, present: Steady, today: float) -> list[Branch]:
+def _branches(
+    tracer: Continuation, steady: Steady, manifold: CentreManifold, present: Steady, today: float
+) -> list[Branch]:
     """The branch that is born at R0 = 1, and any other that holds an endemic state today."""
     origin = np.append(manifold.path[:, 0], steady.dynamics.nominal)
     heading = np.append(manifold.path[:, 1], 0.0)
     heading /= np.abs(heading / (np.abs(origin) + tracer.floor)).max()
-    first = next((p for length in (0.3, 0.03, 1e-3) if (p := tracer.correct(origin, heading, length)) is not None), None)
+    first = next(
+        (p for length in (0.3, 0.03, 1e-3) if (p := tracer.correct(origin, heading, length)) is not None), None
+    )
     branches = [Branch(complete=False) if first is None else tracer.follow(first, heading)]
     for root in find_roots(present, True)[:8]:
         point = np.append(present.full(root)[steady.core], today)
@@ -144,16 +150,22 @@ def _special(steady: Steady, branches: list[Branch], kind: str, r0_at: R0Along) 
     for branch in branches:
         for index in (index for index, event in branch.events.items() if event == kind):
             x, value = branch.points[index][:-1], branch.points[index][-1:]
-            if (steady.completed(x, value) < 0).any() or any(math.isclose(value[0], p.value, rel_tol=1e-7) for p in found):
+            if (steady.completed(x, value) < 0).any() or any(
+                math.isclose(value[0], p.value, rel_tol=1e-7) for p in found
+            ):
                 continue
             pairs = branch.spectra[index].eigenvalues[branch.spectra[index].eigenvalues.imag > 0]
             period = 2 * math.pi / pairs[np.abs(pairs.real).argmin()].imag if kind == "hopf" and len(pairs) else None
             state = dict(zip(steady.dynamics.names, steady.completed(x, value).tolist(), strict=True))
-            found.append(SpecialPoint(float(value[0]), float(r0_at(value)[0]), float(x[steady.infected].sum()), state, period))
+            found.append(
+                SpecialPoint(float(value[0]), float(r0_at(value)[0]), float(x[steady.infected].sum()), state, period)
+            )
     return found
 
 
-def _elimination(result: ThresholdResult, branches: list[Branch], folds: list[SpecialPoint], others: list[float]) -> float | None:
+def _elimination(
+    result: ThresholdResult, branches: list[Branch], folds: list[SpecialPoint], others: list[float]
+) -> float | None:
     sign, critical = 1 if result.safe_side == "above" else -1, result.critical_value
     room = min((sign * (other - critical) for other in others if sign * (other - critical) > 0), default=math.inf)
     depths = [sign * (point[-1] - critical) for branch in branches for point in branch.points]
@@ -163,13 +175,17 @@ def _elimination(result: ThresholdResult, branches: list[Branch], folds: list[Sp
     return next((fold.value for fold in folds if sign * (fold.value - critical) >= deepest * (1 - 1e-6)), None)
 
 
-def _table(steady: Steady, branches: list[Branch], name: str, window: tuple[float, float], r0_at: R0Along) -> pd.DataFrame:
+def _table(
+    steady: Steady, branches: list[Branch], name: str, window: tuple[float, float], r0_at: R0Along
+) -> pd.DataFrame:
     """A row for each point within the window. Branch 0 is disease-free."""
     critical = steady.dynamics.nominal[0]
     grid = np.union1d(np.linspace(*window, 61), critical)
     grid = grid[np.isfinite(r0_at(grid))]
     sides = np.where(grid == critical, "critical", np.where(r0_at(grid) < 1, "stable", "unstable"))
-    rows = [(0, np.append(x, value), side) for x, value, side in zip(_healthy(steady, grid).T, grid, sides, strict=True)]
+    rows = [
+        (0, np.append(x, value), side) for x, value, side in zip(_healthy(steady, grid).T, grid, sides, strict=True)
+    ]
     for number, branch in enumerate(branches, 1):
         for index, (point, found) in enumerate(zip(branch.points, branch.spectra, strict=True)):
             if window[0] <= point[-1] <= window[1]:
@@ -178,7 +194,11 @@ def _table(steady: Steady, branches: list[Branch], name: str, window: tuple[floa
     points[:, :-1] = np.maximum(points[:, :-1], 0)
     states = np.array([steady.completed(point[:-1], point[-1:]) for point in points])
     fixed = {"branch": numbers, "kind": np.where(numbers, "endemic", "disease-free"), "value": points[:, -1]}
-    last = {"infected": points[:, :-1][:, steady.infected].sum(axis=1), "r0": r0_at(points[:, -1]), "stability": stability}
+    last = {
+        "infected": points[:, :-1][:, steady.infected].sum(axis=1),
+        "r0": r0_at(points[:, -1]),
+        "stability": stability,
+    }
     own = {name: points[:, -1]} if name in steady.dynamics.model.parameters else {}
     table = frame(fixed, own | dict(zip(steady.dynamics.names, states.T, strict=True)), last)
     return table[~(states < 0).any(axis=1)].reset_index(drop=True)

@@ -7,9 +7,10 @@ Scalars stay text until a reader asks for a number, name or flag, so YAML's own 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -105,6 +106,24 @@ def _repeated(key: str, first: Node, second: Node) -> InputError:
 
 def read_document(path: Path, cited: Place | None = None) -> Node:
     return parse_document(decode(read_bytes(path, limits.YAML_BYTES, cited), str(path))[0], str(path))
+
+
+def document_from(mapping: Mapping[str, Any]) -> Node:
+    """A document from Python objects. Its paths are relative to the current folder."""
+
+    def convert(value: Any, key: str, depth: int) -> Node:
+        place = Place("the scenario")
+        if depth > limits.YAML_DEPTH:
+            raise InputError(
+                f"values nest more than {limits.YAML_DEPTH} deep.", "Look for one that holds itself.", place
+            )
+        if isinstance(value, Mapping):
+            return Node({str(name): convert(item, str(name), depth + 1) for name, item in value.items()}, place, key)
+        if isinstance(value, Iterable) and not isinstance(value, str):
+            return Node([convert(item, key, depth + 1) for item in value], place, key)
+        return Node(None if value is None else str(value), place, key)
+
+    return convert(mapping, "", 0)
 
 
 def parse_document(text: str, file: str) -> Node:
@@ -212,7 +231,7 @@ def _mapping(children: list[Node], braces: bool) -> dict[str, Node]:
             if last.value.count("(") > last.value.count(")"):  # YAML split min(a, b) at its comma
                 last = entries[last.key] = replace(last, value=f"{last.value}, {key}")
                 continue
-            if key[:1].isdigit() and last.value[-1:].isdigit():
+            if key[:1].isdigit() and str(last.value)[-1:].isdigit():
                 raise key_node.fault(
                     f"the comma in '{last.key}: {last.value},{key}' splits it into two entries. "
                     "Inside braces, YAML cannot read a decimal comma or a thousands comma.",

@@ -164,7 +164,9 @@ def _check_dynamics(root: Node, fields: dict[str, Node], without_equation: list[
         cause = f"there is no equation for {listing(without_equation)}."
         raise fields["equations"].fault(cause, "Give one for every compartment. Write 0 for one that stays fixed.")
     if "equations" not in fields and not ("flows" in fields and fields["flows"].value):
-        raise root.fault("the model has no `flows` or `equations`.", "Add one, such as {from: I, to: R, rate: gamma*I}.")
+        raise root.fault(
+            "the model has no `flows` or `equations`.", "Add one, such as {from: I, to: R, rate: gamma*I}."
+        )
     if "flows" in fields and "new_infections" in fields:
         cause = "`new_infections` goes with `equations`."
         raise fields["new_infections"].fault(cause, "On a flow, write `new_infection: true` or `false`.")

@@ -55,22 +55,30 @@ def read_scenario(root: Node, name: str, overrides: Overrides | None = None, fil
         output_step_expression=span["output_step"],
         solver=_solver(fields.get("solver"), warnings),
         interventions=_interventions(fields.get("interventions"), words, owner),
-        reference=tuple(_reference(item, model) for item in fields["reference"].items()) if "reference" in fields else (),
+        reference=tuple(_reference(item, model) for item in fields["reference"].items())
+        if "reference" in fields
+        else (),
         files=files + model_files,
     )
-    scenario = _overridden(scenario, overrides or {}, words)
-    for key, parameter in model.parameters.items():
-        if key not in scenario.inputs:
-            raise InputError(f"the parameter '{key}' has no value.", "Give it one under `parameters`.", parameter.place)
-    check_values(scenario)
+    scenario = _with_overrides(scenario, overrides or {})
     uncertainty = studies.read_uncertainty(fields.get("uncertainty"), scenario, warnings)
     fit = studies.read_fit(fields["fit"], scenario) if "fit" in fields else None
-    for key in map(plain, overrides or {}):
-        if uncertainty.pop(key, None):
-            warnings.append(f"{key} is fixed at {scenario.values[key]:g}, so its uncertainty is left out.")
-        if fit and key in fit.bounds:
-            warnings.append(f"{key} is fitted by `fit`, which takes the value given only as its first guess.")
-    return replace(scenario, uncertainty=uncertainty, fit=fit, warnings=(*warnings, *doubts(scenario)))
+    return _finished(replace(scenario, uncertainty=uncertainty, fit=fit), overrides or {}, warnings)
+
+
+def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:
+    standing = [warning for warning in scenario.warnings if warning not in doubts(scenario)]
+    return _finished(_with_overrides(scenario, overrides), overrides, standing)
+
+
+def _finished(scenario: Scenario, overrides: Overrides, warnings: list[str]) -> Scenario:
+    uncertainty = dict(scenario.uncertainty)
+    for name in map(plain, overrides):
+        if uncertainty.pop(name, None):
+            warnings.append(f"{name} is fixed at {scenario.values[name]:g}, so its uncertainty is left out.")
+        if scenario.fit and name in scenario.fit.bounds:
+            warnings.append(f"{name} is fitted by `fit`, which takes the value given only as its first guess.")
+    return replace(scenario, uncertainty=uncertainty, warnings=(*warnings, *doubts(scenario)))
 
 
 def _inherited(root: Node, files: tuple[Path, ...], warnings: list[str]) -> tuple[dict[str, Node], tuple[Path, ...]]:
@@ -137,14 +145,24 @@ def _inputs(fields: dict[str, Node], model: Model, words: Vocabulary, owner: str
     return inputs
 
 
-def _overridden(scenario: Scenario, overrides: Overrides, words: Vocabulary) -> Scenario:
-    model, inputs = scenario.model, dict(scenario.inputs)
+def _with_overrides(scenario: Scenario, overrides: Overrides) -> Scenario:
+    model, inputs, words = scenario.model, dict(scenario.inputs), Vocabulary.of(scenario.model)
     known = [*model.parameters, *model.compartments]
     for key, value in overrides.items():
         node = Node(str(value), Place(f"--set {key}={value}"), key)
+        if key in SPAN_KEYS and key not in known:
+            scenario = replace(scenario, **{f"{key}_expression": words.fixed(node)})  # type: ignore[arg-type]
+            continue
         name = values.known_name(key, node, known, values.INPUT, f"the model '{model.name}'")
         inputs[name] = words.fixed(node) if name in model.parameters else words.any(node)
-    return replace(scenario, inputs={name: inputs[name] for name in known if name in inputs})
+    for name, parameter in model.parameters.items():
+        if name not in inputs:
+            raise InputError(
+                f"the parameter '{name}' has no value.", "Give it one under `parameters`.", parameter.place
+            )
+    scenario = replace(scenario, inputs={name: inputs[name] for name in known})
+    check_values(scenario)
+    return scenario
 
 
 def _solver_fields(node: Node) -> dict[str, Node]:

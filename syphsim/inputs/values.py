@@ -97,7 +97,9 @@ def names(node: Node) -> list[Node]:
 def known_name(text: str, node: Node, valid: Collection[str], kind: str, owner: str = "the model") -> str:
     name = plain(text)
     if name not in valid:
-        raise node.fault(f"{owner} has no {kind} '{shorten(text)}'.", choices(name, valid, f"{kind}s".replace(" or", "s and")))
+        raise node.fault(
+            f"{owner} has no {kind} '{shorten(text)}'.", choices(name, valid, f"{kind}s".replace(" or", "s and"))
+        )
     return name
 
 

@@ -163,7 +163,9 @@ class _Parser:
     def call(self, written: str) -> None:
         function = written.lower()
         if function not in FUNCTIONS:
-            hint = "The natural logarithm is log(...)." if function == "ln" else f"For a product, write {written}*(...)."
+            hint = (
+                "The natural logarithm is log(...)." if function == "ln" else f"For a product, write {written}*(...)."
+            )
             raise self.fault(f"'{shorten(written)}' is not a function", f"{hint} {_ALLOWED}")
         self.sum()
         count = 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping
 
@@ -45,7 +46,7 @@ class Schedule:
             elif name in item.set:
                 changes.append((index, untouched))
         starts = [self._from[index] for index, _ in changes]
-        self.precedence += [pair for pair in zip(starts, starts[1:], strict=False) if pair[0] != pair[1]]
+        self.precedence += [pair for pair in itertools.pairwise(starts) if pair[0] != pair[1]]
         value = self._changed(name, untouched, changes, graph.time, graph.phase)
         for index, item in enumerate(self._items):
             if name in item.scale:

@@ -190,7 +190,7 @@ class Scenario:
             raise InputError(
                 f"this output_step gives {rows:,.0f} rows, and the limit for this model is {most:,}.",
                 "Use a larger output_step. It changes no result.",
-                self.output_step_expression and self.output_step_expression.place,
+                self.output_step_expression.place if self.output_step_expression else None,
             )
         return np.append(self.start + self.output_step * np.arange(max(1, math.ceil(rows - 1e-9))), self.end)
 

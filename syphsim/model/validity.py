@@ -80,7 +80,9 @@ def margins(dynamics: Dynamics) -> list[int]:
         ranged += [(name, graph.mul(factor, base[name])) for name, factor in factors.items()]
         found += factors.values()
         if item.until:
-            found.append(graph.sub(*(graph.build(edge, base) for edge in (item.until, item.start or scenario.start_expression))))
+            found.append(
+                graph.sub(*(graph.build(edge, base) for edge in (item.until, item.start or scenario.start_expression)))
+            )
     for name, node in ranged:
         low, high = scenario.range_of(name)
         found += [graph.sub(node, graph.number(low))] if low > -math.inf else []

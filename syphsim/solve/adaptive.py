@@ -6,6 +6,7 @@ Its error control is all but purely relative: an infection that falls to 1e-20 a
 
 from __future__ import annotations
 
+import itertools
 import warnings
 from typing import Any
 
@@ -79,7 +80,7 @@ def _march(field: Field, state: Array, edges: Array, method: str, rtol: float, a
     stretches = []
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # a failure is reported below, in the user's terms
-        for start, end in zip(edges[:-1], edges[1:], strict=True):
+        for start, end in itertools.pairwise(edges):
             field.enter(start, end)
             _require_finite(field, 0.0, state)
             first = _first_step(field, state, end - start)

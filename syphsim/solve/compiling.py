@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import threading
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -21,6 +23,12 @@ inlined = _internal(forceinline=True)
 allocating = _internal(_nrt=True)
 
 
+def _fingerprint() -> int:
+    folder = Path(__file__).parent
+    sources = [*sorted(folder.glob("*.py")), folder.parent / "model" / "graph.py"]
+    return zlib.crc32(b"".join(source.read_bytes() for source in sources))
+
+
 class Kernel:
     """An entry point. numba writes its cache by rename, so processes can share it.
 
@@ -28,6 +36,8 @@ class Kernel:
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
+        # numba checks only the entry point's own file for changes, so the cache is named for all that it calls.
+        function.__qualname__ += f"_{_fingerprint():08x}"
         self._function = function
         self._compiled: Any = None
         self._lock = threading.Lock()

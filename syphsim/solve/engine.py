@@ -75,7 +75,10 @@ class Engine:
         self._plan = kernel.Plan(
             tape.code,
             tape.marks,
-            *map(tape.rows, (dynamics.initial, slopes, levels, watched)),
+            initial=tape.rows(dynamics.initial),
+            slopes=tape.rows(slopes),
+            levels=tape.rows(levels),
+            peaks=tape.rows(watched),
             tableau=_DORMAND_PRINCE if adaptive else _RK4,
             times=np.minimum(times, scenario.end) - scenario.start,
             phases=np.minimum(times + rounding, scenario.end - rounding),
@@ -97,7 +100,9 @@ class Engine:
         blocks = -(-count // WIDTH)
         given = np.empty((plan.values + plan.edges, blocks * WIDTH))
         given[: plan.values, :count] = values
-        given[plan.values :, :count] = (self._dynamics.edges(values) if self._edges is None else self._edges) - plan.start
+        given[plan.values :, :count] = (
+            self._dynamics.edges(values) if self._edges is None else self._edges
+        ) - plan.start
         given[:, count:] = given[:, count - 1 : count]
         results = np.empty((blocks, self._request.size + kernel.FLAG_ROWS, WIDTH))
         work = [_workspace(rows) for rows in self._sizes]

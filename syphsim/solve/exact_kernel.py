@@ -35,7 +35,7 @@ class Run(NamedTuple):
 
 @inlined
 def enabled(net: Net, rows: Array, flow: int) -> bool:
-    for arc in range(net.spans[flow, NEEDS], net.spans[flow, CHANGES]):  # noqa: SIM110 (numba has no `all`)
+    for arc in range(net.spans[flow, NEEDS], net.spans[flow, CHANGES]):
         if rows[net.places[arc]] < net.tokens[arc]:
             return False
     return True

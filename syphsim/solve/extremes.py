@@ -95,7 +95,7 @@ def below_zero(solution: Solution, nodes: Sequence[int]) -> dict[int, float]:
             largest, lowest = np.fmax(largest, np.abs(values).max(axis=1)), np.fmin(lowest, values.min(axis=1))
     noise = np.maximum(1e-7 * largest, 1e-15 * largest.max(initial=0))
     found = {}
-    for position in np.flatnonzero(lowest < -noise):
+    for position in np.flatnonzero(lowest < -noise).tolist():
         one = Program(solution.dynamics.graph, [nodes[position]])
         for stretch in solution.stretches:
             points = stretch.steps
@@ -103,6 +103,6 @@ def below_zero(solution: Solution, nodes: Sequence[int]) -> dict[int, float]:
                 for level in (-noise[position], *[0.0] * _ZOOMS):
                     under = int((stretch.evaluate(one, points)[0] < level).argmax())
                     points = np.linspace(points[max(under - 1, 0)], points[under], _POINTS)
-                found[int(position)] = stretch.start + float(points[-1])
+                found[position] = stretch.start + float(points[-1])
                 break
     return found

@@ -244,7 +244,9 @@ def _finish(plan: Plan, track: Array, watch: Array, clock: Array, results: Array
     return out + FLAG_ROWS
 
 
-def _solve_blocks(plan: Plan, given: Array, results: Array, rows: Array, track: Array, watch: Array, clock: Array) -> None:
+def _solve_blocks(
+    plan: Plan, given: Array, results: Array, rows: Array, track: Array, watch: Array, clock: Array
+) -> None:
     """`given` has each block's values, then its edges. `results` gets, for each block, the levels and totals
     at each time, then each peak's value and time, then the flags."""
     states, out = len(plan.initial), 0

@@ -46,7 +46,9 @@ def _vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list
 
 
 def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda context, builder, signature, arguments: emit(builder, *_vectors(context, builder, signature, arguments))
+    return lambda context, builder, signature, arguments: emit(
+        builder, *_vectors(context, builder, signature, arguments)
+    )
 
 
 def _define(operation: Any, instruction: str) -> None:

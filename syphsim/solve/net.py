@@ -47,13 +47,15 @@ def build_net(dynamics: Dynamics) -> tuple[Net, Tape]:
     for node in tape.order:
         for argument in graph.nodes[node][1:]:
             users[argument].add(node)
-    needs = [_whole(dynamics, {dynamics.index[n]: dynamics.build(w) for n, w in f.sources.items()}) for f in model.flows]
+    needs = [
+        _whole(dynamics, {dynamics.index[n]: dynamics.build(w) for n, w in f.sources.items()}) for f in model.flows
+    ]
     changes = [_whole(dynamics, change) for change in dynamics.changes.values()]
     watchers: dict[int, list[int]] = defaultdict(list)
     for flow, (rate, needed) in enumerate(zip(rates, needs, strict=True)):
         for node in (rate, *(graph.states[index] for index in needed)):
             watchers[node].append(flow)
-    code, arcs, lists, spans = [tape.code], [], [], []
+    code, arcs, lists, spans = [tape.code], list[tuple[int, float]](), list[int](), []
     lines = len(tape.code)
     for needed, change in zip(needs, changes, strict=True):
         touched = reach([graph.states[index] for index in change], users)

@@ -30,7 +30,9 @@ class Request:
 
     def nodes(self, dynamics: Dynamics) -> tuple[list[int], list[int], list[int]]:
         levels = [dynamics.scope[item] if isinstance(item, str) else dynamics.observed(item) for item in self.levels]
-        totals = [dynamics.integrand(item) if isinstance(item, str) else dynamics.observed(item) for item in self.totals]
+        totals = [
+            dynamics.integrand(item) if isinstance(item, str) else dynamics.observed(item) for item in self.totals
+        ]
         return levels, totals, [dynamics.scope[name] for name in self.peaks]
 
     @property

@@ -6,6 +6,7 @@ The error is estimated by running again at half the step (Richardson; Hairer, NÃ
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import numpy as np
@@ -74,7 +75,9 @@ class _Steps(Stretch):
             now, state, (k1, k2, k3) = self.steps[nodes], self.values[:, nodes], self._stages[:, :, nodes]
             h = np.append(np.diff(now), 0.0)
             trials = ((0, state), (h / 2, state + h / 2 * k1), (h / 2, state + h / 2 * k2), (h, state + h * k3))
-            r1, r2, r3, r4 = (program(self._field.full(x), 0.0, self.start + now + ahead, self.phase) for ahead, x in trials)
+            r1, r2, r3, r4 = (
+                program(self._field.full(x), 0.0, self.start + now + ahead, self.phase) for ahead, x in trials
+            )
             with np.errstate(all="ignore"):
                 gained = h / 6 * (r1 + 2 * (r2 + r3) + r4)
                 running = np.cumsum(gained, axis=1) - gained
@@ -84,7 +87,7 @@ class _Steps(Stretch):
 
 def _march(field: Field, state: Array, edges: Array, step: float, halved: bool) -> list[_Steps]:
     stretches = []
-    for start, end in zip(edges[:-1], edges[1:], strict=True):
+    for start, end in itertools.pairwise(edges):
         steps = np.append(step * np.arange(max(1, math.ceil((end - start) / step - 1e-9))), end - start)
         if halved:
             steps = np.sort(np.append(steps, (steps[:-1] + steps[1:]) / 2))

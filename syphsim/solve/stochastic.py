@@ -47,14 +47,18 @@ class Simulator:
         peaks = np.full((len(runs), variables, 2), -np.inf)
         totals, summed = np.empty((len(runs), flows)), np.zeros((len(self._times), flows))
         starts = np.repeat(self._tape.numbers[None], len(runs), axis=0)
-        starts[:, FIRST_STATE_ROW : len(dynamics.graph.inputs)] = np.vstack([dynamics.initial_state(values).round(), values]).T
+        starts[:, FIRST_STATE_ROW : len(dynamics.graph.inputs)] = np.vstack(
+            [dynamics.initial_state(values).round(), values]
+        ).T
         status, rates, firings = np.empty(exact.STATUS_SIZE), np.empty(flows), np.empty_like(summed)
         spare, edges = np.empty((4, self._tape.size + flows)), dynamics.edges(values)
         fixed_edges = np.unique(edges[:, 0]) if (edges == edges[:, :1]).all() else None
         for index, number in enumerate(runs):
             status[:], firings[:] = (scenario.start, 0, self._most_events, -1, 0), 0
             own_edges = np.unique(edges[:, index]) if fixed_edges is None else fixed_edges
-            run = exact.Run(own_edges, self._times, status, starts[index], rates, spare, levels[index], firings, peaks[index])
+            run = exact.Run(
+                own_edges, self._times, status, starts[index], rates, spare, levels[index], firings, peaks[index]
+            )
             self._run(run, number)
             totals[index] = firings.sum(axis=0)
             summed += firings
@@ -73,7 +77,8 @@ class Simulator:
         where = f"near t = {run.status[exact.NOW]:g} in run {number + 1}"
         if run.status[exact.BAD_FLOW] >= 0:
             raise ComputationError(
-                f"the rate of {scenario.model.flow_names[int(run.status[exact.BAD_FLOW])]} is negative or not finite {where}.",
+                f"the rate of {scenario.model.flow_names[int(run.status[exact.BAD_FLOW])]} is negative or not finite "
+                f"{where}.",
                 "A stochastic run needs rates of 0 or more. Split a net rate into two flows, or use max(0, ...).",
             )
         if run.status[exact.NOW] < scenario.end:

@@ -1,0 +1,4 @@
+# The testing rate rises by a half in 2022.
+extends: fitted.yaml
+interventions:
+  - {name: more testing, from: 2022, scale: {gamma: 1.5}}

@@ -1,0 +1,36 @@
+"""`syphsim fit`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import syphsim
+from syphsim.cli import options as o
+from syphsim.cli.output import deliver, working
+
+EXAMPLES = o.examples("syphsim fit scenarios/china/fit.yaml", "syphsim fit scenarios/alberta/fit.yaml --holdout 2")
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario with a `fit` section.")],
+    values: o.Values = None,
+    holdout: Annotated[
+        int, typer.Option(metavar="N", help="Leave out each series' last N points, and score them.")
+    ] = 0,
+    starts: Annotated[int, typer.Option(metavar="N", help="Starting points for the search.")] = 10,
+    samples: Annotated[int, typer.Option(metavar="N", help="Joint draws for the band and for fitted.yaml.")] = 400,
+    as_json: o.Json = False,
+    out: o.Out = None,
+    no_plots: o.NoPlots = False,
+    seed: o.Seed = None,
+    workers: o.WorkerCount = None,
+    scheduler: o.Scheduler = None,
+) -> None:
+    """Fit a model to counts, with 95% intervals."""
+    scenario = o.scenario(file, None, values)
+    with working(workers, scheduler) as pool:
+        result = syphsim.fit(scenario, holdout=holdout, starts=starts, samples=samples, seed=seed, workers=pool)
+    deliver(result, as_json, out, no_plots)

@@ -1,0 +1,29 @@
+"""`syphsim init`."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+import syphsim
+from syphsim.cli import options as o
+from syphsim.cli.output import print_json
+
+EXAMPLES = o.examples("syphsim init testing > mine.yaml", "syphsim init seirs --inline > my-model.yaml")
+
+
+def command(
+    name: Annotated[str, typer.Argument(help="A built-in model, or a model file.", autocompletion=o.model_names)],
+    inline: Annotated[bool, typer.Option("--inline", help="Write the model itself out too, to edit.")] = False,
+    as_json: o.Json = False,
+) -> None:
+    """Print a commented scenario to start from."""
+    from syphsim.report.scenario_yaml import starter
+
+    scenario = syphsim.load(name)
+    text = starter(scenario, None if inline or len(scenario.files) > 1 else name)
+    if as_json:
+        print_json({"scenario": text, "warnings": []})
+    else:
+        typer.echo(text.encode(), nl=False)  # as UTF-8, whatever the locale of the shell that saves it

@@ -1,0 +1,109 @@
+"""The options that commands share, and their reading."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import syphsim
+from syphsim.errors import InputError
+
+if TYPE_CHECKING:
+    from syphsim.model.scenario import Scenario
+
+_MANY, _TABLE = "Many runs", "Reading the table"
+DEFAULT_MODEL = "testing"
+
+
+def model_names(incomplete: str) -> list[str]:
+    return [name for name in syphsim.models() if name.startswith(incomplete)]
+
+
+ScenarioFile = Annotated[Path | None, typer.Argument(metavar="[SCENARIO]", help="A scenario file.", show_default=False)]
+ScenarioOption = Annotated[Path | None, typer.Option("--scenario", metavar="FILE", help="A scenario file.")]
+ModelName = Annotated[
+    str | None,
+    typer.Option("--model", metavar="NAME|FILE", help="A model at its defaults.", autocompletion=model_names),
+]
+Values = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter or initial condition. Repeatable.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Where files go. Default: under outputs/.")]
+NoPlots = Annotated[bool, typer.Option("--no-plots", help="Draw nothing.")]
+Measures = Annotated[
+    list[str] | None,
+    typer.Option("--measure", metavar="M", help="r0, final:X, peak:X, peak_time:X or total:FLOW. Repeatable."),
+]
+Seed = Annotated[
+    int | None, typer.Option(metavar="N", help="For the random numbers. Default: 1.", rich_help_panel=_MANY)
+]
+Samples = Annotated[
+    int | None,
+    typer.Option(
+        "--samples",
+        "--runs",
+        metavar="N",
+        help="Draws of the uncertainty, or stochastic runs. Default: 1000.",
+        rich_help_panel=_MANY,
+    ),
+]
+WorkerCount = Annotated[
+    int | None,
+    typer.Option("--workers", metavar="N", min=1, max=1024, help="Default: every core.", rich_help_panel=_MANY),
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.", rich_help_panel=_MANY)]
+Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.", rich_help_panel=_TABLE)]
+Dates = Annotated[str | None, typer.Option(metavar="dmy|mdy", help="The order in 01/02/2024.", rich_help_panel=_TABLE)]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Such as cp1252 or gb18030.", rich_help_panel=_TABLE)
+]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.", rich_help_panel=_TABLE)]
+TitleYear = Annotated[
+    str | None,
+    typer.Option("--year", metavar="YYYY", help="For months or weeks that have none.", rich_help_panel=_TABLE),
+]
+
+
+def examples(*lines: str) -> str:
+    """The foot of a command's help."""
+    return "\n\n".join(("Examples:", *lines))
+
+
+def pairs(entries: list[str] | None, option: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for entry in entries or ():
+        name, equals, value = (part.strip() for part in entry.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{option} has '{entry}'.", f"Write {option} NAME=VALUE, with quotes around any spaces.")
+        if name in found:
+            raise InputError(f"{option} gives '{name}' twice.", "Keep one of them.")
+        found[name] = value
+    return found
+
+
+def scenario(file: Path | None, model: str | None, values: list[str] | None, fallback: bool = False) -> Scenario:
+    """With `fallback`, naming no model means the default one, and a warning says so."""
+    from dataclasses import replace
+
+    if file and model:
+        raise InputError("both a scenario file and --model were given.", "Give one. A scenario names its own model.")
+    if not (file or model or fallback):
+        raise InputError(
+            "no scenario was given.", "Give a scenario file, or --model NAME. `syphsim models` lists them."
+        )
+    if file and not file.exists() and str(file) in syphsim.models():
+        raise InputError(f"there is no file '{file}'.", f"For the built-in model, use --model {file}.")
+    loaded = syphsim.load(file or model or DEFAULT_MODEL, pairs(values, "--set"))
+    if file or model:
+        return loaded
+    notice = f"No model was named, so this uses the built-in '{DEFAULT_MODEL}'. See --model and --scenario."
+    return replace(loaded, warnings=(notice, *loaded.warnings))
+
+
+def number(text: str, label: str) -> float:
+    from syphsim.inputs import values
+
+    return values.evaluate(values.arithmetic(text, label, None), label)

@@ -1,0 +1,88 @@
+"""What every command does with its result, and with a failure."""
+
+from __future__ import annotations
+
+import functools
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+import syphsim
+from syphsim.errors import ComputationError, SyphsimError
+
+if TYPE_CHECKING:
+    from syphsim.report.report import Report
+
+INTERRUPTED = 130
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Turns a failure into a plain message and an exit status. With --json, the message is the one object too."""
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        from syphsim.report.screen import Screen
+
+        try:
+            try:
+                command(**options)
+            except MemoryError:
+                raise ComputationError("there is not enough memory.", "Use fewer samples, runs or rows.") from None
+        except SyphsimError as error:
+            Screen(errors=True).unwrapped(str(error), "red")
+            if options.get("as_json"):
+                place = {"file": error.place.file, "line": error.place.line} if error.place else {}
+                print(json.dumps({"error": {"cause": error.cause, "remedy": error.remedy, **place}, "warnings": []}))
+            raise typer.Exit(error.exit_status) from None
+        except KeyboardInterrupt:
+            print("\nInterrupted. Earlier results are as they were.", file=sys.stderr)
+            raise typer.Exit(INTERRUPTED) from None
+
+    return run
+
+
+@contextmanager
+def working(count: int | None, scheduler: str | None) -> Iterator[syphsim.Workers]:
+    from syphsim.report.screen import progress_bar
+
+    with progress_bar() as progress:
+        yield syphsim.Workers(count, scheduler, progress, processes=True)
+
+
+def publish(report: Report, as_json: bool, out: Path | None = None, no_plots: bool = False) -> dict[str, Any]:
+    """Write the files, warn, and unless `as_json` show the summary. Gives the JSON object."""
+    from syphsim.report import files
+    from syphsim.report.screen import Screen, warn
+
+    folder = out or files.default_folder(report)
+    names = [path.name for path in files.write_report(report, folder, not no_plots)] if report.summary else []
+    if not as_json:
+        screen = Screen()
+        report.show(screen)
+        if names:
+            screen.unwrapped(f"\nWritten to {folder}", "bold")
+            screen.say(", ".join(names), "dim", 2)
+        sys.stdout.flush()
+    for warning in report.warnings:
+        warn(warning)
+    return files.full_data(report, names)
+
+
+def print_json(data: dict[str, Any]) -> None:
+    from syphsim.report.serialise import to_json
+
+    sys.stdout.write(to_json(data))
+
+
+def deliver(result: object, as_json: bool, out: Path | None = None, no_plots: bool = False) -> None:
+    """For a result, or for a report that is already made."""
+    from syphsim.report.report import Report, report_for
+
+    data = publish(result if isinstance(result, Report) else report_for(result), as_json, out, no_plots)
+    if as_json:
+        print_json(data)

@@ -1,0 +1,78 @@
+"""`syphsim run`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import syphsim
+from syphsim.cli import options as o
+from syphsim.cli.output import print_json, publish, working
+from syphsim.errors import InputError
+
+EXAMPLES = o.examples(
+    "syphsim run scenario.yaml",
+    "syphsim run --model testing --set gamma=0.7",
+    "syphsim run scenarios/brazil --check",
+)
+
+
+def command(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[SCENARIO]...", help="Scenario files, or folders of them.", show_default=False),
+    ] = None,
+    model: o.ModelName = None,
+    values: o.Values = None,
+    solver: Annotated[
+        str | None, typer.Option(metavar="METHOD", help="In place of the scenario's: lsoda, rk4, ssa...")
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Fail if a reference figure with a tolerance is missed.")
+    ] = False,
+    as_json: o.Json = False,
+    out: o.Out = None,
+    no_plots: o.NoPlots = False,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    workers: o.WorkerCount = None,
+    scheduler: o.Scheduler = None,
+) -> None:
+    """Run scenarios: tables, plots, R0 and the stability of equilibria."""
+    from syphsim.report.files import default_folder, slug
+    from syphsim.report.run import report
+    from syphsim.report.screen import Screen
+
+    # Every file is read first, so that a fault in the last does not come after a wait for the others.
+    scenarios = [o.scenario(file, model, values) for file in _expanded(files) or [None]]  # type: ignore[list-item]
+    results, missed, used = [], list[str](), set[str]()
+    for scenario in scenarios:
+        with working(workers, scheduler) as pool:
+            result = syphsim.run(scenario, solver=solver, samples=samples, seed=seed, workers=pool)
+        made = report(result)
+        folder = default_folder(made) if out is None else out if len(scenarios) == 1 else out / slug(made.folder)
+        while str(folder).casefold() in used:
+            folder = folder.with_name(f"{folder.name}-{len(used) + 1}")
+        used.add(str(folder).casefold())
+        if len(scenarios) > 1 and not as_json:
+            Screen().heading(f"=== {scenario.name} ===")
+        results.append(publish(made, as_json, folder, no_plots))
+        missed += [f"{item.reference.measure} in {scenario.name}" for item in result.references if item.met is False]
+    if as_json:
+        warnings = [f"{data['name']}: {warning}" for data in results for warning in data["warnings"]]
+        print_json(results[0] if len(results) == 1 else {"scenarios": results, "warnings": warnings})
+    if check and missed:
+        Screen(errors=True).unwrapped(f"Check failed: the reference was missed for {', '.join(missed)}.", "red")
+        raise typer.Exit(1)
+
+
+def _expanded(files: list[Path] | None) -> list[Path]:
+    found = []
+    for file in files or ():
+        inside = sorted([*file.glob("*.yaml"), *file.glob("*.yml")]) if file.is_dir() else [file]
+        if not inside:
+            raise InputError(f"the folder '{file}' holds no .yaml file.", "Give a scenario file, or a folder of them.")
+        found += inside
+    return found

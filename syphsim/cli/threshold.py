@@ -1,0 +1,26 @@
+"""`syphsim threshold`."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+import syphsim
+from syphsim.cli import options as o
+from syphsim.cli.output import deliver
+
+EXAMPLES = o.examples("syphsim threshold gamma --model testing", "syphsim threshold beta --scenario scenario.yaml")
+
+
+def command(
+    parameter: Annotated[str, typer.Argument(help="The parameter to move.")],
+    file: o.ScenarioOption = None,
+    model: o.ModelName = None,
+    values: o.Values = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+    no_plots: o.NoPlots = False,
+) -> None:
+    """How far a parameter must move to end transmission."""
+    deliver(syphsim.threshold(o.scenario(file, model, values, fallback=True), parameter), as_json, out, no_plots)

@@ -1,0 +1,1 @@
+"""The one table reader: a file to cells (`grid`), to named columns (`table`), to a time series (`series`)."""

@@ -1,0 +1,167 @@
+"""Labels of time to decimal years: years, quarters, months, weeks and dates, in several languages."""
+
+from __future__ import annotations
+
+import calendar
+import datetime
+import functools
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+
+from syphsim.inputs.text import loose
+
+_MONTH_NAMES = (
+    "january janeiro enero janvier|february fevereiro febrero fevrier|march marco marzo mars|april abril avril|"
+    "may maio mayo mai|june junho junio juin|july julho julio juillet|august agosto aout|"
+    "september setembro septiembre septembre|october outubro octubre octobre|"
+    "november novembro noviembre novembre|december dezembro diciembre decembre"
+)
+_MONTHS = {
+    form: number
+    for number, names in enumerate(_MONTH_NAMES.split("|"), 1)
+    for name in names.split()
+    for form in (name, name[:3], name[:4])
+    if form != "jui"
+}
+_WORDS = {
+    "year": "year years yr ano anos anio annee jahr 年 年份 年度",
+    "quarter": "quarter qtr q trimestre trim t 季度",
+    "month": "month months mes meses mois m 月 月份",
+    "week": "week weeks wk w epiweek semana sem se semaine 周",
+    "date": "date data fecha dt 日期",
+    "time": "time t day days dia dias period periodo tempo 时间",
+}
+_PER_YEAR = {"year": 1.0, "quarter": 4.0, "month": 12.0, "week": 365.25 / 7}
+_MOST = {"quarter": 4, "month": 12, "week": 53}
+FINENESS = ("year", "quarter", "month", "week", "day")
+
+
+@dataclass(frozen=True)
+class Period:
+    """Number `index`, from 1, of its `unit` within a year. The year is None where the label leaves it out."""
+
+    unit: str
+    year: int | None
+    index: int = 1
+
+    def within(self, year: int) -> Period:
+        return self if self.year else replace(self, year=year)
+
+    @property
+    def length(self) -> float:
+        return 1 / _PER_YEAR.get(self.unit, 366 if calendar.isleap(self.year or 1) else 365)
+
+    @property
+    def start(self) -> float:
+        return (self.year or 0) + (self.index - 1) * self.length
+
+    @property
+    def date(self) -> datetime.date:
+        return datetime.date(self.year or 1, 1, 1) + datetime.timedelta(self.index - 1)
+
+
+def _words(text: str) -> list[str]:
+    bare = "".join(
+        letter for letter in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(letter)
+    )
+    return re.findall(r"[0-9]+|[^\W\d_]+", bare)
+
+
+def named_unit(header: str) -> str | None:
+    """The kind of time that a column's name announces, if any."""
+    words = _words(header)
+    if words == ["t"] or words[:1] == ["time"]:
+        return "time"
+    words = [word for word in words if len(word) > 1 or not word.isascii()]
+    if {"per", "por", "rate", "taxa", "cases", "casos", "age", "idade", "count", "total"}.intersection(words):
+        return None
+    found = [unit for unit, names in _WORDS.items() if any(word in names.split() for word in words)]
+    return next((unit for unit in ("date", "week", "month", "quarter", "year", "time") if unit in found), None)
+
+
+def _day(year: int, month: int, day: int) -> Period | None:
+    try:
+        return Period("day", year, datetime.date(year, month, day).timetuple().tm_yday)
+    except ValueError:
+        return None
+
+
+def _part(unit: str, year: int | None, index: int) -> Period | None:
+    return Period(unit, year, index) if 1 <= index <= _MOST[unit] else None
+
+
+def _is_year(word: str) -> bool:
+    return len(word) == 4 and word.isdigit() and 1500 <= int(word) <= 2200
+
+
+def _full_year(word: str) -> int:
+    return int(word) if len(word) == 4 else int(word) + (2000 if int(word) < 50 else 1900)
+
+
+@functools.lru_cache(maxsize=100_000)
+def parse_period(text: str, unit: str | None = None, day_first: bool = True) -> Period | None:
+    """None if the text is no calendar label. `unit` is what the column's name announces."""
+    text = re.sub(r"\s*[(\[].*[)\]]$|[T ]\d\d?:\d\d.*$|[*†‡¹²³]+$|(?<=^\d{4})[.,]0+$", "", text.strip()[:80])
+    if re.match(r"[<>≤≥]|-\d", text) or re.fullmatch(r"\d+[.,]\d+", text):
+        return None
+    words = [
+        word
+        for word in _words(re.sub(r"(?<=\d)(?:[ºª°]|st|nd|rd|th)", " ", text))
+        if word not in ("de", "of", "第", "日")
+    ]
+    numbers, names = [word for word in words if word.isdigit()], [word for word in words if not word.isdigit()]
+    if len(numbers) == 1 and not names and len(numbers[0]) in (6, 8) and _is_year(numbers[0][:4]) and unit:
+        numbers = [part for part in (numbers[0][:4], numbers[0][4:6], numbers[0][6:]) if part]
+    years = [word for word in numbers if _is_year(word)]
+    rest = [word for word in numbers if not _is_year(word)]
+    if len(years) > 1 or any(len(word) > 2 for word in rest):
+        return None
+    year = int(years[0]) if years else None
+    if len(names) == 1 and names[0] in _MONTHS:
+        if not year and rest:
+            year = _full_year(rest.pop())
+        return (
+            _day(year, _MONTHS[names[0]], int(rest[0])) if year and rest else Period("month", year, _MONTHS[names[0]])
+        )
+    units = [next((unit for unit, known in _WORDS.items() if name in known.split()), "") for name in names]
+    if "" in units or "time" in units or "date" in units:
+        return None
+    if len(numbers) == 3:
+        if year and numbers[0] == years[0]:
+            return _day(year, int(numbers[1]), int(numbers[2]))
+        day, month = map(int, numbers[:2] if day_first else numbers[1::-1])
+        return (
+            _day(_full_year(numbers[2]), month, day) if len(numbers[2]) in (2, 4) and not _is_year(numbers[1]) else None
+        )
+    if not rest:
+        return Period("year", year) if year and set(units) <= {"year"} else None
+    unit = next((name for name in units if name != "year"), unit if unit in _MOST else "month" if year else None)
+    return _part(unit, year, int(rest[0])) if unit and len(rest) == 1 else None
+
+
+def day_comes_first(labels: list[str], stated: str | None) -> bool | None:
+    """As stated, or as the dates show. None if it matters and they do not."""
+    if stated:
+        return stated.lower() == "dmy"
+    pairs = [(parse_period(label, "date", True), parse_period(label, "date", False)) for label in set(labels)]
+    forced = [first is not None for first, second in pairs if (first is None) != (second is None)]
+    if forced:
+        return 2 * sum(forced) >= len(forced)
+    return True if all(first == second for first, second in pairs) else None
+
+
+def is_total(text: str) -> bool:
+    return bool(
+        re.fullmatch(
+            r"(grand|sub)?(totals?|totais|soma|sum)(geral|general|\d{4})?|allyears|合计|总计|合計", loose(text[:40])
+        )
+    )
+
+
+def is_unknown(text: str) -> bool:
+    """Whether a label stands for cases whose time is unknown, or lies before or after the table."""
+    return bool(
+        re.match(r"[<>≤≥]", text)
+        or re.search(r"branco|ignorad|^ign|unknown|notstated|naoinformad|不详", loose(text[:40]))
+    )

@@ -1,0 +1,97 @@
+"""The plots of a fit."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from syphsim.analysis.fit.fit import FitResult
+from syphsim.report.plots import style
+from syphsim.report.plots.style import BLUE, GREY, ORANGE, Figures, text
+
+_KINDS = {"level": "Level", "count": "Count in each period", "cumulative": "Running sum"}
+
+
+def figures(result: FitResult) -> Figures:
+    yield "fit.png", _data_and_model(result)
+    if len(result.profiles):
+        yield "profiles.png", _profiles(result)
+    if len(result.draws) and len(result.estimates) > 1:
+        yield "joint.png", _joint(result)
+
+
+def _series(result: FitResult, rows: pd.DataFrame, fit: Any, errors: Any) -> None:
+    times = rows["time"]
+    if len(rows) == 1:
+        fit.vlines(times, rows["lower"], rows["upper"], color=BLUE, alpha=0.2, linewidth=14)
+    else:
+        fit.fill_between(
+            times,
+            rows["lower"],
+            rows["upper"],
+            color=BLUE,
+            alpha=0.2,
+            linewidth=0,
+            label="95% band of the model" if len(result.draws) else None,
+        )
+    fit.plot(times, rows["fitted"], color=BLUE, marker="_" if len(rows) == 1 else None, markersize=22, label="model")
+    errors.axhline(0, color=GREY, linewidth=1)
+    for held, label, colour in ((False, "data", "black"), (True, "held out", ORANGE)):
+        if len(part := rows[rows["held_out"] == held]):
+            fit.plot(part["time"], part["observed"], "o", color=colour, markersize=4, label=label)
+            errors.plot(part["time"], part["period_observed"] - part["period_fitted"], "o", color=colour, markersize=4)
+
+
+def _data_and_model(result: FitResult) -> Figure:
+    sources, scenario = result.data.sources[:6], result.scenario
+    figure, axes = style.panels(
+        2 * len(sources), f"{scenario.name}: data and fitted model", 2, (4.8, 3.4 if len(sources) < 3 else 2.2)
+    )
+    for index, (source, fit, errors) in enumerate(zip(sources, axes[::2], axes[1::2], strict=True)):
+        rows = result.residuals.iloc[result.data.rows(index)]
+        _series(result, rows, fit, errors)
+        fit.set(title=text(source.name), ylabel=_KINDS[source.kind])
+        errors.set(title="Residuals" + " of each period" * (source.kind == "cumulative"), ylabel="Data less model")
+        style.from_zero(fit)
+        margin = 0.04 * (np.ptp(rows["time"]) or scenario.horizon)
+        for ax in (fit, errors):
+            style.time_axis(ax, scenario, shade=False)
+            ax.set_xlim(rows["time"].min() - margin, rows["time"].max() + margin)
+    style.legend(figure, axes)
+    return figure
+
+
+def _profiles(result: FitResult) -> Figure:
+    groups = list(result.profiles.groupby("parameter", sort=False))[:12]
+    figure, axes = style.panels(
+        len(groups), f"{result.scenario.name}: how much worse the best fit is at each value", size=(3.9, 2.9)
+    )
+    for ax, (name, rows) in zip(axes, groups, strict=True):
+        ax.plot(rows["value"], rows["excess"], color=BLUE, marker=".")
+        ax.axhline(1, color=GREY, linestyle="--", linewidth=1, label="95% limit")
+        ax.axvspan(*result.intervals[name], color=BLUE, alpha=0.1, linewidth=0, label="95% interval")
+        ax.axvline(result.estimates.get(name, result.r0), color=ORANGE, linewidth=1.2, label="estimate")
+        ax.set(xlabel=text("R0" if name == "r0" else name), ylabel="Extra misfit (limit = 1)", ylim=(-0.05, 1.8))
+        ax.locator_params(axis="x", nbins=4)
+    style.legend(figure, axes)
+    return figure
+
+
+def _joint(result: FitResult) -> Figure:
+    """The pairs of estimates that lean on each other most."""
+    ties = result.draws.corr("spearman").abs().fillna(0)
+    names = list(result.estimates)
+    pairs = sorted(((a, b) for i, a in enumerate(names) for b in names[i + 1 :]), key=lambda pair: -ties.loc[pair])[:6]
+    figure, axes = style.panels(
+        len(pairs), f"{result.scenario.name}: joint uncertainty of the estimates", size=(3.9, 2.9)
+    )
+    for ax, (first, second) in zip(axes, pairs, strict=True):
+        ax.plot(result.draws[first], result.draws[second], ".", color=BLUE, alpha=0.4, label="bootstrap draws")
+        ax.plot(result.estimates[first], result.estimates[second], "o", color=ORANGE, label="estimate")
+        ax.set(xlabel=text(first), ylabel=text(second))
+        ax.locator_params(axis="x", nbins=4)
+    style.legend(figure, axes)
+    return figure

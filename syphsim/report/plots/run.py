@@ -1,0 +1,194 @@
+"""The plots of a run."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from syphsim.analysis.run import PhasePlane, RunResult
+from syphsim.arrays import Array
+from syphsim.model.measures import NEW_INFECTIONS
+from syphsim.report.plots import style
+from syphsim.report.plots.style import BLUE, COLOURS, GREEN, GREY, ORANGE, Figures, text
+
+_MOST_PANELS = 12
+
+
+def figures(result: RunResult) -> Figures:
+    yield "compartments.png", _compartments(result)
+    if result.course.incidence:
+        yield "new_infections.png", _new_infections(result)
+    if np.isfinite(result.rt).any():
+        yield "rt.png", _rt(result)
+    if result.phase_plane:
+        yield "phase_portrait.png", _phase_portrait(result, result.phase_plane)
+    if result.stochastic:
+        yield "final_values.png", _final_values(result, result.stochastic.runs)
+
+
+def _bands(result: RunResult) -> dict[str, Array]:
+    if result.stochastic:
+        groups = result.stochastic.ensemble.groupby("variable")
+        return {name: rows[["q50", "q025", "q975"]].to_numpy().T for name, rows in groups}
+    return result.bands.levels if result.bands else {}
+
+
+def _groups(result: RunResult, apart: bool) -> list[list[str]]:
+    """Compartments of like size share a panel. In a large model, those with a like name do."""
+    model, levels = result.scenario.model, result.course.levels
+    if len(levels) > _MOST_PANELS:
+        families: dict[str, list[str]] = {}
+        for name in levels:
+            families.setdefault(re.sub(r"_.*|\d+$", "", name) or name, []).append(name)
+        return list(families.values())[:_MOST_PANELS]
+    if apart:
+        return [[name] for name in levels]
+    sizes = {name: np.abs(levels[name]).max() for name in model.compartments}
+    groups: list[list[str]] = []
+    for name in sorted(sizes, key=sizes.__getitem__, reverse=True):
+        if groups and len(groups[-1]) < 4 and 5 * sizes[name] >= sizes[groups[-1][0]]:
+            groups[-1].append(name)
+        else:
+            groups.append([name])
+    return [[name for name in sizes if name in group] for group in groups] + [[name] for name in model.definitions]
+
+
+def _band(ax: Any, times: Array, band: Array, colour: str) -> None:
+    ax.fill_between(times, band[1], band[2], color=colour, alpha=0.2, linewidth=0, label="95% band")
+    ax.plot(times, band[0], color=colour, linestyle="--", linewidth=1.1, label="median")
+
+
+def _compartments(result: RunResult) -> Figure:
+    scenario, bands, times = result.scenario, _bands(result), result.scenario.times
+    groups = _groups(result, apart=bool(bands))
+    left_out = len(result.course.levels) - sum(map(len, groups))
+    figure, axes = style.panels(
+        len(groups), f"{scenario.name}: compartments" + (f" ({left_out} more are in the table)" if left_out else "")
+    )
+    line = "mean" if result.stochastic else "scenario's values" if bands else None
+    for ax, group in zip(axes, groups, strict=True):
+        few = len(group) <= len(COLOURS)
+        curves = []
+        for index, name in enumerate(group):
+            look = {"color": COLOURS[index]} if few else {"color": BLUE, "alpha": 0.4, "linewidth": 0.8}
+            curves += ax.plot(times, result.course.levels[name], label=line if len(group) == 1 else None, **look)
+        if len(group) > 1 and few:
+            labels = [style.described(scenario, name) for name in group]
+            ax.legend(
+                curves,
+                labels,
+                loc="lower left",
+                bbox_to_anchor=(0, 1),
+                borderaxespad=0.2,
+                ncols=2 if len(groups) == 1 or max(map(len, labels)) < 18 else 1,
+            )
+        else:
+            ax.set_title(
+                style.described(scenario, group[0]) if few else text(f"{group[0]} to {group[-1]} ({len(group)} curves)")
+            )
+        if len(group) == 1 and bands:
+            _band(ax, times, bands[group[0]], BLUE)
+        ax.set_ylabel("Number" if group[0] in scenario.model.compartments else "Value")
+        style.from_zero(ax)
+        style.time_axis(ax, scenario)
+    style.legend(figure, axes)
+    return figure
+
+
+def _new_infections(result: RunResult) -> Figure:
+    scenario, times, incidence = result.scenario, result.scenario.times, result.course.incidence
+    figure, axes = style.panels(2, f"{scenario.name}: new infections", size=(4.8, 3.4))
+    curves = {f"into {name}": row for name, row in incidence.items()}
+    if len(curves) not in range(2, 6) or result.bands:
+        curves = {"scenario's values" if result.bands else "": np.sum(list(incidence.values()), axis=0)}
+    # A last period that is cut short would look like a fall.
+    whole = len(times) - int(len(times) > 2 and times[-1] - times[-2] < 0.999 * scenario.output_step)
+    edges = times[:whole]
+    for colour, (label, row) in zip(COLOURS, curves.items(), strict=False):
+        if len(edges) > 60:
+            axes[0].plot((edges[1:] + edges[:-1]) / 2, row[: whole - 1], color=colour)
+        else:
+            axes[0].stairs(row[: whole - 1], edges, baseline=None, color=colour, linewidth=1.8)
+        axes[1].plot(times, np.append(0, row.cumsum()), color=colour, label=text(label) or None)
+    if result.bands:
+        _band(axes[0], (edges[1:] + edges[:-1]) / 2, result.bands.periods[NEW_INFECTIONS][:, : whole - 1], BLUE)
+        _band(axes[1], times, result.bands.cumulative[NEW_INFECTIONS], BLUE)
+    step, unit = min(scenario.output_step, scenario.horizon), scenario.model.time_unit or "time unit"
+    for ax, title in zip(axes, (f"Per {unit}" if step == 1 else f"Per {step:.4g} {unit}s", "Cumulative"), strict=True):
+        ax.set(title=text(title), ylabel="New infections")
+        style.from_zero(ax)
+        style.time_axis(ax, scenario)
+    style.legend(figure, axes)
+    return figure
+
+
+def _rt(result: RunResult) -> Figure:
+    figure, (ax,) = style.panels(1, f"{result.scenario.name}: effective reproduction number")
+    ax.plot(result.scenario.times, result.rt, color=BLUE, label="Rt at the mean counts" if result.stochastic else "Rt")
+    ax.axhline(1, color=GREY, linestyle="--", linewidth=1, label="threshold, Rt = 1")
+    ax.set_ylabel("Rt (cases per case)")
+    style.from_zero(ax)
+    style.time_axis(ax, result.scenario)
+    style.legend(figure, [ax])
+    return figure
+
+
+def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
+    scenario, (x, y), names = result.scenario, plane.axes, list(result.scenario.model.compartments)
+    before = ", with the field before any intervention" if scenario.interventions else ""
+    figure, (ax,) = style.panels(1, f"{scenario.name}: phase portrait{before}")
+    figure.set_size_inches(6.6, 6)
+    sparse = slice(4, None, 7)
+    dx, dy = plane.slopes[0, sparse, sparse] / np.ptp(x), plane.slopes[1, sparse, sparse] / np.ptp(y)
+    speed = np.where(np.hypot(dx, dy) > 0, np.hypot(dx, dy), np.nan) * 30
+    ax.quiver(
+        x[sparse],
+        y[sparse],
+        dx / speed * np.ptp(x),
+        dy / speed * np.ptp(y),
+        color="#BBBBBB",
+        angles="xy",
+        scale_units="xy",
+        scale=1,
+        pivot="mid",
+    )
+    for slope, name, colour, dashes in zip(plane.slopes, names, (ORANGE, GREEN), ("--", ":"), strict=True):
+        ax.contour(x, y, slope, [0], colors=colour, linestyles=dashes, linewidths=1.6)
+        ax.plot([], [], color=colour, linestyle=dashes, label=text(f"{name}' = 0"))
+    path = [result.course.levels[name] for name in names]
+    ax.plot(*path, color=BLUE, label="this run")
+    ax.plot(path[0][0], path[1][0], "s", color=BLUE, label="its start", clip_on=False)
+    for item in result.equilibria.found:
+        fill = {"stable": "black", "unstable": "white", "critical": "#AAAAAA"}[item.stability]
+        ax.plot(
+            *item.state.values(),
+            "o",
+            color="black",
+            markerfacecolor=fill,
+            markersize=8,
+            clip_on=False,
+            zorder=5,
+            label=f"{item.stability} equilibrium",
+        )
+    ax.set(
+        xlim=x[[0, -1]],
+        ylim=y[[0, -1]],
+        xlabel=style.described(scenario, names[0]),
+        ylabel=style.described(scenario, names[1]),
+    )
+    ax.grid(False)
+    style.legend(figure, [ax])
+    return figure
+
+
+def _final_values(result: RunResult, runs: pd.DataFrame) -> Figure:
+    names = list(runs.columns[1 : _MOST_PANELS + 1])
+    figure, axes = style.panels(len(names), f"{result.scenario.name}: final values in {len(runs):,} runs")
+    for ax, name in zip(axes, names, strict=True):
+        style.histogram(ax, runs[name].to_numpy(float))
+        ax.set(title=style.described(result.scenario, name), xlabel="Final number", ylabel="Runs")
+    return figure

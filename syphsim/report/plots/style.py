@@ -1,0 +1,141 @@
+"""The look that every plot shares. Colours are the colour-blind-safe set of Okabe and Ito."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter, MaxNLocator
+
+from syphsim.arrays import Array
+from syphsim.errors import shorten
+from syphsim.model.scenario import Scenario
+from syphsim.report.words import inert
+
+BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
+COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+Figures = Iterator[tuple[str, Figure]]
+_STYLE: Any = {
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#EBEBEB",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.8,
+    "savefig.dpi": 140,
+    "text.usetex": False,
+    "text.parse_math": True,
+}
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a missing glyph or a crowded layout still gives a plot
+        yield
+
+
+def text(value: object, width: int = 60, lines: int = 2) -> str:
+    """A user's text as plain text: wrapped, cut short, and never mathtext or a hidden legend entry."""
+    wrapped = textwrap.fill(shorten(" ".join(inert(value).split()), width * lines), width).replace("$", r"\$")
+    return f" {wrapped}" if wrapped.startswith("_") else wrapped
+
+
+class _Ticks(Formatter):
+    """Plain numbers, with no offset or power of ten tucked in a corner."""
+
+    def __init__(self, grouped: bool) -> None:
+        self._grouped = grouped
+
+    def format_ticks(self, values: Any) -> list[str]:
+        top = max(map(abs, values), default=0)
+        size, suffix = (1e9, "bn") if 1e9 <= top < 1e13 else (1e6, "M") if 1e6 <= top < 1e9 else (1.0, "")
+        form = ",.12g" if self._grouped else ".12g"
+        return [f"{value / size:{form}}{suffix}" if abs(value) > 1e-12 * top else "0" for value in values]
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+
+def panels(
+    count: int, title: str, columns: int = 0, size: tuple[float, float] = (4.4, 3.1)
+) -> tuple[Figure, list[Any]]:
+    columns = columns or (count if count <= 2 else 2 if count == 4 else 3)
+    rows, size = math.ceil(count / columns), (7.2, 4.2) if count == 1 else size
+    figure = Figure(figsize=(size[0] * columns, size[1] * rows + 0.7), layout="constrained")
+    figure.suptitle(text(title, int(10 * size[0] * columns)), x=0.01, ha="left", fontweight="bold", fontsize=11)
+    axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+    for ax in axes:
+        for axis, grouped in ((ax.xaxis, False), (ax.yaxis, True)):
+            axis.set_major_locator(MaxNLocator(6 if count == 1 else 5, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(_Ticks(grouped))
+    return figure, axes
+
+
+def legend(figure: Figure, axes: list[Any]) -> None:
+    """One legend under all the panels, clear of every curve."""
+    entries = {label: handle for ax in axes for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
+    if entries:
+        across = max(1, int(figure.get_figwidth() * 11.5 / (max(map(len, entries)) + 8)))
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), across))
+
+
+def described(scenario: Scenario, name: str, width: int = 44) -> str:
+    parameter = scenario.model.parameters.get(name)
+    about = parameter.description if parameter else scenario.model.compartments.get(name)
+    return text(f"{name}: {about}" if about else name, width)
+
+
+def time_axis(ax: Any, scenario: Scenario, shade: bool = True) -> None:
+    """Label the time, and shade the interventions."""
+    unit = scenario.model.time_unit
+    ax.set_xlabel(text("Year" if unit == "year" and scenario.start > 1500 else f"Time ({unit}s)" if unit else "Time"))
+    ax.set_xlim(scenario.start, scenario.end)
+    items = scenario.interventions if shade else ()
+    for index, item in enumerate(items[:50]):
+        begins = scenario.number(item.start) if item.start else scenario.start
+        ends = scenario.number(item.until) if item.until else scenario.end
+        few = len(items) <= 3
+        colour = ("#999999", "#E69F00", "#CC79A7")[index if few else 0]
+        ax.axvspan(
+            begins,
+            ends,
+            color=colour,
+            alpha=0.14,
+            linewidth=0.6,
+            label=text(item.name, 30, 1) if few else "interventions",
+        )
+
+
+def from_zero(ax: Any) -> None:
+    """Start the axis at zero, unless that would flatten a large count's small change."""
+    low, high = ax.dataLim.intervaly
+    if 0 <= low < 0.6 * high or (low == high > 0) or (0 < high - low < 1e-7 * low):
+        ax.set_ylim(0, 1.06 * high)
+
+
+def histogram(ax: Any, values: Array, **style: Any) -> None:
+    """Whole numbers get bins of whole width, so that none holds more possible values than its neighbour."""
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return
+    low, high, count = values.min(), values.max(), int(np.clip(np.sqrt(len(values)), 8, 50))
+    if (values == values.round()).all() and high < 1e14:
+        width = math.ceil((high - low + 1) / count)
+        bins = np.arange(low - 0.5, high + width, width)
+    else:
+        pad = 0 if high - low > 1e-7 * abs(high) else 0.01 * abs(high)
+        bins = np.linspace(low - pad, high + pad, count + 1)
+    ax.stairs(np.histogram(values, bins)[0], bins, fill=True, **({"color": BLUE, "alpha": 0.75} | style))

@@ -1,0 +1,54 @@
+"""What a command has to show for a result, in every form."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from syphsim.report.screen import Screen
+
+# The module of this package that reports each kind of result. Its namesake in `plots` draws it.
+_MODULES = {
+    "RunResult": "run",
+    "SweepResult": "sweep",
+    "SensitivityResult": "sensitivity",
+    "ThresholdResult": "threshold",
+    "FitResult": "fit",
+    "Comparison": "compare",
+    "Evaluation": "evaluate",
+    "Forecast": "forecast",
+    "Imported": "imported",
+}
+
+
+@dataclass(frozen=True)
+class Report:
+    """`data` is the JSON object, which is also written to `summary`. `inputs` are files that must not be replaced."""
+
+    data: dict[str, Any]
+    show: Callable[[Screen], None]
+    warnings: Sequence[str] = ()
+    folder: str = ""
+    summary: str = ""
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    texts: Mapping[str, str] = field(default_factory=dict)
+    figures: Callable[[], Iterable[tuple[str, Any]]] = tuple
+    inputs: Sequence[Path] = ()
+
+
+def drawn_by(module: str, *arguments: object) -> Callable[[], Iterable[tuple[str, Any]]]:
+    """The figures of a module of `plots`, which loads matplotlib only if they are wanted."""
+    return lambda: importlib.import_module(f"syphsim.report.plots.{module}").figures(*arguments)
+
+
+def report_for(result: object) -> Report:
+    kind = type(result).__name__
+    if kind not in _MODULES:
+        raise TypeError(f"a {kind} has no files to write")
+    return importlib.import_module(f"syphsim.report.{_MODULES[kind]}").report(result)

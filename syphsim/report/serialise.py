@@ -1,0 +1,70 @@
+"""The one CSV writer and the one JSON writer."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, TextIO
+
+import numpy as np
+
+from syphsim.arrays import pieces
+from syphsim.report.words import inert
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_DIGITS = "%.14g"
+
+
+def plain_data(value: Any) -> Any:
+    """Python's own types, with None for what is not finite and a pair for a complex number."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value + 0.0 if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, complex):
+        return [plain_data(value.real), plain_data(value.imag)]
+    if isinstance(value, Mapping):
+        return {str(key): plain_data(item) for key, item in value.items()}
+    if dataclasses.is_dataclass(value):
+        return {part.name: plain_data(getattr(value, part.name)) for part in dataclasses.fields(value)}
+    if hasattr(value, "to_dict"):
+        return plain_data(value.to_dict("records"))
+    return [plain_data(item) for item in value]
+
+
+def to_json(data: Any) -> str:
+    return json.dumps(plain_data(data), indent=2, allow_nan=False) + "\n"
+
+
+def _text_cell(value: object) -> str:
+    """An apostrophe stops a spreadsheet from taking text as a formula."""
+    text = " ".join(inert(value).split())
+    text = f"'{text}" if text[:1] in ("=", "+", "-", "@", "＝", "＋", "－", "＠") else text
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',";') else text
+
+
+def _cells(column: pd.Series) -> tuple[str, list[Any]]:
+    """A format and what to give it. Whole columns of finite numbers are left to one fast format call."""
+    if column.dtype.kind in "fiu":
+        numbers = column.to_numpy(float, na_value=np.nan) + 0.0
+        if np.isfinite(numbers).all():
+            return _DIGITS if column.dtype.kind == "f" else "%d", numbers.tolist()
+        return "%s", [_DIGITS % number if math.isfinite(number) else "" for number in numbers.tolist()]
+    texts = {
+        value: str(value).lower() if column.dtype.kind == "b" else _text_cell(value)
+        for value in column.dropna().unique()
+    }
+    return "%s", [texts.get(value, "") for value in column.tolist()]
+
+
+def write_csv(table: pd.DataFrame, file: TextIO) -> None:
+    file.write(",".join(map(_text_cell, table.columns)) + "\n")
+    for piece in pieces(len(table), 200_000 // len(table.columns)):
+        formats, columns = zip(*(_cells(column) for _, column in table.iloc[piece].items()), strict=True)
+        file.write("".join(map((",".join(formats) + "\n").__mod__, zip(*columns, strict=True))))
