@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from syphsim.analysis import sampling
 from syphsim.analysis.bands import curves, every_measure
@@ -97,6 +98,11 @@ def _shared_uncertainty(
     return shared
 
 
+def _change(value: ArrayLike, baseline: ArrayLike) -> Array:
+    """A difference far below the solver's error is rounding, and is given as 0."""
+    return np.where(np.isclose(value, baseline, rtol=1e-11, atol=0), 0.0, np.subtract(value, baseline))
+
+
 def compare(scenarios: Sequence[Scenario], measures: Sequence[Sequence[Measure]], workers: Workers) -> Comparison:
     """`measures` holds, for each scenario, any that were asked for beyond the usual ones."""
     if len(scenarios) < 2:
@@ -137,11 +143,16 @@ def compare(scenarios: Sequence[Scenario], measures: Sequence[Sequence[Measure]]
         base, name = arms[0].measures if arms else values, scenario.name
         while any(arm.name == name for arm in arms):
             name += f" ({len(arms) + 1})"
-        differences = {key: value - base[key] for key, value in values.items() if key in base}
+        differences = {key: float(_change(value, base[key])) for key, value in values.items() if key in base}
         ends = {key: sampling.interval(row)[1:] for key, row in draws[-1].items()}
-        gaps = {key: sampling.interval(row - draws[0][key])[1:] for key, row in draws[-1].items() if key in base}
+        gaps = {
+            key: sampling.interval(_change(row, draws[0][key]))[1:] for key, row in draws[-1].items() if key in base
+        }
         arms.append(Arm(name, scenario, course, values, differences, ends, gaps, levels, running))
-    totals_shown = [key for key in arms[0].measures if key.startswith("total:")][:6]
+    infections = Dynamics(first).infection_flows
+    repeat = f"total:{infections[0]}" if len(infections) == 1 else ""  # the same number as total:new_infections
+    totals = [key for key in arms[0].measures if key.startswith("total:") and key != repeat]
+    totals_shown = [key for key in totals if any(arm.differences.get(key) for arm in arms)][:6] or totals[:1]
     usual = ["r0", *totals_shown, *(f"{kind}:{name}" for name in drawn[:2] for kind in ("peak", "final"))]
     headline = [key for key in list(map(str, measures[0])) or usual if key in arms[0].measures]
     return Comparison(arms, drawn, headline, first.solver.runs if axes else 0, tuple(dict.fromkeys(warnings)))

@@ -23,6 +23,15 @@ class Peak:
 
 
 @dataclass(frozen=True)
+class Smooth:
+    """Levels at enough times to draw, however coarse the rows are."""
+
+    times: Array
+    phases: Array
+    levels: dict[str, Array]
+
+
+@dataclass(frozen=True)
 class Course:
     """`periods` has each flow and all new infections. `incidence` has those by the compartment that they enter."""
 
@@ -33,6 +42,7 @@ class Course:
     peaks: dict[str, Peak]
     phases: Array
     method: str
+    smooth: Smooth
     error: float | None = None
     warnings: tuple[str, ...] = ()
 
@@ -71,8 +81,22 @@ def deterministic_course(dynamics: Dynamics) -> Course:
         peaks=_peaks(model.variables, *peaks(solution, nodes)),
         phases=solution.phases(times),
         method=solution.method,
+        smooth=_smooth(solution, nodes),
         error=solution.error,
         warnings=tuple(warnings),
+    )
+
+
+def _smooth(solution: Solution, nodes: list[int]) -> Smooth:
+    scenario = solution.dynamics.scenario
+    steps = np.concatenate([stretch.start + stretch.steps for stretch in solution.stretches])
+    just_before = [stretch.end - 1e-7 * (stretch.end - stretch.start) for stretch in solution.stretches]
+    ends = [stretch.end for stretch in solution.stretches]
+    times = np.unique(
+        [*np.linspace(scenario.start, scenario.end, 400), *steps[:: 1 + len(steps) // 600], *just_before, *ends]
+    )
+    return Smooth(
+        times, solution.phases(times), dict(zip(scenario.model.variables, solution.levels(nodes, times), strict=True))
     )
 
 
@@ -108,4 +132,7 @@ def mean_course(dynamics: Dynamics, levels: Array, firings: Array, tops: Array) 
     totals |= {name: float(row.sum()) for name, row in periods.items()}
     phases = np.minimum(scenario.times, np.nextafter(scenario.end, -np.inf))
     named = dict(zip(model.variables, levels, strict=True))
-    return Course(named, periods, incidence, totals, _peaks(model.variables, *tops), phases, scenario.solver.method)
+    smooth = Smooth(scenario.times, phases, named)
+    return Course(
+        named, periods, incidence, totals, _peaks(model.variables, *tops), phases, scenario.solver.method, smooth
+    )

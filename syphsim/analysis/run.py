@@ -53,6 +53,7 @@ class RunResult:
     scenario: Scenario
     course: Course
     rt: Array
+    rt_curve: tuple[Array, Array]
     reproduction: Reproduction
     equilibria: Equilibria
     bands: Bands | None = None
@@ -129,8 +130,13 @@ def run_scenario(scenario: Scenario, workers: Workers) -> RunResult:
         course = deterministic_course(dynamics)
     invasion = Invasion(scenario)
     reproduction, steady = invasion.result, Steady(invasion)
-    states = np.array([course.levels[name] for name in dynamics.names])
-    rt = effective_reproduction(dynamics, states, times, course.phases) if reproduction.has_rt else times * np.nan
+    states = np.array([np.append(course.levels[name], course.smooth.levels[name]) for name in dynamics.names])
+    moments, phases = np.append(times, course.smooth.times), np.append(course.phases, course.smooth.phases)
+    used = slice(None if len(dynamics.infected) <= 30 else len(times))  # in a large model, Rt at the rows will do
+    rt = moments[used] * np.nan
+    if reproduction.has_rt:
+        rt = effective_reproduction(dynamics, states[:, used], moments[used], phases[used])
+    order = np.argsort(moments[used], kind="stable")
     equilibria = find_equilibria(steady)
     equilibria = replace(equilibria, found=with_verdicts(steady, equilibria.found))
     bands = (
@@ -144,7 +150,18 @@ def run_scenario(scenario: Scenario, workers: Workers) -> RunResult:
         f"The column `{name}` is syphsim's own, so the model's is written as `{name}_`." for name in taken
     )
     plane = _phase_plane(invasion.dynamics, states, equilibria)
-    return RunResult(scenario, course, rt, reproduction, equilibria, bands, stochastic, plane, warnings)
+    return RunResult(
+        scenario,
+        course,
+        rt[: len(times)],
+        (moments[order], rt[order]),
+        reproduction,
+        equilibria,
+        bands,
+        stochastic,
+        plane,
+        warnings,
+    )
 
 
 def _phase_plane(dynamics: Dynamics, states: Array, equilibria: Equilibria) -> PhasePlane | None:

@@ -21,15 +21,16 @@ def _show(screen: Screen, result: Comparison) -> None:
             share = f", or {abs(averted / total):.1%}" if total else ""
             ends = f" (95%: {span(sorted(sign * arm.averted_intervals[flow]))})" if result.samples else ""
             screen.lead(f"{arm.name} {'averts' if sign > 0 else 'adds'} {number(abs(averted), 4)} {what}{ends}{share}.")
-    for arm in others:
-        screen.heading(f"{arm.name}, against {baseline.name}")
+    for arm in result.arms:
+        screen.heading(f"{arm.name} (the baseline)" if arm is baseline else arm.name)
+        changes, ends = ([], arm.measure_intervals) if arm is baseline else ([arm.differences], arm.difference_intervals)
         rows = [
-            [key, *(number(values[key], 4) for values in (baseline.measures, arm.measures, arm.differences))]
-            + ([span(arm.difference_intervals[key], 3)] if result.samples else [])
+            [key, *(number(values[key], 4) for values in (arm.measures, *changes))]
+            + ([span(ends[key], 3)] if result.samples else [])
             for key in result.headline
             if key in arm.differences
         ]
-        screen.table(["measure", "baseline", "this", "difference", *(["95%"] if result.samples else [])], rows)
+        screen.table(["measure", "value", *["difference"] * len(changes), *["95%"] * bool(result.samples)], rows)
     draws = f" Intervals are over {result.samples:,} draws that every scenario shares." if result.samples else ""
     screen.note(f"\nr0 is before any intervention.{draws}")
 

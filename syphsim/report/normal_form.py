@@ -59,7 +59,7 @@ def _show(screen: Screen, result: NormalForm) -> None:
     if len(result.eigenvalues) > _SHOWN:
         screen.say("It is too large to print. --json has it.", indent=2)
     for name in ("x1'", "x2'") if "x1'" in result.symbols else ():
-        screen.say(f"To second order, {name} = {result.symbols[name]}", indent=2)
+        screen.say(f"To second order at R0 = 1, {name} = {result.symbols[name]}", indent=2)
     screen.heading("Centre manifold")
     for name, terms in list(result.manifold.items())[:_SHOWN]:
         screen.say(f"{name} = {_offset(result.state[name], _in_y1(terms))}", indent=2)

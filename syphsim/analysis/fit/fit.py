@@ -129,7 +129,7 @@ class _Bootstrap:
         return descend(lambda points: criterion.residuals(self._simulate(points)), start, 1e-6).point
 
 
-def _problem(scenario: Scenario, holdout: int, warnings: list[str]) -> tuple[Problem, Observations]:
+def set_up(scenario: Scenario, holdout: int, warnings: list[str]) -> tuple[Problem, Observations]:
     if scenario.fit is None:
         remedy = "Add a `fit` section with `parameters` and `data`. docs/fitting.md shows one."
         raise InputError(
@@ -184,7 +184,7 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
             "the number of starts or samples is out of range.", "Use 1 to 1,000 starts and up to 10,000 samples."
         )
     warnings = list(scenario.warnings)
-    problem, data = _problem(scenario, holdout, warnings)
+    problem, data = set_up(scenario, holdout, warnings)
     space = problem.space
     best, found = problem.search(problem.starts(starts, seed), workers)
     best, scatter, profiler, traces = _profiles(problem, best, found, workers)

@@ -31,14 +31,15 @@ def _trajectories(result: Comparison, running: list[str]) -> Figure:
     title = "Scenarios compared" + (", with 95% bands" if result.samples else "")
     figure, axes = style.panels(len(result.drawn) + len(running), title)
     for arm, colour in zip(result.arms, cycle(("black", *COLOURS[:-1]))):
-        curves = [(arm.course.levels[name], arm.level_bands.get(name)) for name in result.drawn]
+        smooth, rows = arm.course.smooth, arm.scenario.times
+        curves = [(smooth.times, smooth.levels[name], arm.level_bands.get(name)) for name in result.drawn]
         curves += [
-            (np.append(0, arm.course.periods[flow].cumsum()), arm.cumulative_bands.get(flow)) for flow in running
+            (rows, np.append(0, arm.course.periods[flow].cumsum()), arm.cumulative_bands.get(flow)) for flow in running
         ]
-        for ax, (curve, band) in zip(axes, curves, strict=True):
-            ax.plot(arm.scenario.times, curve, color=colour, label=text(arm.name, 36, 1))
+        for ax, (times, curve, band) in zip(axes, curves, strict=True):
+            ax.plot(times, curve, color=colour, label=text(arm.name, 36, 1))
             if band is not None:
-                ax.fill_between(arm.scenario.times, band[1], band[2], color=colour, alpha=0.12, linewidth=0)
+                ax.fill_between(rows, band[1], band[2], color=colour, alpha=0.12, linewidth=0)
     titles = [style.described(baseline, name) for name in result.drawn] + [
         text(f"Cumulative {flow}") for flow in running
     ]

@@ -112,7 +112,7 @@ def _draw_arrow(
     if arrow.label:
         stretch = np.diff(ax.transData.transform([(0, 0), (1, 1)]), axis=0)[0]
         dx, dy = (head - tail) * stretch
-        share = 0.5 if not bend and not dy else 0.42
+        share = 0.42 if dy else 0.5
         spot = tail + share * (head - tail) + 2 * share * (1 - share) * bend * np.array([dy, -dx]) / stretch
         spot = spot if arrow.source and arrow.target else head - (0, 0.05) if arrow.source else tail + (0, 0.05)
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
@@ -172,6 +172,9 @@ def figures(scenario: Scenario, style: str) -> Figures:
         bend = 0.0
         if arrow.source and arrow.target:
             reach = spots[arrow.target][0] - spots[arrow.source][0]
-            bend = (0.0 if reach == 1 else (0.9 if reach < 0 else 0.6) / (1 + abs(reach))) + 0.25 * repeat
+            # Longer arrows arch higher, so that they clear shorter ones, and away from the middle row.
+            arch = 0.0 if reach == 1 else 0.3 if abs(reach) < 2 else min(0.1 * abs(reach), 1 / abs(reach))
+            above = reach > 0 and spots[arrow.source][1] + spots[arrow.target][1] > 0
+            bend = (arch + 0.25 * repeat) * (-1 if above else 1)
         _draw_arrow(ax, arrow, spots, boxes, bend, repeat)
     yield "diagram.png", figure

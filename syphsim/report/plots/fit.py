@@ -56,10 +56,14 @@ def _data_and_model(result: FitResult) -> Figure:
         fit.set(title=text(source.name), ylabel=_KINDS[source.kind])
         errors.set(title="Residuals" + " of each period" * (source.kind == "cumulative"), ylabel="Data less model")
         style.from_zero(fit)
+        reach = max(1.1 * np.abs(errors.dataLim.intervaly).max(), 1e-3 * rows["period_observed"].abs().max())
+        errors.set_ylim(-reach, reach)
         margin = 0.04 * (np.ptp(rows["time"]) or scenario.horizon)
         for ax in (fit, errors):
             style.time_axis(ax, scenario, shade=False)
             ax.set_xlim(rows["time"].min() - margin, rows["time"].max() + margin)
+            if len(rows) == 1:
+                ax.set_xticks(rows["time"])
     style.legend(figure, axes)
     return figure
 

@@ -39,7 +39,7 @@ def _bands(result: RunResult) -> dict[str, Array]:
 
 def _groups(result: RunResult, apart: bool) -> list[list[str]]:
     """Compartments of like size share a panel. In a large model, those with a like name do."""
-    model, levels = result.scenario.model, result.course.levels
+    model, levels = result.scenario.model, result.course.smooth.levels
     if len(levels) > _MOST_PANELS:
         families: dict[str, list[str]] = {}
         for name in levels:
@@ -64,10 +64,13 @@ def _band(ax: Any, times: Array, band: Array, colour: str) -> None:
 
 def _compartments(result: RunResult) -> Figure:
     scenario, bands, times = result.scenario, _bands(result), result.scenario.times
-    groups = _groups(result, apart=bool(bands))
+    groups, smooth = _groups(result, apart=bool(bands)), result.course.smooth
+    size = (4.4, 4.0 if any(2 < len(group) <= len(COLOURS) for group in groups) else 3.1)  # room for a legend above
     left_out = len(result.course.levels) - sum(map(len, groups))
     figure, axes = style.panels(
-        len(groups), f"{scenario.name}: compartments" + (f" ({left_out} more are in the table)" if left_out else "")
+        len(groups),
+        f"{scenario.name}: compartments" + (f" ({left_out} more are in the table)" if left_out else ""),
+        size=size,
     )
     line = "mean" if result.stochastic else "scenario's values" if bands else None
     for ax, group in zip(axes, groups, strict=True):
@@ -75,7 +78,7 @@ def _compartments(result: RunResult) -> Figure:
         curves = []
         for index, name in enumerate(group):
             look = {"color": COLOURS[index]} if few else {"color": BLUE, "alpha": 0.4, "linewidth": 0.8}
-            curves += ax.plot(times, result.course.levels[name], label=line if len(group) == 1 else None, **look)
+            curves += ax.plot(smooth.times, smooth.levels[name], label=line if len(group) == 1 else None, **look)
         if len(group) > 1 and few:
             labels = [style.described(scenario, name) for name in group]
             ax.legend(
@@ -128,7 +131,7 @@ def _new_infections(result: RunResult) -> Figure:
 
 def _rt(result: RunResult) -> Figure:
     figure, (ax,) = style.panels(1, f"{result.scenario.name}: effective reproduction number")
-    ax.plot(result.scenario.times, result.rt, color=BLUE, label="Rt at the mean counts" if result.stochastic else "Rt")
+    ax.plot(*result.rt_curve, color=BLUE, label="Rt at the mean counts" if result.stochastic else "Rt")
     ax.axhline(1, color=GREY, linestyle="--", linewidth=1, label="threshold, Rt = 1")
     ax.set_ylabel("Rt (cases per case)")
     style.from_zero(ax)
@@ -159,7 +162,7 @@ def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
     for slope, name, colour, dashes in zip(plane.slopes, names, (ORANGE, GREEN), ("--", ":"), strict=True):
         ax.contour(x, y, slope, [0], colors=colour, linestyles=dashes, linewidths=1.6)
         ax.plot([], [], color=colour, linestyle=dashes, label=text(f"{name}' = 0"))
-    path = [result.course.levels[name] for name in names]
+    path = [result.course.smooth.levels[name] for name in names]
     ax.plot(*path, color=BLUE, label="this run")
     ax.plot(path[0][0], path[1][0], "s", color=BLUE, label="its start", clip_on=False)
     for item in result.equilibria.found:
@@ -186,8 +189,10 @@ def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
 
 
 def _final_values(result: RunResult, runs: pd.DataFrame) -> Figure:
-    names = list(runs.columns[1 : _MOST_PANELS + 1])
-    figure, axes = style.panels(len(names), f"{result.scenario.name}: final values in {len(runs):,} runs")
+    varying = [name for name in runs.columns[1:] if runs[name].nunique() > 1]
+    names = (varying or list(runs.columns[1:]))[:_MOST_PANELS]
+    which = ", where they vary" if 0 < len(varying) < len(runs.columns) - 1 else ""
+    figure, axes = style.panels(len(names), f"{result.scenario.name}: final values in {len(runs):,} runs{which}")
     for ax, name in zip(axes, names, strict=True):
         style.histogram(ax, runs[name].to_numpy(float))
         ax.set(title=style.described(result.scenario, name), xlabel="Final number", ylabel="Runs")

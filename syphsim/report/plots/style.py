@@ -88,7 +88,8 @@ def legend(figure: Figure, axes: list[Any]) -> None:
     """One legend under all the panels, clear of every curve."""
     entries = {label: handle for ax in axes for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
     if entries:
-        across = max(1, int(figure.get_figwidth() * 11.5 / (max(map(len, entries)) + 8)))
+        widths, room = sorted((len(label) + 8 for label in entries), reverse=True), 14.5 * figure.get_figwidth()
+        across = max(1, int((np.cumsum(widths) < room).sum()))
         figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), across))
 
 
@@ -135,6 +136,8 @@ def histogram(ax: Any, values: Array, **style: Any) -> None:
     if (values == values.round()).all() and high < 1e14:
         width = math.ceil((high - low + 1) / count)
         bins = np.arange(low - 0.5, high + width, width)
+        ax.set_xlim(low - 1.5 * width, high + 1.5 * width)
+        ax.locator_params(axis="x", integer=True)
     else:
         pad = 0 if high - low > 1e-7 * abs(high) else 0.01 * abs(high)
         bins = np.linspace(low - pad, high + pad, count + 1)

@@ -1,0 +1,51 @@
+"""China's fit: the whole command against a run, and its search against least_squares over solve_ivp."""
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.optimize import least_squares
+
+import syphsim
+from benchmarks.measure import ROOT, best_of, command, show
+from syphsim.analysis.fit.fit import set_up
+from syphsim.analysis.fit.objective import RTOL
+from syphsim.arrays import Array
+
+FILE = ROOT / "scenarios" / "china" / "fit.yaml"
+
+
+def main() -> None:
+    show(
+        "fit, with intervals and plots, against run",
+        command("fit", FILE).seconds / command("run", FILE).seconds,
+        most=5,
+    )
+
+    scenario = syphsim.load(FILE)
+    problem, data = set_up(scenario, 0, [])
+    starts, p, observed = problem.starts(10, 1), scenario.values, data.values.cumsum()
+
+    def slopes(_: float, state: Array, beta1: float, beta2: float) -> list[float]:
+        s, e, i, r, _ = state
+        infection = (p["c1"] * beta1 * e + p["c2"] * beta2 * i) * s
+        return [
+            p["Lambda"] - infection - p["mu"] * s + p["delta"] * r,
+            infection - (p["mu"] + p["alpha"] + p["w"]) * e,
+            p["w"] * e - (p["mu"] + p["d"] + p["gamma"]) * i,
+            p["gamma"] * i + p["alpha"] * e - (p["mu"] + p["delta"]) * r,
+            p["w"] * e,
+        ]
+
+    def residuals(point: Array) -> Array:
+        betas, first = tuple(problem.space.values(point[:, None])[:, 0]), [p["S"], p["E"], p["I"], p["R"], 0]
+        solved = solve_ivp(slopes, (0, 10), first, "LSODA", np.arange(1, 11), args=betas, rtol=RTOL, atol=1e-6)
+        return (solved.y[4] - observed) / observed[-1]
+
+    def peer() -> float:
+        return min(2 * least_squares(residuals, start, bounds=(0, 1), gtol=1e-14).cost for start in starts)
+
+    def search() -> float:
+        return problem.search(starts, syphsim.Workers(1))[0].cost
+
+    ours, theirs = best_of(search, 5), best_of(peer, 2)
+    detail = f"{ours * 1e3:.0f} ms against {theirs * 1e3:.0f} ms, for costs of {search():.6g} and {peer():.6g}"
+    show("search, times least_squares over solve_ivp", theirs / ours, least=20, detail=detail)
