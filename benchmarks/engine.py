@@ -72,7 +72,7 @@ def compare(scenario: Scenario, members: int, least: float) -> float:
     integrator.absolute_tolerance, options = 1e-12, []
     for stiff in (False, True):
         integrator.stiff = stiff
-        for rtol in 10 ** -np.arange(5, 11, 0.25):
+        for rtol in 10 ** -np.arange(5, 11, 0.1):
             integrator.relative_tolerance = rtol
             if (reached := error(peer(values[:, :CHECKED]))) <= accuracy:
                 options.append((best_of(lambda: peer(values[:, :300])) / 300, reached))

@@ -70,6 +70,8 @@ def _require_simple_zero(steady: Steady, x: Array) -> None:
             "Births or waning would give the model a single disease-free state.",
         )
     neutral, zeros = int((found.eigenvalues.real == 0).sum()), int((found.eigenvalues == 0).sum())
+    if not len(found.eigenvalues):
+        raise OutOfScope("nothing changes at all, so every state is an equilibrium.")
     if not zeros:
         raise OutOfScope("no eigenvalue is zero at the disease-free state, so linearisation already decides.")
     if neutral > 1:

@@ -17,6 +17,7 @@ from syphsim.errors import InputError
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 from syphsim.solve.integrate import integrate
+from syphsim.solve.lanes import WIDTH
 from syphsim.solve.net import build_net
 from syphsim.solve.stochastic import Simulator
 from syphsim.solve.workers import Workers
@@ -66,7 +67,8 @@ def simulate(scenario: Scenario, workers: Workers) -> StochasticRuns:
     dynamics, names = Dynamics(scenario), tuple(scenario.uncertainty)
     build_net(dynamics)
     _require_whole_counts(scenario)
-    if runs * (len(times) * len(model.variables) + len(model.flows)) > 2 * limits.STORED_VALUES:
+    levels_each = len(times) * len(model.variables)
+    if runs * levels_each > 2 * limits.STORED_VALUES:
         raise InputError(
             f"{runs:,} runs of {len(times):,} rows are over the limit of {2 * limits.STORED_VALUES:,} numbers.",
             "Use a larger output_step, or fewer runs.",
@@ -76,11 +78,11 @@ def simulate(scenario: Scenario, workers: Workers) -> StochasticRuns:
     events = _expected_events(scenario, dynamics)
     most_events = max(1e8, 20 * events) if scenario.solver.method == "ssa" else 1e8
     values = scenario_draws(scenario) if names else np.empty((0, runs))
-    parts = pieces(runs, int(np.clip(min(runs / 8, 3e6 / (events + 1)), 1, 500)))
+    parts = pieces(runs, WIDTH * int(np.clip(min(runs / 256, 3e5 / (events + 1), 5e4 / levels_each), 1, 16)))
     chunks = [(range(part.start, part.stop), values[:, part]) for part in parts]
     levels = np.empty((len(model.variables), len(times), runs))
     peaks, firings = np.empty((runs, len(model.variables), 2)), np.zeros((len(times) - 1, len(model.flows)))
-    prepare = functools.partial(Simulator, scenario, names, times, most_events)
+    prepare = functools.partial(Simulator, scenario, names, most_events)
     for index, paths in enumerate(workers.map(prepare, chunks, "Simulating")):
         levels[:, :, parts[index]], peaks[parts[index]] = paths.levels.T, paths.peaks
         firings += paths.firings

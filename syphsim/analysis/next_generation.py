@@ -70,9 +70,25 @@ class NextGeneration:
                 # A stay a trillion times the pace of the moves within it is no exit at all, only rounding.
                 lengths = stays[:, :, -1]
                 sound &= (lengths > 0).all(axis=1) & ((lengths * slack[:, 0]).max(axis=1) < 1)
-                radius = np.abs(eigenvalues_each(f @ stays[:, :, :-1])).max(axis=1)
+                radius = _perron_roots(f @ stays[:, :, :-1])
             result[piece] = np.where(sound, radius, np.nan)
         return result
+
+
+def _perron_roots(matrices: Array) -> Array:
+    """Spectral radii of non-negative matrices. Where squaring finds the leading eigenvector, which is far quicker
+    than solving for every eigenvalue, the Collatz-Wielandt bounds meet and prove the answer."""
+    result, size = np.full(len(matrices), np.nan), matrices.shape[-1]
+    if size > 4:
+        power = matrices / matrices.sum(axis=(1, 2), keepdims=True) * size + 0.25 * np.eye(size)
+        for _ in range(3):
+            power = np.linalg.matrix_power(power / power.max(axis=(1, 2), keepdims=True), 8)
+        vector = power.sum(axis=2, keepdims=True)
+        ratios = (matrices @ vector / vector)[:, :, 0]
+        result = np.where(np.ptp(ratios, axis=1) <= 1e-13 * ratios[:, 0], ratios.mean(axis=1), np.nan)
+    unsure = np.isnan(result)
+    result[unsure] = np.abs(eigenvalues_each(matrices[unsure])).max(axis=1)
+    return result
 
 
 def classes(matrix: Array) -> list[list[int]]:

@@ -60,7 +60,8 @@ class Invasion:
     def state(self) -> Array:
         """The disease-free equilibrium. Raises Undefined where there is none."""
         state = self.healthy.state
-        inflow = Program(self.dynamics.graph, self.healthy.leaks)(np.nan_to_num(state), *self._point)
+        points = np.column_stack([self.healthy.start(), np.nan_to_num(state)])
+        inflow = Program(self.dynamics.graph, self.healthy.leaks)(points, *self._point)
         if inflow.any() or self.dynamics.graph.uses(self.healthy.leaks, TIME):
             entered = self._names[[node != ZERO for node in self.healthy.leaks]]
             raise Undefined(

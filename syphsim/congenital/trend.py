@@ -30,7 +30,7 @@ class Outlook:
     spread: Array
     freedom: Array
     drift: Array
-    error: Array
+    correction: Array  # what that year's own count then added to the level
 
 
 def _measured(cases: Array, trials: Array | None) -> tuple[Array, Array]:
@@ -93,7 +93,13 @@ def _follow(cases: Array, trials: Array | None, window: int, damping: float, poo
                 np.where(unseen, pooled.centre[0, year], centre),
                 np.where(unseen, _LEVEL_SPREAD**2, spread),
             )
-        out[:, :, year] = centre, np.sqrt(spread), 1.5 * (weights + _PRIOR_YEARS) + (20 if pooled else 0), drift, error
+        out[:, :, year] = (
+            centre,
+            np.sqrt(spread),
+            1.5 * (weights + _PRIOR_YEARS) + (20 if pooled else 0),
+            drift,
+            np.zeros(regions),
+        )
 
         seen = np.isfinite(measured[:, year])
         scored = seen & np.isfinite(level)
@@ -103,10 +109,12 @@ def _follow(cases: Array, trials: Array | None, window: int, damping: float, poo
         surprise = np.where(scored, (missed - luck) / since, 0) * weight
         squares, weights = np.where(seen, _MEMORY, 1) * np.array([squares, weights]) + [surprise, weight]
         common = _MEMORY * common + [max(surprise.sum(), 0), weight.sum()]
+        if pooled:  # what surprised all regions together holds for one too small to show it
+            level, centre = level + pooled.correction[0, year], centre + pooled.correction[0, year]
         prior, wide = np.where(np.isnan(centre), measured[:, year], centre), np.where(np.isnan(centre), 4.0, spread)
         shown = None if trials is None else trials[seen, year]
         level[seen], variance[seen] = _update(prior[seen], wide[seen], cases[seen, year], shown, measured[seen, year])
-        since[seen] = 0
+        since[seen], out[4, scored, year] = 0, (level - centre)[scored]
         shared = pooled.drift[0, min(year + 1, years - 1)] if pooled else 0.0
         own, own_doubt = _drift(
             measured[:, max(0, year - window) : year + 1], noise[:, max(0, year - window) : year + 1], shared

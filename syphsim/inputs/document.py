@@ -104,6 +104,10 @@ def _repeated(key: str, first: Node, second: Node) -> InputError:
     return second.fault(cause, "Keep one of them.")
 
 
+def _too_deep(place: Place) -> InputError:
+    return InputError(f"values nest more than {limits.YAML_DEPTH} deep.", "Check the brackets.", place)
+
+
 def read_document(path: Path, cited: Place | None = None) -> Node:
     return parse_document(decode(read_bytes(path, limits.YAML_BYTES, cited), str(path))[0], str(path))
 
@@ -114,9 +118,7 @@ def document_from(mapping: Mapping[str, Any]) -> Node:
     def convert(value: Any, key: str, depth: int) -> Node:
         place = Place("the scenario")
         if depth > limits.YAML_DEPTH:
-            raise InputError(
-                f"values nest more than {limits.YAML_DEPTH} deep.", "Look for one that holds itself.", place
-            )
+            raise _too_deep(place)
         if isinstance(value, Mapping):
             return Node({str(name): convert(item, str(name), depth + 1) for name, item in value.items()}, place, key)
         if isinstance(value, Iterable) and not isinstance(value, str):
@@ -157,6 +159,8 @@ class _Reader:
         mark = (error.context_mark if unclosed else None) or error.problem_mark
         place = self.place(mark.line) if mark else Place(self.file)
         remedy = "Check the indentation, that brackets close, and that a space follows each colon."
+        if "nesting" in (error.problem or ""):  # the parser looks ahead, and may meet a limit of its own first
+            return _too_deep(place)
         if "\t" in place.text:
             remedy = "YAML does not allow tabs here. Use spaces."
         elif re.search(r":\s.*:\s", place.text) and "{" not in place.text:
@@ -180,7 +184,7 @@ class _Reader:
     def node(self, event: yaml.Event, depth: int) -> Node:
         place = self.place(event.start_mark.line if event.start_mark else 0)
         if depth > limits.YAML_DEPTH:
-            raise InputError(f"values nest more than {limits.YAML_DEPTH} deep.", "Check the brackets.", place)
+            raise _too_deep(place)
         anchor, tag = getattr(event, "anchor", None), getattr(event, "tag", None)
         if tag not in (None, "!", *_PLAIN_TAGS):
             raise InputError(f"the tag '{shorten(str(tag))}' has no meaning here.", "Remove it.", place)

@@ -148,7 +148,7 @@ class Dynamics:
     def counters(self) -> list[int]:
         """Compartments on which no rate depends, such as a count of deaths."""
         used = set(self.graph.states_used(self.derivatives))
-        return [index for index in range(self.size) if index not in used and index not in self.infected]
+        return [index for index in range(self.size) if index not in used]
 
     @property
     def depends_on_time(self) -> bool:

@@ -23,10 +23,12 @@ def _show(screen: Screen, result: Comparison) -> None:
             screen.lead(f"{arm.name} {'averts' if sign > 0 else 'adds'} {number(abs(averted), 4)} {what}{ends}{share}.")
     for arm in result.arms:
         screen.heading(f"{arm.name} (the baseline)" if arm is baseline else arm.name)
-        changes, ends = ([], arm.measure_intervals) if arm is baseline else ([arm.differences], arm.difference_intervals)
+        changes, bands = (
+            ([], arm.measure_intervals) if arm is baseline else ([arm.differences], arm.difference_intervals)
+        )
         rows = [
             [key, *(number(values[key], 4) for values in (arm.measures, *changes))]
-            + ([span(ends[key], 3)] if result.samples else [])
+            + ([span(bands[key], 3)] if result.samples else [])
             for key in result.headline
             if key in arm.differences
         ]

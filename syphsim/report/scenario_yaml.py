@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from syphsim.model.expression import Expression
+from syphsim.model.expression import Expression, constant
 from syphsim.model.model import Flow, Model, Parameter
 from syphsim.model.scenario import Intervention, Scenario
 from syphsim.report.files import WRITTEN_BY
@@ -93,7 +93,7 @@ def resolved(scenario: Scenario, purpose: str) -> str:
         "initial_conditions": _values({name: scenario.inputs[name] for name in model.compartments}),
         "start": _value(scenario.start_expression),
         "horizon": _value(scenario.horizon_expression),
-        "output_step": _value(scenario.output_step_expression) or scenario.output_step,
+        "output_step": _value(scenario.output_step_expression or constant(scenario.output_step)),
         "solver": _present(
             {"method": solver.method, "step": solver.step, "rtol": solver.rtol, "atol": solver.atol, **random}
         ),

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
-from syphsim.arrays import pieces
+from syphsim.arrays import Array, pieces
 from syphsim.report.words import inert
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_DIGITS = "%.14g"
+_DIGITS = "%.12g"
+_BULK = 50_000  # rows: a table this long is read by programs, not by eye
 
 
 def plain_data(value: Any) -> Any:
@@ -63,8 +64,30 @@ def _cells(column: pd.Series) -> tuple[str, list[Any]]:
     return "%s", [texts.get(value, "") for value in column.tolist()]
 
 
+def _in_bulk(numbers: Array) -> str | None:
+    """Rows of numbers to the same 12 digits, in scientific form, several times faster than Python formats them."""
+    sizes = np.abs(numbers)
+    if not (((sizes > 1e-98) & (sizes < 1e98)) | (sizes == 0)).all():
+        return None
+    powers = np.floor(np.log10(np.where(sizes == 0, 1, sizes)) + 2e-13).astype(int)
+    digits = np.minimum((sizes * (10.0 ** np.arange(110, -89, -1))[powers + 99]).round(), 1e12 - 1).astype(np.int64)
+    fours = (np.arange(10_000)[:, None] // [1000, 100, 10, 1] % 10 + ord("0")).astype(np.uint8).view(np.uint32)[:, 0]
+    groups = np.stack([digits // 10**8, digits // 10**4 % 10**4, digits % 10**4, np.abs(powers)], axis=-1)
+    figures = fours[groups].view(np.uint8)
+    cells = np.empty((*numbers.shape, 19), np.uint8)
+    cells[:] = np.frombuffer(b"-0.00000000000e+00,", np.uint8)
+    cells[..., 1], cells[..., 3:14], cells[..., 16:18] = figures[..., 0], figures[..., 1:12], figures[..., 14:]
+    cells[..., 0], cells[..., 15] = (numbers < 0) * ord("-"), np.where(powers < 0, ord("-"), ord("+"))
+    cells[:, -1, -1] = ord("\n")
+    return cells.tobytes().replace(b"\0", b"").decode("ascii")
+
+
 def write_csv(table: pd.DataFrame, file: TextIO) -> None:
     file.write(",".join(map(_text_cell, table.columns)) + "\n")
-    for piece in pieces(len(table), 200_000 // len(table.columns)):
+    bulky = len(table) >= _BULK and all(kind == np.float64 for kind in table.dtypes)
+    for piece in pieces(len(table), 50_000 // len(table.columns)):
+        if bulky and (text := _in_bulk(np.ascontiguousarray(table.iloc[piece]))):
+            file.write(text)
+            continue
         formats, columns = zip(*(_cells(column) for _, column in table.iloc[piece].items()), strict=True)
         file.write("".join(map((",".join(formats) + "\n").__mod__, zip(*columns, strict=True))))

@@ -10,13 +10,13 @@ import numpy as np
 from syphsim.arrays import Array
 from syphsim.model import calculus
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.graph import ONE, TIME, VALUE
+from syphsim.model.graph import ONE, TIME, VALUE, Op
 from syphsim.model.program import Program
 from syphsim.model.scenario import Scenario
 from syphsim.model.validity import margins
 from syphsim.solve import lane_kernel as kernel
 from syphsim.solve.adaptive import FORCED_STEPS
-from syphsim.solve.lanes import WIDTH
+from syphsim.solve.lanes import WIDTH, workspace
 from syphsim.solve.request import Outcome, Request
 from syphsim.solve.rk4 import rk4_step
 from syphsim.solve.tape import Tape
@@ -30,27 +30,23 @@ def _tableau(stages: list[tuple[float, list[float]]], errors: list[float]) -> Ar
     return np.array([[*weights, *[0] * (7 - len(weights)), time] for time, weights in [(0, []), *stages, (0, errors)]])
 
 
-_DORMAND_PRINCE = _tableau(
+# fmt: off
+_TSITOURAS = _tableau(
     [
-        (1 / 5, [1 / 5]),
-        (3 / 10, [3 / 40, 9 / 40]),
-        (4 / 5, [44 / 45, -56 / 15, 32 / 9]),
-        (8 / 9, [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729]),
-        (1, [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656]),
-        (1, [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84]),
+        (0.161, [0.161]),
+        (0.327, [-0.008480655492356989, 0.335480655492357]),
+        (0.9, [2.8971530571054935, -6.359448489975075, 4.3622954328695815]),
+        (0.9800255409045097, [5.325864828439257, -11.748883564062828, 7.4955393428898365, -0.09249506636175525]),
+        (1, [5.86145544294642, -12.92096931784711, 8.159367898576159, -0.071584973281401, -0.028269050394068383]),
+        (1, [0.09646076681806523, 0.01, 0.4798896504144996, 1.379008574103742, -3.290069515436081, 2.324710524099774]),
     ],
-    [-71 / 57600, 0, 71 / 16695, -71 / 1920, 17253 / 339200, -22 / 525, 1 / 40],
+    [-0.001780011052225777, -0.0008164344596567469, 0.007880878010261995, -0.1447110071732629, 0.5823571654525552,
+     -0.45808210592918697, 1 / 66],
 )
+# fmt: on
 _RK4 = _tableau(
     [(1 / 2, [1 / 2]), (1 / 2, [0, 1 / 2]), (1, [0, 0, 1]), (1, [1 / 6, 1 / 3, 1 / 3, 1 / 6])], [0, 0, 0, 1 / 6, -1 / 6]
 )
-
-
-def _workspace(rows: int) -> Array:
-    """Rows that start on a cache line, where vector loads are quickest."""
-    raw = np.zeros(rows * WIDTH + 8)
-    skip = -raw.ctypes.data % 64 // 8
-    return raw[skip : skip + rows * WIDTH].reshape(rows, WIDTH)
 
 
 class Engine:
@@ -62,7 +58,9 @@ class Engine:
         levels, totals, peaks = request.nodes(dynamics)
         motion = {graph.time: ONE, **dict(zip(graph.states, dynamics.derivatives, strict=True))}
         watched = [node for pair in zip(peaks, calculus.slopes(graph, peaks, motion), strict=True) for node in pair]
-        slopes = dynamics.derivatives + totals
+        # The kernel overwrites the inputs' rows while it reads slopes, so a slope that is an input needs a copy.
+        moving = {graph.time, *graph.states}
+        slopes = [graph.apply(Op.MAX, node, node) if node in moving else node for node in dynamics.derivatives + totals]
         tape = self._tape = Tape(graph, slopes + dynamics.initial, watched + levels)
         self._margins = Program(graph, margins(dynamics))
         self._usable = not dynamics.span_varies
@@ -79,7 +77,7 @@ class Engine:
             slopes=tape.rows(slopes),
             levels=tape.rows(levels),
             peaks=tape.rows(watched),
-            tableau=_DORMAND_PRINCE if adaptive else _RK4,
+            tableau=_TSITOURAS if adaptive else _RK4,
             times=np.minimum(times, scenario.end) - scenario.start,
             phases=np.minimum(times + rounding, scenario.end - rounding),
             values=len(names),
@@ -105,7 +103,7 @@ class Engine:
         ) - plan.start
         given[:, count:] = given[:, count - 1 : count]
         results = np.empty((blocks, self._request.size + kernel.FLAG_ROWS, WIDTH))
-        work = [_workspace(rows) for rows in self._sizes]
+        work = [workspace(rows) for rows in self._sizes]
         work[0][:] = self._tape.numbers[:, None]
         by_block = np.ascontiguousarray(given.reshape(-1, blocks, WIDTH).transpose(1, 0, 2)).reshape(-1, WIDTH)
         kernel.solve_blocks(plan, by_block, results.reshape(-1, WIDTH), *work)

@@ -1,5 +1,6 @@
-"""Gillespie's direct method (1977). Rates that depend on t are thinned against exact bounds (Lewis and Shedler 1979).
+"""Gillespie's direct method (1977), one run at a time.
 
+Rates that depend on t are thinned against exact bounds (Lewis and Shedler 1979).
 A transition fires only when its input places hold enough tokens.
 """
 
@@ -11,12 +12,11 @@ from typing import Any, NamedTuple
 from syphsim.arrays import Array
 from syphsim.solve.compiling import Kernel, helper, inlined
 from syphsim.solve.interpret import run_bounds, run_one
-from syphsim.solve.net import AFFECTS, CHANGES, MOVES, NEEDS, UPDATES, Net
+from syphsim.solve.net import CHANGES, NEEDS, ROUNDING, Net
 from syphsim.solve.tape import PHASE_ROW, TIME_ROW
 
 # Entries of `Run.status`.
-NOW, NEXT_ROW, EVENTS_LEFT, BAD_FLOW, WINDOW, STATUS_SIZE = range(6)
-_ROUNDING = -1e-9  # a rate this little below zero is zero
+NOW, NEXT_ROW, EVENTS_LEFT, BAD_FLOW, WINDOW = range(5)
 
 
 class Run(NamedTuple):
@@ -41,31 +41,19 @@ def enabled(net: Net, rows: Array, flow: int) -> bool:
     return True
 
 
-@inlined
-def _set_rate(net: Net, run: Run, flow: int) -> None:
-    rate = run.rows[net.rates[flow]] if enabled(net, run.rows, flow) else 0.0
-    if not 0 <= rate < math.inf:
-        if not _ROUNDING < rate < 0:
-            run.status[BAD_FLOW], run.status[EVENTS_LEFT] = flow, -1
-        rate = 0.0
-    run.rates[flow] = rate
-
-
-@inlined
-def _watch(net: Net, run: Run, variable: int, now: float) -> None:
-    if run.rows[net.variables[variable]] > run.peaks[variable, 0]:
-        run.peaks[variable, 0], run.peaks[variable, 1] = run.rows[net.variables[variable]], now
-
-
 @helper
 def refresh(net: Net, run: Run, now: float, watch: bool) -> None:
-    """Work out every rate afresh."""
+    """Work out every rate, and with `watch` note any new peak."""
     run.rows[TIME_ROW] = now
-    run_one(net.code, 0 if now == run.edges[0] else net.marks[1], net.marks[3], run.rows)
+    run_one(net.code, net.marks[2], net.marks[3], run.rows)
     for flow in range(len(run.rates)):
-        _set_rate(net, run, flow)
+        rate = run.rows[net.rates[flow]] if enabled(net, run.rows, flow) else 0.0
+        if not ROUNDING < rate < math.inf:
+            run.status[BAD_FLOW], run.status[EVENTS_LEFT], rate = flow, -1, 0.0
+        run.rates[flow] = max(rate, 0.0)
     for variable in range(len(net.variables) if watch else 0):
-        _watch(net, run, variable, now)
+        if run.rows[net.variables[variable]] > run.peaks[variable, 0]:
+            run.peaks[variable, 0], run.peaks[variable, 1] = run.rows[net.variables[variable]], now
 
 
 @inlined
@@ -138,13 +126,9 @@ def advance(net: Net, run: Run, random: Any, until: float, most: float) -> None:
             fired += left >= 0
         if fired == flows:  # thinned away
             continue
-        move(net, run.rows, fired, 1.0)
         run.firings[row, fired] += 1
-        run_one(net.code, net.spans[fired, UPDATES], net.spans[fired + 1, UPDATES], run.rows)
-        for entry in range(net.spans[fired, AFFECTS], net.spans[fired, MOVES]):
-            _set_rate(net, run, net.lists[entry])
-        for entry in range(net.spans[fired, MOVES], net.spans[fired + 1, AFFECTS]):
-            _watch(net, run, net.lists[entry], now)
+        move(net, run.rows, fired, 1.0)
+        refresh(net, run, now, True)
     status[NOW] = now
 
 
@@ -153,6 +137,7 @@ def enter(net: Net, run: Run, edge: int) -> float:
     """Start the stretch that begins at this edge, and give its end."""
     begins, ends = run.edges[edge], run.edges[edge + 1]
     run.rows[PHASE_ROW], run.status[WINDOW] = (begins + ends) / 2, ends - begins
+    run_one(net.code, 0, net.marks[2], run.rows)
     refresh(net, run, begins, True)
     return ends
 

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from syphsim.arrays import Array
 from syphsim.model.graph import Op
 from syphsim.solve.compiling import helper, inlined
-from syphsim.solve.lanes import WIDTH, fill, if_less, if_zero, larger, load, root, size, smaller, store
+from syphsim.solve.lanes import WIDTH, add_product, fill, if_less, if_zero, larger, load, root, size, smaller, store
+from syphsim.solve.tape import GAIN
 
 ADD, SUB, MUL, DIV, NEG, GATE, MIN, MAX, ABS, ABOVE, INVERSE, SQRT, POW, EXP, LOG, SIN, COS = map(int, list(Op)[:17])
 
@@ -48,14 +51,24 @@ def _apply(op: int, a: float, b: float) -> float:
 
 @inlined
 def run_one(code: Array, first: int, last: int, rows: Array) -> None:
-    for line in range(first, last):
+    for line in range(np.uint64(first), np.uint64(last)):  # unsigned, so numba adds no check for a negative index
         rows[code[line, 1]] = _apply(code[line, 0], rows[code[line, 2]], rows[code[line, 3]])
 
 
 @helper
 def run_lanes(code: Array, first: int, last: int, rows: Array) -> None:
-    for line in range(first, last):
+    total = fill(0.0)
+    for line in range(np.uint64(first), np.uint64(last)):
         op, result, left, right = code[line, 0], code[line, 1], code[line, 2], code[line, 3]
+        if op >= GAIN:
+            if op == GAIN:
+                total = add_product(total, load(rows, left), load(rows, right))
+            else:
+                total = add_product(total, load(rows, left) * -1.0, load(rows, right))
+            if result:
+                store(rows, result, total)
+                total = fill(0.0)
+            continue
         a, b = load(rows, left), load(rows, right)
         if op == MUL:
             store(rows, result, a * b)

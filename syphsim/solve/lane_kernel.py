@@ -1,6 +1,6 @@
 """Explicit Runge-Kutta for a block of members, each lane with its own time and step size.
 
-The adaptive method is Dormand and Prince's 5(4) pair, with the error taken as the worst over compartments
+The adaptive method is the 5(4) pair of Tsitouras (2011), with the error taken as the worst over compartments
 and totals. A step that passes over a new peak is retaken so as to end on it.
 """
 
@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 from syphsim.arrays import Array
 from syphsim.solve.compiling import Kernel, inlined
 from syphsim.solve.interpret import run_lanes
-from syphsim.solve.lanes import any_less, fill, if_less, if_zero, larger, load, root, size, smaller, store
+from syphsim.solve.lanes import add_product, any_less, fill, if_less, if_zero, larger, load, root, size, smaller, store
 from syphsim.solve.tape import FIRST_STATE_ROW, PHASE_ROW, TIME_ROW
 
 # Rows of `track` for each integrated quantity. Its stage slopes come first.
-VALUE, TRIAL, FLOOR, LOWEST, LARGEST, TRACK_ROWS = 7, 8, 9, 10, 11, 12
+VALUE, TRIAL, FLOOR, LOWEST, LARGEST, TRACK_ROWS = range(6, 12)
 # Rows of `watch` for each peak.
 LEVEL, SLOPE, BEST, WHEN, FIRST, TOP, TOP_AT, WATCH_ROWS = range(8)
 # Rows of `clock`.
@@ -56,36 +56,42 @@ def _evaluate(plan: Plan, rows: Array, track: Array, now: Any, last_mark: int) -
 
 
 @inlined
-def _stages(plan: Plan, rows: Array, track: Array, now: Any, h: Any) -> None:
-    """Leaves the step's result in TRIAL, and the slopes there in the last stage."""
-    last, states, tableau = len(plan.tableau) - 2, len(plan.initial), plan.tableau
-    for stage in range(1, last + 1):
-        for i in range(len(plan.slopes) if stage == last else states):
-            base = i * TRACK_ROWS
-            change = load(track, base) * tableau[stage, 0]
-            for earlier in range(1, stage):
-                change = change + load(track, base + earlier) * tableau[stage, earlier]
-            moved = load(track, base + VALUE) + h * change
-            if i < states:
-                store(rows, FIRST_STATE_ROW + i, moved)
-            if stage == last:
-                store(track, base + TRIAL, moved)
-        store(rows, TIME_ROW, now + h * tableau[stage, 7] + plan.start)
-        run_lanes(plan.code, plan.marks[2], plan.marks[3], rows)
-        for i in range(len(plan.slopes)):
-            store(track, i * TRACK_ROWS + stage, load(rows, plan.slopes[i]))
+def _combine(plan: Plan, rows: Array, track: Array, h: Any, stage: int) -> None:
+    """Keep the slopes that the tape has just given, and set the state at which this stage is evaluated."""
+    states, weights = len(plan.initial), plan.tableau[stage]
+    for i in range(len(plan.slopes)):
+        base = i * TRACK_ROWS
+        newest = load(track, base) if stage == 1 else load(rows, plan.slopes[i])
+        store(track, base + stage - 1, newest)
+        change = newest * weights[stage - 1]
+        for earlier in range(stage - 1):
+            change = add_product(change, load(track, base + earlier), weights[earlier])
+        moved = add_product(load(track, base + VALUE), h, change)
+        if i < states:
+            store(rows, FIRST_STATE_ROW + i, moved)
+        if stage == len(plan.tableau) - 2:
+            store(track, base + TRIAL, moved)
 
 
 @inlined
-def _error(plan: Plan, track: Array, h: Any) -> Any:
+def _stages(plan: Plan, rows: Array, track: Array, now: Any, h: Any) -> None:
+    """Leaves the step's result in TRIAL, and the slopes there on the tape."""
+    for stage in range(1, len(plan.tableau) - 1):
+        _combine(plan, rows, track, h, stage)
+        store(rows, TIME_ROW, now + h * plan.tableau[stage, 7] + plan.start)
+        run_lanes(plan.code, plan.marks[2], plan.marks[3], rows)
+
+
+@inlined
+def _error(plan: Plan, rows: Array, track: Array, h: Any) -> Any:
     """The worst error over its tolerance, or infinity. Fractions are compared crosswise to spare divisions."""
     stages = len(plan.tableau) - 1
     worst, allowed, poison = fill(0.0), fill(1.0), fill(0.0)
     for i in range(len(plan.slopes)):
         base = i * TRACK_ROWS
-        error = load(track, base) * plan.tableau[stages, 0]
-        for stage in range(1, stages):
-            error = error + load(track, base + stage) * plan.tableau[stages, stage]
+        error = load(rows, plan.slopes[i]) * plan.tableau[stages, stages - 1]
+        for stage in range(stages - 1):
+            error = add_product(error, load(track, base + stage), plan.tableau[stages, stage])
         error = size(error)
         held = size(load(track, base + VALUE)) if plan.adaptive else load(track, base + LARGEST)
         scale = larger(held, size(load(track, base + TRIAL))) * plan.rtol + load(track, base + FLOOR)
@@ -128,12 +134,11 @@ def _raise_peak(watch: Array, base: int, counts: Any, value: Any, when: Any) -> 
 
 @inlined
 def _accept(plan: Plan, rows: Array, track: Array, watch: Array, taken: Any, now: Any, h: Any, tiny: Any) -> None:
-    last = len(plan.tableau) - 2
     for i in range(len(plan.slopes)):
         base = i * TRACK_ROWS
         value = if_zero(taken, load(track, base + VALUE), load(track, base + TRIAL))
         store(track, base + VALUE, value)
-        store(track, base, if_zero(taken, load(track, base), load(track, base + last)))
+        store(track, base, if_zero(taken, load(track, base), load(rows, plan.slopes[i])))
         store(track, base + LOWEST, smaller(load(track, base + LOWEST), value))
         store(track, base + LARGEST, larger(load(track, base + LARGEST), value))
         # Once a count has mattered, it is followed to relative accuracy however low it falls: it may return.
@@ -154,7 +159,7 @@ def _advance(plan: Plan, rows: Array, track: Array, watch: Array, clock: Array, 
         left = larger(target - now, 0.0)
         h = if_less(left, load(clock, STEP) * (1 + 1e-9), left, load(clock, STEP))
         _stages(plan, rows, track, now, h)
-        error = _error(plan, track, h)
+        error = _error(plan, rows, track, h)
         share = _find_tops(plan, rows, watch, h) if len(plan.peaks) else fill(1.0)
         now, step = load(clock, NOW), load(clock, STEP)
         taken = if_less(error, 1.0 if plan.adaptive else math.inf, h, 0.0)

@@ -1,6 +1,6 @@
 """A numba type for WIDTH doubles that are computed together, one for each member of an ensemble.
 
-LLVM maps it onto whatever vector registers the processor has. Lanes never mix, and nothing is fused or reordered,
+LLVM maps it onto whatever vector registers the processor has. Lanes never mix, and nothing is reordered,
 so a member's result does not depend on its neighbours or on the machine's vector size.
 """
 
@@ -10,13 +10,23 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from syphsim.arrays import Array
+
 WIDTH = 32
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+def workspace(rows: int) -> Array:
+    """Rows that start on a cache line, where vector loads are quickest."""
+    raw = np.zeros(rows * WIDTH + 8)
+    skip = -raw.ctypes.data % 64 // 8
+    return raw[skip : skip + rows * WIDTH].reshape(rows, WIDTH)
 
 
 class _LanesType(types.Type):
@@ -63,9 +73,9 @@ _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
 
 
-def _call(builder: Any, name: str, vector: Any) -> Any:
-    kind = ir.FunctionType(_VECTOR, [_VECTOR])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), [vector])
+def _call(builder: Any, name: str, *vectors: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(vectors))
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), vectors)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -101,6 +111,11 @@ def size(_: Any, a: Any) -> Any:
 @intrinsic
 def root(_: Any, a: Any) -> Any:
     return _LANES(a), _lanewise(lambda builder, a: _call(builder, "sqrt", a))
+
+
+@intrinsic
+def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
+    return _LANES(total, a, b), _lanewise(lambda builder, total, a, b: _call(builder, "fmuladd", a, b, total))
 
 
 @intrinsic

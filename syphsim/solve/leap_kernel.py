@@ -96,10 +96,23 @@ def _commit(net: Net, run: Run, filler: Any, now: float, then: float) -> None:
 
 
 @helper
+def _steady_over(net: Net, run: Run, leap: float) -> bool:
+    """Whether time alone changes every rate little by the middle of this leap, or by less than an event."""
+    refresh(net, run, run.status[NOW] + leap / 2, False)
+    steady = True
+    for flow in range(len(run.rates)):
+        before = abs(run.spare[3, flow])
+        steady = steady and abs(run.rates[flow] - before) <= _CHANGE * before + 0.2 / leap
+    return steady
+
+
+@helper
 def _leap(net: Net, run: Run, random: Any, filler: Any, leap: float, until: float) -> None:
     now, rates, critical = run.status[NOW], run.spare[3], 0.0
     for flow in range(len(run.rates)):
         critical -= min(rates[flow], 0.0)
+    while net.timed and not _steady_over(net, run, leap):
+        leap /= 2
     wait = random.standard_exponential() / critical
     leap = min(leap, wait)
     while not _draw(net, run, random, leap):

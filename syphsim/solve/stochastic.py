@@ -8,82 +8,99 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from syphsim.arrays import Array
+from syphsim.arrays import Array, pieces
 from syphsim.errors import ComputationError
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
-from syphsim.solve import exact_kernel as exact
+from syphsim.solve import exact_kernel, exact_lanes, leap_kernel
 from syphsim.solve.adaptive import FORCED_STEPS
+from syphsim.solve.lanes import WIDTH, workspace
 from syphsim.solve.net import build_net
 from syphsim.solve.tape import FIRST_STATE_ROW
 
 
 @dataclass(frozen=True)
 class Paths:
-    """Runs come first on every axis but that of `firings`, which is summed over them, by time and flow."""
+    """`levels` by run, time and variable. `peaks` by run, variable, and value or time.
+
+    `firings` is by period and flow, summed over the runs.
+    """
 
     levels: Array
     peaks: Array
-    totals: Array
     firings: Array
-
-
-def stream(seed: int, *key: int) -> np.random.Generator:
-    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
 class Simulator:
     """Call it with the numbers of some runs, and a column of values for each. It is safe to share between threads."""
 
-    def __init__(self, scenario: Scenario, names: Sequence[str], times: Array, most_events: float) -> None:
-        self._dynamics = Dynamics(scenario, names)
+    def __init__(self, scenario: Scenario, names: Sequence[str], most_events: float) -> None:
+        self._dynamics, self._scenario, self._most_events = Dynamics(scenario, names), scenario, most_events
         self._net, self._tape = build_net(self._dynamics)
-        self._times, self._most_events = times, most_events
+
+    def _stream(self, *key: int) -> np.random.Generator:
+        return np.random.Generator(np.random.PCG64(np.random.SeedSequence(self._scenario.solver.seed, spawn_key=key)))
 
     def __call__(self, chunk: tuple[range, Array]) -> Paths:
         (runs, values), net, dynamics = chunk, self._net, self._dynamics
-        scenario, flows, variables = dynamics.scenario, len(net.rates), len(net.variables)
-        levels = np.empty((len(runs), len(self._times), variables))
-        peaks = np.full((len(runs), variables, 2), -np.inf)
-        totals, summed = np.empty((len(runs), flows)), np.zeros((len(self._times), flows))
-        starts = np.repeat(self._tape.numbers[None], len(runs), axis=0)
-        starts[:, FIRST_STATE_ROW : len(dynamics.graph.inputs)] = np.vstack(
-            [dynamics.initial_state(values).round(), values]
-        ).T
-        status, rates, firings = np.empty(exact.STATUS_SIZE), np.empty(flows), np.empty_like(summed)
-        spare, edges = np.empty((4, self._tape.size + flows)), dynamics.edges(values)
-        fixed_edges = np.unique(edges[:, 0]) if (edges == edges[:, :1]).all() else None
-        for index, number in enumerate(runs):
-            status[:], firings[:] = (scenario.start, 0, self._most_events, -1, 0), 0
-            own_edges = np.unique(edges[:, index]) if fixed_edges is None else fixed_edges
-            run = exact.Run(
-                own_edges, self._times, status, starts[index], rates, spare, levels[index], firings, peaks[index]
-            )
-            self._run(run, number)
-            totals[index] = firings.sum(axis=0)
-            summed += firings
-        return Paths(levels, peaks, totals, summed[1:])
-
-    def _run(self, run: exact.Run, number: int) -> None:
-        scenario, net = self._dynamics.scenario, self._net
-        solver = scenario.solver
-        if solver.method == "ssa":
-            exact.run_exactly(net, run, stream(solver.seed, number))
+        rows = np.repeat(self._tape.numbers[:, None], len(runs), axis=1)
+        rows[FIRST_STATE_ROW : len(dynamics.graph.inputs)] = np.vstack([dynamics.initial_state(values).round(), values])
+        edges = dynamics.edges(values)
+        if self._scenario.solver.method == "ssa" and not net.timed:
+            parts = [self._block(runs[some], rows[:, some], edges[:, some]) for some in pieces(len(runs), WIDTH)]
         else:
-            from syphsim.solve.leap_kernel import run_leaping
+            parts = [self._single(run, rows[:, index].copy(), edges[:, index]) for index, run in enumerate(runs)]
+        levels, peaks = np.concatenate([part.levels for part in parts]), np.concatenate([part.peaks for part in parts])
+        return Paths(levels, peaks, np.sum([part.firings for part in parts], axis=0))
 
-            longest = min(solver.step or math.inf, scenario.horizon / FORCED_STEPS if net.timed else math.inf)
-            run_leaping(net, run, stream(solver.seed, number), stream(solver.seed, number, 1), longest)
-        where = f"near t = {run.status[exact.NOW]:g} in run {number + 1}"
-        if run.status[exact.BAD_FLOW] >= 0:
+    def _block(self, runs: range, rows: Array, edges: Array) -> Paths:
+        net, times, count = self._net, self._scenario.times, len(runs)
+        flows, variables = len(net.rates), len(net.variables)
+        sizes = (len(edges), exact_lanes.STATUS_ROWS, len(rows), flows, flows, 2 * variables)
+        bounds, status, tape, rates, counts, peaks = map(workspace, sizes)
+        # A lane without a run of its own ends where it starts.
+        bounds[:], tape[:], peaks[:] = times[0], rows[:, :1], -np.inf
+        bounds[:, :count], tape[:, :count] = edges, rows
+        status[:] = np.array([times[0], 0, times[0], 1, 0, -1])[:, None]
+        levels, firings = np.empty((WIDTH, len(times), variables)), np.zeros((len(times), flows))
+        randoms = [self._stream(run) for run in runs]
+        block = exact_lanes.Block(times, bounds, status, tape, rates, counts, peaks, levels, firings)
+        exact_lanes.run_block(net, block, tuple(randoms + randoms[:1] * (WIDTH - count)), self._most_events)
+        now, bad = status[exact_lanes.NOW, :count], status[exact_lanes.BAD_FLOW, :count]
+        worst = int(bad.argmax() if bad.max() >= 0 else now.argmin())
+        self._require_finished(runs[worst], now[worst], int(bad[worst]))
+        return Paths(levels[:count], peaks.T[:count].reshape(count, variables, 2), np.diff(firings, axis=0))
+
+    def _single(self, number: int, rows: Array, edges: Array) -> Paths:
+        scenario, net, times = self._scenario, self._net, self._scenario.times
+        flows, variables = len(net.rates), len(net.variables)
+        run = exact_kernel.Run(
+            edges=np.unique(edges),
+            times=times,
+            status=np.array([scenario.start, 0, self._most_events, -1, 0]),
+            rows=rows,
+            rates=np.empty(flows),
+            spare=np.empty((4, len(rows) + flows)),
+            levels=np.empty((len(times), variables)),
+            firings=np.zeros((len(times), flows)),
+            peaks=np.full((variables, 2), -np.inf),
+        )
+        if scenario.solver.method == "ssa":
+            exact_kernel.run_exactly(net, run, self._stream(number))
+        else:
+            longest = min(scenario.solver.step or math.inf, scenario.horizon / FORCED_STEPS if net.timed else math.inf)
+            leap_kernel.run_leaping(net, run, self._stream(number), self._stream(number, 1), longest)
+        self._require_finished(number, run.status[exact_kernel.NOW], int(run.status[exact_kernel.BAD_FLOW]))
+        return Paths(run.levels[None], run.peaks[None], run.firings[1:])
+
+    def _require_finished(self, number: int, now: float, bad_flow: int) -> None:
+        scenario, where = self._scenario, f"near t = {now:g} in run {number + 1}"
+        if bad_flow >= 0:
             raise ComputationError(
-                f"the rate of {scenario.model.flow_names[int(run.status[exact.BAD_FLOW])]} is negative or not finite "
-                f"{where}.",
+                f"the rate of {scenario.model.flow_names[bad_flow]} is negative or not finite {where}.",
                 "A stochastic run needs rates of 0 or more. Split a net rate into two flows, or use max(0, ...).",
             )
-        if run.status[exact.NOW] < scenario.end:
-            raise ComputationError(
-                f"events come too thick to follow {where}.",
-                "A count may be growing without bound. Shorten the horizon, or use "
-                + ("`method: tau-leap`." if solver.method == "ssa" else "a deterministic solver."),
-            )
+        if now < scenario.end:
+            other = "`method: tau-leap`" if scenario.solver.method == "ssa" else "a deterministic solver"
+            remedy = f"A count may be growing without bound. Shorten the horizon, or use {other}."
+            raise ComputationError(f"events come too thick to follow {where}.", remedy)

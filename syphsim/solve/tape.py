@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from syphsim.arrays import Array
-from syphsim.model.graph import PHASE, STATE, TIME, Graph
+from syphsim.model.graph import ONE, PHASE, STATE, TIME, Graph, Op
 
 TIME_ROW, PHASE_ROW, FIRST_STATE_ROW = 0, 1, 2
+# Two more operations add a product to a running sum, or take one from it. A result row other than 0 ends the sum.
+GAIN, LOSS = len(Op), len(Op) + 1
+_MOVING = TIME | STATE
+_SUMS = (Op.ADD, Op.SUB, Op.NEG)
+
+Line = tuple[int, int, int]
+"""An operation and its two argument nodes."""
 
 
 class Tape:
@@ -17,35 +25,88 @@ class Tape:
 
     `marks` splits them by how often they must run: once for a member, once between intervention edges,
     at every evaluation of `outputs`, and when the `watched` nodes are wanted as well.
-    With `reuse`, a row is given to another result once its own has been used, which keeps the work in cache.
+    A `compact` tape keeps sums of products in registers, and reuses rows so as to stay in cache.
+    Otherwise each node of `order` is one instruction with a row of its own.
     """
 
-    def __init__(self, graph: Graph, outputs: Sequence[int], watched: Sequence[int] = (), reuse: bool = True) -> None:
-        main = set(graph.operations(outputs))
+    def __init__(self, graph: Graph, outputs: Sequence[int], watched: Sequence[int] = (), compact: bool = True) -> None:
+        recipes = _Recipes(graph, [*outputs, *watched], compact)
+        main = recipes.reached(outputs)
+        needed = sorted(main | recipes.reached(watched))
         sections: list[list[int]] = [[], [], [], []]
-        for node in graph.operations([*outputs, *watched]):
-            moving = graph.depends[node] & (TIME | STATE)
-            sections[(2 if node in main else 3) if moving else 1 if graph.depends[node] & PHASE else 0].append(node)
+        for node in (node for node in needed if recipes[node]):
+            depends = graph.depends[node]
+            sections[(2 if node in main else 3) if depends & _MOVING else 1 if depends & PHASE else 0].append(node)
         self.order = [node for section in sections for node in section]
-        self.marks = np.cumsum([0, *map(len, sections)])
-        constants = [node for node in graph.needed([*outputs, *watched]) if node in graph.constants]
+        self.marks = np.cumsum([0, *(sum(len(recipes[node]) for node in section) for section in sections)])
+        constants = [node for node in needed if node in graph.constants]
         self.row = {node: row for row, node in enumerate(graph.inputs + constants)}
         self.size = len(self.row)
         kept = {*self.row, *sections[0], *sections[1], *outputs, *watched}
-        last_use = {argument: node for node in self.order for argument in graph.nodes[node][1:]}
+        last_use = {used: node for node in self.order for used in recipes.arguments(node)}
         free: list[int] = []
         code = []
         for node in self.order:
-            op, a, b = graph.nodes[node]
-            free += [self.row[used] for used in {a, b} if reuse and used not in kept and last_use[used] == node]
-            if free and node not in kept:
+            spent = (used for used in recipes.arguments(node) if used not in kept and last_use[used] == node)
+            free += [self.row[used] for used in spent] if compact else []
+            if free and graph.depends[node] & _MOVING:
                 self.row[node] = free.pop()
             else:
                 self.row[node], self.size = self.size, self.size + 1
-            code.append((op, self.row[node], self.row[a], self.row[b]))
+            code += [[op, 0, self.row[a], self.row[b]] for op, a, b in recipes[node]]
+            code[-1][1] = self.row[node]
         self.code = np.array(code, np.uint32).reshape(-1, 4)
         self.numbers = np.zeros(self.size)
         self.numbers[self.rows(constants)] = [graph.constants[node] for node in constants]
 
     def rows(self, nodes: Sequence[int]) -> Array:
         return np.array([self.row[node] for node in nodes], np.uint32)
+
+
+class _Recipes(dict[int, list[Line]]):
+    """The instructions for each node, worked out when first asked for."""
+
+    def __init__(self, graph: Graph, roots: Sequence[int], fuse: bool) -> None:
+        self._graph, self._fuse = graph, fuse
+        self._uses = Counter(
+            [*roots, *(used for node in graph.operations(roots) for used in set(graph.nodes[node][1:]))]
+        )
+
+    def __missing__(self, node: int) -> list[Line]:
+        op, a, b = self._graph.nodes[node]
+        fused = self._fuse and op in (*_SUMS, Op.MUL) and self._graph.depends[node] & _MOVING
+        self[node] = self._sum(node) if fused else [(op, a, b)] if op < Op.CONSTANT else []
+        return self[node]
+
+    def arguments(self, node: int) -> list[int]:
+        return list(dict.fromkeys(used for _, *pair in self[node] for used in pair))
+
+    def reached(self, roots: Sequence[int]) -> set[int]:
+        found, waiting = set(roots), list(roots)
+        while waiting:
+            new = [used for used in self.arguments(waiting.pop()) if used not in found]
+            found.update(new)
+            waiting += new
+        return found
+
+    def _sum(self, root: int) -> list[Line]:
+        """Terms with the same moving factor become one, whose coefficient is worked out ahead of the run."""
+        graph, lines, waiting = self._graph, [], [(root, 1)]
+        coefficients: dict[int, list[int]] = defaultdict(list)
+        while waiting:
+            node, sign = waiting.pop()
+            op, a, b = graph.nodes[node]
+            moving = [part for part in (a, b) if graph.depends[part] & _MOVING]
+            if op in _SUMS and moving and (node == root or self._uses[node] == 1) and (a != b or op is Op.NEG):
+                waiting += [(a, -sign)] if op is Op.NEG else [(a, sign), (b, sign if op is Op.ADD else -sign)]
+            elif op is Op.MUL and len(moving) == 2:
+                lines.append((GAIN if sign > 0 else LOSS, a, b))
+            elif node == root and op is not Op.MUL:
+                return [(op, a, b)]
+            else:
+                factor, fixed = (node, ONE) if graph.depends[node] & _MOVING else (ONE, node)
+                if op is Op.MUL and moving:
+                    factor, fixed = (a, b) if a in moving else (b, a)
+                coefficients[factor].append(fixed if sign > 0 else graph.apply(Op.NEG, fixed))
+        lines += [(GAIN, graph.total(parts), factor) for factor, parts in coefficients.items()]
+        return lines

@@ -68,7 +68,9 @@ def about_errors(criterion: Criterion, scatter: Scatter, parameters: int) -> lis
         found.append("The counts vary no more than Poisson counts do, so the dispersion is at its upper limit.")
     for index, source in enumerate(data.sources):
         errors = scatter.standardised[data.rows(index)]
-        if len(errors) >= 8 and errors[1:] @ errors[:-1] > max(0.5, 2.3 / math.sqrt(len(errors))) * (errors @ errors):
+        # The correlation of neighbours, two standard errors above what independent errors give.
+        limit = max(0.4, 2 / math.sqrt(len(errors)) - 1 / len(errors))
+        if len(errors) >= 8 and errors[1:] @ errors[:-1] > limit * (errors @ errors):
             found.append(
                 f"The errors of '{source.name}' come in runs above and below the model, so it misses a pattern in "
                 "the data. The intervals assume independent errors, and are probably too narrow."
