@@ -214,13 +214,14 @@ def congenital_evaluate(
     pumlc: Sequence[float] = (),
     runs: int = 100,
     seed: int | None = None,
+    workers: Workers = _EVERY_CORE,
     reading: Reading = _AS_FOUND,
 ) -> Evaluation:
     """The study of Valentim et al., on their Table 1 or on another congenital table."""
     from syphsim.congenital import counts, evaluate
 
     table = counts.load_counts(Path(file or counts.PAPER_TABLE), reading)
-    return evaluate.evaluate(table, train, pumlc or evaluate.PUMLCS, runs, _seed(seed))
+    return evaluate.evaluate(table, train, pumlc or evaluate.PUMLCS, runs, _seed(seed), workers)
 
 
 def congenital_forecast(

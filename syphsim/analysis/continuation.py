@@ -91,6 +91,8 @@ class Continuation:
             onward = heading if ahead is None else self.tangent(ahead, heading)
             if ahead is None or not np.abs((onward - heading) / self._scale(point)).max() < 0.5:
                 length /= 2
+                if length <= _SHORTEST and (turned := self._round_corner(branch, heading)):
+                    (point, heading), length = turned, 0.01
                 continue
             outside = not low <= ahead[-1] <= high or ahead[:-1].min() < -1e-10 * steady.scale
             if outside or ahead[:-1][steady.infected].sum() < 1e-9 * steady.scale:
@@ -107,6 +109,20 @@ class Continuation:
         # Equations often turn singular as a rate reaches 0, which is the end of the range and no failure.
         branch.complete = min(point[-1] - low, high - point[-1]) < self.floor[-1]
         return branch
+
+    def _round_corner(self, branch: Branch, heading: Array) -> tuple[Array, Array] | None:
+        """A min or max in a rate puts a corner in the branch. Past it, the number infected goes on as it was going."""
+        corner, along = branch.points[-1], heading * np.append(self._steady.infected, False)
+        size = np.abs(along / self._scale(corner)).max()
+        beyond = self.correct(corner, along / size, 1e-4) if size else None
+        if beyond is None or not self._limits[0] <= beyond[-1] <= self._limits[1]:
+            return None
+        onward = self.tangent(beyond, along)
+        if heading[-1] * onward[-1] < 0:
+            branch.events[len(branch.points) - 1] = "fold"
+        branch.points.append(beyond)
+        branch.spectra.append(self._spectrum(beyond))
+        return beyond, onward
 
     def _extend(self, branch: Branch, heading: Array, onward: Array, length: float, ahead: Array) -> None:
         origin, before, after = branch.points[-1], branch.spectra[-1], self._spectrum(ahead)
@@ -125,19 +141,17 @@ class Continuation:
 
     def _locate(self, origin: Array, heading: Array, length: float, kind: str) -> tuple[float, Array]:
         def side(point: Array) -> int:
-            return (
-                int(self.tangent(point, heading)[-1] > 0) if kind == "fold" else _growing(self._spectrum(point), True)
-            )
+            if kind == "fold":
+                return int(self.tangent(point, heading)[-1] > 0)
+            return _growing(self._spectrum(point), oscillating=True)
 
         near, far, point, first = 0.0, length, origin, side(origin)
         for _ in range(34):
-            middle = self.correct(origin, heading, (near + far) / 2)
-            if middle is None:
+            halfway = (near + far) / 2
+            if (middle := self.correct(origin, heading, halfway)) is None:
                 break
-            near, far, point = (
-                *(((near + far) / 2, far) if side(middle) == first else (near, (near + far) / 2)),
-                middle,
-            )
+            near, far = (halfway, far) if side(middle) == first else (near, halfway)
+            point = middle
         return near, point
 
 

@@ -77,7 +77,7 @@ def critical_values(scenario: Scenario, name: str) -> list[float]:
     found, r0 = _scan(scenario, name, grid)
     if found:
         return sorted(found, key=lambda value: abs(value - today))
-    if np.isnan(r0).all():
+    if np.isfinite(r0).sum() <= 1:  # at most where a value of 0 removes the cause
         raise ComputationError(f"R0 is not defined: {Invasion(scenario).result.reason}")
     least, most = np.nanmin(r0), np.nanmax(r0)
     if most - least <= 1e-6 * most:

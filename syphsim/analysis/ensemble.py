@@ -16,6 +16,7 @@ from syphsim.errors import InputError
 from syphsim.model.measures import Measure
 from syphsim.model.scenario import Scenario
 from syphsim.solve.request import Outcome, Request, run_carefully
+from syphsim.solve.rk4 import rk4_step
 from syphsim.solve.workers import Workers
 
 _SMALL_JOB = 600  # members times compartments: up to this, careful runs finish before the kernel would load
@@ -69,6 +70,10 @@ def run_members(
             f"{count:,} runs of {request.size:,} numbers each are over the limit of {limits.STORED_VALUES:,} numbers.",
             "Ask for fewer samples or measures, or use a larger output_step.",
         )
+    if request.size:  # a fault that every member shares is the user's to mend, and no failure of a run
+        scenario.require_horizon()
+        if scenario.solver.method == "rk4":
+            rk4_step(scenario)
     typical, width = _typical(scenario, names, values), len(scenario.model.compartments)
     compiled = count * max(width, 8) > _SMALL_JOB
     # Chunks depend on the job alone, so that the number of workers cannot change a result.

@@ -72,6 +72,7 @@ def newton(steady: Steady, starts: Array, endemic: bool) -> Array:
 def _iterate(steady: Steady, x: Array, endemic: bool) -> Array:
     laws, infected, done = steady.laws, steady.infected, [x[:, :0]]
     totals, diagonal = laws.weights @ steady.origin[steady.core], np.arange(len(x))
+    streak = np.zeros(x.shape[1], int)
     for _ in range(_ITERATIONS):
         residual, matrix = steady.field(x), np.nan_to_num(steady.jacobian(x), nan=0.0, posinf=0.0, neginf=0.0)
         pace, size = np.abs(matrix[:, diagonal, diagonal]).T, np.maximum(x.max(axis=0), steady.scale)
@@ -92,10 +93,13 @@ def _iterate(steady: Steady, x: Array, endemic: bool) -> Array:
         settled &= ~(step[infected].sum(axis=0) < -0.05 * cases)
         moved = np.clip(x + step, 0.03 * x, 30 * size)
         moved[moved < _DUST * size] = 0
-        # On a continuum the step is noise, so a point that is balanced there is kept as it is.
+        # A slow mode can be far from rest while every rate balances, so the step must be small too.
+        # On a continuum it never is, and a point that stays balanced is kept as it is.
+        streak = np.where(settled, streak + 1, 0)
+        settled &= still | (streak > 5)
         done.append(np.where(still, moved, x)[:, settled & ((cases > 1e-9 * size) | (not endemic))])
         going = ~settled & (moved.max(axis=0) < 1e9 * steady.scale) & ((cases > 1e-14 * size) | (not endemic))
-        x = moved[:, going]
+        x, streak = moved[:, going], streak[going]
         if not x.size:
             break
     return np.hstack(done)

@@ -13,10 +13,11 @@ from syphsim import limits
 from syphsim.analysis.critical import crossings
 from syphsim.analysis.ensemble import evaluate, run_members
 from syphsim.analysis.frames import frame
+from syphsim.analysis.reproduction import Invasion
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError
 from syphsim.model.expression import constant
-from syphsim.model.measures import Measure
+from syphsim.model.measures import R0, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.model.validity import check_range
 from syphsim.solve.request import Request
@@ -37,6 +38,7 @@ class SweepResult:
     measures: dict[str, Array]
     table: pd.DataFrame
     critical_values: list[float]
+    r0: Array | None
     curve_values: Array
     curves: dict[str, Array]
     failed: int
@@ -66,12 +68,15 @@ def sweep(
             targets = _drawn(scenario, measures)
             outcome, _ = run_members(scenario, names, shown[None], Request(targets, times=scenario.times), workers)
             drawn = dict(zip(targets, outcome.levels, strict=True))
+    r0 = ensemble.measures.get("r0")
+    if r0 is None and curves and len(names) == 2 and Invasion(scenario).result.value is not None:
+        r0 = evaluate(scenario, names, values, [R0], workers).measures["r0"]
     table = frame({}, dict(zip(names, values, strict=True)), ensemble.measures)
     warnings = (*scenario.warnings, *ensemble.warnings)
     if scenario.uncertainty:
         warnings += ("A sweep uses the scenario's values, and leaves its `uncertainty` out.",)
     return SweepResult(
-        scenario, grids, ensemble.measures, table, critical, shown, drawn, int(ensemble.failed.sum()), warnings
+        scenario, grids, ensemble.measures, table, critical, r0, shown, drawn, int(ensemble.failed.sum()), warnings
     )
 
 

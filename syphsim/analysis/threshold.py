@@ -56,6 +56,7 @@ class ThresholdResult:
     b: float | None = None
     folds: list[SpecialPoint] = field(default_factory=list)
     hopf: list[SpecialPoint] = field(default_factory=list)
+    complete: bool = False  # whether every branch was followed to its end
     warnings: tuple[str, ...] = ()
 
 
@@ -84,7 +85,8 @@ def threshold(scenario: Scenario, name: str) -> ThresholdResult:
         slope = _eigenvalue_slope(steady, manifold, nudge)
         result = replace(result, direction=direction, a=2 * float(manifold.flow[2]), b=slope)
         branches = _branches(Continuation(steady, limits, window), steady, manifold, Steady(present), today)
-    if not all(branch.complete for branch in branches):
+    complete = bool(branches) and all(branch.complete for branch in branches)
+    if branches and not complete:
         warnings.append("A branch could not be followed to its end, so there may be folds that are not shown.")
     folds, hopf = (_special(steady, branches, kind, r0_at) for kind in ("fold", "hopf"))
     marked = [point.value for point in folds + hopf]
@@ -96,6 +98,7 @@ def threshold(scenario: Scenario, name: str) -> ThresholdResult:
         branches=_table(steady, branches, name, window, r0_at),
         folds=folds,
         hopf=hopf,
+        complete=complete,
         warnings=tuple(warnings),
     )
 
@@ -155,7 +158,9 @@ def _special(steady: Steady, branches: list[Branch], kind: str, r0_at: R0Along) 
             ):
                 continue
             pairs = branch.spectra[index].eigenvalues[branch.spectra[index].eigenvalues.imag > 0]
-            period = 2 * math.pi / pairs[np.abs(pairs.real).argmin()].imag if kind == "hopf" and len(pairs) else None
+            period = (
+                math.tau / float(pairs[np.abs(pairs.real).argmin()].imag) if kind == "hopf" and len(pairs) else None
+            )
             state = dict(zip(steady.dynamics.names, steady.completed(x, value).tolist(), strict=True))
             found.append(
                 SpecialPoint(float(value[0]), float(r0_at(value)[0]), float(x[steady.infected].sum()), state, period)

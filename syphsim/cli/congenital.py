@@ -11,7 +11,7 @@ from typer.core import TyperCommand
 
 import syphsim
 from syphsim.cli import options as o
-from syphsim.cli.output import deliver, guarded
+from syphsim.cli.output import deliver, guarded, working
 from syphsim.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="From maternal to congenital cases: evaluate, forecast, import.")
@@ -37,6 +37,8 @@ def evaluate(
     out: o.Out = None,
     no_plots: o.NoPlots = False,
     seed: o.Seed = None,
+    workers: o.WorkerCount = None,
+    scheduler: o.Scheduler = None,
     encoding: o.Encoding = None,
     sheet: o.Sheet = None,
     decimal: o.Decimal = None,
@@ -45,14 +47,16 @@ def evaluate(
     years = re.fullmatch(r"([0-9]{4})[-:]([0-9]{4})", train) if train else None
     if train and not years:
         raise InputError(f"--train has '{train}'.", "Write the first and last years, as in --train 2010:2018.")
-    result = syphsim.congenital_evaluate(
-        data,
-        train=(int(years[1]), int(years[2])) if years else None,
-        pumlc=[o.number(part, "pumlc") for entry in pumlc or () for part in entry.split(",")],
-        runs=runs,
-        seed=seed,
-        reading=syphsim.Reading(decimal, None, encoding, sheet),
-    )
+    with working(workers, scheduler) as pool:
+        result = syphsim.congenital_evaluate(
+            data,
+            train=(int(years[1]), int(years[2])) if years else None,
+            pumlc=[o.number(part, "pumlc") for entry in pumlc or () for part in entry.split(",")],
+            runs=runs,
+            seed=seed,
+            workers=pool,
+            reading=syphsim.Reading(decimal, None, encoding, sheet),
+        )
     deliver(result, as_json, out, no_plots)
 
 

@@ -33,6 +33,10 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
                 command(**options)
             except MemoryError:
                 raise ComputationError("there is not enough memory.", "Use fewer samples, runs or rows.") from None
+            except BrokenPipeError:
+                raise  # a reader such as `head` has had enough, which typer ends quietly
+            except OSError as error:
+                raise ComputationError(f"the system refused: {error}.", "Check the paths and the free space.") from None
         except SyphsimError as error:
             Screen(errors=True).unwrapped(str(error), "red")
             if options.get("as_json"):

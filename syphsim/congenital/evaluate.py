@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 import warnings as python_warnings
@@ -20,6 +21,7 @@ from syphsim.congenital.regressions import DEGREES, LEAST_YEARS, regress
 from syphsim.congenital.tokens import final_values
 from syphsim.errors import InputError, Place, listing
 from syphsim.inputs.scenario_file import model_scenario
+from syphsim.solve.workers import Workers
 
 PUMLCS = (0.75, 0.8, 0.85, 0.9, 0.95)
 CAVEAT = (
@@ -55,6 +57,7 @@ class Best:
     years: dict[int, YearResult]
     observed: Array
     fitted: Array
+    strays: tuple[str, ...]  # the lambdas whose trend leaves 0 to 1 in a test year
 
 
 @dataclass(frozen=True)
@@ -76,81 +79,98 @@ def _national(counts: Counts, warnings: list[str]) -> Counts:
     return Counts(counts.file, None, counts.years, maternal, kinds, births)
 
 
+def _split(counts: Counts, training: tuple[int, int] | None) -> tuple[tuple[int, int], Array, Array]:
+    """The training span, and which years train and which test. By default the last two with counts test."""
+    years, whole = counts.years, np.isfinite(counts.maternal + counts.congenital)[0]
+    first, last = training or (int(years[0]), int(years[whole][-3]) if whole.sum() >= 3 else int(years[0]))
+    train, test = whole & (years >= first) & (years <= last), whole & (years > last)
+    if train.sum() < LEAST_YEARS or not counts.congenital[0, test].any():
+        raise InputError(
+            f"training on {first} to {last} leaves {train.sum()} years to train on and {test.sum()} to test on.",
+            f"The cubic needs {LEAST_YEARS} training years, and the test a later year with cases. See --train.",
+            Place(str(counts.file)),
+        )
+    return (first, last), train, test
+
+
 def evaluate(
-    counts: Counts, training: tuple[int, int] | None, pumlcs: Sequence[float], runs: int, seed: int
+    counts: Counts, training: tuple[int, int] | None, pumlcs: Sequence[float], runs: int, seed: int, workers: Workers
 ) -> Evaluation:
     if not 3 <= runs <= 5000:
         raise InputError(f"{runs} runs is out of range.", "The Shapiro-Wilk test takes from 3 to 5,000.")
     warnings = list(counts.warnings)
-    counts, place = _national(counts, warnings), Place(str(counts.file))
-    years, whole = counts.years, np.isfinite(counts.maternal + counts.congenital)[0]
-    if training is None:
-        training = (int(years[0]), int(years[whole][-3]) if whole.sum() >= 3 else int(years[0]))
-    train, test = whole & (years >= training[0]) & (years <= training[1]), whole & (years > training[1])
-    if train.sum() < LEAST_YEARS or not counts.congenital[0, test].any():
-        raise InputError(
-            f"training on {training[0]} to {training[1]} leaves {train.sum()} years to train on and {test.sum()} to "
-            "test on.",
-            f"The cubic needs {LEAST_YEARS} training years, and a later year with cases is needed to test on. See "
-            "--train.",
-            place,
-        )
+    counts = _national(counts, warnings)
+    training, train, test = _split(counts, training)
     warnings += rates.impossible(counts)
-    results, tables = [], []
+    usable = []
     for pumlc in dict.fromkeys(pumlcs):
         rates.require_probability("pumlc", pumlc, above_zero=True)
-        observed = rates.probabilities(counts.maternal, counts.kinds, pumlc)[:, 0]
-        usable = np.isfinite(observed[0, train]).sum() >= LEAST_YEARS
-        outcome = "That is left out of its training." if usable else "Too few years remain, so it is skipped."
+        enough = (
+            np.isfinite(rates.probabilities(counts.maternal, counts.kinds, pumlc)[0, 0, train]).sum() >= LEAST_YEARS
+        )
+        outcome = "That is left out of its training." if enough else "Too few years remain, so it is skipped."
         warnings += [f"{sentence} {outcome}" for sentence in rates.unexplained(counts, pumlc, train)]
-        if usable:
-            best, table = _best(counts, pumlc, observed, train, test, runs, seed, warnings)
-            results.append(best)
-            tables.append(table)
-    if not results:
-        raise InputError(
-            "no pumlc explains enough training years.", " ".join(warnings) + " Try a higher --pumlc.", place
-        )
-    return Evaluation(counts, training, results, pd.concat(tables, ignore_index=True), tuple(warnings))
+        usable += [pumlc] * bool(enough)
+    if not usable:
+        remedy = " ".join([*warnings, "Try a higher --pumlc."])
+        raise InputError("no pumlc explains enough training years.", remedy, Place(str(counts.file)))
+    study = functools.partial(_Study, counts, train, test, runs, seed)
+    results, tables = zip(*workers.map(study, usable, "Running the net", compiled=False), strict=True)
+    warnings += [
+        f"At pumlc {best.pumlc:g}, the best trend of {listing(best.strays)} leaves 0 to 1 in a test year. It is "
+        "scored as it stands, as in the paper. The net's runs and their t-test hold it at the limit."
+        for best in results
+        if best.strays
+    ]
+    return Evaluation(counts, training, list(results), pd.concat(tables, ignore_index=True), tuple(warnings))
 
 
-def _best(
-    counts: Counts, pumlc: float, observed: Array, train: Array, test: Array, runs: int, seed: int, warnings: list[str]
-) -> tuple[Best, pd.DataFrame]:
-    years, maternal, actual = counts.years, counts.maternal[0], counts.congenital[0]
-    curves = {kind: regress(kind, years[train], observed[:, train], years) for kind in DEGREES}
-    raw = {
-        kinds: np.array([curves[kind][row] for row, kind in enumerate(kinds)])
-        for kinds in itertools.product(DEGREES, repeat=3)
-    }
-    # The paper scores each trend as it stands, even where it leaves 0 to 1. Its first row of Table 4 rests on that.
-    shares = {kinds: np.clip(rates.transmitted_share(lambdas, pumlc), 0, 1) for kinds, lambdas in raw.items()}
-    predicted = {kinds: (maternal * share)[test] for kinds, share in shares.items()}
-    errors = {kinds: mape(cases, actual[test]) for kinds, cases in predicted.items()}
-    strays = {kinds: (np.abs(lambdas[:, test] - 0.5) > 0.5 + 1e-12).any(axis=1) for kinds, lambdas in raw.items()}
-    ranked = sorted(errors, key=errors.__getitem__)
-    chosen, fitted = ranked[0], np.clip(raw[ranked[0]], 0, 1)
-    if strays[chosen].any():
-        warnings.append(
-            f"At pumlc {pumlc:g}, the best trend of {listing(np.array(rates.NAMES)[strays[chosen]])} leaves 0 to 1 in "
-            "a "
-            "test year. It is scored as it stands, as in the paper. The net's runs and their t-test hold it at the "
-            "limit."
+@dataclass(frozen=True)
+class _Study:
+    """Call it with a pumlc, for its best arrangement and the table of all 64."""
+
+    counts: Counts
+    train: Array
+    test: Array
+    runs: int
+    seed: int
+
+    def __call__(self, pumlc: float) -> tuple[Best, pd.DataFrame]:
+        counts, train, test = self.counts, self.train, self.test
+        observed = rates.probabilities(counts.maternal, counts.kinds, pumlc)[:, 0]
+        curves = {kind: regress(kind, counts.years[train], observed[:, train], counts.years) for kind in DEGREES}
+        arrangements = list(itertools.product(DEGREES, repeat=3))
+        trends = np.array([[curves[kinds[row]][row] for kinds in arrangements] for row in range(3)])
+        # The paper scores each trend as it stands, even where it leaves 0 to 1. Its first row of Table 4 rests on that.
+        predicted = (counts.maternal * np.clip(rates.transmitted_share(trends, pumlc), 0, 1))[:, test]
+        strays = (np.abs(trends[..., test] - 0.5) > 0.5 + 1e-12).any(axis=-1)
+        errors = np.array([mape(cases, counts.congenital[0, test]) for cases in predicted])
+        chosen = int(errors.argmin())
+        fitted = np.clip(trends[:, chosen], 0, 1)
+        years = {
+            int(counts.years[column]): self._year(pumlc, column, fitted[:, column], mean)
+            for column, mean in zip(np.flatnonzero(test).tolist(), predicted[chosen], strict=True)
+        }
+        table = pd.DataFrame(
+            {
+                "pumlc": pumlc,
+                **dict(zip(rates.NAMES, zip(*arrangements, strict=True), strict=True)),
+                **{f"predicted_{year}": cases for year, cases in zip(years, predicted.T, strict=True)},
+                "mape": errors,
+                "within_0_and_1": ~strays.any(axis=0),
+            }
         )
-    by_year, net = {}, model_scenario("congenital")
-    for column, mean in zip(np.flatnonzero(test), predicted[chosen], strict=True):
-        inputs = {"pumlc": pumlc, "p0": maternal[column], **dict(zip(rates.NAMES, fitted[:, column], strict=True))}
-        key = (seed, round(pumlc * 1e6), int(years[column]))
-        cases = final_values(net.with_values(inputs), "congenital_cases", runs, key)
-        held = float(maternal[column] * rates.transmitted_share(fitted[:, column], pumlc))
-        by_year[int(years[column])] = YearResult(float(actual[column]), float(mean), held, cases, *_tests(cases, held))
-    rows = [(pumlc, *kinds, *predicted[kinds], errors[kinds], not strays[kinds].any()) for kinds in ranked]
-    table = pd.DataFrame(
-        rows, columns=["pumlc", *rates.NAMES, *(f"predicted_{year}" for year in years[test]), "mape", "within_0_and_1"]
-    )
-    return Best(
-        pumlc, chosen, errors[chosen], float(np.median(list(errors.values()))), by_year, observed, fitted
-    ), table
+        outside = tuple(itertools.compress(rates.NAMES, strays[:, chosen]))
+        scores = float(errors[chosen]), float(np.median(errors))
+        return Best(pumlc, arrangements[chosen], *scores, years, observed, fitted, outside), table.sort_values("mape")
+
+    def _year(self, pumlc: float, column: int, lambdas: Array, predicted: float) -> YearResult:
+        mothers, year = self.counts.maternal[0, column], int(self.counts.years[column])
+        inputs = {"pumlc": pumlc, "p0": mothers, **dict(zip(rates.NAMES, lambdas, strict=True))}
+        net = model_scenario("congenital").with_values(inputs)
+        cases = final_values(net, "congenital_cases", self.runs, (self.seed, round(pumlc * 1e6), year))
+        mean = float(mothers * rates.transmitted_share(lambdas, pumlc))
+        return YearResult(float(self.counts.congenital[0, column]), float(predicted), mean, cases, *_tests(cases, mean))
 
 
 def _tests(cases: Array, mean: float) -> tuple[float, float]:

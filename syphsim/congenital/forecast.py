@@ -24,7 +24,6 @@ from syphsim.errors import InputError, Place, listing
 
 TARGET_PER_1000 = 0.5  # WHO: at most 50 cases per 100,000 live births
 _SHARE_WINDOW, _MATERNAL_WINDOW, _MATERNAL_DAMPING = 4, 2, 0.8
-_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
 
 
 @dataclass(frozen=True)
@@ -115,7 +114,8 @@ def _predict(counts: Counts, share: Outlook, mothers: Outlook, spots: Array, see
     regions, columns = np.nonzero(spots)
     given = counts.maternal[spots]
     maternal = np.where(np.isnan(given), np.exp(mothers.centre[spots]), given)
-    mean_share = expit(share.centre[spots][:, None] + share.spread[spots][:, None] * _NODES) @ _WEIGHTS / _WEIGHTS.sum()
+    # The filter's level already leans on all regions. Averaging over its spread would pull it towards a half again.
+    passed_on = expit(share.centre[spots])
     ends, draws = np.empty((2, len(given))), 20_000 if len(counts.maternal) <= 30 else 1000
     for column in np.unique(columns):
         random, rows = np.random.default_rng([seed, counts.years[column]]), np.flatnonzero(columns == column)
@@ -129,7 +129,7 @@ def _predict(counts: Counts, share: Outlook, mothers: Outlook, spots: Array, see
                 )
             cases = random.binomial(trials.astype(np.int64), expit(_levels(share, at, draws, random)))
             ends[:, rows[piece]] = np.quantile(cases, [0.025, 0.975], axis=1, method="inverted_cdf")
-    expected = maternal * mean_share
+    expected = maternal * passed_on
     table = {
         "year": counts.years[columns],
         "expected": expected,
@@ -137,7 +137,7 @@ def _predict(counts: Counts, share: Outlook, mothers: Outlook, spots: Array, see
         "upper": np.maximum(ends[1], np.ceil(expected)),
         "maternal": maternal,
         "maternal_projected": np.isnan(given),
-        "share": mean_share,
+        "share": passed_on,
     }
     return pd.DataFrame(({} if counts.regions is None else {"region": np.array(counts.regions)[regions]}) | table)
 

@@ -163,6 +163,8 @@ class _Reader:
             return _too_deep(place)
         if "\t" in place.text:
             remedy = "YAML does not allow tabs here. Use spaces."
+        elif place.text.startswith("```"):
+            remedy = "Remove the ``` lines, which are Markdown."
         elif re.search(r":\s.*:\s", place.text) and "{" not in place.text:
             remedy = "Put text that holds a colon in quotes."
         return InputError(f"this is not valid YAML: {error.problem}.", remedy, place)

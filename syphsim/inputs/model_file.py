@@ -21,6 +21,7 @@ _KEYS = (
     *("name", "description", "citation", "time_unit", "compartments", "infected", "parameters", "definitions"),
     *("flows", "equations", "new_infections", "disease_free", "initial_conditions", *SPAN_KEYS, "format"),
 )
+_UNITS = ("second", "minute", "hour", "day", "week", "month", "quarter", "year")
 _CHANGES = "It changes during a run, and this value is fixed. For a quantity that changes, use `definitions`."
 
 
@@ -88,6 +89,8 @@ def read_model(root: Node, default_name: str) -> Model:
     equations = by_compartment("equations")
     _check_dynamics(root, fields, [name for name in compartments if name not in equations])
     text = {key: fields[key].text() for key in ("time_unit", "description", "citation") if key in fields}
+    if (unit := text.get("time_unit", "").lower().removesuffix("s")) in _UNITS:
+        text["time_unit"] = unit
     span = {key: words.fixed(fields[key]) for key in SPAN_KEYS if key in fields}
     return Model(
         name=fields["name"].text() if "name" in fields else default_name,

@@ -18,6 +18,7 @@ _MARKS = (
 )
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u200e\u200f\u00ad]")
+_FULL_WIDTH = re.compile("[０-９Ａ-Ｚａ-ｚ．－＋（）]+")  # not the comma or colon, which would split a cell
 _HIGH_RUN = re.compile(rb"([A-Za-z]?)([\x80-\xff]+)(?=([A-Za-z]?))")
 
 
@@ -52,7 +53,10 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, st
 
 
 def tidy(text: str) -> str:
-    return text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", _SPACES.sub(" ", text)))
+    if text.isascii():
+        return text
+    text = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", _SPACES.sub(" ", text)))
 
 
 def _detect(data: bytes) -> str:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
 
 from syphsim.model.graph import ONE, STATE, ZERO, Graph, Op
 
+Item = TypeVar("Item")
 Row = dict[int, int]
 """The non-zero entries of one matrix row: column to node."""
 
@@ -161,7 +163,7 @@ def _nonzero_when(graph: Graph, node: int) -> tuple[set[int], int]:
     return set(), 0
 
 
-def reach(starts: Iterable[int], *links: Mapping[int, set[int]]) -> set[int]:
+def reach(starts: Iterable[Item], *links: Mapping[Item, set[Item]]) -> set[Item]:
     """The starts, and everything that the links lead to from them."""
     found = set(starts)
     waiting = list(found)

@@ -54,6 +54,8 @@ def default_measures(model: Model, most: int = 8) -> list[Measure]:
     """R0, then the burden of infection, for a user who named no measure."""
     watched = list(model.infected or model.compartments)
     measures = [R0, Measure("total", NEW_INFECTIONS)] if model.infected else []
-    shown = [*model.definitions][:2] + watched if model.infected else [*model.definitions, *watched]
+    shown = (
+        [watched[0], *list(model.definitions)[:2], *watched[1:]] if model.infected else [*model.definitions, *watched]
+    )
     measures += [Measure(kind, name) for name in shown for kind in ("peak", "final")]
     return measures[:most]

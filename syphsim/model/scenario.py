@@ -161,12 +161,15 @@ class Scenario:
     def start(self) -> float:
         return self.number(self.start_expression)
 
-    @cached_property
-    def horizon(self) -> float:
+    def require_horizon(self) -> Expression:
         if self.horizon_expression is None:
             place = Place(str(self.files[0])) if self.files else None
             raise InputError("a run needs a horizon.", "Add the length of the run, such as `horizon: 20`.", place)
-        return self.number(self.horizon_expression)
+        return self.horizon_expression
+
+    @cached_property
+    def horizon(self) -> float:
+        return self.number(self.require_horizon())
 
     @property
     def end(self) -> float:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from syphsim.errors import InputError, shorten
+from syphsim.errors import InputError, listing, shorten
+from syphsim.model.calculus import reach
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.expression import Expression
 from syphsim.model.graph import VALUE
@@ -113,4 +114,26 @@ def doubts(scenario: Scenario) -> list[str]:
                 f"The intervention '{intervention.name}' has no effect: it holds for no part of the run, "
                 f"which goes from {start:g} to {scenario.end:g}."
             )
+    return found + _surprising_reach(scenario)
+
+
+def _surprising_reach(scenario: Scenario) -> list[str]:
+    """Interventions that change no rate, or change one a second way through another parameter."""
+    model, found = scenario.model, []
+    changed = {name: None for item in scenario.interventions for name in (*item.set, *item.ramp, *item.scale)}
+    arcs = [weight for flow in model.flows for weight in (*flow.sources.values(), *flow.targets.values())]
+    formulas = [*model.definitions.values(), *model.equations.values(), *(flow.rate for flow in model.flows), *arcs]
+    direct = {name for formula in formulas for name in formula.names}
+    users: dict[str, set[str]] = {}
+    for name in model.parameters:
+        for used in scenario.inputs[name].names:
+            users.setdefault(used, set()).add(name)
+    for name in changed:
+        followers = sorted((reach([name], users) - {name}) & direct)
+        if name in direct and followers:
+            found.append(
+                f"{listing(followers)} is written in terms of {name}, so an intervention on {name} changes both."
+            )
+        elif name not in direct and not followers:
+            found.append(f"No rate uses {name}, so an intervention on it has no effect.")
     return found

@@ -20,7 +20,7 @@ def _show(screen: Screen, result: ThresholdResult) -> None:
     name, critical, enough = result.parameter, result.critical_value, result.elimination_value
     screen.lead(f"R0 = 1 at {name} = {number(critical, 6)}, {_move(result, critical)}.")
     screen.say(f"R0 is below 1 for {name} {result.safe_side} that. Today it is {against_one(result.r0)}.")
-    if result.direction is None:
+    if enough == critical and not result.complete:
         screen.say("Whether endemic states remain below R0 = 1 could not be decided: see the warning.")
     elif enough == critical:
         screen.say(
@@ -28,11 +28,8 @@ def _show(screen: Screen, result: ThresholdResult) -> None:
             "below 1 is enough."
         )
     else:
-        screen.lead(
-            "The bifurcation is "
-            f"{result.direction}{'' if result.direction == 'backward' else ', but the branch folds back'}: R0 < 1 is "
-            "not enough."
-        )
+        kind = "backward" if result.direction == "backward" else "forward, but endemic states remain below it"
+        screen.lead(f"The bifurcation is {kind}: R0 < 1 is not enough.")
         if enough is None:
             screen.lead(
                 f"An endemic state remains as far as {name} was followed, so {name} alone may not end transmission."
@@ -71,7 +68,7 @@ def report(result: ThresholdResult) -> Report:
         "safe_side": result.safe_side,
         "direction": result.direction,
         "coefficients": {"a": result.a, "b": result.b},
-        "elimination_value": result.elimination_value if result.direction else None,
+        "elimination_value": result.elimination_value if result.complete or result.folds else None,
         "folds": result.folds,
         "hopf": result.hopf,
     }

@@ -21,6 +21,7 @@ from syphsim.errors import ComputationError, InputError
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how much of it is finished, and how much there is."""
 
+COMPILING = "Starting (the first use compiles, once)"
 _PATIENCE = 5.0  # seconds to wait for a scheduler, and for its first worker
 _ABANDONED = 60.0  # seconds that a cluster may be without workers in mid-job
 _PREPARING = threading.Lock()
@@ -62,7 +63,8 @@ class Workers:
         self.report(label, 0, len(chunks))
         with self._pool(len(chunks), compiled) as (submit, wait, ahead):
             for done, future in enumerate(_in_order((submit(_work, recipe, chunk) for chunk in chunks), ahead)):
-                yield wait(future)
+                doing = COMPILING if compiled and not done else label
+                yield wait(future, functools.partial(self.report, doing, done, len(chunks)))
                 self.report(label, done + 1, len(chunks))
 
     def report(self, label: str, done: int, total: int) -> None:
@@ -70,7 +72,7 @@ class Workers:
             self.progress(label, done, total)
 
     @contextmanager
-    def _pool(self, chunks: int, compiled: bool) -> Iterator[tuple[Callable[..., Any], Callable[[Any], Any], int]]:
+    def _pool(self, chunks: int, compiled: bool) -> Iterator[tuple[Callable[..., Any], Callable[..., Any], int]]:
         if self.scheduler:
             with _cluster(self.scheduler) as client:
                 ahead = 16 + 4 * sum(client.nthreads().values())
@@ -97,9 +99,9 @@ def _in_order(submitted: Iterable[Any], ahead: int) -> Iterator[Any]:
     yield from queue
 
 
-def _await_local(future: futures.Future[Any]) -> Any:
-    while not futures.wait([future], timeout=0.2).done:
-        pass  # an unbounded wait would not hear Ctrl-C on Windows
+def _await_local(future: futures.Future[Any], waiting: Callable[[], None]) -> Any:
+    while not futures.wait([future], timeout=0.2).done:  # an unbounded wait would not hear Ctrl-C on Windows
+        waiting()
     try:
         return future.result()
     except futures.BrokenExecutor:
@@ -128,7 +130,7 @@ def _cluster(address: str) -> Iterator[Any]:
         client.close()
 
 
-def _await_remote(client: Any, future: Any) -> Any:
+def _await_remote(client: Any, future: Any, waiting: Callable[[], None]) -> Any:
     import distributed
 
     staffed = time.monotonic()
@@ -137,6 +139,7 @@ def _await_remote(client: Any, future: Any) -> Any:
             try:
                 return future.result(timeout=2)
             except TimeoutError:
+                waiting()
                 staffed = time.monotonic() if client.nthreads() else staffed
         except (distributed.KilledWorker, futures.CancelledError, OSError, ImportError) as error:
             remedy = "Check that the scheduler is up, and that every worker has this version of syphsim."

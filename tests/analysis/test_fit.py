@@ -55,7 +55,8 @@ def test_running_sums_are_not_treated_as_independent():
     result, n = constant_rate(COUNTS, "least-squares", "cumulative", samples=400), np.arange(1, 13)
     weights = n[::-1].cumsum()[::-1] / (n @ n)  # the estimate is this weighted sum of the period counts
     estimate = weights @ COUNTS
-    margin = stats.t.ppf(0.975, 11) * math.sqrt(((COUNTS - estimate) ** 2).sum() / 11 * (weights @ weights))
+    freedom = ((np.eye(12) - weights) ** 2).sum()  # the residuals' expected sum of squares, for unit variance
+    margin = stats.t.ppf(0.975, 11) * math.sqrt(((COUNTS - estimate) ** 2).sum() / freedom * (weights @ weights))
     assert result.estimates["k"] == approx(estimate)
     assert result.intervals["k"] == approx((estimate - margin, estimate + margin), rel=1e-3)
     assert result.draws["k"].quantile([0.025, 0.975]).tolist() == approx(result.intervals["k"], abs=0.25 * margin)

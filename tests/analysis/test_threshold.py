@@ -68,6 +68,14 @@ def test_a_forward_bifurcation_can_still_fold_below_the_threshold():
     assert result.elimination_value == min(fold.value for fold in result.folds)
 
 
+def test_treatment_of_limited_capacity_folds_at_its_corner():
+    """The SIS form of Wang (2006). Above the capacity, beta*(1 - I) = 0.5 + 0.1/I."""
+    scenario = model(["S -> I: beta*S*I", "I -> S: 0.5*I + 2*min(I, 0.05)"], {"S": 0.9, "I": 0.1}, ["I"], {"beta": 1})
+    result = syphsim.threshold(scenario, "beta")
+    assert [fold.value for fold in result.folds] == approx([2.5 / 0.95, 0.7 + math.sqrt(0.24)])
+    assert (result.direction, result.elimination_value, result.warnings) == ("forward", result.folds[1].value, ())
+
+
 def test_a_parameter_that_cannot_remove_the_endemic_state():
     scenario = model(["S -> I: S*I*(beta + 8*I)", "I -> S: I"], {"S": 0.9, "I": 0.1}, ["I"], {"beta": 2})
     result = syphsim.threshold(scenario, "beta")

@@ -52,13 +52,13 @@ def _regions(count, size, seed):
     return pd.DataFrame(rows | dict(zip(KINDS, random.multinomial(cases.ravel(), [0.05, 0.5, 0.45]).T, strict=True)))
 
 
-@pytest.mark.parametrize(("size", "most"), [(0.7, 1), (30, 0.99), (20_000, 0.99)])
-def test_intervals_cover_simulated_regions_of_any_size(size, most):
-    result = forecast(_regions(200, size, 1), backtest=3)
+@pytest.mark.parametrize(("count", "size", "most"), [(1500, 0.7, 1), (200, 30, 0.99), (200, 20_000, 0.99)])
+def test_intervals_cover_simulated_regions_of_any_size(count, size, most):
+    result = forecast(_regions(count, size, 1), backtest=3)
     assert 0.92 <= result.backtest.coverage <= most
     assert result.backtest.table["forecast"].sum() == approx(result.backtest.table["observed"].sum(), rel=0.1)
     table = result.table
-    assert len(table) == 3 * 200
+    assert len(table) == 3 * count
     assert ((table["lower"] >= 0) & (table["lower"] <= table["expected"]) & (table["expected"] <= table["upper"])).all()
 
 

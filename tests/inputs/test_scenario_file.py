@@ -120,6 +120,7 @@ def test_bad_input_gives_file_line_cause_and_remedy(text, line, message):
     [
         ("model: seirs\nhorizon: 2030", "looks like an end year"),
         ("model: seirs\ninterventions: [{from: 2, until: 5, scale: {w: 2}}]", "has no effect"),
+        ("model: testing\nparameters: {beta: 2*gamma}\ninterventions: [{scale: {gamma: 2}}]", "changes both"),
         ("model: testing\nsolver: {method: lsoda, step: 0.1}", "`step` has no effect"),
         ("model: testing\nuncertainty: {beta: {lognormal: [0.7, 0.1]}}", "logarithm"),
     ],

@@ -29,13 +29,14 @@ def read(content, **options):
         "sep=;\nAno;Casos\n2018;987\n2019;2\u00a0355\n2020;0\n",
         "Report,,\n,,\nyear,cases,\n2018,987,\n,,\n2019,2355*,\n2020,0,\n*provisional,,\n",
         "place,2018,2019,2020,Total\nHere,987,2355,-,3342\n",
+        "year,cases\n２０１８,９８７\n2019,2355\n2020,0\n",
         "2018,2019,2020\n987,2355,0\n",
         "2018,987\n2019,2355\n2020,0\n",
         "year cases\n2018  987\n2019  2355\n2020  0\n",
         "date,cases\n2018-12-31,987\n2019-12-31,2355\n2020-12-31,0\n",
         "year,cases\n2017,Data suppressed\n2018,987\n2019,2355\n2020,0\n2021,\n2022,<5\n",
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_tables_as_they_come(content):
     assert read(content) == YEARS
@@ -55,6 +56,7 @@ def test_tables_as_they_come(content):
         ("date", ["02/01/2021", "13/01/2021"], [2021 + 1 / 365, 2021 + 12 / 365]),
         ("date", ["1/2/2021", "1/13/2021"], [2021 + 1 / 365, 2021 + 12 / 365]),
         ("date", ["2 Jan 2020", "2020-01-05T00:00:00"], [2020 + 1 / 366, 2020 + 4 / 366]),
+        ("date", ["44200", "44207"], [2021 + 3 / 365, 2021 + 10 / 365]),
         ("day", ["0", "1", "2.5"], [0, 1, 2.5]),
         ("week", ["1", "2", "3"], [1, 2, 3]),
         ("year", ["2019", "2019.5"], [2019, 2019.5]),
@@ -85,6 +87,7 @@ def test_years_and_months_apart(content):
         ("date,n\n01/02/2021,3\n", "--dates", {"reading": Reading(dates="mdy")}, {2021.00274: 3}),
         ("mes;n\nJulho;3\n", "--year", {"reading": Reading(year="2020")}, {2020.5: 3}),
         ("year,men,women\n2019,1,2\n", "men, women(?s:.*)--value", {"value": "WOMEN"}, {2019: 2}),
+        ("day,T1,T2\n1,4,5\n", "no year", {"value": "T2"}, {1: 5}),
         ("day,date,n\n1,2019-01-01,2\n", "day, date(?s:.*)--time", {"time": "day"}, {1: 2}),
         ("Região,year,n\nZ1.1,2019,1\nZ11,2019,2\n", "told apart by Região", {"where": {"regiao": "Z11"}}, {2019: 2}),
         (

@@ -85,20 +85,23 @@ class Scatter:
     """How each row would vary if the data were gathered again. Rows are independent, and running sums are not.
 
     Under least squares each series gets the variance that suits its errors: constant, or growing with the mean
-    or with its square.
+    or with its square. `slopes` is the Jacobian of the predictions.
     """
 
-    def __init__(self, criterion: Criterion, predicted: Array, parameters: int) -> None:
+    def __init__(self, criterion: Criterion, predicted: Array, slopes: Array) -> None:
         self._criterion, self._mean = criterion, np.maximum(predicted, _LEAST_MEAN) if criterion.counts else predicted
-        self.freedom = len(predicted) - parameters
+        self.freedom = len(predicted) - slopes.shape[1]
         self.estimated = not (criterion.counts and math.isinf(criterion.dispersion))
         errors, inflation = criterion.values - self._mean, len(predicted) / max(self.freedom, 1)
         if criterion.counts:
             self.variance = self._mean + self._mean**2 / criterion.dispersion
         else:
             self.variance = np.empty(len(errors))
+            mixing, plain = criterion.mixing, criterion.mixing.shape[1] == 1
+            inverse = np.linalg.pinv(mixing * slopes if plain else mixing @ slopes, 1e-7)
+            pull = inverse * mixing.T if plain else inverse @ mixing  # of each row's error on each estimate
             for rows in map(criterion.data.rows, range(len(criterion.data.sources))):
-                self.variance[rows] = inflation * _variance(errors[rows], predicted[rows])
+                self.variance[rows] = _variance(errors[rows], predicted[rows], slopes[rows], pull[:, rows])
         self.standardised = errors / np.sqrt(np.maximum(self.variance, 1e-300))
         self.pearson = float((self.standardised**2).sum())
         # The likeliest dispersion understates the scatter, as the likeliest variance does.
@@ -126,9 +129,15 @@ class Scatter:
         return random.poisson(self._mean if math.isinf(k) else random.gamma(k, self._mean / k)).astype(float)
 
 
-def _variance(errors: Array, mean: Array) -> Array:
+def _variance(errors: Array, mean: Array, slopes: Array, pull: Array) -> Array:
+    """A fit shrinks the errors of the rows that weigh most, so each shape is judged by what it would leave."""
     size = np.abs(mean) + 0.01 * np.abs(mean).mean() + 1e-300
-    options = [shape * np.mean(errors**2 / shape) for shape in (size**0, size / size.max(), (size / size.max()) ** 2)]
-    # Constant variance is kept unless another is clearly likelier.
-    scores = [np.log(np.maximum(option, 1e-300)).sum() - 2 * (power == 0) for power, option in enumerate(options)]
-    return options[int(np.argmin(scores))]
+    options = []
+    for power in range(3):
+        shape = (size / size.max()) ** power
+        spread = np.einsum("ij,jk,ik->i", slopes, pull * shape @ pull.T, slopes)
+        left = np.maximum(shape * (1 - 2 * np.einsum("ij,ji->i", slopes, pull)) + spread, 1e-3 * shape)
+        scale = max((errors**2 / shape).sum() / (left / shape).sum(), 1e-250)
+        # Constant variance is kept unless another is clearly likelier.
+        options.append(((np.log(scale * left) + errors**2 / (scale * left)).sum() - 2 * (power == 0), scale * shape))
+    return min(options, key=lambda option: option[0])[1]

@@ -12,7 +12,7 @@ import pandas as pd
 from syphsim.analysis import sampling
 from syphsim.analysis.fit import diagnosis
 from syphsim.analysis.fit.criterion import Criterion, Scatter
-from syphsim.analysis.fit.objective import Simulation, Space
+from syphsim.analysis.fit.objective import Differenced, Simulation, Space
 from syphsim.analysis.fit.observations import Observations, load_observations
 from syphsim.analysis.fit.optimise import Optimum, choose_starts, descend, polish
 from syphsim.analysis.fit.profile import Profiler, Trace
@@ -24,7 +24,7 @@ from syphsim.errors import ComputationError, InputError, Place, listing
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Distribution, FitPlan, Scenario
 from syphsim.solve.integrate import integrate
-from syphsim.solve.workers import Workers
+from syphsim.solve.workers import COMPILING, Workers
 
 _MOST_POINTS = 5000
 
@@ -156,7 +156,7 @@ def _profiles(
     """A profile can come upon a better optimum than the search did. Then it all starts again from there."""
     size = len(best.point)
     for last in (False, False, True):
-        scatter = Scatter(problem.criterion, problem.predicted(best.point), size)
+        scatter = Scatter(problem.criterion, *Differenced(problem.simulate, size)(best.point))
         profiler, traces = Profiler(problem.residuals, best, scatter, found), list[Trace]()
         for index in range(size if scatter.known else 0):
             workers.report("Profiling", index, size)
@@ -186,6 +186,7 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
     warnings = list(scenario.warnings)
     problem, data = set_up(scenario, holdout, warnings)
     space = problem.space
+    workers.report(COMPILING, 0, starts)
     best, found = problem.search(problem.starts(starts, seed), workers)
     best, scatter, profiler, traces = _profiles(problem, best, found, workers)
     estimates = dict(zip(space.names, space.values(best.point[:, None])[:, 0].tolist(), strict=True))

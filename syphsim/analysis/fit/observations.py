@@ -84,7 +84,7 @@ def _within_run(scenario: Scenario, source: DataSource, series: Series, ends: Ar
     slack = 1e-9 * scenario.horizon
     kept, late = series.times >= scenario.start - slack, np.flatnonzero(ends > scenario.end + slack)
     unit = scenario.model.time_unit
-    if series.unit and unit.lower().removesuffix("s") in ("hour", "day", "week", "month", "quarter"):
+    if series.unit and unit in ("hour", "day", "week", "month", "quarter"):
         cause = (
             f"the times in '{source.file.name}' are calendar times, read as years, but the model's unit is the {unit}."
         )

@@ -69,6 +69,8 @@ class _Point(NamedTuple):
 def read_series(table: Table, time: str | None, value: str | None, where: Mapping[str, str]) -> Series:
     whole, table = table, table.where(where)
     across = time_columns(table.columns)
+    if value and set(table.matching(value)) & set(across):  # T1 and T2 may be compartments, not quarters
+        across = []
     if across:
         points, totals, how = _across(table, across, value)
     else:

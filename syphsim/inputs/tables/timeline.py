@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 from dataclasses import dataclass
 
@@ -20,6 +21,8 @@ from syphsim.inputs.tables.periods import (
     parse_period,
 )
 from syphsim.inputs.tables.table import Row, Table
+
+_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,9 @@ def read_timeline(table: Table, name: str | None, skip: set[int]) -> Timeline:
         for i, column in enumerate(table.columns)
         if i != index and named_unit(column) == "year" and _share(table, i, None) > 0.6
     ]
+    if unit == "date" and all(re.fullmatch(r"[2-6][0-9]{4}|", label) for label in labels):
+        table.notes.append(f"The numbers in '{table.columns[index]}' are read as a spreadsheet's day numbers.")
+        labels = [label and str(_SPREADSHEET_EPOCH + datetime.timedelta(int(label))) for label in labels]
     numeric = all(cells.is_number(label) for label in labels if label and not is_unknown(label))
     has_year = (
         len(year_columns) == 1

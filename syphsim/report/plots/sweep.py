@@ -65,7 +65,8 @@ def _heat_maps(result: SweepResult) -> Figure:
     scenario, names, shown = result.scenario, list(result.axes), list(result.measures)[:9]
     (x, across), (y, up) = (np.unique(grid, return_index=True) for grid in result.axes.values())
     shape = tuple(map(len, result.axes.values()))
-    maps = {measure: values.reshape(shape)[np.ix_(across, up)].T for measure, values in result.measures.items()}
+    layers = result.measures | ({} if result.r0 is None else {"r0": result.r0})
+    maps = {measure: values.reshape(shape)[np.ix_(across, up)].T for measure, values in layers.items()}
     figure, axes = style.panels(len(shown), f"{scenario.name}: measures over {' and '.join(names)}", size=(4.6, 3.4))
     r0 = maps.get("r0", np.ones((1, 1)))
     for ax, measure in zip(axes, shown, strict=True):
