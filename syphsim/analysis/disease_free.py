@@ -50,7 +50,7 @@ class DiseaseFree:
         self.core = [index for index in self.live if index not in dynamics.counters]
         self.affine = calculus.is_affine(graph, self.derivatives)
         self._field = Program(graph, self.derivatives)
-        self._gross = Program(graph, [calculus.gross(graph, node) for node in self.derivatives])
+        self._gross = Program(graph, calculus.gross(graph, self.derivatives))
 
     def start(self, values: Array | None = None) -> Array:
         return self._start(values=self.dynamics.nominal if values is None else values)

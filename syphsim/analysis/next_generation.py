@@ -59,7 +59,7 @@ class NextGeneration:
         count, size = states.shape[1], len(self.sources)
         result = np.zeros(count)
         right = np.column_stack([np.eye(size)[:, np.searchsorted(self.sources, self.entries)], np.ones(size)])
-        for piece in pieces(count if self.entries else 0, 500_000 // (size * size + 1)):
+        for piece in pieces(count if size else 0, 500_000 // (size * size + 1)):
             given = [np.asarray(part) for part in (states, values, time, phase)]
             point = [part[..., piece] if part.ndim and part.shape[-1] == count else part for part in given]
             f, v = self._f(*point), self._v(*point)
@@ -87,7 +87,7 @@ def _perron_roots(matrices: Array) -> Array:
         ratios = (matrices @ vector / vector)[:, :, 0]
         result = np.where(np.ptp(ratios, axis=1) <= 1e-13 * ratios[:, 0], ratios.mean(axis=1), np.nan)
     unsure = np.isnan(result)
-    result[unsure] = np.abs(eigenvalues_each(matrices[unsure])).max(axis=1)
+    result[unsure] = np.abs(eigenvalues_each(matrices[unsure])).max(axis=1, initial=0.0)
     return result
 
 

@@ -12,7 +12,8 @@ from syphsim.analysis.disease_free import Undefined
 from syphsim.analysis.reproduction import Invasion
 from syphsim.arrays import Array
 from syphsim.model import calculus
-from syphsim.model.program import MatrixProgram
+from syphsim.model.graph import ZERO
+from syphsim.model.program import MatrixProgram, Program
 
 
 class Steady:
@@ -37,8 +38,13 @@ class Steady:
         self.free = [position for position in range(len(self.core)) if position not in self.laws.pivots]
         graph = dynamics.graph
         self.nodes = [dynamics.derivatives[index] for index in self.core]
-        rows = calculus.gradients(graph, self.nodes, [graph.states[index] for index in self.core])
-        self._jacobian = MatrixProgram(graph, rows, len(self.core))
+        parts = [[*calculus.terms(graph, dynamics.derivatives[i]), dynamics.new_infections[i]] for i in self.core]
+        wanted = [*self.nodes, *(part for row in parts for part in row)]
+        slopes = dict(zip(wanted, calculus.gradients(graph, wanted, [graph.states[i] for i in self.core]), strict=True))
+        self._jacobian = MatrixProgram(graph, [slopes[node] for node in self.nodes], len(self.core))
+        own = [[slopes[part].get(column, ZERO) for part in row] for column, row in enumerate(parts)]
+        sizes = iter(calculus.gross(graph, [slope for row in own for slope in row]))
+        self._turnover = Program(graph, [graph.total([next(sizes) for _ in row]) for row in own])
 
     def full(self, x: Array) -> Array:
         states = np.zeros((self.dynamics.size, *x.shape[1:]))
@@ -69,8 +75,7 @@ class Steady:
 
     def turnover(self, x: Array, values: Array | None = None) -> Array:
         """How fast each compartment is filled and emptied: the scale of its eigenvalue before any cancelling."""
-        nudged = np.where(x > 0, x, 1e-9 * self.scale)
-        return np.nan_to_num(self.gross(nudged, values) / nudged, nan=0.0, posinf=0.0)
+        return np.nan_to_num(self._turnover(self.full(x), self._values(values)), nan=0.0, posinf=0.0)
 
     @cached_property
     def all_laws(self) -> Laws:

@@ -237,7 +237,7 @@ def _mapping(children: list[Node], braces: bool) -> dict[str, Node]:
             if last.value.count("(") > last.value.count(")"):  # YAML split min(a, b) at its comma
                 last = entries[last.key] = replace(last, value=f"{last.value}, {key}")
                 continue
-            if key[:1].isdigit() and str(last.value)[-1:].isdigit():
+            if key[:1].isdecimal() and str(last.value)[-1:].isdecimal():
                 raise key_node.fault(
                     f"the comma in '{last.key}: {last.value},{key}' splits it into two entries. "
                     "Inside braces, YAML cannot read a decimal comma or a thousands comma.",

@@ -103,9 +103,20 @@ def terms(graph: Graph, node: int) -> list[int]:
     return found
 
 
-def gross(graph: Graph, node: int) -> int:
-    """The summed size of an expression's terms: the scale against which its value counts as zero."""
-    return graph.total(graph.apply(Op.ABS, term) for term in terms(graph, node))
+def gross(graph: Graph, outputs: Sequence[int]) -> list[int]:
+    """Each output with nothing allowed to cancel: the scale against which its value counts as zero."""
+    sizes: dict[int, int] = {}
+    for node in graph.needed(outputs):
+        op, a, b = graph.nodes[node]
+        if op in (Op.ADD, Op.SUB):
+            sizes[node] = graph.add(sizes[a], sizes[b])
+        elif op in (Op.MUL, Op.GATE):
+            sizes[node] = graph.apply(op, sizes[a], sizes[b])
+        elif op is Op.DIV:
+            sizes[node] = graph.gate(sizes[a], graph.apply(Op.ABS, graph.apply(Op.INVERSE, b)))
+        else:
+            sizes[node] = sizes[a] if op is Op.NEG else graph.apply(Op.ABS, node)
+    return [sizes[node] for node in outputs]
 
 
 def is_affine(graph: Graph, outputs: Sequence[int]) -> bool:

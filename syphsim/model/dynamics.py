@@ -136,7 +136,7 @@ class Dynamics:
     @cached_property
     def gross(self) -> Program:
         """All that enters and leaves each compartment, without the signs."""
-        return Program(self.graph, [calculus.gross(self.graph, node) for node in self.derivatives])
+        return Program(self.graph, calculus.gross(self.graph, self.derivatives))
 
     @cached_property
     def occupied(self) -> list[int]:

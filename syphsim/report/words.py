@@ -36,7 +36,9 @@ def against_one(r0: float | None) -> str:
 
 def span(ends: Iterable[float], digits: int = 4) -> str:
     low, high = ends
-    while digits < 9 and low != high and number(low, digits - 1) == number(high, digits - 1) != "-":
+    while (
+        digits < 9 and abs(high - low) > 1e-7 * abs(high) and number(low, digits - 1) == number(high, digits - 1) != "-"
+    ):
         digits += 1
     return f"{number(low, digits)} to {number(high, digits)}" if math.isfinite(low + high) else "-"
 

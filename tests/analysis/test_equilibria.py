@@ -110,6 +110,24 @@ def test_the_extinct_state_of_a_logistic_population():
     assert [(item.state["S"], item.stability) for item in items] == [(approx(100), "stable"), (0, "unstable")]
 
 
+def _typed(equations, new, **parameters):
+    body = {"compartments": ["S", "I"], "infected": ["I"], "parameters": parameters, "equations": equations}
+    return body | {"new_infections": {"I": new}, "initial_conditions": {"S": 3, "I": 1}, "horizon": 1}
+
+
+def test_equations_with_their_factors_taken_out():
+    equations = {"S": "S*(0.7*(1 - S/11) - b*I)", "I": "I*(b*S - 0.3)"}
+    items = found(_typed(equations, "b*S*I", b=0.13))
+    assert (items[0].state["S"], items[-1].stability) == (approx(11), "stable")
+    assert items[-1].state == approx({"S": 0.3 / 0.13, "I": 0.7 * (1 - 0.3 / 0.13 / 11) / 0.13})
+    assert found(_typed({"S": "1 - S", "I": "(b - 0.3)*I - I^2"}, "b*I", b="0.1*3"))[0].stability == "critical"
+
+
+def test_a_rate_that_is_a_difference_of_constants_does_not_blur_the_eigenvalues():
+    (only,) = found(model(["S -> : S + 1 - exp(-I)", "I -> : I"], {"S": 0, "I": 0}, ["I"]))
+    assert (only.stability, only.eigenvalues) == ("stable", approx([-1, -1]))
+
+
 def test_a_centre_is_critical():
     items = found(model([" -> S: S", "S -> I: S*I", "I -> : I"], {"S": 2, "I": 1}, ["I"]))
     assert (items[-1].state, items[-1].stability) == (approx({"S": 1, "I": 1}), "critical")

@@ -229,6 +229,10 @@ def test_where_r0_is_not_defined_there_is_a_reason_and_no_number(flows, reason):
     assert reason in result.reason
 
 
+def test_a_source_that_nobody_enters_or_leaves():
+    assert "never stop" in syphsim.r0(model(["S -> I: S*R"], {"S": 1, "I": 0, "R": 0}, ["I", "R"])).reason
+
+
 def test_a_flag_overrides_what_counts_as_a_new_infection():
     flows = [
         {"from": "S", "to": "I", "rate": "0.02*S*I"},

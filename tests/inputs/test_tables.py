@@ -30,13 +30,14 @@ def read(content, **options):
         "Report,,\n,,\nyear,cases,\n2018,987,\n,,\n2019,2355*,\n2020,0,\n*provisional,,\n",
         "place,2018,2019,2020,Total\nHere,987,2355,-,3342\n",
         "year,cases\n２０１８,９８７\n2019,2355\n2020,0\n",
+        "place,2018²,2019,2020*\nHere,987,2355,0\n",
         "2018,2019,2020\n987,2355,0\n",
         "2018,987\n2019,2355\n2020,0\n",
         "year cases\n2018  987\n2019  2355\n2020  0\n",
         "date,cases\n2018-12-31,987\n2019-12-31,2355\n2020-12-31,0\n",
         "year,cases\n2017,Data suppressed\n2018,987\n2019,2355\n2020,0\n2021,\n2022,<5\n",
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_tables_as_they_come(content):
     assert read(content) == YEARS

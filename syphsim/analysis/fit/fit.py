@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from syphsim import limits
 from syphsim.analysis import sampling
 from syphsim.analysis.fit import diagnosis
 from syphsim.analysis.fit.criterion import Criterion, Scatter
@@ -25,8 +26,6 @@ from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Distribution, FitPlan, Scenario
 from syphsim.solve.integrate import integrate
 from syphsim.solve.workers import COMPILING, Workers
-
-_MOST_POINTS = 5000
 
 
 @dataclass(frozen=True)
@@ -139,9 +138,9 @@ def set_up(scenario: Scenario, holdout: int, warnings: list[str]) -> tuple[Probl
     if Dynamics(scenario, list(plan.bounds)).span_varies:
         raise InputError("the start or horizon depends on a fitted parameter.", "Give them as numbers.")
     data = load_observations(scenario, plan, holdout, warnings)
-    if len(data.values) > _MOST_POINTS:
+    if len(data.values) > limits.FIT_POINTS:
         raise InputError(
-            f"the fit has {len(data.values):,} points, and the limit is {_MOST_POINTS:,}.", "Use longer periods."
+            f"the fit has {len(data.values):,} points, and the limit is {limits.FIT_POINTS:,}.", "Use longer periods."
         )
     if fixed := [name for name in scenario.uncertainty if name not in plan.bounds]:
         warnings.append(f"The fit holds {listing(fixed)} fixed, so its intervals leave that uncertainty out.")

@@ -92,7 +92,7 @@ def _part(unit: str, year: int | None, index: int) -> Period | None:
 
 
 def _is_year(word: str) -> bool:
-    return len(word) == 4 and word.isdigit() and 1500 <= int(word) <= 2200
+    return len(word) == 4 and word.isdecimal() and 1500 <= int(word) <= 2200
 
 
 def _full_year(word: str) -> int:
@@ -110,7 +110,7 @@ def parse_period(text: str, unit: str | None = None, day_first: bool = True) -> 
         for word in _words(re.sub(r"(?<=\d)(?:[ºª°]|st|nd|rd|th)", " ", text))
         if word not in ("de", "of", "第", "日")
     ]
-    numbers, names = [word for word in words if word.isdigit()], [word for word in words if not word.isdigit()]
+    numbers, names = [word for word in words if word.isdecimal()], [word for word in words if not word.isdecimal()]
     if len(numbers) == 1 and not names and len(numbers[0]) in (6, 8) and _is_year(numbers[0][:4]) and unit:
         numbers = [part for part in (numbers[0][:4], numbers[0][4:6], numbers[0][6:]) if part]
     years = [word for word in numbers if _is_year(word)]

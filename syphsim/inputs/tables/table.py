@@ -166,7 +166,7 @@ def _could_head(content: list[str]) -> bool:
         cells.is_number(cell) and index not in across for index, cell in enumerate(content)
     ):
         return False
-    years = [int(content[index]) for index in across if content[index].isdigit()]
+    years = [int(content[index]) for index in across if content[index].isdecimal()]
     in_order = years in (sorted(years), sorted(years, reverse=True))
     return in_order and not (0 in across and len(content) == 2) and (bool(across) or not _holds_data(content))
 
@@ -222,7 +222,7 @@ def find_table(grid: Grid, reading: Reading) -> Table:
             )
         label = next(cell for cell in content if cell)
         padded = content + [""] * (len(columns) - len(content))
-        (table.totals if not label[:1].isdigit() and is_total(label) else table.rows).append((number, padded))
+        (table.totals if not label[:1].isdecimal() and is_total(label) else table.rows).append((number, padded))
     if not table.rows:
         table.rows.extend(table.totals)
         table.totals.clear()

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from syphsim import limits
 from syphsim.analysis.pathways import Pathways
 from syphsim.errors import InputError
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 from syphsim.report.plots.style import BLUE, GREY, ORANGE, Figures, text
 
-_MOST_NODES = 400
 Key = tuple[str, str]
 """A kind of node (place or transition) and its name."""
 
@@ -132,9 +132,10 @@ def figures(scenario: Scenario, style: str) -> Figures:
             ]
         )
     )
-    if len(nodes) > _MOST_NODES:
+    if len(nodes) > limits.DIAGRAM_NODES:
         raise InputError(
-            f"a diagram of {len(nodes):,} nodes could not be read. The limit is {_MOST_NODES}.", "Draw a smaller model."
+            f"a diagram of {len(nodes):,} nodes could not be read. The limit is {limits.DIAGRAM_NODES}.",
+            "Draw a smaller model.",
         )
     spots = _layout(nodes, arrows)
     (left, bottom), (right, top) = (

@@ -1,0 +1,43 @@
+import ast
+
+import pytest
+
+from tests.support import ROOT
+
+PACKAGE = ROOT / "syphsim"
+LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "analysis", "solve", "inputs", "model"]
+LAYERS += ["arrays", "errors", "limits", "version"]
+ONLY_IN = {"matplotlib": "report", "rich": "report", "typer": "cli", "numba": "solve", "llvmlite": "solve"}
+FILES = sorted(PACKAGE.rglob("*.py"))
+
+
+def _layer(path):
+    return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+
+
+def _imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_imports_point_one_way():
+    for path in FILES:
+        for top, *rest in _imports(path):
+            if top == "syphsim":
+                assert LAYERS.index(rest[0] if rest else "__init__") >= LAYERS.index(_layer(path)), (path, rest)
+            assert ONLY_IN.get(top, _layer(path)) == _layer(path), (path, top)
+
+
+@pytest.mark.parametrize(
+    ("functions", "allowed"),
+    [({"eval", "exec", "sympify", "parse_expr", "lambdify"}, {"program.py"}), ({"print", "echo"}, {"cli", "report"})],
+)
+def test_text_is_not_executed_and_the_library_does_not_print(functions, allowed):
+    for path in FILES:
+        calls = [node.func for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Call)]
+        if functions & {getattr(call, "id", None) or getattr(call, "attr", None) for call in calls}:
+            assert {path.name, _layer(path)} & allowed, path

@@ -1,0 +1,67 @@
+"""What has been released keeps working: its commands, options, keys, columns, functions and files."""
+
+import inspect
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import typer
+from pytest import approx
+
+import syphsim
+from syphsim.cli.app import app
+from tests.support import DATA, ROOT, json_of
+
+RELEASED = DATA / "released"
+INTERFACE = json.loads((RELEASED / "interface-1.0.json").read_text())
+
+
+def options(group, prefix=""):
+    found = {}
+    for name, command in group.commands.items():
+        found[prefix + name] = [flag for parameter in command.params for flag in parameter.opts if flag[0] == "-"]
+        found |= options(command, f"{name} ") if hasattr(command, "commands") else {}
+    return found
+
+
+def keys(value, prefix=""):
+    if isinstance(value, dict):
+        return {path for key, item in value.items() for path in (prefix + key, *keys(item, f"{prefix}{key}."))}
+    return {path for item in value for path in keys(item, prefix)} if isinstance(value, list) else set()
+
+
+def outputs(line):
+    """The JSON keys and the CSV columns of a command."""
+    data = json_of(*(ROOT / word if "/" in word else word for word in line.split()))
+    return sorted(keys(data)), {path.name: list(pd.read_csv(path)) for path in sorted(Path("out").glob("*.csv"))}
+
+
+def test_commands_and_options():
+    now = options(typer.main.get_command(app))
+    assert [
+        (name, flag) for name, flags in INTERFACE["options"].items() for flag in flags if flag not in now[name]
+    ] == []
+
+
+def test_functions_and_arguments():
+    for name, arguments in INTERFACE["python"].items():
+        assert list(inspect.signature(getattr(syphsim, name)).parameters)[: len(arguments)] == arguments
+
+
+@pytest.mark.parametrize("line", INTERFACE["outputs"], ids=lambda line: line.split()[0])
+def test_json_keys_and_csv_columns(line):
+    (keys_then, columns_then), (keys_now, columns_now) = INTERFACE["outputs"][line], outputs(line)
+    assert set(keys_then) <= set(keys_now)
+    assert all(set(columns) <= set(columns_now[name]) for name, columns in columns_then.items())
+
+
+@pytest.mark.parametrize("folder", sorted(RELEASED.glob("format-*")), ids=lambda folder: folder.name)
+def test_stored_files_open_and_give_their_stored_results(folder):
+    stored, now = (
+        json.loads((folder / "summary.json").read_text()),
+        json_of("run", folder / "scenario.yaml", "--no-plots"),
+    )
+    for key in ("r0", "final", "totals"):
+        assert now[key] == approx(stored[key], rel=1e-6)
+    assert syphsim.load(folder / "scenario.yaml").uncertainty.keys() == {"beta", "care", "P"}
