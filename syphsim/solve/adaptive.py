@@ -22,7 +22,7 @@ from syphsim.solve.solution import Stretch
 RTOL = 1e-10
 FORCED_STEPS = 400  # at least this many steps where a rate depends on t, so that a pulse is not stepped over
 _CLASSES = {"lsoda": "LSODA", "rk45": "RK45", "rk23": "RK23", "dop853": "DOP853", "radau": "Radau", "bdf": "BDF"}
-_HUGE = 1e150
+_HUGE, _DEEPEST = 1e150, 1e-250
 
 
 class _Stalled(ComputationError):
@@ -30,10 +30,11 @@ class _Stalled(ComputationError):
 
 
 class _Dense(Stretch):
-    def __init__(self, start: float, end: float, steps: list[float], curves: list[Any], field: Field) -> None:
+    def __init__(
+        self, start: float, end: float, steps: list[float], curves: list[Any], field: Field, first: Array
+    ) -> None:
         super().__init__(start, end, np.array(steps))
-        self._curves, self._field = curves, field
-        self.first = np.empty(0)
+        self._curves, self._field, self._first = curves, field, first
 
     def states(self, elapsed: Array) -> Array:
         owners = np.clip(np.searchsorted(self.steps, elapsed) - 1, 0, len(self._curves) - 1)
@@ -42,7 +43,7 @@ class _Dense(Stretch):
         for group in np.split(order, np.flatnonzero(np.diff(owners[order])) + 1):
             if len(group):
                 result[:, group] = self._curves[owners[group[0]]](elapsed[group])
-        result[:, elapsed == 0] = self.first[:, None]
+        result[:, elapsed == 0] = self._first[:, None]
         return self._field.full(result)
 
 
@@ -61,49 +62,73 @@ def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> 
     while True:
         method, atol, strict = attempts.pop(0)
         try:
-            return _march(field, state, edges, method, solver.rtol or RTOL, atol, strict), method
+            return _March(field, method, solver.rtol or RTOL, atol, strict).over(state, edges), method
         except _Stalled as error:
             if not attempts:
                 raise ComputationError(error.cause, error.remedy) from None
 
 
-def _march(field: Field, state: Array, edges: Array, method: str, rtol: float, atol: float, strict: bool) -> list[Any]:
-    from scipy import integrate
+class _March:
+    """One attempt at a whole run. A `strict` one has the tiny absolute tolerance, and gives up sooner."""
 
-    horizon = edges[-1] - edges[0]
-    options: dict[str, Any] = {"rtol": rtol, "atol": atol}
-    if method in ("lsoda", "radau", "bdf"):
-        options["jac"] = field.jacobian
-    if field.dynamics.depends_on_time:
-        options["max_step"] = horizon / FORCED_STEPS
-    budget = min(limits.SOLVER_STEPS, limits.STORED_VALUES // (8 * len(state))) + 200 * len(edges)
-    stretches = []
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # a failure is reported below, in the user's terms
-        for start, end in itertools.pairwise(edges):
-            field.enter(start, end)
-            _require_finite(field, 0.0, state)
-            first = _first_step(field, state, end - start)
-            stepper = getattr(integrate, _CLASSES[method])(field, 0.0, state, end - start, first_step=first, **options)
-            steps, curves = [0.0], []
-            last = state
-            while stepper.status == "running":
-                try:
-                    stepper.step()
-                except ValueError:  # an implicit method met a matrix that is not finite
-                    stepper.status = "failed"
-                if stepper.status == "failed" or not np.abs(stepper.y).max() < _HUGE or stepper.t == steps[-1]:
-                    raise _breakdown(field, steps[-1], last, state)
-                last = stepper.y.copy()
-                steps.append(stepper.t)
-                curves.append(stepper.dense_output())
-                budget -= 1
-                if budget <= 0 or _hopeless(steps, end - start, budget, strict):
-                    raise _too_slow(field, steps[-1], last, state, method)
-            stretch = _Dense(start, end, steps, curves, field)
-            stretch.first, state = state, last
-            stretches.append(stretch)
-    return stretches
+    def __init__(self, field: Field, method: str, rtol: float, atol: float, strict: bool) -> None:
+        self._field, self._method, self._strict = field, method, strict
+        self._options: dict[str, Any] = {"rtol": rtol, "atol": np.full(len(field.live), atol)}
+        if method in ("lsoda", "radau", "bdf"):
+            self._options["jac"] = field.jacobian
+        if field.dynamics.depends_on_time:
+            self._options["max_step"] = field.dynamics.scenario.horizon / FORCED_STEPS
+        self._budget = min(limits.SOLVER_STEPS, limits.STORED_VALUES // (8 * len(field.live)))
+        self._watched = np.flatnonzero(np.isin(field.live, field.dynamics.infected)) if strict else np.empty(0, int)
+        self._low, self._reached = 1e15 * atol, False
+
+    def over(self, state: Array, edges: Array) -> list[Stretch]:
+        stretches: list[Stretch] = []
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")  # a failure is reported in the user's terms
+            for start, end in itertools.pairwise(edges):
+                self._field.enter(start, end)
+                _require_finite(self._field, 0.0, state)
+                steps, curves, last = self._stretch(state, end - start)
+                stretches.append(_Dense(start, end, steps, curves, self._field, state))
+                state, self._budget = last, self._budget + 200
+        return stretches
+
+    def _stepper(self, elapsed: float, state: Array, length: float) -> Any:
+        from scipy import integrate
+
+        first = min(max(_first_step(self._field, state, length), 1e-13 * elapsed), length - elapsed)
+        kind = getattr(integrate, _CLASSES[self._method])
+        return kind(self._field, elapsed, state, length, first_step=first, **self._options)
+
+    def _stretch(self, origin: Array, length: float) -> tuple[list[float], list[Any], Array]:
+        field, stepper, last = self._field, self._stepper(0.0, origin, length), origin
+        steps, curves = [0.0], []
+        while stepper.status == "running":
+            if self._infection_is_vanishing(last):
+                self._options["atol"][self._watched] = _DEEPEST
+                stepper, self._watched = self._stepper(steps[-1], last, length), self._watched[:0]
+            try:
+                stepper.step()
+            except ValueError:  # an implicit method met a matrix that is not finite
+                stepper.status = "failed"
+            if stepper.status == "failed" or not np.abs(stepper.y).max() < _HUGE or stepper.t == steps[-1]:
+                raise _breakdown(field, steps[-1], last, origin)
+            last = stepper.y.copy()
+            steps.append(stepper.t)
+            curves.append(stepper.dense_output())
+            self._budget -= 1
+            if self._budget <= 0 or _hopeless(steps, length, self._budget, self._strict):
+                raise _too_slow(field, steps[-1], last, origin, self._method)
+        return steps, curves, last
+
+    def _infection_is_vanishing(self, state: Array) -> bool:
+        """Its tolerance is then lowered again. To start that low would cost many steps while compartments fill."""
+        if not len(self._watched):
+            return False
+        high = state[self._watched].max() > self._low
+        self._reached = self._reached or high
+        return self._reached and not high
 
 
 def _first_step(field: Field, state: Array, length: float) -> float:

@@ -259,7 +259,7 @@ def _solve_blocks(
         for v in range(plan.values):
             store(rows, FIRST_STATE_ROW + states + v, load(given, first + v))
         atol = _begin(plan, rows, track, watch, clock)
-        tiny, edges = atol if plan.atol else atol * 1e-40, first + plan.values
+        tiny, edges = atol if plan.atol else atol * 1e-100, first + plan.values
         done = edges  # every lane is past the stretches before this one
         for moment in range(len(plan.times)):
             for edge in range(done, edges + plan.edges - 1):

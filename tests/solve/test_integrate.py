@@ -57,6 +57,14 @@ def test_an_infection_that_all_but_vanishes_returns_on_time():
     assert swept.measures["final:I"] == approx(np.arange(1, 100), rel=1e-4)
 
 
+@pytest.mark.parametrize("method", ["auto", "dop853", "bdf"])
+def test_even_after_a_fall_by_a_hundred_orders_of_magnitude(method):
+    flows, changes = [" -> E: beta*I", "E -> I: 5*E", "I -> : I"], [{"from": 250, "set": {"beta": 2.4}}]
+    loaded = model(flows, {"E": 0, "I": 1}, ["E", "I"], {"beta": 0}, 500, interventions=changes)
+    # From t = 250 the eigenvalues are 1 and -7, and I holds three quarters of the growing mode.
+    assert syphsim.run(loaded, solver=method).final["I"] == approx(0.75, rel=1e-5)
+
+
 def test_a_count_that_is_a_small_difference_of_large_ones_does_not_stall():
     equations = {"S": "-S", "I": "S - I", "R": "(1e6 - S - I - R) - 1e6*(1 - exp(-t)*(1 + t))"}
     loaded = syphsim.load(
