@@ -138,11 +138,14 @@ def _first_step(field: Field, state: Array, length: float) -> float:
 
 
 def _hopeless(steps: list[float], length: float, budget: int, strict: bool) -> bool:
-    """Whether the pace of the last 5,000 steps is far too slow to finish, and is not picking up."""
+    """Whether the pace of the last 5,000 steps is too slow to finish, and is not picking up.
+
+    Waves that die down later would speed it up, so the last attempts give up only when it is far too slow.
+    """
     if len(steps) % 5000 or len(steps) < 10_000:
         return False
     recent, earlier = steps[-1] - steps[-5000], steps[-5000] - steps[-10_000]
-    return recent < 2 * earlier and (length - steps[-1]) * 5000 > recent * budget * (1 if strict else 5)
+    return recent < 2 * earlier and (length - steps[-1]) * 5000 > recent * budget * (1 if strict else 200)
 
 
 def _require_finite(field: Field, elapsed: float, state: Array) -> None:
