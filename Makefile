@@ -75,8 +75,10 @@ $(VENV)/.base: pyproject.toml
 	$(BIN)/python -m pip install --quiet -e .
 	touch $@
 
+# Where datasus-dbc has no wheel it would need a Rust compiler, so its tests are skipped there.
 $(VENV)/.dev: $(VENV)/.base
-	$(BIN)/python -m pip install --quiet -e ".[dev,cluster,sinan]"
+	$(BIN)/python -m pip install --quiet -e ".[dev,cluster]"
+	$(BIN)/python -m pip install --quiet --only-binary datasus-dbc -e ".[sinan]" || echo "Skipping the .dbc tests."
 	touch $@
 
 $(VENV)/.bench: $(VENV)/.base

@@ -36,9 +36,12 @@ def read_records(path: Path, fields: Sequence[str], reading: Reading) -> Columns
 
 
 def _from_dbase(path: Path, fields: Sequence[str]) -> Columns:
+    packed = path.suffix.lower() == ".dbc"
     try:
-        import datasus_dbc
         import dbfread
+
+        if packed:
+            import datasus_dbc
     except ImportError:
         remedy = 'Install the extra, from the project folder: pip install ".[sinan]". Or export the records as CSV.'
         raise InputError("reading .dbc and .dbf files needs the `sinan` extra.", remedy, Place(str(path))) from None
@@ -54,7 +57,7 @@ def _from_dbase(path: Path, fields: Sequence[str]) -> Columns:
     try:
         with tempfile.TemporaryDirectory() as folder:
             plain = path
-            if path.suffix.lower() == ".dbc":
+            if packed:
                 plain = Path(folder) / "records.dbf"
                 datasus_dbc.decompress(os.fspath(path), os.fspath(plain))
             if plain.stat().st_size < header + count * width:
