@@ -60,7 +60,9 @@ def load_counts(path: Path, reading: Reading) -> Counts:
     columns = [table.find(name) for name in ("maternal", *KINDS)]
     births, region = _optional(table, "live_births"), _optional(table, "region")
     columns += [] if births is None else [births]
-    timeline = read_timeline(table, "year" if table.matching("year") else None, {*columns, region or -1})
+    timeline = read_timeline(
+        table, "year" if table.matching("year") else None, {*columns, *([] if region is None else [region])}
+    )
     names = [""] * len(table.rows) if region is None else table.column(region)
     kept = [index for index, time in enumerate(timeline.times) if time is not None and not is_total(names[index])]
     if len(kept) < len(names):

@@ -96,6 +96,16 @@ def test_what_if_coverage_and_the_elimination_target():
     assert same["averted"] == approx(0, abs=1e-6)
 
 
+def test_a_row_to_forecast_is_no_footnote_however_its_region_is_named():
+    names = ["Rio Grande do Sul", "Fonte Boa"]
+    rows = forecast(
+        pd.concat([hidden_from(2020).drop(columns="live_births").assign(region=name) for name in names])
+        .set_index("region")
+        .reset_index()
+    ).table
+    assert rows[["region", "year", "maternal"]].values.tolist() == [[name, 2020, 65_443] for name in names]
+
+
 def test_a_table_as_a_spreadsheet_saves_it():
     text = (
         BRAZIL.rename(columns=lambda name: name.replace("_", " ").title())

@@ -57,7 +57,7 @@ def load_observations(scenario: Scenario, plan: FitPlan, holdout: int, warnings:
         if plan.method != "least-squares":
             _require_counts(source, series, kept, plan.method)
         if not 0 <= holdout < kept.sum():
-            cause = f"a holdout of {holdout} does not suit the {counted(kept.sum(), 'point')} of '{source.name}'."
+            cause = f"a holdout of {holdout} does not suit the {counted(int(kept.sum()), 'point')} of '{source.name}'."
             raise InputError(cause, "Hold out fewer, so that some are left to fit.")
         times, ends = (np.clip(part[kept], scenario.start, scenario.end) for part in (series.times, ends))
         held = np.arange(len(times)) >= len(times) - holdout
@@ -99,7 +99,7 @@ def _within_run(scenario: Scenario, source: DataSource, series: Series, ends: Ar
         raise InputError(f"the row for {series.labels[row]} is outside the horizon: {span}.", remedy, place)
     if not kept.all():
         warnings.append(
-            f"{source.file.name}: {counted((~kept).sum(), 'row')} before the start ({scenario.start:g}) left out."
+            f"{source.file.name}: {counted(int((~kept).sum()), 'row')} before the start ({scenario.start:g}) left out."
         )
     return kept
 

@@ -187,15 +187,19 @@ def _header(rows: list[Row]) -> int | None:
     return None
 
 
-def _is_note(content: list[str], width: int) -> bool:
+def _is_note(content: list[str], width: int, labels: set[str]) -> bool:
+    """Whether a row is a footnote. One with commas can pass for data, and a row with its last cells empty for one.
+
+    `labels` are the first cells of the rows that are full.
+    """
     first = next(cell for cell in content if cell)
-    if sum(map(bool, content)) == 1:
-        return not (cells.is_number(first) or parse_period(first))
+    numbers = sum(bool(cells.is_number(cell) or parse_period(cell)) for cell in content)
+    if not numbers or parse_period(first):
+        return not numbers
+    if _NOTE.match(first) and ":" in first:
+        return True
     wordy = bool(_NOTE.match(first)) or ":" in first or len(first.split()) > 3
-    numbers = [cell for cell in content if cells.is_number(cell) or parse_period(cell)]
-    return not numbers or (
-        wordy and not parse_period(first) and (len(content) != width or (bool(_NOTE.match(first)) and ":" in first))
-    )
+    return wordy and numbers == 1 and len(content) != width and first not in labels
 
 
 def find_table(grid: Grid, reading: Reading) -> Table:
@@ -210,7 +214,8 @@ def find_table(grid: Grid, reading: Reading) -> Table:
     else:
         (line, names), first = grid.rows[position], position + 1
     body = [row for row in grid.rows[first:] if row[1] != names]
-    kept = [row for row in body if not _is_note(row[1], len(names))]
+    labels = {content[0] for _, content in body if len(content) == len(names)}
+    kept = [row for row in body if not _is_note(row[1], len(names), labels)]
     titles = [" ".join(filter(None, content)) for number, content in grid.rows[:first] if number < line]
     columns = [name or f"column {index + 1}" for index, name in enumerate(names)]
     table = Table(grid, reading, titles, line, columns, [], [], len(body) - len(kept), notes)
