@@ -41,6 +41,8 @@ def spectrum(steady: Steady, x: Array, values: Array | None = None, healthy: boo
         across = split_space(along[steady.free])[1]
         matrix, pace = across.T @ matrix @ across, np.abs(across.T) @ pace @ np.abs(across)
     eigenvalues = _zeros_made_exact(matrix, np.abs(matrix) + pace)
+    # Rounding splits a repeated real eigenvalue into a pair, which is no oscillation.
+    eigenvalues.imag[np.abs(eigenvalues.imag) < 1e-7 * np.abs(eigenvalues.real)] = 0
     top = eigenvalues.real.max(initial=-np.inf)
     stability = "unstable" if top > 0 else "critical" if top == 0 else "stable"
     return Spectrum(eigenvalues[np.lexsort((-eigenvalues.imag, -eigenvalues.real))], stability, along.shape[1])

@@ -24,7 +24,7 @@ def _show(screen: Screen, result: FitResult) -> None:
     points = int((~result.data.held_out).sum())
     running = " of the running sums" if any(source.kind == "cumulative" for source in result.data.sources) else ""
     screen.say(
-        f"The model is within {number(round(result.mape, 2), 3)}%{running} on average (MAPE), over "
+        f"The model is off by {number(round(result.mape, 2), 3)}%{running} on average (MAPE), over "
         f"{counted(points, 'point')}."
     )
     screen.heading(f"{result.scenario.name}: estimates by {result.method}")

@@ -139,8 +139,8 @@ def figures(scenario: Scenario, style: str) -> Figures:
         )
     spots = _layout(nodes, arrows)
     (left, bottom), (right, top) = (
-        np.min(list(spots.values()), axis=0) - (0.5, 0.7),
-        np.max(list(spots.values()), axis=0) + (0.5, 0.7),
+        np.min(list(spots.values()), axis=0) - (0.5, 0.8),
+        np.max(list(spots.values()), axis=0) + (0.5, 0.8),
     )
     unit = (1.3, 0.95) if net else (2.5, 1.7)
     figure = Figure(figsize=(min(max(unit[0] * (right - left), 6), 60), min(unit[1] * (top - bottom) + 0.6, 60)))
