@@ -10,7 +10,7 @@ from syphsim.arrays import Array
 from syphsim.model.graph import Op
 from syphsim.solve.compiling import helper, inlined
 from syphsim.solve.lanes import WIDTH, add_product, fill, if_less, if_zero, larger, load, root, size, smaller, store
-from syphsim.solve.tape import GAIN
+from syphsim.solve.tape import GAIN, PLUS
 
 ADD, SUB, MUL, DIV, NEG, GATE, MIN, MAX, ABS, ABOVE, INVERSE, SQRT, POW, EXP, LOG, SIN, COS = map(int, list(Op)[:17])
 
@@ -63,6 +63,8 @@ def run_lanes(code: Array, first: int, last: int, rows: Array) -> None:
         if op >= GAIN:
             if op == GAIN:
                 total = add_product(total, load(rows, left), load(rows, right))
+            elif op == PLUS:
+                total = total + load(rows, right)
             else:
                 total = add_product(total, load(rows, left) * -1.0, load(rows, right))
             if result:

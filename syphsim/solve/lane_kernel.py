@@ -16,11 +16,11 @@ from syphsim.solve.lanes import add_product, any_less, fill, if_less, if_zero, l
 from syphsim.solve.tape import FIRST_STATE_ROW, PHASE_ROW, TIME_ROW
 
 # Rows of `track` for each integrated quantity. Its stage slopes come first.
-VALUE, TRIAL, FLOOR, LOWEST, LARGEST, TRACK_ROWS = range(6, 12)
+VALUE, TRIAL, FLOOR, LARGEST, TRACK_ROWS = range(6, 11)
 # Rows of `watch` for each peak.
 LEVEL, SLOPE, BEST, WHEN, FIRST, TOP, TOP_AT, WATCH_ROWS = range(8)
 # Rows of `clock`.
-NOW, STEP, TRIES, RETAKEN, ROUGHEST, CLOCK_ROWS = range(6)
+NOW, STEP, TRIES, RETAKEN, ROUGHEST, LOWEST, NOISE, CLOCK_ROWS = range(8)
 # The last rows of a block's results.
 GAVE_UP, WENT_NEGATIVE, TOO_COARSE, FLAG_ROWS = range(4)
 
@@ -61,8 +61,11 @@ def _combine(plan: Plan, rows: Array, track: Array, h: Any, stage: int) -> None:
     states, weights = len(plan.initial), plan.tableau[stage]
     for i in range(len(plan.slopes)):
         base = i * TRACK_ROWS
-        newest = load(track, base) if stage == 1 else load(rows, plan.slopes[i])
-        store(track, base + stage - 1, newest)
+        if stage == 1:
+            newest = load(track, base)
+        else:
+            newest = load(rows, plan.slopes[i])
+            store(track, base + stage - 1, newest)
         change = newest * weights[stage - 1]
         for earlier in range(stage - 1):
             change = add_product(change, load(track, base + earlier), weights[earlier])
@@ -133,14 +136,18 @@ def _raise_peak(watch: Array, base: int, counts: Any, value: Any, when: Any) -> 
 
 
 @inlined
-def _accept(plan: Plan, rows: Array, track: Array, watch: Array, taken: Any, now: Any, h: Any, tiny: Any) -> None:
+def _accept(plan: Plan, rows: Array, track: Array, watch: Array, taken: Any, now: Any, h: Any, tiny: Any) -> Any:
+    """Move the lanes whose step is taken, and give each lane's lowest count."""
+    lowest = fill(0.0)
     for i in range(len(plan.slopes)):
         base = i * TRACK_ROWS
         value = if_zero(taken, load(track, base + VALUE), load(track, base + TRIAL))
         store(track, base + VALUE, value)
         store(track, base, if_zero(taken, load(track, base), load(rows, plan.slopes[i])))
-        store(track, base + LOWEST, smaller(load(track, base + LOWEST), value))
-        store(track, base + LARGEST, larger(load(track, base + LARGEST), value))
+        if i < len(plan.initial):
+            lowest = smaller(lowest, value)
+        if not plan.adaptive:
+            store(track, base + LARGEST, larger(load(track, base + LARGEST), value))
         # Once a count has mattered, it is followed to relative accuracy however low it falls: it may return.
         floor = load(track, base + FLOOR)
         store(track, base + FLOOR, if_less(floor, value * plan.rtol, tiny, floor))
@@ -149,6 +156,7 @@ def _accept(plan: Plan, rows: Array, track: Array, watch: Array, taken: Any, now
         _raise_peak(watch, base, taken, load(watch, base + TOP), now + h * load(watch, base + TOP_AT))
         store(watch, base + LEVEL, if_zero(taken, load(watch, base + LEVEL), load(rows, plan.peaks[2 * p])))
         store(watch, base + SLOPE, if_zero(taken, load(watch, base + SLOPE), load(rows, plan.peaks[2 * p + 1])))
+    return lowest
 
 
 @inlined
@@ -179,7 +187,8 @@ def _advance(plan: Plan, rows: Array, track: Array, watch: Array, clock: Array, 
             tries = if_less(taken, h, math.inf, tries)
         store(clock, TRIES, tries)
         store(clock, NOW, if_less(tries, plan.tries, if_zero(taken, now, if_less(h, left, now + h, target)), math.inf))
-        _accept(plan, rows, track, watch, taken, now, h, tiny)
+        lowest = _accept(plan, rows, track, watch, taken, now, h, tiny)
+        store(clock, LOWEST, smaller(load(clock, LOWEST), lowest))
 
 
 @inlined
@@ -190,16 +199,18 @@ def _begin(plan: Plan, rows: Array, track: Array, watch: Array, clock: Array) ->
     for i in range(len(plan.initial)):
         value = load(rows, plan.initial[i])
         least = smaller(least, if_zero(value, math.inf, value))
-    atol = fill(plan.atol) if plan.atol else if_less(least, math.inf, least, 1.0) * (1e-3 * plan.rtol)
+    least = if_less(least, math.inf, least, 1.0)
+    atol = fill(plan.atol) if plan.atol else least * (1e-3 * plan.rtol)
     for i in range(len(plan.slopes)):
         value = load(rows, plan.initial[i]) if i < len(plan.initial) else fill(0.0)
-        for row in (VALUE, LOWEST, LARGEST):
+        for row in (VALUE, LARGEST):
             store(track, i * TRACK_ROWS + row, value)
         store(track, i * TRACK_ROWS + FLOOR, atol)
     for p in range(len(plan.peaks) // 2):
         store(watch, p * WATCH_ROWS + BEST, fill(-math.inf))
     for row in range(CLOCK_ROWS):
         store(clock, row, fill(0.0))
+    store(clock, NOISE, least * -1e-5 - 10 * plan.atol)  # how far below zero is only the solver's error
     store(clock, STEP, fill(min(plan.largest_step, 2e-3 * plan.times[-1]) if plan.adaptive else plan.largest_step))
     return atol
 
@@ -232,19 +243,15 @@ def _tie(plan: Plan, watch: Array, base: int) -> Any:
 
 
 @inlined
-def _finish(plan: Plan, track: Array, watch: Array, clock: Array, results: Array, out: int) -> int:
+def _finish(plan: Plan, watch: Array, clock: Array, results: Array, out: int) -> int:
     for p in range(len(plan.peaks) // 2):
         base = p * WATCH_ROWS
         when = if_less(_tie(plan, watch, base), load(watch, base + FIRST), 0.0, load(watch, base + WHEN))
         store(results, out, load(watch, base + BEST))
         store(results, out + 1, when + plan.start)
         out += 2
-    negative = fill(0.0)
-    for i in range(len(plan.initial)):
-        noise = -1e-5 * load(track, i * TRACK_ROWS + LARGEST) - 1e3 * load(track, i * TRACK_ROWS + FLOOR)
-        negative = if_less(load(track, i * TRACK_ROWS + LOWEST), noise, 1.0, negative)
     store(results, out + GAVE_UP, if_less(load(clock, NOW), math.inf, 0.0, 1.0))
-    store(results, out + WENT_NEGATIVE, negative)
+    store(results, out + WENT_NEGATIVE, if_less(load(clock, LOWEST), load(clock, NOISE), 1.0, 0.0))
     store(results, out + TOO_COARSE, if_less(1.0, load(clock, ROUGHEST), 1.0, 0.0))
     return out + FLAG_ROWS
 
@@ -282,7 +289,7 @@ def _solve_blocks(
                 store(track, i * TRACK_ROWS + VALUE, fill(0.0))
                 store(track, i * TRACK_ROWS + FLOOR, atol)
                 out += 1
-        out = _finish(plan, track, watch, clock, results, out)
+        out = _finish(plan, watch, clock, results, out)
 
 
 solve_blocks = Kernel(_solve_blocks)

@@ -18,7 +18,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from syphsim.arrays import Array
 
-WIDTH = 32
+WIDTH = 16  # measured: wider blocks push a 50-compartment model out of the fastest cache
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 

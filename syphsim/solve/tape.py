@@ -11,8 +11,9 @@ from syphsim.arrays import Array
 from syphsim.model.graph import ONE, PHASE, STATE, TIME, Graph, Op
 
 TIME_ROW, PHASE_ROW, FIRST_STATE_ROW = 0, 1, 2
-# Two more operations add a product to a running sum, or take one from it. A result row other than 0 ends the sum.
-GAIN, LOSS = len(Op), len(Op) + 1
+# Three more operations build a running sum: add a product, take one away, or add the second argument alone.
+# A result row other than 0 ends the sum.
+GAIN, LOSS, PLUS = range(len(Op), len(Op) + 3)
 _MOVING = TIME | STATE
 _SUMS = (Op.ADD, Op.SUB, Op.NEG)
 
@@ -68,9 +69,9 @@ class _Recipes(dict[int, list[Line]]):
 
     def __init__(self, graph: Graph, roots: Sequence[int], fuse: bool) -> None:
         self._graph, self._fuse = graph, fuse
-        self._uses = Counter(
-            [*roots, *(used for node in graph.operations(roots) for used in set(graph.nodes[node][1:]))]
-        )
+        self._uses = Counter(roots)
+        for op, a, b in map(graph.nodes.__getitem__, graph.operations(roots)):
+            self._uses.update([a] if op is Op.NEG else [a, b])
 
     def __missing__(self, node: int) -> list[Line]:
         op, a, b = self._graph.nodes[node]
@@ -90,23 +91,34 @@ class _Recipes(dict[int, list[Line]]):
         return found
 
     def _sum(self, root: int) -> list[Line]:
-        """Terms with the same moving factor become one, whose coefficient is worked out ahead of the run."""
-        graph, lines, waiting = self._graph, [], [(root, 1)]
+        """Fixed factors are multiplied out, and terms with the same moving factor become one.
+
+        The coefficients that result are worked out ahead of the run.
+        """
+        graph, lines, waiting = self._graph, [], [(root, ONE)]
+        signs = {ONE: GAIN, graph.number(-1): LOSS}
         coefficients: dict[int, list[int]] = defaultdict(list)
         while waiting:
-            node, sign = waiting.pop()
+            node, factor = waiting.pop()
             op, a, b = graph.nodes[node]
             moving = [part for part in (a, b) if graph.depends[part] & _MOVING]
-            if op in _SUMS and moving and (node == root or self._uses[node] == 1) and (a != b or op is Op.NEG):
-                waiting += [(a, -sign)] if op is Op.NEG else [(a, sign), (b, sign if op is Op.ADD else -sign)]
-            elif op is Op.MUL and len(moving) == 2:
-                lines.append((GAIN if sign > 0 else LOSS, a, b))
-            elif node == root and op is not Op.MUL:
-                return [(op, a, b)]
+            opened = node == root or self._uses[node] == 1
+            if op in _SUMS and moving and opened:
+                opposite = graph.apply(Op.NEG, factor)
+                waiting += [(a, opposite)] if op is Op.NEG else [(a, factor), (b, factor if op is Op.ADD else opposite)]
+            elif op is Op.MUL and len(moving) == 2 and factor in signs:
+                lines.append((signs[factor], a, b))
+            elif op is Op.MUL and len(moving) == 1:
+                scaled = graph.mul(factor, b if a in moving else a)
+                if opened:
+                    waiting.append((moving[0], scaled))
+                else:
+                    coefficients[moving[0]].append(scaled)
+            elif graph.depends[node] & _MOVING:
+                coefficients[node].append(factor)
             else:
-                factor, fixed = (node, ONE) if graph.depends[node] & _MOVING else (ONE, node)
-                if op is Op.MUL and moving:
-                    factor, fixed = (a, b) if a in moving else (b, a)
-                coefficients[factor].append(fixed if sign > 0 else graph.apply(Op.NEG, fixed))
-        lines += [(GAIN, graph.total(parts), factor) for factor, parts in coefficients.items()]
+                coefficients[ONE].append(graph.mul(factor, node))
+        for node, parts in coefficients.items():
+            total = graph.total(parts)
+            lines.append((PLUS, ONE, graph.mul(total, node)) if ONE in (total, node) else (GAIN, total, node))
         return lines
