@@ -98,9 +98,9 @@ def _shared_uncertainty(
     return shared
 
 
-def _change(value: ArrayLike, baseline: ArrayLike) -> Array:
-    """A difference far below the solver's error is rounding, and is given as 0."""
-    return np.where(np.isclose(value, baseline, rtol=1e-11, atol=0), 0.0, np.subtract(value, baseline))
+def _change(value: ArrayLike, baseline: ArrayLike, noise: float) -> Array:
+    """A difference below `noise`, a tenth of the solver's relative tolerance, is given as 0."""
+    return np.where(np.isclose(value, baseline, rtol=noise, atol=0), 0.0, np.subtract(value, baseline))
 
 
 def compare(scenarios: Sequence[Scenario], measures: Sequence[Sequence[Measure]], workers: Workers) -> Comparison:
@@ -143,10 +143,12 @@ def compare(scenarios: Sequence[Scenario], measures: Sequence[Sequence[Measure]]
         base, name = arms[0].measures if arms else values, scenario.name
         while any(arm.name == name for arm in arms):
             name += f" ({len(arms) + 1})"
-        differences = {key: float(_change(value, base[key])) for key, value in values.items() if key in base}
+        differences = {key: float(_change(value, base[key], 1e-11)) for key, value in values.items() if key in base}
         ends = {key: sampling.interval(row)[1:] for key, row in draws[-1].items()}
         gaps = {
-            key: sampling.interval(_change(row, draws[0][key]))[1:] for key, row in draws[-1].items() if key in base
+            key: sampling.interval(_change(row, draws[0][key], 1e-7))[1:]
+            for key, row in draws[-1].items()
+            if key in base
         }
         arms.append(Arm(name, scenario, course, values, differences, ends, gaps, levels, running))
     infections = Dynamics(first).infection_flows
