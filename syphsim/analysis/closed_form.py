@@ -54,7 +54,7 @@ class Symbols:
             return
         rows = calculus.gradients(graph, nodes, [graph.states[index] for index in core])
         matrix = sympy.Matrix([self.of([row.get(column, 0) for column in range(len(core))]) for row in rows])
-        numeric = np.array([symbolic.value_of(entry, self.numbers) for entry in matrix]).reshape(matrix.shape)
+        numeric = symbolic.values_of(matrix, self.numbers)
         if np.linalg.cond(numeric) < 1e12:
             solved = matrix.LUsolve(-sympy.Matrix(self.of(graph.emptied(nodes, core))))
             self.leaves.update({graph.states[i]: symbolic.tidy(value) for i, value in zip(core, solved, strict=True)})
@@ -102,7 +102,7 @@ def _radius(block: Any, numbers: dict[Any, float]) -> Any | None:
     size = block.rows
     rng = np.random.default_rng(0)
     generic = {name: (value or 1.0) * rng.uniform(0.9, 1.1) for name, value in numbers.items()}
-    sample = np.array([symbolic.value_of(entry, generic) for entry in block]).reshape(size, size)
+    sample = symbolic.values_of(block, generic)
     if not np.isfinite(sample).all():
         return None
     if sample.all() and np.allclose(sample * sample[0, 0], np.outer(sample[:, 0], sample[0]), rtol=1e-10, atol=0):

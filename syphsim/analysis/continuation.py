@@ -12,7 +12,7 @@ import numpy as np
 
 from syphsim.analysis.stability import Spectrum, spectrum
 from syphsim.analysis.steady import Steady
-from syphsim.arrays import Array
+from syphsim.arrays import Array, solve_each
 from syphsim.model import calculus
 from syphsim.model.program import MatrixProgram, Program
 
@@ -52,11 +52,8 @@ class Continuation:
     def _solve(self, point: Array, scale: Array, border: Array, right: Array) -> Array:
         matrix = np.vstack([self._jacobian(self._steady.full(point[:-1]), point[-1:]) * scale, border])
         rows = np.abs(matrix).max(axis=1)
-        try:
-            with np.errstate(all="ignore"):
-                return np.linalg.solve(matrix / rows[:, None], right / rows)
-        except np.linalg.LinAlgError:
-            return right * np.nan
+        with np.errstate(all="ignore"):
+            return solve_each((matrix / rows[:, None])[None], (right / rows)[None, :, None])[0, :, 0]
 
     def tangent(self, point: Array, heading: Array) -> Array:
         """The direction of the branch that goes on from `heading`, with its largest relative change at 1."""

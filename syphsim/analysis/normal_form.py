@@ -109,9 +109,7 @@ def _compartments(steady: Steady) -> tuple[list[str], Array]:
     """The core and the counters that a total fixes, with how each moves when the core does."""
     rows = dict(zip(steady.core, np.eye(len(steady.core)), strict=True))
     inside = np.isin(steady.live, steady.core)
-    for weights, pivot in zip(steady.all_laws.weights, steady.all_laws.pivots, strict=True):
-        if not inside[pivot] and np.count_nonzero(weights[~inside]) == 1:
-            rows[steady.live[pivot]] = -weights[inside]
+    rows |= {index: -weights[inside] for index, weights in steady.fixed_counters.items()}
     return [steady.dynamics.names[index] for index in sorted(rows)], np.array([rows[index] for index in sorted(rows)])
 
 

@@ -66,7 +66,7 @@ class _Algebra:
         """With 1 at the anchor. The one equation that R0 = 1 makes redundant is left out."""
         if matrix.rows == 1:
             return sympy.ones(1, 1)
-        numeric = np.array([symbolic.value_of(entry, self._numbers) for entry in matrix]).reshape(matrix.shape)
+        numeric = symbolic.values_of(matrix, self._numbers)
         redundant = int(np.abs(np.linalg.svd(np.nan_to_num(numeric))[0][:, -1]).argmax())
         rows, columns = ([index for index in range(matrix.rows) if index != skip] for skip in (redundant, anchor))
         block = matrix.extract(rows, columns)

@@ -68,7 +68,7 @@ class Pathways:
     def reachable(self) -> list[int]:
         """The compartments that can hold anyone, once any infection is let in. An empty group is not one."""
         dynamics = self.dynamics
-        live = set(dynamics.occupied) | {index for index in self.infected if not self._earlier.get(index)}
+        live = set(dynamics.occupied)
         live |= {index for index in self.infected if not reach([index], self._earlier) - self.infected}
         while True:
             seeded = live | {target for source in live for target in self.infections.get(source, ())}

@@ -73,7 +73,7 @@ def sampling_doubts(scenario: Scenario, uncertainty: Mapping[str, Distribution],
 
 
 def interval(values: Array) -> Array:
-    """The median, then the lower and upper ends of the central 95%, over the last axis. NaNs are passed over."""
+    """The median and the ends of the central 95%, over the last axis. A member with no finite value is left out."""
     usable = np.isfinite(values).any(axis=tuple(range(values.ndim - 1)))
     values = values if usable.all() else values[..., usable]
     if not values.size:

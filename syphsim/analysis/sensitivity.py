@@ -141,7 +141,7 @@ def sensitivity(
         known = _independent(output, method, len(ranges))
         known = known[np.isfinite(known)]
         moments = (known.mean(), known.std(ddof=1)) if len(known) > 1 else (np.nan, np.nan)
-        rows.append((name, *moments, *(sampling.interval(known) if len(known) else [np.nan] * 3)))
+        rows.append((name, *moments, *sampling.interval(known)))
     return SensitivityResult(
         scenario,
         method,

@@ -83,13 +83,21 @@ class Steady:
         same = len(self.live) == len(self.core)
         return self.laws if same else conserved(self.dynamics, self.live, self.live, self.scale, self._spread)
 
+    @cached_property
+    def fixed_counters(self) -> dict[int, Array]:
+        """The counters that a conserved total fixes, each with that law's weights over the live compartments."""
+        counters = ~np.isin(self.live, self.core)
+        return {
+            self.live[pivot]: weights
+            for weights, pivot in zip(self.all_laws.weights, self.all_laws.pivots, strict=True)
+            if counters[pivot] and np.count_nonzero(weights[counters]) == 1
+        }
+
     def completed(self, x: Array, values: Array | None = None) -> Array:
         """Every compartment. A counter is NaN unless a conserved total fixes it."""
         state, origin = self.full(x), self.dynamics.initial_state(values)
-        counters = [position for position, index in enumerate(self.live) if index not in self.core]
-        state[[self.live[position] for position in counters]] = np.nan
-        for weights, pivot in zip(self.all_laws.weights, self.all_laws.pivots, strict=True):
-            if pivot in counters and np.count_nonzero(weights[counters]) == 1:
-                rest = weights @ (origin - np.nan_to_num(state))[self.live]
-                state[self.live[pivot]] = 0.0 if abs(rest) < 1e-12 * self.scale else rest
+        state[[index for index in self.live if index not in self.core]] = np.nan
+        for index, weights in self.fixed_counters.items():
+            rest = weights @ (origin - np.nan_to_num(state))[self.live]
+            state[index] = 0.0 if abs(rest) < 1e-12 * self.scale else rest
         return state

@@ -186,8 +186,9 @@ def _table(
     """A row for each point within the window. Branch 0 is disease-free."""
     critical = steady.dynamics.nominal[0]
     grid = np.union1d(np.linspace(*window, 61), critical)
-    grid = grid[np.isfinite(r0_at(grid))]
-    sides = np.where(grid == critical, "critical", np.where(r0_at(grid) < 1, "stable", "unstable"))
+    r0 = r0_at(grid)
+    grid, r0 = grid[np.isfinite(r0)], r0[np.isfinite(r0)]
+    sides = np.where(grid == critical, "critical", np.where(r0 < 1, "stable", "unstable"))
     rows = [
         (0, np.append(x, value), side) for x, value, side in zip(_healthy(steady, grid).T, grid, sides, strict=True)
     ]

@@ -67,7 +67,8 @@ def read_scenario(root: Node, name: str, overrides: Overrides | None = None, fil
 
 
 def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:
-    standing = [warning for warning in scenario.warnings if warning not in doubts(scenario)]
+    outdated = doubts(scenario)
+    standing = [warning for warning in scenario.warnings if warning not in outdated]
     return _finished(_with_overrides(scenario, overrides), overrides, standing)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 import sympy
 from sympy.printing.str import StrPrinter
 
@@ -63,6 +64,10 @@ def tidy(expression: Any, most: int = 60) -> Any:
     if sympy.count_ops(expression) <= most and not expression.has(sympy.Float) and not high_power:
         forms.insert(0, sympy.factor(expression))
     return min(forms, key=sympy.count_ops)
+
+
+def values_of(matrix: Any, numbers: Mapping[Any, float]) -> Array:
+    return np.array([value_of(entry, numbers) for entry in matrix]).reshape(matrix.shape)
 
 
 def value_of(expression: Any, numbers: Mapping[Any, float]) -> float:

@@ -29,12 +29,13 @@ def about_parameters(space: Space, point: Array, jacobian: Array, traces: list[T
     scaled = jacobian[:, ~inert] / sizes[~inert]
     covariance = np.linalg.inv(scaled.T @ scaled + 1e-10 * np.eye(scaled.shape[1]))
     # An estimate whose variance the others multiply fifty-fold is fixed only in combination with them.
-    tangled = np.diag(covariance) > 50
+    inflated = np.diag(covariance) > 50
+    tangled = inflated.copy()
     if traces:
         ends = space.values(np.array([trace.ends for trace in traces]))[~inert]
         tangled &= np.ptp(ends, axis=1) > 0.1 * np.abs(ends).max(axis=1)
-    if np.count_nonzero(np.diag(covariance) > 50) > 1 and tangled.any():
-        group = listing(names[~inert][np.diag(covariance) > 50])
+    if np.count_nonzero(inflated) > 1 and tangled.any():
+        group = listing(names[~inert][inflated])
         found.append(
             f"The data cannot tell {group} apart well: they trade off along a ridge, so a combination of them "
             "is known much better than each. Do not use one estimate without the others."
