@@ -87,10 +87,11 @@ def panels(
 def legend(figure: Figure, axes: list[Any]) -> None:
     """One legend under all the panels, clear of every curve."""
     entries = {label: handle for ax in axes for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
-    if entries:
-        widths, room = sorted((len(label) + 8 for label in entries), reverse=True), 14.5 * figure.get_figwidth()
-        across = max(1, int((np.cumsum(widths) < room).sum()))
-        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), across))
+    for across in range(len(entries), 0, -1):
+        drawn = figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=across)
+        if across == 1 or drawn.get_window_extent().width < 0.96 * figure.bbox.width:
+            return
+        drawn.remove()
 
 
 def described(scenario: Scenario, name: str, width: int = 44) -> str:
