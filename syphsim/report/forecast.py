@@ -36,7 +36,7 @@ def _show(screen: Screen, result: Forecast) -> None:
         )
     if result.coverage:
         asked = [
-            f"{share:.0%} {name}"
+            f"{100 * share:.10g}% {name}"
             for name in ("diagnosed", "treated")
             if (share := getattr(result.coverage, name)) is not None
         ]

@@ -7,7 +7,7 @@ import pandas as pd
 from syphsim.analysis.sensitivity import SensitivityResult
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.screen import Screen
-from syphsim.report.words import span
+from syphsim.report.words import number, span
 
 
 def ranked(result: SensitivityResult, measure: str) -> pd.DataFrame:
@@ -23,7 +23,9 @@ def _show(screen: Screen, result: SensitivityResult) -> None:
     if result.share_above_one is not None:
         screen.say(f"R0 is above 1 in {result.share_above_one:.1%} of the samples.")
     for spread in result.distribution.itertuples():
-        screen.heading(f"{spread.measure}: median {spread.median:.5g}, 95% from {span((spread.lower, spread.upper))}")
+        screen.heading(
+            f"{spread.measure}: median {number(spread.median)}, 95% from {span((spread.lower, spread.upper))}"
+        )
         rows = list(ranked(result, spread.measure).itertuples())
         if result.method == "prcc":
             cells = [

@@ -7,7 +7,7 @@ from scipy.special import expit
 import syphsim
 from syphsim import InputError
 from syphsim.congenital.counts import FINAL_RECORDS, KINDS
-from tests.support import json_of
+from tests.support import command, json_of
 
 BRAZIL = pd.read_csv(FINAL_RECORDS)
 
@@ -21,6 +21,11 @@ def hidden_from(year):
     table = BRAZIL[BRAZIL["year"] <= year].astype(float)
     table.loc[table["year"] == year, list(KINDS)] = np.nan
     return table
+
+
+def test_the_coverage_is_repeated_as_it_was_given():
+    shown = command("congenital", "forecast", "--diagnosed", 0.996, "--treated", 0.955, "--no-plots").stdout
+    assert "With 99.6% diagnosed and 95.5% treated" in shown
 
 
 def test_the_backtest_beside_the_other_methods():
