@@ -12,7 +12,7 @@ run: $(VENV)/.base
 	$(SYPHSIM) run $(PAPERS) --check
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -68,7 +68,7 @@ oldest:
 	$(PYTHON) -m venv .venv-oldest
 	.venv-oldest/bin/python -m pip install --quiet -e ".[dev,cluster,sinan]" \
 		$$(grep -oE '"[a-z-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | grep -vE 'hatchling|ruff|mypy' | sed 's/>=/==/')
-	.venv-oldest/bin/python -m pytest -q -n auto
+	.venv-oldest/bin/python -m pytest -q -n auto --dist worksteal
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -21,8 +21,8 @@ def main() -> None:
     )
 
     scenario = syphsim.load(FILE)
-    problem, data = set_up(scenario, 0, [])
-    starts, p, observed = problem.starts(10, 1), scenario.values, data.values.cumsum()
+    problem, data, _ = set_up(scenario, 0, [])
+    starts, p, observed = problem.starts(10, problem.trials(10, 1)), scenario.values, data.values.cumsum()
 
     def slopes(_: float, state: Array, beta1: float, beta2: float) -> list[float]:
         s, e, i, r, _ = state

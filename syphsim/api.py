@@ -6,6 +6,7 @@ An analysis is imported when it is first called, so that a command loads only wh
 
 from __future__ import annotations
 
+import datetime
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -97,14 +98,40 @@ def run(
     return run_scenario(_with_solver(load(source), solver, samples, seed), workers)
 
 
-def r0(source: Source) -> Reproduction:
-    """R0 with its matrix, formula and elasticities. Its `value` is None where R0 is not defined."""
-    from syphsim.analysis.reproduction import Invasion
+def _held(scenario: Scenario, at: str | float | datetime.date | None) -> Scenario:
+    """The scenario with the values in force at a time: a number, a date, arithmetic, `start` or `end`."""
+    if at is None:
+        return scenario
+    from syphsim.inputs.span import read_time
+    from syphsim.model.in_force import in_force
+
+    word = "" if str(at) in scenario.model.parameters else str(at).strip().lower()
+    if word in ("start", "end"):
+        return in_force(scenario, getattr(scenario, word), ending=word == "end")
+    time = read_time(scenario, str(at), "--at")
+    held = in_force(scenario, time)
+    if scenario.start <= time <= (scenario.end if scenario.horizon_expression else time):
+        return held
+    end = scenario.when(scenario.end) if scenario.horizon_expression else "any time"
+    outside = f"--at {at} is outside the run, which goes from {scenario.when(scenario.start)} to {end}."
+    return replace(held, warnings=(*held.warnings, outside))
+
+
+def r0(source: Source, *, at: str | float | datetime.date | None = None) -> Reproduction:
+    """R0 with its matrix, formula and elasticities. Its `value` is None where R0 is not defined.
+
+    It is before any intervention, or else with the values in force `at` a time, a date, `start` or `end`.
+    """
+    from syphsim.analysis.invasion import Invasion
+    from syphsim.analysis.reproduction import invasion_at_end, reproduction, reproduction_at_end
     from syphsim.analysis.reproduction_many import elasticities
 
-    scenario = load(source)
+    scenario = _held(load(source), at)
     invasion = Invasion(scenario)
-    result = replace(invasion.result, warnings=scenario.warnings + invasion.result.warnings)
+    result = reproduction(invasion)
+    result = replace(result, warnings=scenario.warnings + result.warnings)
+    if scenario.model.infected and (later := invasion_at_end(invasion)):
+        result = replace(result, at_end=reproduction_at_end(result, later))
     if result.value is None:
         return result
     from syphsim.analysis.closed_form import r0_formula
@@ -147,11 +174,11 @@ def sensitivity(
     return sensitivity(scenario, method.lower(), samples, spread, wanted, _seed(seed, scenario), workers)
 
 
-def threshold(source: Source, parameter: str) -> ThresholdResult:
-    """Where a parameter brings R0 to 1, and whether that is enough to end transmission."""
+def threshold(source: Source, parameter: str, *, at: str | float | datetime.date | None = None) -> ThresholdResult:
+    """Where a parameter brings R0 to 1, and whether that is enough to end transmission. `at` is as for `r0`."""
     from syphsim.analysis.threshold import threshold
 
-    return threshold(load(source), plain(parameter))
+    return threshold(_held(load(source), at), plain(parameter))
 
 
 def normal_form(source: Source, *, order: int = 4, critical: str | None = None) -> NormalForm:
@@ -184,11 +211,12 @@ def compare(
     samples: int | None = None,
     seed: int | None = None,
     workers: Workers = _EVERY_CORE,
+    solver: str | None = None,
 ) -> Comparison:
-    """Scenarios against the first, on shared draws where there is uncertainty."""
+    """Scenarios against the first, on shared draws where there is uncertainty. A `solver` replaces each one's."""
     from syphsim.analysis.compare import compare
 
-    scenarios = [_with_solver(load(source), None, samples, seed) for source in sources]
+    scenarios = [_with_solver(load(source), solver, samples, seed) for source in sources]
     return compare(scenarios, [_measures(scenario, measures) for scenario in scenarios], workers)
 
 
@@ -201,10 +229,11 @@ def read_series(
     reading: Reading = _AS_FOUND,
 ) -> Series:
     """One time series from a surveillance table, as `fit` would read it."""
-    from syphsim.inputs.tables.series import read_series
+    from syphsim.inputs.tables.entries import read_entries
+    from syphsim.inputs.tables.series import as_series
     from syphsim.inputs.tables.table import find_table
 
-    return read_series(find_table(read_grid(Path(file), reading), reading), time, value, where or {})
+    return as_series(read_entries(find_table(read_grid(Path(file), reading), reading), time, value, where or {}))
 
 
 def congenital_evaluate(

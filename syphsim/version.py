@@ -1,4 +1,4 @@
-"""The version of the package, and of the file formats that it writes."""
+"""The version of the package, and the latest file format that it reads."""
 
-__version__ = "1.0.0"
-FORMAT = 1
+__version__ = "1.1.0"
+FORMAT = 2

@@ -124,3 +124,16 @@ class RandomModel:
     def growth_rate(self, **values):
         infected = self.disease_free == 0
         return np.linalg.eigvals(self.jacobian(self.disease_free, **values)[np.ix_(infected, infected)]).real.max()
+
+
+def fault(name):
+    """An input with a known right answer that is easy to misread."""
+    (path,) = (DATA / "faults").glob(f"*/{name}" if "." in name else f"*/{name}.yaml")
+    return path
+
+
+def said(*words):
+    """What a command prints, summary and warnings together, as one line."""
+    done = command(*words)
+    assert done.exit_code == 0, done.stderr
+    return " ".join((done.stdout + done.stderr).split())

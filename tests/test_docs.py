@@ -48,7 +48,7 @@ def test_the_commands_run_and_print_what_is_shown(page):
 
 def test_the_examples_of_the_formats_run():
     examples = [body for _, language, body in blocks("docs/formats.md") if language == "yaml"]
-    assert len(examples) == 4
+    assert len(examples) == 6
     for body in examples:
         assert json_of("run", write("example.yaml", body), "--check", "--no-plots")["warnings"] == []
 

@@ -60,7 +60,7 @@ def test_json_keys_and_csv_columns(line):
 def test_stored_files_open_and_give_their_stored_results(folder):
     stored, now = (
         json.loads((folder / "summary.json").read_text()),
-        json_of("run", folder / "scenario.yaml", "--no-plots"),
+        json_of("run", folder / "scenario.yaml", "--no-plots", "--samples", 2),
     )
     for key in ("r0", "final", "totals"):
         assert now[key] == approx(stored[key], rel=1e-6)

@@ -1,4 +1,4 @@
-# Alberta's outbreak from 2014, with each year's cases observed as diagnoses. Time is in years.
+# Alberta's outbreak from 2014, with each year's cases observed as diagnoses.
 #
 # Counts alone cannot give the size of the group at risk or the testing rate, so these are assumed:
 # - 100,000 people are at risk, and each stays so for 20 years.
@@ -7,6 +7,7 @@
 # The projection and what a policy averts depend on all of them.
 name: alberta
 model: testing
+time_unit: year
 parameters: {beta: 1.5e-5, gamma: 1, psi: 12, d1: 0.1, d2: 0.05, d3: 1/20, b: 100000/20}
 initial_conditions: {S: 100000 - I, I: 150}
 start: 2014

@@ -7,6 +7,7 @@ model:
   description: Testing, treatment and health complications (Alberta)
   citation: 'Ho P, Bilak RJ, Ross R, Arevalo S, Zhang M (2025). Mathematical models in public health: forecasting
     syphilis deaths with improved testing strategies.'
+  time_unit: year
   compartments: {S: susceptible, I: 'infected, not yet tested', T: tested and in treatment, D: with health complications}
   infected: [I, T]
   parameters:

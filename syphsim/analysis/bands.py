@@ -11,7 +11,7 @@ from syphsim import limits
 from syphsim.analysis import sampling
 from syphsim.analysis.ensemble import evaluate, run_members
 from syphsim.arrays import Array, pieces
-from syphsim.model.measures import NEW_INFECTIONS, R0, Measure
+from syphsim.model.measures import NEW_INFECTIONS, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.solve.request import Request
 from syphsim.solve.workers import Workers
@@ -28,14 +28,16 @@ class Bands:
     cumulative: dict[str, Array]
     measures: dict[str, Array]
     share_above_one: float | None
+    share_above_one_at_end: float | None
     warnings: tuple[str, ...]
 
 
-def every_measure(scenario: Scenario, has_r0: bool) -> list[Measure]:
+def every_measure(scenario: Scenario, thresholds: Sequence[Measure]) -> list[Measure]:
+    """`thresholds` are the kinds of R0 that the scenario has."""
     model = scenario.model
     totals = dict.fromkeys([*([NEW_INFECTIONS] if model.infected else []), *model.flow_names])
     levels = [Measure(kind, name) for kind in ("final", "peak") for name in model.variables]
-    return [*([R0] if has_r0 else []), *(Measure("total", name) for name in totals), *levels]
+    return [*thresholds, *(Measure("total", name) for name in totals), *levels]
 
 
 def scenario_draws(scenario: Scenario) -> Array:
@@ -67,18 +69,20 @@ def curves(
     return found
 
 
-def find_bands(scenario: Scenario, has_r0: bool, workers: Workers) -> Bands:
-    names, values, measures = list(scenario.uncertainty), scenario_draws(scenario), every_measure(scenario, has_r0)
+def find_bands(scenario: Scenario, thresholds: Sequence[Measure], workers: Workers) -> Bands:
+    names, values, measures = list(scenario.uncertainty), scenario_draws(scenario), every_measure(scenario, thresholds)
     ensemble = evaluate(scenario, names, values, measures, workers)
     totals = [measure.target for measure in measures if measure.kind == "total"]
     r0 = ensemble.measures.get("r0", np.empty(0))
+    doubts = sampling.sampling_doubts(scenario, scenario.uncertainty, values)
     return Bands(
         values.shape[1],
         int(ensemble.failed.sum()),
         *curves(scenario, names, values, scenario.model.variables, totals, workers),
         measures={name: sampling.interval(row) for name, row in ensemble.measures.items()},
         share_above_one=share_above_one(r0),
-        warnings=(*sampling.sampling_doubts(scenario, scenario.uncertainty, values), *ensemble.warnings),
+        share_above_one_at_end=share_above_one(ensemble.measures.get("r0_end", np.empty(0))),
+        warnings=(*doubts, *sampling.off_range(scenario, names, values), *ensemble.warnings),
     )
 
 

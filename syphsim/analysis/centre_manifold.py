@@ -128,7 +128,7 @@ def with_verdicts(steady: Steady, equilibria: list[Equilibrium]) -> list[Equilib
     """The equilibria, with what the nonlinear terms decide at each critical disease-free one."""
     result = []
     for item in equilibria:
-        if item.stability == "critical" and item.kind == "disease-free":
+        if item.stability == "critical" and item.kind == "disease-free" and not item.explanation:
             try:
                 manifold = centre_manifold(steady, np.array(list(item.state.values()))[steady.core], 2)
                 item = replace(item, verdict=manifold.verdict, explanation=manifold.explanation)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +12,12 @@ import pandas as pd
 
 from syphsim import limits
 from syphsim.analysis.bands import scenario_draws
-from syphsim.analysis.frames import frame
+from syphsim.analysis.course import infections_of
+from syphsim.analysis.frames import dated, frame
 from syphsim.arrays import Array, pieces
-from syphsim.errors import InputError
+from syphsim.errors import InputError, listing
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.scenario import Scenario
 from syphsim.solve.integrate import integrate
 from syphsim.solve.lanes import WIDTH
@@ -29,7 +32,8 @@ QUANTILES = {"q025": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q975": 0.975}
 class StochasticRuns:
     """`ensemble` has each variable's spread over time, and `runs` each run's final counts.
 
-    `extinction` is the share of runs that end with nobody infected. The arrays are means over the runs.
+    `extinction` is the share of runs that end with nobody infected. The arrays are means over the runs,
+    and `by_run` has each run's final values, peaks and totals, by measure.
     """
 
     ensemble: pd.DataFrame
@@ -39,6 +43,8 @@ class StochasticRuns:
     levels: Array
     firings: Array
     peaks: Array
+    by_run: dict[str, Array]
+    warnings: tuple[str, ...]
 
 
 def _expected_events(scenario: Scenario, dynamics: Dynamics) -> float:
@@ -54,19 +60,29 @@ def _expected_events(scenario: Scenario, dynamics: Dynamics) -> float:
     return events
 
 
-def _require_whole_counts(scenario: Scenario) -> None:
-    for name in scenario.model.compartments:
-        count = scenario.values[name]
-        if name not in scenario.uncertainty and (abs(count - round(count)) > 1e-9 * max(count, 1) or count > 1e15):
-            cause = f"a stochastic run counts whole people, and {name} starts at {count:g}."
-            raise InputError(cause, "Give a whole number, up to 1e15.", scenario.inputs[name].place)
+def _rounding(scenario: Scenario) -> list[str]:
+    """Counts are rounded, as a fit's estimates must be. Refuses values that are shares, which rounding would ruin."""
+    counts = {name: scenario.values[name] for name in scenario.model.compartments}
+    changed = {name: count for name, count in counts.items() if abs(count - round(count)) > 1e-9 * max(count, 1)}
+    for name, count in counts.items():
+        lost = name in changed and (round(count) == 0 or sum(counts.values()) < 5)
+        if name not in scenario.uncertainty and (lost or count > 1e15):
+            cause = f"a stochastic run counts whole people, and {name} starts at {count:.10g}."
+            raise InputError(cause, "Give a number of people, from 1 to 1e15.", scenario.inputs[name].place)
+    felt = [
+        f"{name} from {count:.4g} to {round(count)}"
+        for name, count in changed.items()
+        if name not in scenario.uncertainty and abs(round(count) / count - 1) > 0.01
+    ]
+    return [f"A stochastic run counts whole people, so it rounds {listing(felt)}."] if felt else []
 
 
-def simulate(scenario: Scenario, workers: Workers) -> StochasticRuns:
+def simulate(scenario: Scenario, workers: Workers, values: Array | None = None) -> StochasticRuns:
+    """`values` has a column for each run, in place of new draws of the scenario's uncertainty."""
     model, runs, times = scenario.model, scenario.solver.runs, scenario.times
     dynamics, names = Dynamics(scenario), tuple(scenario.uncertainty)
     build_net(dynamics)
-    _require_whole_counts(scenario)
+    warnings = _rounding(scenario)
     levels_each = len(times) * len(model.variables)
     if runs * levels_each > 2 * limits.STORED_VALUES:
         raise InputError(
@@ -77,18 +93,22 @@ def simulate(scenario: Scenario, workers: Workers) -> StochasticRuns:
         raise InputError("the start or horizon of stochastic runs cannot be uncertain.", "Give it as a number.")
     events = _expected_events(scenario, dynamics)
     most_events = max(1e8, 20 * events) if scenario.solver.method == "ssa" else 1e8
-    values = scenario_draws(scenario) if names else np.empty((0, runs))
+    if values is None:
+        values = scenario_draws(scenario) if names else np.empty((0, runs))
     parts = pieces(runs, WIDTH * int(np.clip(min(runs / 256, 3e5 / (events + 1), 5e4 / levels_each), 1, 16)))
     chunks = [(range(part.start, part.stop), values[:, part]) for part in parts]
     levels = np.empty((len(model.variables), len(times), runs))
     peaks, firings = np.empty((runs, len(model.variables), 2)), np.zeros((len(times) - 1, len(model.flows)))
+    totals = np.empty((runs, len(model.flows)))
     prepare = functools.partial(Simulator, scenario, names, most_events)
     for index, paths in enumerate(workers.map(prepare, chunks, "Simulating")):
         levels[:, :, parts[index]], peaks[parts[index]] = paths.levels.T, paths.peaks
+        totals[parts[index]] = paths.totals
         firings += paths.firings
+    moments = {"time": times, **dated(scenario, times)}
     finals = levels[: dynamics.size, -1]
     with np.errstate(invalid="ignore"):
-        spread = [_spread(name, times, values) for name, values in zip(model.variables, levels, strict=True)]
+        spread = [_spread(name, moments, values) for name, values in zip(model.variables, levels, strict=True)]
         return StochasticRuns(
             ensemble=pd.concat(spread).sort_values("time", kind="stable", ignore_index=True),
             runs=frame(
@@ -99,10 +119,24 @@ def simulate(scenario: Scenario, workers: Workers) -> StochasticRuns:
             levels=levels.mean(axis=2),
             firings=firings.T / runs,
             peaks=peaks.mean(axis=0).T,
+            by_run=_by_run(dynamics, levels, peaks, totals),
+            warnings=tuple(warnings),
         )
 
 
-def _spread(name: str, times: Array, values: Array) -> pd.DataFrame:
+def _by_run(dynamics: Dynamics, levels: Array, peaks: Array, totals: Array) -> dict[str, Array]:
+    model, found = dynamics.model, {}
+    for index, name in enumerate(model.variables):
+        found[f"final:{name}"] = levels[index, -1].copy()
+        found[f"peak:{name}"], found[f"peak_time:{name}"] = peaks[:, index].T
+        found[f"total:{name}"] = np.trapezoid(levels[index], dynamics.scenario.times, axis=0)
+    by_flow = dict(zip(model.flow_names, totals.T, strict=True))
+    if model.infected and NEW_INFECTIONS not in model.variables:
+        found[f"total:{NEW_INFECTIONS}"] = sum(infections_of(dynamics, by_flow).values(), np.zeros(len(totals)))
+    return found | {f"total:{name}": row for name, row in by_flow.items()}
+
+
+def _spread(name: str, moments: Mapping[str, object], values: Array) -> pd.DataFrame:
     sd = values.std(axis=1, ddof=1) if values.shape[1] > 1 else math.nan
     quantiles = dict(zip(QUANTILES, np.quantile(values, list(QUANTILES.values()), axis=1), strict=True))
-    return pd.DataFrame({"time": times, "variable": name, "mean": values.mean(axis=1), "sd": sd, **quantiles})
+    return pd.DataFrame({**moments, "variable": name, "mean": values.mean(axis=1), "sd": sd, **quantiles})

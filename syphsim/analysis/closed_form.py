@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import sympy
 
+from syphsim.analysis.invasion import Invasion
 from syphsim.analysis.next_generation import classes
-from syphsim.analysis.reproduction import Invasion
 from syphsim.arrays import Array
 from syphsim.model import calculus, symbolic
 from syphsim.model.graph import TIME

@@ -3,32 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from syphsim.analysis import sampling
-from syphsim.analysis.bands import curves, every_measure
-from syphsim.analysis.course import Course, deterministic_course
-from syphsim.analysis.ensemble import evaluate
-from syphsim.analysis.reproduction import Invasion
+from syphsim.analysis.arm import ArmRun, Results
+from syphsim.analysis.course import Course
+from syphsim.analysis.harms import harms
+from syphsim.analysis.invasion import Invasion
+from syphsim.analysis.reproduction import Reproduction
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
-from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import Measure
 from syphsim.model.scenario import Distribution, Scenario
 from syphsim.solve.workers import Workers
 
-_MOST_PANELS = 5
+_MOST_PANELS, _MOST_TOTALS = 5, 6
+
+
+def _averted(differences: dict[str, float]) -> dict[str, float]:
+    return {key[6:]: 0.0 - change for key, change in differences.items() if key.startswith("total:")}
 
 
 @dataclass(frozen=True)
 class Arm:
     """`differences` are this arm less the baseline, and `averted` the baseline's totals less this arm's.
 
-    With uncertainty, the intervals are 95% over draws that every arm shares.
+    With uncertainty, the medians and 95% intervals are over draws that every arm shares. With stochastic runs
+    they are over the runs, the plain figures are means, and `standard_errors` are those of the mean differences.
     """
 
     name: str
@@ -40,10 +45,26 @@ class Arm:
     difference_intervals: dict[str, Array]
     level_bands: dict[str, Array]
     cumulative_bands: dict[str, Array]
+    measure_medians: dict[str, float]
+    difference_medians: dict[str, float]
+    standard_errors: dict[str, float]
+    in_force: Reproduction
+    extinction: float | None
+
+    def is_within_intervals(self, key: str) -> bool:
+        if key not in self.difference_intervals:
+            return True
+        value = self.measures[key]
+        own = sampling.within(value, self.measure_intervals[key])
+        return own and sampling.within(self.differences[key], self.difference_intervals[key], value)
 
     @property
     def averted(self) -> dict[str, float]:
-        return {key[6:]: 0.0 - change for key, change in self.differences.items() if key.startswith("total:")}
+        return _averted(self.differences)
+
+    @property
+    def averted_medians(self) -> dict[str, float]:
+        return _averted(self.difference_medians)
 
     @property
     def averted_intervals(self) -> dict[str, Array]:
@@ -54,13 +75,23 @@ class Arm:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`drawn` are the variables that the plots show, and `headline` the measures that the summary shows."""
+    """`drawn` are the variables that the plots show, and `headline` the measures that the summary shows.
+
+    `harms` are those that it leads with. It is `by_medians` where a plain figure is outside its own interval.
+    """
 
     arms: list[Arm]
     drawn: list[str]
     headline: list[str]
     samples: int
     warnings: tuple[str, ...]
+    harms: list[str]
+    stochastic: bool
+    by_medians: bool
+
+    def shown(self, arm: Arm) -> tuple[dict[str, float], dict[str, float]]:
+        """The measures and differences to show."""
+        return (arm.measure_medians, arm.difference_medians) if self.by_medians else (arm.measures, arm.differences)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -108,53 +139,137 @@ def compare(scenarios: Sequence[Scenario], measures: Sequence[Sequence[Measure]]
     if len(scenarios) < 2:
         raise InputError("a comparison needs two scenarios or more.", "Give the baseline first, then the others.")
     first, warnings = scenarios[0], [warning for scenario in scenarios for warning in scenario.warnings]
-    warnings += [
-        f"'{other.name}' runs from {other.start:g} to {other.end:g} and the baseline from {first.start:g} to "
-        f"{first.end:g}, so their totals are not comparable."
-        for other in scenarios
-        if (other.start, other.end) != (first.start, first.end)
-    ]
-    if any(scenario.solver.stochastic for scenario in scenarios):
-        warnings.append("A comparison uses each model's equations (its mean field), not stochastic runs.")
-    spreads = [_shared_uncertainty(scenario, scenarios, warnings) for scenario in scenarios]
-    axes = list(dict.fromkeys(axis for spread in spreads for axis in sampling.dimensions(spread)))
+    warnings += _unlike_spans(scenarios)
+    stochastic = _all_stochastic(scenarios, warnings)
+    paired = [_paired(scenario, scenarios, stochastic, warnings) for scenario in scenarios]
+    axes = list(dict.fromkeys(axis for scenario in paired for axis in sampling.dimensions(scenario.uncertainty)))
     uniform = sampling.latin_hypercube(axes, first.solver.runs, first.solver.seed) if axes else {}
-    common = [name for name in first.model.variables if all(name in other.model.variables for other in scenarios)]
-    named = [measure.target for measure in measures[0]]
-    drawn = [name for name in dict.fromkeys([*named, *first.model.infected, *common]) if name in common][:_MOST_PANELS]
-    arms: list[Arm] = []
-    draws: list[dict[str, Array]] = []
-    for scenario, spread, asked in zip(scenarios, spreads, measures, strict=True):
-        course, reproduction = deterministic_course(Dynamics(scenario)), Invasion(scenario).result
-        wanted = list(dict.fromkeys([*every_measure(scenario, reproduction.value is not None), *asked]))
-        values = {str(measure): course.measure(measure, reproduction.value) for measure in wanted}
-        own, levels, running = [*course.warnings, *reproduction.warnings], dict[str, Array](), dict[str, Array]()
-        draws.append({key: np.full(first.solver.runs, value) for key, value in values.items()} if axes else {})
-        if spread:
-            sample = sampling.draw(scenario, spread, uniform)
-            ensemble = evaluate(scenario, list(spread), sample, wanted, workers)
-            draws[-1], own = (
-                ensemble.measures,
-                [*own, *sampling.sampling_doubts(scenario, spread, sample), *ensemble.warnings],
-            )
-            totals = [measure.target for measure in wanted if measure.kind == "total"][:1]
-            levels, _, running = curves(scenario, list(spread), sample, drawn, totals, workers)
-        warnings += [f"{scenario.name}: {warning}" for warning in own]
-        base, name = arms[0].measures if arms else values, scenario.name
-        while any(arm.name == name for arm in arms):
-            name += f" ({len(arms) + 1})"
-        differences = {key: float(_change(value, base[key], 1e-11)) for key, value in values.items() if key in base}
-        ends = {key: sampling.interval(row)[1:] for key, row in draws[-1].items()}
-        gaps = {
-            key: sampling.interval(_change(row, draws[0][key], 1e-7))[1:]
-            for key, row in draws[-1].items()
-            if key in base
-        }
-        arms.append(Arm(name, scenario, course, values, differences, ends, gaps, levels, running))
-    infections = Dynamics(first).infection_flows
+    samples = first.solver.runs if axes or stochastic else 0
+    drawn, invasions = _drawn(scenarios, measures[0]), [Invasion(scenario) for scenario in paired]
+    runs = [
+        ArmRun(invasion, asked, uniform, drawn, workers) for invasion, asked in zip(invasions, measures, strict=True)
+    ]
+    results = [run.stochastic() if stochastic else run.deterministic() for run in runs]
+    arms = [
+        _arm(name, scenario, own, results[0], samples, stochastic)
+        for name, scenario, own in zip(_distinct_names(scenarios), scenarios, results, strict=True)
+    ]
+    warnings += _of_the_arms(arms, results)
+    shared = [key for key in arms[0].measures if all(key in arm.differences for arm in arms)]
+    harmful = [key for key in harms(invasions[0].pathways) if key in shared]
+    headline = [key for key in map(str, measures[0]) if key in shared] or _usual(
+        arms, shared, harmful, drawn, invasions[0]
+    )
+    outside = [
+        key for key in dict.fromkeys(harmful + headline) if not all(arm.is_within_intervals(key) for arm in arms)
+    ]
+    if outside:
+        plain = "The mean" if stochastic else "At the scenarios' own values, the figure"
+        warnings.append(
+            f"{plain} for {listing(outside, 3)} is outside its own 95% interval, so the summary shows medians. "
+            "The JSON has them under `medians`."
+        )
+    return Comparison(
+        arms, drawn, headline, samples, tuple(dict.fromkeys(warnings)), harmful, stochastic, bool(outside)
+    )
+
+
+def _unlike_spans(scenarios: Sequence[Scenario]) -> list[str]:
+    def span(scenario: Scenario) -> str:
+        return f"from {scenario.when(scenario.start)} to {scenario.when(scenario.end)}"
+
+    first = scenarios[0]
+    return [
+        f"'{other.name}' runs {span(other)} and the baseline {span(first)}, so their totals are not comparable."
+        for other in scenarios
+        if (other.start, other.end, other.calendar.origin) != (first.start, first.end, first.calendar.origin)
+    ]
+
+
+def _all_stochastic(scenarios: Sequence[Scenario], warnings: list[str]) -> bool:
+    kinds = {scenario.solver.stochastic for scenario in scenarios}
+    if len(kinds) > 1:
+        warnings.append(
+            "Only some of the scenarios have a stochastic solver, so all use their equations (the mean field). "
+            "`--solver ssa` compares stochastic runs."
+        )
+    return kinds == {True}
+
+
+def _paired(scenario: Scenario, scenarios: Sequence[Scenario], stochastic: bool, warnings: list[str]) -> Scenario:
+    """With the uncertainty that it shares, and the baseline's seed and number of runs."""
+    solver = replace(scenario.solver, runs=scenarios[0].solver.runs, seed=scenarios[0].solver.seed)
+    if solver.stochastic and not stochastic:
+        solver = replace(solver, method="auto", step=None)
+    return replace(scenario, solver=solver, uncertainty=_shared_uncertainty(scenario, scenarios, warnings))
+
+
+def _drawn(scenarios: Sequence[Scenario], asked: Sequence[Measure]) -> list[str]:
+    model = scenarios[0].model
+    common = [name for name in model.variables if all(name in other.model.variables for other in scenarios)]
+    preferred = dict.fromkeys([*(measure.target for measure in asked), *model.infected, *common])
+    return [name for name in preferred if name in common][:_MOST_PANELS]
+
+
+def _distinct_names(scenarios: Sequence[Scenario]) -> list[str]:
+    names: list[str] = []
+    for scenario in scenarios:
+        name = scenario.name
+        while name in names:
+            name += f" ({len(names) + 1})"
+        names.append(name)
+    return names
+
+
+def _arm(name: str, scenario: Scenario, own: Results, baseline: Results, samples: int, stochastic: bool) -> Arm:
+    def draws(results: Results, key: str) -> Array:
+        return results.draws[key] if key in results.draws else np.full(samples, results.measures[key])
+
+    shared = [key for key in own.measures if key in baseline.measures]
+    spreads = {key: sampling.interval(draws(own, key)) for key in own.measures if samples}
+    changes = {key: _change(draws(own, key), draws(baseline, key), 1e-7) for key in shared if samples}
+    gaps = {key: sampling.interval(row) for key, row in changes.items()}
+    errors = {key: float(row.std(ddof=1) / samples**0.5) for key, row in changes.items() if stochastic and samples > 1}
+    return Arm(
+        name=name,
+        scenario=scenario,
+        course=own.course,
+        measures=own.measures,
+        differences={key: float(_change(own.measures[key], baseline.measures[key], 1e-11)) for key in shared},
+        measure_intervals={key: band[1:] for key, band in spreads.items()},
+        difference_intervals={key: band[1:] for key, band in gaps.items()},
+        level_bands=own.level_bands,
+        cumulative_bands=own.cumulative_bands,
+        measure_medians={key: float(band[0]) for key, band in spreads.items()},
+        difference_medians={key: float(band[0]) for key, band in gaps.items()},
+        standard_errors=errors,
+        in_force=own.in_force,
+        extinction=own.extinction,
+    )
+
+
+def _of_the_arms(arms: list[Arm], results: list[Results]) -> list[str]:
+    """Each arm's warnings under its name, and once only those that all of them have."""
+    common = [warning for warning in results[0].warnings if all(warning in other.warnings for other in results)]
+    pairs = zip(arms, results, strict=True)
+    return common + [
+        f"{arm.name}: {warning}" for arm, own in pairs for warning in own.warnings if warning not in common
+    ]
+
+
+def _usual(arms: list[Arm], shared: list[str], harmful: list[str], drawn: list[str], baseline: Invasion) -> list[str]:
+    """Harms, then R0, then the infected. Other flows only fill the room that harms leave."""
+
+    def differs(key: str) -> bool:
+        return key in shared and any(arm.differences[key] for arm in arms)
+
+    infections = baseline.dynamics.infection_flows
     repeat = f"total:{infections[0]}" if len(infections) == 1 else ""  # the same number as total:new_infections
-    totals = [key for key in arms[0].measures if key.startswith("total:") and key != repeat]
-    totals_shown = [key for key in totals if any(arm.differences.get(key) for arm in arms)][:6] or totals[:1]
-    usual = ["r0", *totals_shown, *(f"{kind}:{name}" for name in drawn[:2] for kind in ("peak", "final"))]
-    headline = [key for key in list(map(str, measures[0])) or usual if key in arms[0].measures]
-    return Comparison(arms, drawn, headline, first.solver.runs if axes else 0, tuple(dict.fromkeys(warnings)))
+    totals = [key for key in shared if key.startswith("total:") and key != repeat]
+    leading = list(dict.fromkeys([*harmful[:1], *filter(differs, harmful)]))[:_MOST_TOTALS]
+    others = [key for key in totals if key not in harmful and differs(key)][: _MOST_TOTALS - len(leading)]
+    in_force = any(arm.measures.get("r0_end") != arm.measures.get("r0") for arm in arms)
+    thresholds = ["r0_end"] * in_force + ["r0"] * (differs("r0") or not in_force)
+    levels = [f"{kind}:{name}" for name in drawn[:2] for kind in ("peak", "final")]
+    usual = [*leading, *thresholds, *levels, *others] if leading else [*(others or totals[:1]), *thresholds, *levels]
+    return [key for key in dict.fromkeys(usual) if key in shared]

@@ -33,9 +33,9 @@ def conserved(
     states = np.zeros((dynamics.size, count))
     states[list(live)] = sizes * scale * 10 ** rng.uniform(-3, 1, count)
     values = dynamics.nominal[:, None] * (rng.uniform(0.5, 1, (len(dynamics.nominal), count)) if spread else 1)
-    net, gross = (
-        part(states, values, dynamics.scenario.start)[list(among)] for part in (dynamics.field, dynamics.gross)
-    )
+    scenario = dynamics.scenario
+    times = scenario.start + rng.random(count) * (scenario.horizon if scenario.horizon_expression else 1.0)
+    net, gross = (part(states, values, times)[list(among)] for part in (dynamics.field, dynamics.gross))
     usable = np.isfinite(net).all(axis=0) & np.isfinite(gross).all(axis=0) & gross.any(axis=0)
     net, gross = net[:, usable], gross[:, usable]
     rows = (gross / gross.max(axis=0, initial=0)).max(axis=1, initial=0)

@@ -10,7 +10,7 @@ from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.graph import ZERO
-from syphsim.model.measures import NEW_INFECTIONS, Measure, totalled
+from syphsim.model.measures import NEW_INFECTIONS, R0_END, Measure, totalled
 from syphsim.solve.extremes import below_zero, peaks
 from syphsim.solve.integrate import integrate
 from syphsim.solve.solution import Solution
@@ -46,9 +46,10 @@ class Course:
     error: float | None = None
     warnings: tuple[str, ...] = ()
 
-    def measure(self, measure: Measure, r0: float | None) -> float:
+    def measure(self, measure: Measure, r0: float | None, r0_end: float | None) -> float:
         if not measure.needs_run:
-            return np.nan if r0 is None else r0 ** (1 if measure.kind == "r0" else 2)
+            value = r0_end if measure == R0_END else r0
+            return np.nan if value is None else value ** (2 if measure.kind == "r0_squared" else 1)
         if measure.kind == "total":
             return self.totals[measure.target]
         if measure.kind == "final":
@@ -117,15 +118,21 @@ def _negatives(solution: Solution) -> list[str]:
     return found
 
 
+def infections_of(dynamics: Dynamics, firings: dict[str, Array]) -> dict[str, Array]:
+    """New infections by the compartment that they enter, from how often each flow fired."""
+    incidence: dict[str, Array] = {}
+    for flow in (flow for flow in dynamics.model.flows if flow.name in dynamics.infection_flows):
+        for index in sorted(set(dynamics.ends(flow)[1]).intersection(dynamics.infected)):
+            gained = dynamics.graph.constants[dynamics.changes[flow.name][index]] * firings[flow.name]
+            incidence[dynamics.names[index]] = incidence.get(dynamics.names[index], 0) + gained
+    return incidence
+
+
 def mean_course(dynamics: Dynamics, levels: Array, firings: Array, tops: Array) -> Course:
     """From means over stochastic runs."""
     model, scenario = dynamics.model, dynamics.scenario
     periods = dict(zip(model.flow_names, firings, strict=True))
-    incidence: dict[str, Array] = {}
-    for flow in (flow for flow in model.flows if flow.name in dynamics.infection_flows):
-        for index in sorted(set(dynamics.ends(flow)[1]).intersection(dynamics.infected)):
-            gained = dynamics.graph.constants[dynamics.changes[flow.name][index]] * periods[flow.name]
-            incidence[dynamics.names[index]] = incidence.get(dynamics.names[index], 0) + gained
+    incidence = infections_of(dynamics, periods)
     if model.infected:
         periods.setdefault(NEW_INFECTIONS, sum(incidence.values(), np.zeros(firings.shape[1])))
     totals = dict(zip(model.variables, np.trapezoid(levels, scenario.times).tolist(), strict=True))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from syphsim.analysis.reproduction import AT_THRESHOLD, Invasion
+from syphsim.analysis.immunity import with_immunity
+from syphsim.analysis.invasion import AT_THRESHOLD, Invasion
 from syphsim.analysis.reproduction_many import ManyR0
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError
@@ -22,16 +25,27 @@ class R0Along:
         self._quick = False
         for typical in [value for value in tried if value] or [1.0]:
             self._many = ManyR0(scenario.with_values({name: typical}), [name])
-            if np.isfinite(self._many.together(np.array([[typical]]))).all():
+            # Its neighbour too: where births happen to equal deaths, the model is unlike that at any other value.
+            if np.isfinite(self._many.together(typical * np.array([[1, 1 - 1e-3]]))).all():
                 self._quick = True
                 break
 
     def __call__(self, values: Array) -> Array:
+        """Quick, for a search: it may give NaN far from the typical value."""
         if not self._quick:
             return self._many(values[None])
         result = self._many.together(values[None])
         result[values == 0] = self._many(np.zeros((1, 1)))[0] if (values == 0).any() else np.nan
         return result
+
+    def thorough(self, values: Array) -> Array:
+        """NaN only where R0 is not defined."""
+        distinct, positions = np.unique(values, return_inverse=True)
+        return self._many(distinct[None])[positions]
+
+
+class NeverOne(ComputationError):
+    """R0 is defined, and no value of the input brings it to 1."""
 
 
 def crossings(scenario: Scenario, name: str, grid: Array) -> list[float]:
@@ -41,9 +55,14 @@ def crossings(scenario: Scenario, name: str, grid: Array) -> list[float]:
 
 
 def _scan(scenario: Scenario, name: str, grid: Array) -> tuple[list[float], Array]:
+    found, r0 = _roots(R0Along(scenario, name, grid), grid)
+    checked = ((value, Invasion(scenario.with_values({name: value})).r0) for value in found)
+    return [value for value, at in checked if at is not None and abs(at - 1) < AT_THRESHOLD], r0
+
+
+def _roots(r0_at: Callable[[Array], Array], grid: Array) -> tuple[list[float], Array]:
     from scipy.optimize import brentq
 
-    r0_at = R0Along(scenario, name, grid)
     r0 = r0_at(grid)
     for _ in range(8):  # R0 may cross 1 just short of where it stops being defined, as an efficacy nears 1
         edges = np.flatnonzero(np.isnan(r0[:-1]) != np.isnan(r0[1:]))[:4]
@@ -59,30 +78,56 @@ def _scan(scenario: Scenario, name: str, grid: Array) -> tuple[list[float], Arra
         found.append(
             brentq(lambda value: np.nan_to_num(r0_at(np.array([value]))[0] - 1), *bracket, xtol=1e-300, disp=False)
         )
-    checked = ((value, Invasion(scenario.with_values({name: value})).result.value) for value in sorted(found)[:10])
-    return [float(value) for value, at in checked if at is not None and abs(at - 1) < AT_THRESHOLD], r0
+    return sorted(map(float, found))[:10], r0
+
+
+def _grid(scenario: Scenario, name: str, powers: Array) -> Array:
+    today, (low, high) = scenario.values[name], scenario.range_of(name)
+    sizes = abs(today) * 10**powers if today else 10 ** np.linspace(-15, 15, len(powers) + 16)
+    signed = np.append(sizes, -sizes) if today < 0 or -math.inf < low < 0 else sizes
+    grid = np.unique(np.append(signed, [0.0, low, high]))
+    return grid[np.isfinite(grid) & (grid >= low) & (grid <= high)]
 
 
 def critical_values(scenario: Scenario, name: str) -> list[float]:
     """All that are found, the nearest to the present value first."""
     scenario.require_input(name)
-    today, (low, high) = scenario.values[name], scenario.range_of(name)
     if not scenario.model.infected:
         raise ComputationError("the model has no R0.", "List its infected compartments under `infected`.")
-    powers = np.union1d(np.arange(-12, 12.1, 0.5), np.arange(-2, 2.01, 0.0625))
-    sizes = abs(today) * 10**powers if today else 10 ** np.arange(-15, 15.1, 0.25)
-    signed = np.append(sizes, -sizes) if today < 0 or -math.inf < low < 0 else sizes
-    grid = np.unique(np.append(signed, [0.0, low, high]))
-    grid = grid[np.isfinite(grid) & (grid >= low) & (grid <= high)]
+    grid = _grid(scenario, name, np.union1d(np.arange(-12, 12.1, 0.5), np.arange(-2, 2.01, 0.0625)))
     found, r0 = _scan(scenario, name, grid)
     if found:
-        return sorted(found, key=lambda value: abs(value - today))
-    if np.isfinite(r0).sum() <= 1:  # at most where a value of 0 removes the cause
-        raise ComputationError(f"R0 is not defined: {Invasion(scenario).result.reason}")
+        return sorted(found, key=lambda value: abs(value - scenario.values[name]))
+    today = Invasion(scenario)
+    if np.isfinite(r0).sum() <= 1 or today.r0 is None:  # one value at most, where a 0 removes the cause
+        raise ComputationError(f"R0 is not defined: {today.reason}".replace("syphsim r0 --at", "--at"))
     least, most = np.nanmin(r0), np.nanmax(r0)
+    safe = "It is already below 1. " if today.r0 < 1 else ""
     if most - least <= 1e-6 * most:
-        remedy = "`syphsim r0` shows the parameters that it does depend on."
-        raise ComputationError(f"{name} cannot bring R0 to 1: R0 is {most:.6g} whatever its value.", remedy)
+        remedy = f"{safe}`syphsim r0` shows the parameters that it does depend on."
+        if any(name in part.names for item in scenario.interventions for part in item.expressions):
+            remedy = f"{name} acts through an intervention, so add `--at end` to put that in force."
+        raise NeverOne(f"{name} cannot bring R0 to 1: R0 is {most:.6g} whatever its value.", remedy)
     side = f"is never below {least:.6g}" if least > 1 else f"is never above {most:.6g}" if most < 1 else "jumps past 1"
     cause = f"{name} cannot bring R0 to 1: from {grid[0]:g} to {grid[-1]:g}, R0 {side}."
-    raise ComputationError(cause, "Try another parameter, or move a second one with --set.")
+    raise NeverOne(cause, f"{safe}Try another parameter, or move a second one with --set.")
+
+
+def with_immunity_along(scenario: Scenario, name: str, values: Array) -> Array:
+    """R0 with those who start immune left so, at each value of one input. NaN where a count would be negative."""
+    result = np.full(len(values), np.nan)
+    for index, value in enumerate(values):
+        moved = scenario.with_values({name: value})
+        if min(moved.values[compartment] for compartment in scenario.model.compartments) >= 0:
+            invasion = Invasion(moved)
+            immunity = with_immunity(invasion)
+            result[index] = immunity.value if immunity else invasion.r0
+    return result
+
+
+def critical_with_immunity(scenario: Scenario, name: str) -> float | None:
+    """The value nearest the present one at which that is 1."""
+    along = functools.partial(with_immunity_along, scenario, name)
+    found = _roots(along, _grid(scenario, name, np.array([-6, -3, -2, -1, -0.5, 0, 0.5, 1, 2, 3, 6.0])))[0]
+    found = [value for value in found if abs(along(np.array([value]))[0] - 1) < AT_THRESHOLD]
+    return min(found, key=lambda value: abs(value - scenario.values[name]), default=None)

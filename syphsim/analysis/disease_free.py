@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from syphsim.analysis.pathways import Pathways
 from syphsim.arrays import Array, eigenvalues_each, solve_each, split_space
 from syphsim.errors import ComputationError, listing
 from syphsim.model import calculus
@@ -16,29 +15,34 @@ from syphsim.model.program import MatrixProgram, Program
 
 _BALANCED = 1e-12  # net change, as a share of the gross, that is only rounding
 _EVALUATIONS = 20_000
+AT_A_TIME = "`syphsim r0 --at TIME` gives R0 with the rates of one time."
 
 
 class Undefined(ComputationError):
-    """The model breaks an assumption of the method. `rt_holds` where Rt still means something."""
+    """The model breaks an assumption of the method.
 
-    rt_holds = True
+    `rt_holds` where Rt still means something, and `linear` where slopes at the disease-free state do.
+    """
+
+    def __init__(self, cause: str, rt_holds: bool = True, linear: bool = True) -> None:
+        super().__init__(cause)
+        self.rt_holds, self.linear = rt_holds, linear
+
+
+def declared_start(dynamics: Dynamics) -> list[int]:
+    """The model's own `disease_free`, which is in terms of the initial values."""
+    graph, declared = dynamics.graph, dynamics.model.disease_free or {}
+    scope = {**dynamics.base, "t": graph.number(dynamics.scenario.start)}
+    for name, definition in dynamics.model.definitions.items():
+        scope[name] = graph.build(definition, scope)
+    return [graph.build(declared[name], scope) if name in declared else ZERO for name in dynamics.names]
 
 
 class DiseaseFree:
-    """The model with its infected compartments held empty. A counter that never stops has the value NaN."""
+    """The model with its infected compartments held empty, from a `start`. A counter that never stops is NaN."""
 
-    def __init__(self, dynamics: Dynamics) -> None:
+    def __init__(self, dynamics: Dynamics, start: list[int]) -> None:
         self.dynamics, graph = dynamics, dynamics.graph
-        self.pathways = Pathways(dynamics)
-        declared = dynamics.model.disease_free
-        self.shared: list[int] = []
-        if declared is not None:
-            scope = {**dynamics.base, "t": graph.number(dynamics.scenario.start)}
-            for name, definition in dynamics.model.definitions.items():
-                scope[name] = graph.build(definition, scope)
-            start = [graph.build(declared[name], scope) if name in declared else ZERO for name in dynamics.names]
-        else:
-            start, self.shared = self.pathways.put_back() if dynamics.infected else (dynamics.initial, [])
         start = [ZERO if index in dynamics.infected else node for index, node in enumerate(start)]
         self.start_nodes, self._start = start, Program(graph, start)
         healthy = graph.emptied(dynamics.derivatives, dynamics.infected)
@@ -71,13 +75,14 @@ class DiseaseFree:
     def state(self) -> Array:
         dynamics, values = self.dynamics, self.dynamics.nominal
         if dynamics.graph.uses([self.derivatives[index] for index in self.core], TIME):
-            raise Undefined("rates depend on t, so there is no fixed disease-free state.")
+            raise Undefined(f"rates depend on t, so there is no fixed disease-free state. {AT_A_TIME}")
         start = self.start()
         if not (np.isfinite(start).all() and (start >= 0).all()):
             raise Undefined("`disease_free` gives a value that is negative or not finite.")
         state = self._settle(start, self.core)
         if len(self.live) > len(self.core):
-            moving = self._moving(state, values, 1e-9)
+            timed = [dynamics.graph.uses([node], TIME) for node in self.derivatives]
+            moving = self._moving(state, values, 1e-9) | timed
             resting = [index for index in self.live if index in self.core or not moving[index]]
             state = self._settle(start, resting) if len(resting) > len(self.core) else state
             state[sorted(set(self.live) - set(resting))] = np.nan

@@ -13,7 +13,7 @@ from syphsim import limits
 from syphsim.analysis.reproduction_many import ManyR0
 from syphsim.arrays import Array, pieces
 from syphsim.errors import InputError
-from syphsim.model.measures import Measure
+from syphsim.model.measures import R0_END, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.solve.request import Outcome, Request, run_carefully
 from syphsim.solve.rk4 import rk4_step
@@ -103,12 +103,15 @@ def evaluate(
         return tuple(dict.fromkeys(measure.target for measure in measures if measure.kind in kinds))
 
     request = Request(targets("final"), targets("total"), targets("peak", "peak_time"))
-    wants_r0 = any(not measure.needs_run for measure in measures)
+    wants_r0 = any(not measure.needs_run and measure != R0_END for measure in measures)
     outcome, r0 = run_members(scenario, names, values, request, workers, wants_r0)
     r0[list(outcome.failures)] = np.nan
     found = {}
     for measure in measures:
-        if not measure.needs_run:
+        if measure == R0_END:
+            row = run_members(scenario.at_end(), names, values, Request(), workers, r0=True)[1]
+            row[list(outcome.failures)] = np.nan
+        elif not measure.needs_run:
             row = r0 if measure.kind == "r0" else r0**2
         elif measure.kind == "final":
             row = outcome.levels[request.levels.index(measure.target), 0]
@@ -122,7 +125,8 @@ def evaluate(
     warnings = member_warnings(scenario, outcome)
     for name, row in found.items():
         if gaps := int((np.isnan(row) & ~failed).sum()):
-            hint = " `syphsim r0` with those values says why." if name.startswith("r0") else ""
+            command = "r0 --at end" if name == "r0_end" else "r0"
+            hint = f" `syphsim {command}` with those values says why." if name.startswith("r0") else ""
             warnings.append(f"{name} is not defined in {gaps:,} of {len(row):,} runs.{hint}")
     return Ensemble(found, failed, tuple(warnings))
 
@@ -134,8 +138,10 @@ def member_warnings(scenario: Scenario, outcome: Outcome) -> list[str]:
         found.append(f"{len(outcome.failures):,} of {count:,} runs failed, and have no results. For example, {reason}")
     if outcome.negative.any():
         found.append(f"A compartment goes negative in {outcome.negative.sum():,} of {count:,} runs.")
-    if outcome.coarse.any():
+    if outcome.coarse.any() and scenario.solver.method == "rk4":
         found.append(f"The RK4 step is too coarse in {outcome.coarse.sum():,} of {count:,} runs. Use a smaller one.")
+    elif outcome.coarse.any():
+        found.append(f"In {outcome.coarse.sum():,} of {count:,} runs a count returns from below the solver's `atol`.")
     if scenario.solver.stochastic and outcome.request.size:
         found.append("These results are from the model's equations (its mean field), not from stochastic runs.")
     return found

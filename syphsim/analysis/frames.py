@@ -7,12 +7,19 @@ from typing import Any
 
 import pandas as pd
 
+from syphsim.model.scenario import Scenario
+
 
 def free_name(name: str, taken: Iterable[str]) -> str:
     used = set(taken)
     while name in used:
         name += "_"
     return name
+
+
+def dated(scenario: Scenario, times: Iterable[float], column: str = "date") -> dict[str, list[str]]:
+    """A column of dates, where the scenario is written with dates."""
+    return {column: [scenario.calendar.date(time) for time in times]} if scenario.dated else {}
 
 
 def frame(first: Mapping[str, Any], own: Mapping[str, Any], last: Mapping[str, Any] | None = None) -> pd.DataFrame:

@@ -22,17 +22,17 @@ def standard_ranks(values: Array) -> Array:
     return ranks / (np.linalg.norm(ranks) or 1.0)
 
 
-def prcc(inputs: Array, output: Array) -> tuple[Array, Array, Array]:
+def prcc(inputs: Array, output: Array, samples: Array) -> tuple[Array, Array, Array]:
     """Partial rank correlations, their p-values, and which inputs act non-monotonically (Marino et al. 2008).
 
-    Both arguments are standard ranks, with a row for each input.
+    `inputs` and `output` are standard ranks, with a row for each input. `samples` counts each input's independent ones.
     """
     inverse = np.linalg.pinv(inputs @ inputs.T, hermitian=True)
     plain = inputs @ output
     slopes = inverse @ plain
     unexplained = max(1 - plain @ slopes, 1e-13)
     coefficients = slopes / np.sqrt(slopes**2 + unexplained * np.maximum(np.diag(inverse), 1.0))
-    freedom = len(output) - len(inputs) - 1
+    freedom = np.maximum(samples - len(inputs) - 1, 1)
     t = coefficients * np.sqrt(freedom / np.maximum(1 - coefficients**2, 1e-300))
     sample = inputs[:, :_ENOUGH]
     residual = output[:_ENOUGH] - slopes @ sample

@@ -48,8 +48,8 @@ class NextGeneration:
         place = {index: position for position, index in enumerate(self.sources)}
         return MatrixProgram(self.graph, [{place[c]: node for c, node in row.items()} for row in rows], len(place))
 
-    def matrices(self, state: Array, values: Array, time: float) -> tuple[Array, Array]:
-        """F and V in full, at one point."""
+    def matrices(self, state: Array, values: Array, time: ArrayLike) -> tuple[Array, Array]:
+        """F and V in full, at one state. For several times, a stack of each."""
         size = len(self.f_rows)
         f, v = (MatrixProgram(self.graph, rows, size)(state, values, time) for rows in (self.f_rows, self.v_rows))
         return f, v

@@ -21,8 +21,8 @@ from syphsim.analysis.centre_manifold import (
 )
 from syphsim.analysis.critical import critical_values
 from syphsim.analysis.disease_free import Undefined
+from syphsim.analysis.invasion import AT_THRESHOLD, Invasion
 from syphsim.analysis.normal_form_symbols import symbolic_terms
-from syphsim.analysis.reproduction import AT_THRESHOLD, Invasion
 from syphsim.analysis.steady import Steady
 from syphsim.arrays import Array, split_space
 from syphsim.errors import InputError
@@ -68,7 +68,7 @@ def normal_form(scenario: Scenario, order: int, critical: str | None) -> NormalF
         state = invasion.state
     except Undefined as error:
         raise OutOfScope(error.cause) from None
-    r0 = invasion.result.value
+    r0 = invasion.r0
     if r0 is not None and r0 > 0 and abs(r0 - 1) > AT_THRESHOLD:
         raise OutOfScope(
             f"R0 is {r0:.10g}, not 1, so linearisation already decides stability.",

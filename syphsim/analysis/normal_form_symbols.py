@@ -10,7 +10,7 @@ import sympy
 
 from syphsim.analysis.centre_manifold import CentreManifold
 from syphsim.analysis.closed_form import Symbols
-from syphsim.analysis.reproduction import Invasion
+from syphsim.analysis.invasion import Invasion
 from syphsim.analysis.steady import Steady
 from syphsim.model import symbolic
 

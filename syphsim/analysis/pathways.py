@@ -1,115 +1,145 @@
-"""Who can move where in a model, and from that, where the infected came from."""
+"""Who can move where in a model, and which compartments do not hold people at all."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import cached_property
 
-import numpy as np
-
+from syphsim.analysis.processes import Process, find_processes
+from syphsim.analysis.tallies import SLACK, Tallies
 from syphsim.model import calculus
 from syphsim.model.calculus import reach
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.graph import ONE, ZERO, Op
-from syphsim.model.program import MatrixProgram
+
+Links = dict[int, set[int]]
+
+
+def _reversed(*all_links: Links) -> Links:
+    earlier: Links = defaultdict(set)
+    for links in all_links:
+        for source, targets in links.items():
+            for target in targets:
+                earlier[target].add(source)
+    return earlier
 
 
 class Pathways:
-    """`infections` link compartments where a move needs infection to be present, and `moves` link the rest."""
+    """`infections` link compartments where a move needs infection to be present, and `moves` link the rest.
+
+    `meetings` link those whose product fills another, as singles form pairs.
+    """
 
     def __init__(self, dynamics: Dynamics) -> None:
         self.dynamics = dynamics
         self.infected = set(dynamics.infected)
-        self.moves: dict[int, set[int]] = defaultdict(set)
-        self.infections: dict[int, set[int]] = defaultdict(set)
+        self.processes = find_processes(dynamics)
+        self._link(set())
+        exposed = set(self.infections).union(*(process.meeting for process in self.processes)) - self.infected
+        self.tallies = Tallies(dynamics, self.processes, reach(exposed, self.earlier))
+        if self.tallies.found:
+            self._link(self.tallies.found)
+
+    def _link(self, tallies: set[int]) -> None:
+        self.moves: Links = defaultdict(set)
+        self.infections: Links = defaultdict(set)
+        self.meetings: Links = defaultdict(set)
         self.entries: set[int] = set()  # filled from outside, with no infection about
-        if dynamics.model.equations:
-            self._from_equations()
-        else:
-            self._from_flows()
-        self._earlier: dict[int, set[int]] = defaultdict(set)
-        for links in (self.moves, self.infections):
-            for source, targets in links.items():
-                for target in targets:
-                    self._earlier[target].add(source)
+        self.made: set[int] = set()  # filled because of infection, with nobody taken from anywhere
+        for process in self.processes:
+            self._add(process, process.gives.keys() - tallies)
+            counted = process.gives.keys() & tallies
+            (self.made if process.needs_infection else self.entries).update(counted)
+        self.earlier = _reversed(self.moves, self.infections)
 
-    def _from_flows(self) -> None:
-        dynamics = self.dynamics
-        healthy_rates = dynamics.graph.emptied(list(dynamics.rates.values()), self.infected)
-        for flow, healthy in zip(dynamics.model.flows, healthy_rates, strict=True):
-            emptied, filled = dynamics.ends(flow)
-            if not emptied and healthy != ZERO:
-                self.entries.update(filled)
-            for source in emptied:
-                if source in self.infected or (healthy != ZERO and not self.infected.intersection(filled)):
-                    self.moves[source].update(filled)
-                elif dynamics.rates[flow.name] != ZERO or self.infected.intersection(filled):
-                    self.infections[source].update(filled)
+    def _add(self, process: Process, targets: set[int]) -> None:
+        for source in process.takes:
+            infecting = process.needs_infection or bool(self.infected & targets)
+            (self.infections if infecting and source not in self.infected else self.moves)[source].update(targets)
+        for source in process.meeting:
+            self.meetings[source].update(targets)
+        if not process.takes and process.needs_infection:
+            self.made |= targets
+        elif not process.takes and not process.meeting:
+            self.entries |= targets
 
-    def _from_equations(self) -> None:
-        """Equations name no flows, so read them from the signs of derivatives at a typical state."""
+    @cached_property
+    def one_for_one(self) -> bool:
+        """Whether the flows themselves show that people are moved whole, with none made from nothing."""
+        if self.dynamics.model.equations or self.made - self.tallies.found:
+            return False
+        return all(list(process.takes.values()) in ([], [1.0]) for process in self.processes) and not self.splitting
+
+    @cached_property
+    def splitting(self) -> set[int]:
+        """Compartments of which one becomes several, as a pair does when it parts."""
+        found: set[int] = set()
+        for process in self.processes:
+            given = sum(amount for index, amount in process.gives.items() if index not in self.tallies.found)
+            if given > SLACK * sum(process.takes.values()):
+                found |= process.takes.keys()
+        return found
+
+    @cached_property
+    def reservoirs(self) -> set[int]:
+        """Infected compartments that the infected fill without entering, and that lead nowhere: germs in water."""
         dynamics, graph = self.dynamics, self.dynamics.graph
-        typical = np.random.default_rng(0).uniform(0.5, 1, dynamics.size) * (dynamics.initial_state().mean() or 1.0)
-        healthy = typical.copy()
-        healthy[dynamics.infected] = 0
-        typical[dynamics.infected] *= 1e-4
-        rows = calculus.gradients(graph, dynamics.new_infections, graph.states)
-        new = MatrixProgram(graph, rows, dynamics.size)
-        arguments = (dynamics.nominal, dynamics.scenario.start)
-        change = dynamics.jacobian(healthy, *arguments)
-        for target, source in zip(*np.nonzero(change - new(healthy, *arguments) > 0), strict=True):
-            if source != target:
-                self.moves[int(source)].add(int(target))
-        drained = np.diag(dynamics.jacobian(typical, *arguments)) < np.diag(change)
-        for target, source in zip(*np.nonzero(new(typical, *arguments) > 0), strict=True):
-            if source not in self.infected and drained[source]:
-                self.infections[int(source)].add(int(target))
-        self.entries = set(np.flatnonzero(dynamics.field(0.0, *arguments) > 0).tolist())
+        alone = {index for index in self.infected & self.made if not self.earlier.get(index)}
+        alone -= {source for source, targets in self.moves.items() if targets}
+        if not alone:
+            return set()
+        # What infects people who have a compartment of their own. In x' = b*(M - x)*y - a*x, x is people.
+        people = self.infected & set().union(*self.infections.values())
+        return alone & set(graph.states_used(dynamics.derivatives[index] for index in people))
 
     def reachable(self) -> list[int]:
         """The compartments that can hold anyone, once any infection is let in. An empty group is not one."""
         dynamics = self.dynamics
         live = set(dynamics.occupied)
-        live |= {index for index in self.infected if not reach([index], self._earlier) - self.infected}
+        origins = _reversed(self.moves, self.infections, self.meetings)
+        live |= {index for index in self.infected if not reach([index], origins) - self.infected}
         while True:
-            seeded = live | {target for source in live for target in self.infections.get(source, ())}
+            exposed = (source for source in live if source not in self.infected)
+            seeded = live.union(*(self.infections.get(i, set()) | self._met(i) for i in exposed))
             grown = set(calculus.ever_occupied(dynamics.graph, dynamics.derivatives, seeded))
             if grown == live:
                 return sorted(live)
             live = grown
 
-    def never_infected(self) -> set[int]:
+    def _met(self, source: int) -> set[int]:
+        return self.meetings.get(source, set()) & self.infected
+
+    @cached_property
+    def clean(self) -> set[int]:
         """The compartments that people can be in without infection having led them there."""
-        downstream = reach(self.infected.union(*self.infections.values()), self.moves, self.infections)
-        clean = reach((set(range(self.dynamics.size)) - downstream) | self.entries, self.moves) - self.infected
+        led_to = self.infected.union(self.made, *self.infections.values())
+        downstream = reach(led_to, self.moves, self.infections, self.meetings)
+        clean = self._without_infection((set(range(self.dynamics.size)) - downstream) | self.entries)
         # In a closed SIS model only infection leads to S, and yet S is where the infected came from.
-        returned_to = {source for source in self.infections if not reach([source], self._earlier) & clean}
-        return reach(clean | returned_to, self.moves) - self.infected
+        exposed = {*self.infections, *filter(self._met, list(self.meetings))}
+        return self._without_infection(clean | {i for i in exposed if not reach([i], self.earlier) & clean})
 
-    def put_back(self) -> tuple[list[int], list[int]]:
-        """Initial values with everyone returned to where they were infected from.
+    def _without_infection(self, starts: set[int]) -> set[int]:
+        """Where people get to from these compartments while nobody is infected."""
+        found = reach(starts - self.infected, self.moves)
+        meetings = [process for process in self.processes if process.meeting and not process.needs_infection]
+        while new := {i for process in meetings if process.meeting <= found for i in process.gives} - found:
+            found = reach(found | new, self.moves)
+        return found - self.infected
 
-        Also gives the compartments whose people had several origins, and were shared by those origins' sizes.
-        """
-        graph, initial, clean = self.dynamics.graph, self.dynamics.initial, self.never_infected()
-        parts = [[node] if index in clean else [] for index, node in enumerate(initial)]
-        shared = []
-        for index, people in enumerate(initial):
-            origins = self._origins(index, clean) if index not in clean and people != ZERO else []
-            if len(origins) > 1 and not all(origins[0] in reach([origin], self.moves) for origin in origins):
-                shared.append(index)
-            sizes = [initial[origin] for origin in origins]
-            all_empty = graph.sub(ONE, graph.apply(Op.ABOVE, graph.total(sizes), ZERO))
-            weights = [graph.add(size, all_empty) for size in sizes]
-            for origin, weight in zip(origins, weights, strict=True):
-                share = graph.div(weight, graph.total(weights)) if len(origins) > 1 else ONE
-                parts[origin].append(graph.mul(people, share))
-        return [graph.total(part) for part in parts], shared
-
-    def _origins(self, index: int, clean: set[int]) -> list[int]:
+    def origins(self, index: int) -> list[int]:
+        """The nearest clean compartments from which people come to this one."""
         seen, frontier = {index}, {index}
         while frontier:
-            frontier = {source for target in frontier for source in self._earlier.get(target, ())} - seen
-            if frontier & clean:
-                return sorted(frontier & clean)
+            frontier = {source for target in frontier for source in self.earlier.get(target, ())} - seen
+            if frontier & self.clean:
+                return sorted(frontier & self.clean)
             seen |= frontier
         return []
+
+    @cached_property
+    def apart(self) -> set[int]:
+        """What is no part of the population: counts of events, reservoirs, and the like of public awareness."""
+        unfed = {index for index in self.made | self.entries if not self.earlier.get(index)}
+        unfed -= self.infected.union(*self.meetings.values())
+        counts = unfed & (set(self.dynamics.counters) | (self.made - self.clean))
+        return self.tallies.found | self.reservoirs | counts

@@ -1,25 +1,31 @@
-"""R0 for any model, with the assumptions of the next-generation method checked."""
+"""R0 for any model, with what it rests on and what a reader should know about it."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+import contextlib
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from syphsim.analysis.disease_free import DiseaseFree, Undefined
+from syphsim.analysis.counting import shedding_counted
+from syphsim.analysis.disease_free import Undefined
+from syphsim.analysis.immunity import Immunity, with_immunity
+from syphsim.analysis.invasion import Invasion
 from syphsim.analysis.next_generation import NextGeneration, alternates
+from syphsim.analysis.periodic import Periodic, periodic_r0
 from syphsim.arrays import Array
 from syphsim.errors import listing
-from syphsim.model import calculus
-from syphsim.model.calculus import reach
-from syphsim.model.dynamics import Dynamics
 from syphsim.model.graph import TIME, ZERO
+from syphsim.model.in_force import differs, in_force
 from syphsim.model.program import Program
-from syphsim.model.scenario import Scenario
 
-AT_THRESHOLD = 1e-9  # R0 this close to 1 is 1, to within the rounding of typed values
+
+@dataclass(frozen=True)
+class Growth:
+    """Where R0 is that of the infected share: the population's growth `rate`, and R0 for the number infected."""
+
+    rate: float
+    by_count: float
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class Reproduction:
 
     Entry [i, j] of `matrix` is the new infections in `infected[i]` that one person entering `infected[j]` causes.
     `squared` is given where infection alternates between two groups. `growth_rate` is that of a small outbreak.
+    `at` is the time whose `parameters` were used, and `at_end` is R0 once the interventions are in force.
     """
 
     value: float | None
@@ -42,157 +49,155 @@ class Reproduction:
     elasticities: dict[str, float] = field(default_factory=dict)
     has_rt: bool = True
     warnings: tuple[str, ...] = ()
+    immunity: Immunity | None = None
+    population: Growth | None = None
+    periodic: Periodic | None = None
+    notes: tuple[str, ...] = ()
+    parameters: dict[str, float] = field(default_factory=dict)
+    at: float | None = None
+    ending: bool = False  # whether what stops at that time was still in force
+    at_end: Reproduction | None = None
 
 
-class Invasion:
-    """A scenario before any intervention, linearised at its disease-free state."""
-
-    def __init__(self, scenario: Scenario, varied: Sequence[str] = (), relative: bool = False) -> None:
-        self.dynamics = Dynamics(scenario, varied, interventions=False, relative=relative)
-        self.healthy = DiseaseFree(self.dynamics)
-        self._names = np.array(scenario.model.infected)
-
-    @cached_property
-    def generation(self) -> NextGeneration:
-        return NextGeneration.without_infection(self.dynamics, self.healthy.live)
-
-    @cached_property
-    def state(self) -> Array:
-        """The disease-free equilibrium. Raises Undefined where there is none."""
-        state = self.healthy.state
-        points = np.column_stack([self.healthy.start(), np.nan_to_num(state)])
-        inflow = Program(self.dynamics.graph, self.healthy.leaks)(points, *self._point)
-        if inflow.any() or self.dynamics.graph.uses(self.healthy.leaks, TIME):
-            entered = self._names[[node != ZERO for node in self.healthy.leaks]]
-            raise Undefined(
-                f"{listing(entered)} gains or loses people even when nobody is infected, so there is no "
-                "disease-free state. For R0, set any imported infection to 0."
-            )
-        return state
-
-    @property
-    def _point(self) -> tuple[Array, float]:
-        return self.dynamics.nominal, self.dynamics.scenario.start
-
-    @cached_property
-    def result(self) -> Reproduction:
-        model = self.dynamics.model
-        counted = tuple(self.dynamics.infection_flows) or tuple(term.text for term in model.new_infections.values())
-        state = None
-        try:
-            if not model.infected:
-                raise _unclassified("the model lists no `infected` compartments.")
-            state = dict(zip(self.dynamics.names, self.state.tolist(), strict=True))
-            self._check_classification(counted)
-            value, matrix, growth = self._linearise()
-        except Undefined as error:
-            reason = error.cause
-            notes = (f"R0 is not defined: {reason}",) if model.infected else ()
-            return Reproduction(None, model.infected, counted, reason, state, has_rt=error.rt_holds, warnings=notes)
-        squared = value**2 if alternates(matrix) else None
+def reproduction(invasion: Invasion) -> Reproduction:
+    dynamics, outcome = invasion.dynamics, invasion.outcome
+    model, held = dynamics.model, dynamics.scenario.held
+    counted = tuple(dynamics.infection_flows) or tuple(term.text for term in model.new_infections.values())
+    state = None
+    with contextlib.suppress(Undefined):
+        state = dict(zip(dynamics.names, invasion.state.tolist(), strict=True)) if model.infected else None
+    at = dynamics.scenario.number(held.time) if held else None
+    parameters = {name: dynamics.scenario.values[name] for name in model.parameters}
+    if isinstance(outcome, Undefined):
+        periodic = _periodic(invasion) if state and outcome.rt_holds else None
+        undefined = [f"R0 is not defined: {outcome.cause}"] if model.infected and not periodic else []
         return Reproduction(
-            value, model.infected, counted, "", state, matrix, squared, growth, warnings=self._doubts(value)
+            None,
+            model.infected,
+            counted,
+            outcome.cause,
+            state,
+            has_rt=outcome.rt_holds,
+            warnings=(*undefined, *shedding_counted(invasion)),
+            periodic=periodic,
+            parameters=parameters,
+            at=at,
+            ending=bool(held and held.ending),
         )
+    immunity = with_immunity(invasion)
+    return Reproduction(
+        outcome.r0,
+        model.infected,
+        counted,
+        disease_free=state,
+        matrix=outcome.matrix,
+        squared=outcome.r0**2 if alternates(outcome.matrix) else None,
+        growth_rate=outcome.growth_rate,
+        warnings=(*_about_the_state(invasion), *_about_immunity(outcome.r0, immunity), *_about_counting(invasion)),
+        immunity=immunity,
+        population=_growth(invasion),
+        notes=tuple(_how_it_was_found(invasion)),
+        parameters=parameters,
+        at=at,
+        ending=bool(held and held.ending),
+    )
 
-    def _check_classification(self, counted: tuple[str, ...]) -> None:
-        dynamics, graph = self.dynamics, self.dynamics.graph
-        if not counted:
-            remedy = "Add `new_infections`." if dynamics.model.equations else "Mark one with `new_infection: true`."
-            raise _unclassified(f"no flow or term counts as a new infection. {remedy}")
-        rows = calculus.gradients(graph, self.healthy.leaks, graph.states)
-        columns = [column for row in rows for column in row]
-        slopes = Program(graph, [node for row in rows for node in row.values()])(
-            np.nan_to_num(self.state), *self._point
+
+def invasion_at_end(invasion: Invasion) -> Invasion | None:
+    """With the values in force as the run ends. None where they are those that it began with."""
+    scenario = invasion.dynamics.scenario
+    if scenario.horizon_expression is None or not (scenario.interventions or invasion.counts.depends_on_time):
+        return None
+    later = in_force(scenario, scenario.end, ending=True)
+    return Invasion(later) if differs(scenario, later) or invasion.counts.depends_on_time else None
+
+
+def reproduction_at_end(first: Reproduction, later: Invasion) -> Reproduction:
+    """Rates that repeat go on repeating, so their periodic R0 is given beside that of the last moment."""
+    result = reproduction(later)
+    if first.periodic is None:
+        return result
+    return replace(result, periodic=reproduction(Invasion(replace(later.dynamics.scenario, held=None))).periodic)
+
+
+def _periodic(invasion: Invasion) -> Periodic | None:
+    if not invasion.dynamics.graph.uses(invasion.generation.nodes, TIME):
+        return None
+    return periodic_r0(invasion.dynamics, invasion.generation, np.nan_to_num(invasion.state))
+
+
+def _growth(invasion: Invasion) -> Growth | None:
+    if invasion.shares is None:
+        return None
+    state = np.nan_to_num(invasion.state)
+    (rate,) = Program(invasion.dynamics.graph, [invasion.shares.growth])(state, *invasion.point)
+    by_count = invasion.radius(state, NextGeneration.without_infection(invasion.counts, invasion.healthy.live))
+    return Growth(float(rate), by_count)
+
+
+def _how_it_was_found(invasion: Invasion) -> list[str]:
+    names, put_back, found = np.array(invasion.dynamics.names), invasion.put_back, []
+    if put_back is None:
+        return []
+    if put_back.immune:
+        found.append(f"Those who start in {listing(names[put_back.immune])} were put back as never infected.")
+    apart = [index for index in sorted(invasion.pathways.apart) if invasion.dynamics.initial[index] != ZERO]
+    if apart:
+        found.append(f"Not counted as people: {listing(names[apart])}.")
+    return found
+
+
+def _about_the_state(invasion: Invasion) -> list[str]:
+    names, state, put_back, found = np.array(invasion.dynamics.names), invasion.state, invasion.put_back, []
+    if (state < 0).any():
+        found.append(f"The disease-free state needs a negative {listing(names[state < 0])}. Check the values.")
+    if invasion.r0 == 0 and invasion.radius(invasion.healthy.start()) > 0:
+        found.append("R0 is 0 only because no susceptibles remain at the disease-free state. Read Rt instead.")
+    if put_back is None or not invasion.dynamics.graph.states_used(invasion.generation.nodes):
+        return found
+    otherwise = "`disease_free` in the model can say otherwise."
+    if put_back.shared:
+        found.append(
+            f"People in {listing(names[put_back.shared])} could have been infected from several compartments, "
+            f"and were put back in proportion to their sizes. {otherwise}"
         )
-        hidden = sorted({column for column, slope in zip(columns, slopes, strict=True) if slope != 0})
-        if hidden:
-            raise _unclassified(
-                f"people in {listing(dynamics.names[index] for index in hidden)} can become infected, or infect "
-                "others, with no infected person about. If they carry the infection, list them under `infected`."
-            )
-
-    def _linearise(self) -> tuple[float, Array, float]:
-        generation, names, state = self.generation, self._names, np.nan_to_num(self.state)
-        if self.dynamics.graph.uses(generation.nodes, TIME):
-            raise Undefined("transmission or recovery depends on t, and the method needs constant rates. Read Rt.")
-        if (state[self.healthy.core] < 0).any():
-            raise Undefined("without infection the system settles at negative counts.")
-        f, v = generation.matrices(state, *self._point)
-        if not (np.isfinite(f).all() and np.isfinite(v).all()):
-            raise Undefined("a rate has no finite slope at the disease-free state, as with a square root of I.")
-        slack = 1e-12 * np.abs(np.diag(v))
-        if (f < -slack).any():
-            raise Undefined(f"new infections in {listing(names[(f < -slack).any(axis=1)])} have a negative rate.")
-        drained = (v - np.diag(np.diag(v)) > slack).any(axis=1)
-        if drained.any():
-            raise _unclassified(
-                f"{listing(names[drained])} loses people at a rate set by another infected compartment, even when "
-                "empty. Check the signs, and that each new-infection term is exactly as in its equation."
-            )
-        value = self._radius(state)
-        if np.isnan(value):
-            raise Undefined(
-                "some infectious people never stop being so, or multiply by flows that are not counted as new "
-                f"infections, so one case has no finite number of successors. Check the exits of {listing(names)}."
-            )
-        self._check_linear(state, f, v)
-        sources = generation.sources
-        among = np.ix_(sources, sources)
-        matrix = np.zeros_like(f)
-        matrix[:, sources] = np.linalg.solve(v[among].T, f[:, sources].T).T
-        matrix[matrix <= 1e-14 * matrix.max(axis=1, keepdims=True)] = 0.0
-        growth = float(np.linalg.eigvals((f - v)[among] if sources else -v).real.max())
-        if sources and abs(value - 1) > 1e-6 and (value > 1) != (growth > 0):
-            raise Undefined(f"the matrix gives {value:g}, but the disease-free Jacobian contradicts it.")
-        return value, matrix, growth
-
-    def _radius(self, state: Array) -> float:
-        return float(self.generation.radii(state[:, None], self.dynamics.nominal[:, None], self._point[1])[0])
-
-    def _check_linear(self, state: Array, f: Array, v: Array) -> None:
-        """Slopes taken at 0/0 or at a kink can mislead, so compare them with what a tiny outbreak really does."""
-        infected, start = self.dynamics.infected, self.healthy.start()
-        if ((start > 0) & (state == 0)).any():
-            near = self._radius(state + 1e-12 * (start - state))
-            if not abs(near - self._radius(state)) <= 1e-4 * max(near, 1):
-                raise Undefined("without infection the population dies out, and transmission is 0/0 there. Read Rt.")
-        seeds = np.flatnonzero(f.any(axis=1) | (self.dynamics.initial_state()[infected] > 0)).tolist()
-        onward = {column: set(np.flatnonzero(v[:, column]).tolist()) for column in range(len(v))}
-        direction = np.random.default_rng(0).uniform(0.5, 1, len(v)) * np.isin(
-            range(len(v)), list(reach(seeds, onward))
+    for people, counts in invasion.pathways.tallies.doubtful:
+        found.append(
+            f"{listing(names[people])} and {listing(names[counts])} are filled alike. The first is taken to hold "
+            f"people, who were put back, and the second only to count them. {otherwise}"
         )
-        sizes = np.array([1e-6, 1e-9, 1e-12, 1e-20, 1e-100]) * (state.max() or 1.0)
-        trials = np.repeat(state[:, None], len(sizes), axis=1)
-        trials[infected] = direction[:, None] * sizes
-        with np.errstate(all="ignore"):
-            gap = np.abs(self.dynamics.field(trials, *self._point)[infected].T / sizes[:, None] - (f - v) @ direction)
-        scale = (np.abs(f) + np.abs(v)) @ direction
-        if not (gap <= 1e-3 * scale + 1e-9 * scale.max(initial=0) + 1e-50).any(axis=0).all():
-            raise Undefined("a rate is not smooth at the disease-free state, so a small outbreak is not linear there.")
-
-    def _doubts(self, value: float) -> tuple[str, ...]:
-        names, found = np.array(self.dynamics.names), []
-        if (self.state < 0).any():
-            found.append(f"The disease-free state needs a negative {listing(names[self.state < 0])}. Check the values.")
-        if value == 0 and self._radius(self.healthy.start()) > 0:
-            found.append("R0 is 0 only because no susceptibles remain at the disease-free state. Read Rt instead.")
-        if self.healthy.shared and self.dynamics.graph.states_used(self.generation.nodes):
-            found.append(
-                f"People in {listing(names[self.healthy.shared])} could have been infected from several compartments, "
-                "and were put back in proportion to their sizes. `disease_free` in the model can say otherwise."
-            )
-        if self.dynamics.model.equations:
-            _, v = self.generation.matrices(np.nan_to_num(self.state), *self._point)
-            growing = v.sum(axis=0) < -1e-9 * np.abs(v).sum(axis=0)
-            if growing.any():
-                found.append(
-                    f"{listing(self._names[growing])} adds to the infected by terms that are not in `new_infections`. "
-                    "If those are infections too, list them: they change the size of R0, though not its side of 1."
-                )
-        return tuple(found)
+    totals, initial = put_back.totals, invasion.dynamics.initial_state()
+    gaps = np.abs(totals @ (invasion.healthy.start() - initial)) > 1e-8 * (np.abs(totals) @ initial)
+    for weights in totals[gaps & (totals >= 0).all(axis=1)][:1]:
+        found.append(
+            f"The total of {listing(names[weights != 0])} never changes, but the disease-free state that was found "
+            "has another. R0 may be wrong: give that state under `disease_free` in the model."
+        )
+    return found
 
 
-def _unclassified(reason: str) -> Undefined:
-    error = Undefined(reason)
-    error.rt_holds = False
-    return error
+def _about_immunity(r0: float, immunity: Immunity | None) -> list[str]:
+    if immunity is None or not immunity.lasts or (immunity.value > 1) == (r0 > 1):
+        return []
+    return [
+        f"R0 takes those who start in {listing(immunity.compartments)} to be susceptible. With them left where they "
+        f"are it is {immunity.value:.5g}, on the other side of 1. `disease_free` in the model says which is meant."
+    ]
+
+
+def _about_counting(invasion: Invasion) -> list[str]:
+    dynamics, pathways = invasion.counts, invasion.pathways
+    if not dynamics.model.equations:
+        return shedding_counted(invasion)
+    generation = NextGeneration.without_infection(dynamics, invasion.healthy.live) if invasion.shares else None
+    _, v = (generation or invasion.generation).matrices(np.nan_to_num(invasion.state), *invasion.point)
+    # Germs that are shed, and the two people of a pair that parts, are more than were lost and yet no infections.
+    people = ~np.isin(dynamics.infected, list(pathways.apart))
+    whole = ~np.isin(dynamics.infected, list(pathways.splitting))
+    growing = whole & (v[people].sum(axis=0) < -1e-9 * np.abs(v).sum(axis=0))
+    if not growing.any():
+        return []
+    return [
+        f"{listing(np.array(dynamics.model.infected)[growing])} adds to the infected by terms that are not in "
+        "`new_infections`. If those are infections too, list them: they change the size of R0, but not its side of 1."
+    ]

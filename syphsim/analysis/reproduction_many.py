@@ -8,9 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from syphsim.analysis.reproduction import Invasion
+from syphsim.analysis.invasion import Invasion
 from syphsim.arrays import Array, pieces
 from syphsim.model.graph import ZERO
+from syphsim.model.program import Program
 from syphsim.model.scenario import Scenario
 
 _NUDGE = 1e-5
@@ -27,7 +28,12 @@ class ManyR0:
         self._scenario, self._names = scenario, list(names)
         self._invasion = Invasion(scenario, names, relative)
         healthy = self._invasion.healthy
-        self._together = self._invasion.result.value is not None and all(leak == ZERO for leak in healthy.leaks)
+        self._together = self._invasion.r0 is not None and all(leak == ZERO for leak in healthy.leaks)
+        dynamics, put_back = self._invasion.dynamics, self._invasion.put_back
+        if put_back and put_back.weighed:  # a pair is two people at any values, but other weights may vary
+            self._together &= np.allclose(2 * put_back.totals, (2 * put_back.totals).round())
+        in_order = [dynamics.graph.sub(later, earlier) for earlier, later in dynamics.schedule.precedence]
+        self._order = Program(dynamics.graph, in_order)
         if self._together:
             healthy.states(self._invasion.dynamics.nominal[:, None])  # finish the graph before threads share it
 
@@ -40,6 +46,8 @@ class ManyR0:
                 states, trusted = healthy.states(values[:, piece])
                 # A value of exactly 0 can cut a pathway, and so change who is put back where.
                 trusted &= values[:, piece].all(axis=0)
+                if self._order.size:
+                    trusted &= (self._order(values=values[:, piece]) >= 0).all(axis=0)
                 result[piece] = np.where(trusted, self._invasion.generation.radii(states, values[:, piece]), np.nan)
         return result
 
@@ -65,7 +73,7 @@ class ManyR0:
         if self._invasion.dynamics.relative:
             given = {name: factor * self._scenario.values[name] for name, factor in given.items() if factor != 1}
         with _ONE_AT_A_TIME:
-            value = Invasion(self._scenario.with_values(given)).result.value
+            value = Invasion(self._scenario.with_values(given)).r0
         return math.nan if value is None else value
 
 

@@ -17,8 +17,11 @@ _ITERATIONS = 60
 _DUST = 1e-15
 
 
-def find_roots(steady: Steady, endemic: bool) -> list[Array]:
-    """Distinct non-negative equilibria of the core: those with infection, or those without."""
+def find_roots(steady: Steady, endemic: bool, near: Array | None = None) -> list[Array]:
+    """Distinct non-negative equilibria of the core: those with infection, or those without.
+
+    `near` is one more state to start from, such as the end of a run.
+    """
     size = len(steady.core)
     if not size or (endemic and not steady.infected.any()):
         return []
@@ -35,7 +38,8 @@ def find_roots(steady: Steady, endemic: bool) -> list[Array]:
     absent = (rng.random((size, count)) < 0.5) & (np.arange(count) % 3 == 2) & steady.infected[:, None]
     starts[absent] *= 1e-12
     drifted = _drift(steady)
-    roots = _distinct(steady, newton(steady, np.column_stack([starts, drifted]), True), [])
+    hints = [drifted] if near is None else [drifted, np.maximum(near, 1e-12 * steady.scale)]
+    roots = _distinct(steady, newton(steady, np.column_stack([starts, *hints]), True), [])
     if steady.healthy is not None:
         # An unstable state tends to lie between the disease-free one and a stable one.
         healthy = steady.healthy[steady.core, None]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -10,16 +10,17 @@ import numpy as np
 import pandas as pd
 
 from syphsim.analysis.bands import Bands, find_bands
-from syphsim.analysis.centre_manifold import with_verdicts
+from syphsim.analysis.counting import second_infections
 from syphsim.analysis.course import Course, Peak, deterministic_course, mean_course
 from syphsim.analysis.effective import effective_reproduction
-from syphsim.analysis.equilibria import Equilibria, find_equilibria
-from syphsim.analysis.frames import frame
-from syphsim.analysis.reproduction import Invasion, Reproduction
-from syphsim.analysis.steady import Steady
+from syphsim.analysis.equilibria import Equilibria, Equilibrium
+from syphsim.analysis.frames import dated, frame
+from syphsim.analysis.invasion import Invasion
+from syphsim.analysis.outlook import Outlook, outlook
+from syphsim.analysis.reproduction import Reproduction, invasion_at_end, reproduction_at_end
 from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.measures import Measure, parse_measure
+from syphsim.model.measures import R0, R0_END, Measure, parse_measure
 from syphsim.model.scenario import Reference, Scenario
 from syphsim.solve.workers import Workers
 
@@ -44,11 +45,15 @@ class PhasePlane:
 
     axes: tuple[Array, Array]
     slopes: Array
+    equilibria: list[Equilibrium]
 
 
 @dataclass(frozen=True)
 class RunResult:
-    """What `syphsim run` reports. For stochastic runs, levels, totals and peaks are means over the runs."""
+    """What `syphsim run` reports. For stochastic runs, levels, totals and peaks are means over the runs.
+
+    `reproduction` and `equilibria` are before any intervention, and `at_end` has them where the values then differ.
+    """
 
     scenario: Scenario
     course: Course
@@ -60,10 +65,15 @@ class RunResult:
     stochastic: StochasticRuns | None = None
     phase_plane: PhasePlane | None = None
     warnings: tuple[str, ...] = ()
+    at_end: Outlook | None = None
 
     @property
     def r0(self) -> float | None:
         return self.reproduction.value
+
+    @property
+    def r0_end(self) -> float | None:
+        return self.at_end.r0 if self.at_end else self.r0
 
     @property
     def final(self) -> dict[str, float]:
@@ -79,23 +89,25 @@ class RunResult:
 
     @cached_property
     def trajectory(self) -> pd.DataFrame:
-        """`time`, compartments, definitions and `Rt`, then any bands."""
+        """`time`, any `date`, compartments, definitions and `Rt`, then any bands."""
         bands = _band_columns(self.bands.levels if self.bands else {})
-        return frame({"time": self.scenario.times}, self.course.levels, {"Rt": self.rt, **bands})
+        times = self.scenario.times
+        return frame({"time": times, **dated(self.scenario, times)}, self.course.levels, {"Rt": self.rt, **bands})
 
     @cached_property
     def flows(self) -> pd.DataFrame:
         """`start`, `end`, and each flow integrated over that interval, then any bands."""
         times, names = self.scenario.times, self.scenario.model.flow_names or list(self.course.periods)
         bands = _band_columns({name: self.bands.periods[name] for name in names} if self.bands else {})
+        dates = dated(self.scenario, times[:-1]) | dated(self.scenario, times[1:], "end_date")
         return frame(
-            {"start": times[:-1], "end": times[1:]}, {name: self.course.periods[name] for name in names}, bands
+            {"start": times[:-1], "end": times[1:], **dates}, {name: self.course.periods[name] for name in names}, bands
         )
 
     def measure(self, measure: str | Measure) -> float:
         """A measure such as `peak:I`. NaN where it is not defined."""
         measure = parse_measure(measure, self.scenario.model) if isinstance(measure, str) else measure
-        return self.course.measure(measure, self.r0)
+        return self.course.measure(measure, self.r0, self.r0_end)
 
     @cached_property
     def references(self) -> list[Checked]:
@@ -120,54 +132,73 @@ def _band_columns(bands: dict[str, Array]) -> dict[str, Array]:
 
 
 def run_scenario(scenario: Scenario, workers: Workers) -> RunResult:
-    dynamics, times, stochastic = Dynamics(scenario), scenario.times, None
-    if scenario.solver.stochastic:
-        from syphsim.analysis.chance import simulate
-
-        stochastic = simulate(scenario, workers)
-        course = mean_course(dynamics, stochastic.levels, stochastic.firings, stochastic.peaks)
-    else:
-        course = deterministic_course(dynamics)
+    dynamics = Dynamics(scenario)
+    course, stochastic = _course(dynamics, workers)
+    states = np.array([course.levels[name] for name in dynamics.names])
+    # Means of stochastic runs start from rounded and drawn counts, so they cannot check a total.
+    checked = None if stochastic else states
     invasion = Invasion(scenario)
-    reproduction, steady = invasion.result, Steady(invasion)
+    before, at_end = outlook(invasion, checked), None
+    if later := invasion_at_end(invasion):
+        at_end = outlook(later, checked, reproduction_at_end(before.reproduction, later))
+    rt, rt_curve = _rt(dynamics, course, before.reproduction.has_rt)
+    bands = None
+    if scenario.uncertainty and not stochastic:
+        thresholds = [measure for measure, found in ((R0, before), (R0_END, at_end)) if found and found.r0 is not None]
+        bands = find_bands(scenario, thresholds, workers)
+    warnings = [*scenario.warnings, *course.warnings, *before.reproduction.warnings, *second_infections(invasion)]
+    warnings += bands.warnings if bands else stochastic.warnings if stochastic else ()
+    return RunResult(
+        scenario=scenario,
+        course=course,
+        rt=rt,
+        rt_curve=rt_curve,
+        reproduction=before.reproduction,
+        equilibria=before.equilibria,
+        bands=bands,
+        stochastic=stochastic,
+        phase_plane=_phase_plane(invasion, course, before.equilibria),
+        warnings=(*warnings, *_renamed_columns(scenario, course)),
+        at_end=at_end,
+    )
+
+
+def _course(dynamics: Dynamics, workers: Workers) -> tuple[Course, StochasticRuns | None]:
+    if not dynamics.scenario.solver.stochastic:
+        return deterministic_course(dynamics), None
+    from syphsim.analysis.chance import simulate
+
+    runs = simulate(dynamics.scenario, workers)
+    return mean_course(dynamics, runs.levels, runs.firings, runs.peaks), runs
+
+
+def _rt(dynamics: Dynamics, course: Course, defined: bool) -> tuple[Array, tuple[Array, Array]]:
+    """Rt at each row, and as a finer curve to draw."""
+    times = dynamics.scenario.times
     states = np.array([np.append(course.levels[name], course.smooth.levels[name]) for name in dynamics.names])
     moments, phases = np.append(times, course.smooth.times), np.append(course.phases, course.smooth.phases)
-    used = slice(None if len(dynamics.infected) <= 30 else len(times))  # in a large model, Rt at the rows will do
+    used = slice(None if len(dynamics.infected) <= 30 else len(times))  # in a large model, the rows will do
     rt = moments[used] * np.nan
-    if reproduction.has_rt:
+    if defined:
         rt = effective_reproduction(dynamics, states[:, used], moments[used], phases[used])
     order = np.argsort(moments[used], kind="stable")
-    equilibria = find_equilibria(steady)
-    equilibria = replace(equilibria, found=with_verdicts(steady, equilibria.found))
-    bands = (
-        find_bands(scenario, reproduction.value is not None, workers)
-        if scenario.uncertainty and not stochastic
-        else None
-    )
-    warnings = (*scenario.warnings, *course.warnings, *reproduction.warnings, *(bands.warnings if bands else ()))
-    taken = [n for n in ("time", "Rt") if n in course.levels] + [n for n in ("start", "end") if n in course.periods]
-    warnings += tuple(
-        f"The column `{name}` is syphsim's own, so the model's is written as `{name}_`." for name in taken
-    )
-    plane = _phase_plane(invasion.dynamics, states, equilibria)
-    return RunResult(
-        scenario,
-        course,
-        rt[: len(times)],
-        (moments[order], rt[order]),
-        reproduction,
-        equilibria,
-        bands,
-        stochastic,
-        plane,
-        warnings,
-    )
+    return rt[: len(times)], (moments[order], rt[order])
 
 
-def _phase_plane(dynamics: Dynamics, states: Array, equilibria: Equilibria) -> PhasePlane | None:
+def _renamed_columns(scenario: Scenario, course: Course) -> list[str]:
+    dates = ["date", "end_date"] if scenario.dated else []
+    taken = [name for name in ("time", "Rt", *dates[:1]) if name in course.levels]
+    taken += [name for name in ("start", "end", *dates) if name in course.periods]
+    return [f"The column `{name}` is syphsim's own, so the model's is written as `{name}_`." for name in taken]
+
+
+def _phase_plane(invasion: Invasion, course: Course, equilibria: Equilibria) -> PhasePlane | None:
+    dynamics = invasion.counts
     if dynamics.size != 2 or dynamics.depends_on_time:
         return None
-    points = np.column_stack([states, *(list(item.state.values()) for item in equilibria.found)])
+    states = np.array([course.smooth.levels[name] for name in dynamics.names])
+    resting = [] if invasion.shares else equilibria.found  # steady shares are no points of the plane
+    points = np.column_stack([states, *(list(item.state.values()) for item in resting)])
     first, second = (np.linspace(min(np.nanmin(row), 0), 1.2 * np.nanmax(np.abs(row)) or 1.0, 121) for row in points)
     grid = np.array(np.meshgrid(first, second))
-    return PhasePlane((first, second), dynamics.field(grid.reshape(2, -1)).reshape(grid.shape))
+    return PhasePlane((first, second), dynamics.field(grid.reshape(2, -1)).reshape(grid.shape), resting)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -80,3 +80,27 @@ def interval(values: Array) -> Array:
         return np.full((3, *values.shape[:-1]), np.nan)
     with np.errstate(invalid="ignore"):
         return np.quantile(values, [0.5, 0.025, 0.975], axis=-1)
+
+
+def off_range(scenario: Scenario, names: Iterable[str], values: Array) -> list[str]:
+    """A warning for each input whose own value its distribution all but excludes."""
+    found = []
+    for name, row in zip(names, values, strict=True):
+        value, ends = scenario.values[name], np.quantile(row, [0.001, 0.999])
+        margin = np.ptp(ends) * max(0.01, 3 / len(row))
+        if len(row) >= 20 and not within(value, (ends[0] - margin, ends[1] + margin)):
+            found.append(
+                f"{name} is {value:.6g}, but its `uncertainty` draws it from {row.min():.4g} to {row.max():.4g}. "
+                "The plain figures use the value, and the intervals use the draws. Give it a value in that range."
+            )
+    return found
+
+
+def within(value: float, ends: Iterable[float], size: float = 0.0) -> bool:
+    """Whether a figure is inside its interval, to the ensemble's tolerance. One with no interval is.
+
+    For a difference, `size` is that of the two numbers, which sets its error.
+    """
+    low, high = ends
+    slack = 1e-5 * max(abs(low), abs(high), abs(size))
+    return not (value < low - slack or value > high + slack)

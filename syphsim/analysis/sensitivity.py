@@ -12,12 +12,15 @@ from scipy.stats import qmc
 from syphsim import limits
 from syphsim.analysis import indices, sampling
 from syphsim.analysis.bands import share_above_one
+from syphsim.analysis.counting import counting_doubts
 from syphsim.analysis.ensemble import evaluate
 from syphsim.analysis.frames import frame
-from syphsim.analysis.reproduction import Invasion
+from syphsim.analysis.influence import influential
+from syphsim.analysis.invasion import Invasion
 from syphsim.arrays import Array
-from syphsim.errors import ComputationError, InputError, listing
-from syphsim.model.measures import Measure, default_measures
+from syphsim.errors import ComputationError, InputError, counted, listing
+from syphsim.model.measures import R0_END, Measure, default_measures
+from syphsim.model.roles import constant_parameters, free_parameters, time_parameters
 from syphsim.model.scenario import Distribution, Scenario
 from syphsim.solve.workers import Workers
 
@@ -27,7 +30,11 @@ _SOBOL_KEYS = ("first", "first_lower", "first_upper", "total", "total_lower", "t
 
 @dataclass(frozen=True)
 class SensitivityResult:
-    """`indices` has a row for each measure and parameter, and `distribution` one for each measure."""
+    """`indices` has a row for each measure and parameter, and `distribution` one for each measure.
+
+    `drivers` lists for each measure the inputs whose effect is beyond chance, the largest first, and `idle` those
+    that cannot affect it. `held` says why a parameter was not given a range.
+    """
 
     scenario: Scenario
     method: str
@@ -40,6 +47,9 @@ class SensitivityResult:
     share_above_one: float | None
     failed: int
     warnings: tuple[str, ...]
+    drivers: dict[str, list[str]]
+    idle: dict[str, list[str]]
+    held: dict[str, str]
 
     @property
     def runs(self) -> int:
@@ -51,7 +61,18 @@ class SensitivityResult:
         return frame({}, self.inputs, self.outputs)
 
 
-def _ranges(scenario: Scenario, spread: float | None, warnings: list[str]) -> dict[str, Distribution]:
+def _held(scenario: Scenario) -> dict[str, str]:
+    if scenario.uncertainty:
+        return {}
+    reasons = dict.fromkeys(constant_parameters(scenario), "a constant") | dict.fromkeys(
+        time_parameters(scenario), "a time"
+    )
+    return {name: reasons[name] for name in scenario.model.parameters if name in reasons}
+
+
+def _ranges(
+    scenario: Scenario, spread: float | None, held: dict[str, str], warnings: list[str]
+) -> dict[str, Distribution]:
     if scenario.uncertainty:
         warnings += ["--spread has no effect, since the scenario has its own `uncertainty`."] if spread else []
         return dict(scenario.uncertainty)
@@ -59,13 +80,16 @@ def _ranges(scenario: Scenario, spread: float | None, warnings: list[str]) -> di
     if not 0 < spread <= 1:
         raise InputError(f"a spread of {spread:g} is impossible.", "Give a fraction above 0 and up to 1: 0.25 is 25%.")
     ranges = {}
-    for name in scenario.model.parameters:
+    for name in free_parameters(scenario):  # one that depends on others follows them
         value, (low, high) = scenario.values[name], scenario.range_of(name)
-        if value and not scenario.inputs[name].names and low < high:  # one that depends on others follows them
+        if value and low < high and name not in held:
             ends = (max(value - spread * abs(value), low), min(value + spread * abs(value), high))
             ranges[name] = Distribution("uniform", ends)
     if not ranges:
-        raise InputError("the model has no non-zero parameter to vary.", "Give ranges under `uncertainty`.")
+        raise InputError(
+            "the model has no non-zero parameter to vary, times and constants aside.",
+            "Give ranges under `uncertainty`.",
+        )
     return ranges
 
 
@@ -76,13 +100,15 @@ def _measures(
     if all(measure.needs_run for measure in measures):
         return measures
     middles = sampling.draw(scenario, ranges, dict.fromkeys(sampling.dimensions(ranges), np.array([0.5])))[:, 0]
-    typical = Invasion(scenario.with_values(dict(zip(ranges, middles, strict=True)))).result
-    if typical.value is not None:
-        return measures
-    if asked:
-        raise ComputationError(f"R0 is not defined: {typical.reason}", "Choose another measure.")
-    warnings += typical.warnings
-    return [measure for measure in measures if measure.needs_run]
+    typical = scenario.with_values(dict(zip(ranges, middles, strict=True)))
+    for measure in [measure for measure in measures if not measure.needs_run]:
+        invasion = Invasion(typical.at_end() if measure == R0_END else typical)
+        if invasion.r0 is None and asked:
+            raise ComputationError(f"R0 is not defined: {invasion.reason}", "Choose another measure.")
+        if invasion.r0 is None:
+            warnings.append(f"R0 is not defined: {invasion.reason}")
+            measures.remove(measure)
+    return measures
 
 
 def _design(
@@ -103,6 +129,8 @@ def _design(
         raise InputError(cause, "Use --method prcc, or give each its own range under `uncertainty`.")
     if len(paired) > 1:
         warnings.append(f"{listing(paired)} are drawn together. Each PRCC is its effect with the others held still.")
+    if method == "prcc" and len(paired) == len(ranges):
+        return {axes[0]: _each_draw_once(len(ranges[paired[0]].numbers), samples, len(ranges), seed)}
     if method == "prcc":
         return sampling.latin_hypercube(axes, samples, seed)
     if base != samples:
@@ -112,6 +140,14 @@ def _design(
         axis: np.concatenate([a[i], b[i], *(b[i] if j == i else a[i] for j in range(len(axes)))])
         for i, axis in enumerate(axes)
     }
+
+
+def _each_draw_once(draws: int, samples: int, inputs: int, seed: int) -> Array:
+    """A draw that is run again tells nothing new."""
+    if draws < inputs + 3:
+        cause = f"{counted(draws, 'draw')} cannot tell the effects of {counted(inputs, 'input')} apart."
+        raise InputError(cause, "Give more draws, as `fit --samples` does, or a range for each under `uncertainty`.")
+    return (np.sort(np.random.default_rng(seed).permutation(draws)[:samples]) + 0.5) / draws
 
 
 def sensitivity(
@@ -125,36 +161,72 @@ def sensitivity(
 ) -> SensitivityResult:
     if method not in METHODS:
         raise InputError(f"'{method}' is not a sensitivity method.", "Use prcc or sobol.")
-    warnings = list(scenario.warnings)
-    ranges = _ranges(scenario, spread, warnings)
-    samples = (2000 if method == "prcc" else 2048) if samples is None else samples
+    warnings, held = list(scenario.warnings), _held(scenario)
+    ranges = _ranges(scenario, spread, held, warnings)
+    names, samples = list(ranges), (2000 if method == "prcc" else 2048) if samples is None else samples
     values = sampling.draw(scenario, ranges, _design(method, ranges, samples, seed, warnings))
-    ensemble = evaluate(scenario, list(ranges), values, _measures(scenario, measures, ranges, warnings), workers)
+    measures = _measures(scenario, measures, ranges, warnings)
+    ensemble = evaluate(scenario, names, values, measures, workers)
     if ensemble.failed.all():
         raise ComputationError("no sample could be solved.", ensemble.warnings[0])
     warnings += [*sampling.sampling_doubts(scenario, ranges, values), *ensemble.warnings]
+    warnings += counting_doubts(scenario, measures)
     ranks = _ranks(values) if method == "prcc" else None
-    tables, rows = [], []
-    for name, output in ensemble.measures.items():
-        found = _indices(name, list(ranges), values, ranks, output, warnings)
-        tables.append(pd.DataFrame({"measure": name, "parameter": list(ranges), **found}))
-        known = _independent(output, method, len(ranges))
+    tables, drivers, idle = [], {}, {}
+    for measure in measures:
+        name, acting = str(measure), influential(scenario, names, values, measure)
+        found = _indices(name, ranges, acting, values, ranks, ensemble.measures[name], warnings)
+        tables.append(pd.DataFrame({"measure": name, "parameter": names, **found}))
+        drivers[name], idle[name] = _drivers(tables[-1], acting), [item for item in names if item not in acting]
+    return SensitivityResult(
+        scenario=scenario,
+        method=method,
+        seed=seed,
+        ranges=ranges,
+        inputs=dict(zip(ranges, values, strict=True)),
+        outputs=ensemble.measures,
+        indices=pd.concat(tables, ignore_index=True),
+        distribution=_distribution(ensemble.measures, method, len(ranges)),
+        share_above_one=share_above_one(_independent(ensemble.measures.get("r0", np.empty(0)), method, len(ranges))),
+        failed=int(ensemble.failed.sum()),
+        warnings=tuple(warnings),
+        drivers=drivers,
+        idle=idle,
+        held=held,
+    )
+
+
+def _drivers(table: pd.DataFrame, acting: set[str]) -> list[str]:
+    if "prcc" in table:
+        size = table["prcc"].abs()
+        clear = (table["p"] < 0.01 / len(table)) & (size >= 0.1)  # Bonferroni, since the largest of many is picked
+    else:
+        size = table["total"]
+        clear = (table["total_lower"] > 0) & (size >= 0.01)
+    ranked = table["parameter"][size[clear].sort_values(ascending=False).index]
+    return [name for name in ranked if name in acting]
+
+
+def _distribution(outputs: dict[str, Array], method: str, inputs: int) -> pd.DataFrame:
+    rows = []
+    for name, output in outputs.items():
+        known = _independent(output, method, inputs)
         known = known[np.isfinite(known)]
         moments = (known.mean(), known.std(ddof=1)) if len(known) > 1 else (np.nan, np.nan)
         rows.append((name, *moments, *sampling.interval(known)))
-    return SensitivityResult(
-        scenario,
-        method,
-        seed,
-        ranges,
-        dict(zip(ranges, values, strict=True)),
-        ensemble.measures,
-        pd.concat(tables, ignore_index=True),
-        pd.DataFrame(rows, columns=["measure", "mean", "sd", "median", "lower", "upper"]),
-        share_above_one(_independent(ensemble.measures.get("r0", np.empty(0)), method, len(ranges))),
-        int(ensemble.failed.sum()),
-        tuple(warnings),
-    )
+    return pd.DataFrame(rows, columns=["measure", "mean", "sd", "median", "lower", "upper"])
+
+
+def _evidence(ranges: dict[str, Distribution], values: Array) -> Array:
+    """For each input, how many independent samples its p-value rests on.
+
+    Inputs that are drawn together are correlated by chance, and repeating their draws does not average that away.
+    """
+    paired = np.array([spread.family == "draws" for spread in ranges.values()])
+    counts = np.full(len(ranges), values.shape[1])
+    if paired.sum() > 1 or paired.all():
+        counts[paired] = np.unique(values[paired], axis=1).shape[1]
+    return counts
 
 
 def _independent(output: Array, method: str, inputs: int) -> Array:
@@ -169,8 +241,15 @@ def _ranks(values: Array) -> Array:
 
 
 def _indices(
-    name: str, names: list[str], values: Array, ranks: Array | None, output: Array, warnings: list[str]
+    name: str,
+    ranges: dict[str, Distribution],
+    acting: set[str],
+    values: Array,
+    ranks: Array | None,
+    output: Array,
+    warnings: list[str],
 ) -> dict[str, Array]:
+    names = list(ranges)
     blank = dict.fromkeys(_SOBOL_KEYS if ranks is None else ("prcc", "p"), np.full(len(names), np.nan))
     known = np.isfinite(output)
     if known.sum() < len(names) + 3:
@@ -191,10 +270,13 @@ def _indices(
         table = table[:, np.resize(whole, table.shape[1])]
         return indices.sobol(table[0], table[1], table[2:])
     ranks = ranks if known.all() else _ranks(values[:, known])
-    coefficients, p, turning = indices.prcc(ranks, indices.standard_ranks(output[known]))
+    evidence = _evidence(ranges, values[:, known])
+    coefficients, p, turning = indices.prcc(ranks, indices.standard_ranks(output[known]), evidence)
+    turning &= np.isin(names, list(acting)) & (evidence == known.sum())
     if turning.any():
+        paired = sum(spread.family == "draws" for spread in ranges.values()) > 1
         warnings.append(
             f"{name} is not monotone in {listing(np.array(names)[turning])}: it both rises and falls, "
-            "so the PRCC misleads. Use --method sobol."
+            f"so the PRCC misleads. {'See scatter.png' if paired else 'Use --method sobol'}."
         )
     return {"prcc": coefficients, "p": p}

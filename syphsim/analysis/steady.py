@@ -9,7 +9,7 @@ import numpy as np
 
 from syphsim.analysis.conservation import Laws, conserved
 from syphsim.analysis.disease_free import Undefined
-from syphsim.analysis.reproduction import Invasion
+from syphsim.analysis.invasion import Invasion
 from syphsim.arrays import Array
 from syphsim.model import calculus
 from syphsim.model.graph import ZERO
@@ -25,7 +25,7 @@ class Steady:
     def __init__(self, invasion: Invasion, spread: bool = False) -> None:
         dynamics = self.dynamics = invasion.dynamics
         self.invasion, self._spread = invasion, spread
-        self.live = sorted({*invasion.healthy.pathways.reachable(), *invasion.healthy.live})
+        self.live = sorted({*invasion.pathways.reachable(), *invasion.healthy.live})
         self.core = [index for index in self.live if index not in dynamics.counters]
         self.infected = np.isin(self.core, dynamics.infected)
         self.origin = dynamics.initial_state()
@@ -79,9 +79,14 @@ class Steady:
 
     @cached_property
     def all_laws(self) -> Laws:
-        """The laws over every live compartment, counters included."""
-        same = len(self.live) == len(self.core)
-        return self.laws if same else conserved(self.dynamics, self.live, self.live, self.scale, self._spread)
+        """The laws over every live compartment. A counter is in them if it holds people, as the dead are."""
+        if len(self.live) == len(self.core):
+            return self.laws
+        among = [index for index in self.live if index in self.core or index not in self.invasion.pathways.apart]
+        laws = conserved(self.dynamics, self.live, among, self.scale, self._spread)
+        weights, positions = np.zeros((len(laws.weights), len(self.live))), np.searchsorted(self.live, among)
+        weights[:, positions] = laws.weights
+        return Laws(weights, positions[laws.pivots].tolist())
 
     @cached_property
     def fixed_counters(self) -> dict[int, Array]:

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from syphsim import limits
+from syphsim.analysis.counting import counting_doubts
 from syphsim.analysis.critical import crossings
 from syphsim.analysis.ensemble import evaluate, run_members
 from syphsim.analysis.frames import frame
-from syphsim.analysis.reproduction import Invasion
+from syphsim.analysis.invasion import Invasion
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError
 from syphsim.model.expression import constant
@@ -69,10 +70,10 @@ def sweep(
             outcome, _ = run_members(scenario, names, shown[None], Request(targets, times=scenario.times), workers)
             drawn = dict(zip(targets, outcome.levels, strict=True))
     r0 = ensemble.measures.get("r0")
-    if r0 is None and curves and len(names) == 2 and Invasion(scenario).result.value is not None:
+    if r0 is None and curves and len(names) == 2 and Invasion(scenario).r0 is not None:
         r0 = evaluate(scenario, names, values, [R0], workers).measures["r0"]
     table = frame({}, dict(zip(names, values, strict=True)), ensemble.measures)
-    warnings = (*scenario.warnings, *ensemble.warnings)
+    warnings = (*scenario.warnings, *ensemble.warnings, *counting_doubts(scenario, measures))
     if scenario.uncertainty:
         warnings += ("A sweep uses the scenario's values, and leaves its `uncertainty` out.",)
     return SweepResult(

@@ -12,45 +12,40 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from syphsim.analysis import branches as endemic
+from syphsim.analysis.branches import SpecialPoint
 from syphsim.analysis.centre_manifold import CentreManifold, OutOfScope, centre_manifold
 from syphsim.analysis.continuation import Branch, Continuation
-from syphsim.analysis.critical import R0Along, critical_values
-from syphsim.analysis.frames import frame
-from syphsim.analysis.reproduction import Invasion
-from syphsim.analysis.root_search import find_roots
+from syphsim.analysis.critical import NeverOne, R0Along, critical_values, critical_with_immunity, with_immunity_along
+from syphsim.analysis.invasion import Invasion
+from syphsim.analysis.reproduction import Reproduction, reproduction
 from syphsim.analysis.steady import Steady
-from syphsim.arrays import Array
+from syphsim.errors import ComputationError
+from syphsim.model.graph import VALUE
 from syphsim.model.scenario import Scenario
 
-
-@dataclass(frozen=True)
-class SpecialPoint:
-    """A fold, or the onset of oscillation with its `period`."""
-
-    value: float
-    r0: float
-    infected: float
-    state: dict[str, float]
-    period: float | None = None
+_FARTHEST, _SHOWN = 200, 1.6  # how far branches are followed and drawn, in multiples of the values that matter
 
 
 @dataclass(frozen=True)
 class ThresholdResult:
-    """R0 is below 1 on the `safe_side` (above or below) of `critical_value`.
+    """R0 is below 1 on the `safe_side` (above or below) of `critical_value`, which is None if R0 is never 1.
 
     Beyond `elimination_value` on that side no endemic state was found. It is None where one always remains.
     `direction` is None where the centre manifold does not apply, and a warning says why.
+    `with_immunity` is the critical value when those who start immune stay so. Where R0 itself has none, the
+    result is `by_immunity`, and that is its `critical_value`.
     """
 
     scenario: Scenario
     parameter: str
     current_value: float
-    r0: float | None
-    critical_value: float
-    safe_side: str
-    elimination_value: float | None
-    window: tuple[float, float]
-    branches: pd.DataFrame
+    reproduction: Reproduction
+    critical_value: float | None = None
+    safe_side: str | None = None
+    elimination_value: float | None = None
+    window: tuple[float, float] = (0.0, 1.0)
+    branches: pd.DataFrame = field(default_factory=pd.DataFrame)
     direction: str | None = None
     a: float | None = None
     b: float | None = None
@@ -58,24 +53,52 @@ class ThresholdResult:
     hopf: list[SpecialPoint] = field(default_factory=list)
     complete: bool = False  # whether every branch was followed to its end
     warnings: tuple[str, ...] = ()
+    with_immunity: float | None = None
+    by_immunity: bool = False
+    stable_below_one: bool = False  # whether an endemic state that remains with R0 below 1 can hold
+
+    @property
+    def r0(self) -> float | None:
+        return self.reproduction.value
+
+    def is_safe(self, limit: float | None) -> bool:
+        """Whether today's value is on the safe side of a limit."""
+        if limit is None or math.isclose(self.current_value, limit, rel_tol=1e-9):
+            return False
+        return (self.current_value > limit) == (self.safe_side == "above")
 
 
 def threshold(scenario: Scenario, name: str) -> ThresholdResult:
-    critical, *others = critical_values(scenario, name)
-    today, (low, high) = scenario.values[name], scenario.range_of(name)
+    scenario.require_input(name)
+    present = reproduction(Invasion(scenario))
+    warnings = (*scenario.warnings, *(present.warnings if present.value is not None else ()))
+    result = ThresholdResult(scenario, name, scenario.values[name], present, warnings=warnings)
+    try:
+        critical, *others = critical_values(scenario, name)
+    except NeverOne as never:
+        return _by_immunity(result) or _without_a_crossing(result, never)
+    if present.immunity and present.immunity.lasts:
+        result = replace(result, with_immunity=critical_with_immunity(scenario, name))
+    return _through_the_crossing(result, critical, others)
+
+
+def _reach(result: ThresholdResult, critical: float) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The limits within which branches are followed, and the window in which they are shown."""
+    today, (low, high) = result.current_value, result.scenario.range_of(result.parameter)
     size = max(abs(critical), abs(today)) or 1.0
-    limits = (max(low, 0.0 if min(critical, today) >= 0 else -200 * size), min(high, 200 * size))
-    window = (max(limits[0], -1.6 * size), min(limits[1], 1.6 * size))
-    at_critical = scenario.with_values({name: critical})
+    limits = (max(low, 0.0 if min(critical, today) >= 0 else -_FARTHEST * size), min(high, _FARTHEST * size))
+    return limits, (max(limits[0], -_SHOWN * size), min(limits[1], _SHOWN * size))
+
+
+def _through_the_crossing(result: ThresholdResult, critical: float, others: list[float]) -> ThresholdResult:
+    name, (limits, window) = result.parameter, _reach(result, critical)
+    size = max(abs(critical), abs(result.current_value)) or 1.0
+    at_critical = result.scenario.with_values({name: critical})
     r0_at, nudge = R0Along(at_critical, name, np.array([critical, size])), 1e-5 * (abs(critical) or size)
     below, above = np.nan_to_num(r0_at(np.array([critical - nudge, critical + nudge])), nan=1.0)
-    warnings = [*scenario.warnings, *(f"R0 is also 1 at {name} = {value:.6g}." for value in others)]
-    present, steady = Invasion(scenario), Steady(Invasion(at_critical, [name]), spread=True)
-    safe_side = "above" if above < below else "below"
-    result = ThresholdResult(
-        scenario, name, today, present.result.value, critical, safe_side, critical, window, pd.DataFrame()
-    )
-    branches: list[Branch] = []
+    warnings = [*result.warnings, *(f"R0 is also 1 at {name} = {value:.6g}." for value in others)]
+    result = replace(result, critical_value=critical, safe_side="above" if above < below else "below", window=window)
+    steady, branches = Steady(Invasion(at_critical, [name]), spread=True), list[Branch]()
     try:
         manifold = centre_manifold(steady, steady.invasion.state[steady.core], 2)
     except OutOfScope as error:
@@ -84,127 +107,96 @@ def threshold(scenario: Scenario, name: str) -> ThresholdResult:
         direction = "backward" if manifold.leading > 0 else "forward"
         slope = _eigenvalue_slope(steady, manifold, nudge)
         result = replace(result, direction=direction, a=2 * float(manifold.flow[2]), b=slope)
-        branches = _branches(Continuation(steady, limits, window), steady, manifold, Steady(present), today)
-    complete = bool(branches) and all(branch.complete for branch in branches)
-    if branches and not complete:
-        warnings.append("A branch could not be followed to its end, so there may be folds that are not shown.")
-    folds, hopf = (_special(steady, branches, kind, r0_at) for kind in ("fold", "hopf"))
-    marked = [point.value for point in folds + hopf]
-    window = (window[0], min(limits[1], max([window[1], *(1.2 * value for value in marked)])))
-    return replace(
-        result,
-        elimination_value=_elimination(result, branches, folds, others),
-        window=window,
-        branches=_table(steady, branches, name, window, r0_at),
-        folds=folds,
-        hopf=hopf,
-        complete=complete,
-        warnings=tuple(warnings),
-    )
-
-
-def _healthy(steady: Steady, values: Array) -> Array:
-    """The disease-free core at each value, NaN where it is not found."""
-    healthy, name = steady.invasion.healthy, steady.dynamics.varied[0]
-    states, trusted = healthy.states(values[None])
-    for index in np.flatnonzero(~trusted):
-        state = Invasion(steady.dynamics.scenario.with_values({name: values[index]})).result.disease_free
-        states[:, index] = list(state.values()) if state else np.nan
-    return states[steady.core]
+        tracer = Continuation(steady, limits, window)
+        branches.append(endemic.born_at_threshold(tracer, steady, manifold))
+        endemic.add_those_through(branches, tracer, steady, result.current_value)
+    result = _with_branches(replace(result, warnings=tuple(warnings)), steady, branches, limits, r0_at)
+    return _with_elimination(result, critical, others, steady, branches)
 
 
 def _eigenvalue_slope(steady: Steady, manifold: CentreManifold, nudge: float) -> float:
     """The coefficient b: how fast the critical eigenvalue grows with the parameter, as the state moves with it."""
     values = steady.dynamics.nominal[0] + np.array([-nudge, nudge])
-    before, after = (steady.reduced(matrix) for matrix in steady.jacobian(_healthy(steady, values), values[None]))
+    jacobians = steady.jacobian(endemic.healthy_along(steady, values), values[None])
+    before, after = map(steady.reduced, jacobians)
     return float(manifold.left @ (after - before) @ manifold.path[steady.free, 1] / (2 * nudge))
 
 
-def _branches(
-    tracer: Continuation, steady: Steady, manifold: CentreManifold, present: Steady, today: float
-) -> list[Branch]:
-    """The branch that is born at R0 = 1, and any other that holds an endemic state today."""
-    origin = np.append(manifold.path[:, 0], steady.dynamics.nominal)
-    heading = np.append(manifold.path[:, 1], 0.0)
-    heading /= np.abs(heading / (np.abs(origin) + tracer.floor)).max()
-    first = next(
-        (p for length in (0.3, 0.03, 1e-3) if (p := tracer.correct(origin, heading, length)) is not None), None
-    )
-    branches = [Branch(complete=False) if first is None else tracer.follow(first, heading)]
-    for root in find_roots(present, True)[:8]:
-        point = np.append(present.full(root)[steady.core], today)
-        if not any(_passes(tracer, branch, point) for branch in branches):
-            for sign in (1, -1):
-                along = sign * np.eye(len(point))[-1] * (abs(today) + tracer.floor[-1])
-                branches.append(tracer.follow(point, along))
-                if _passes(tracer, Branch(branches[-1].points[10:]), point):
-                    break  # a closed loop
-    return branches
+def _with_branches(
+    result: ThresholdResult, steady: Steady, branches: list[Branch], limits: tuple[float, float], r0_at: R0Along
+) -> ThresholdResult:
+    complete, warnings = bool(branches) and all(branch.complete for branch in branches), result.warnings
+    if branches and not complete:
+        warnings += ("A branch could not be followed to its end, so there may be folds that are not shown.",)
+    folds, hopf = (endemic.special_points(steady, branches, kind, r0_at) for kind in ("fold", "hopf"))
+    farthest = max([result.window[1], *(1.2 * point.value for point in folds + hopf)])
+    window = (result.window[0], min(limits[1], farthest))
+    table = endemic.branch_table(steady, branches, result.parameter, window, r0_at)
+    return replace(result, window=window, branches=table, folds=folds, hopf=hopf, complete=complete, warnings=warnings)
 
 
-def _passes(tracer: Continuation, branch: Branch, point: Array) -> bool:
-    if not branch.points:
-        return False
-    return bool((np.abs(np.array(branch.points) - point) / (np.abs(point) + tracer.floor)).max(axis=1).min() < 0.15)
-
-
-def _special(steady: Steady, branches: list[Branch], kind: str, r0_at: R0Along) -> list[SpecialPoint]:
-    found: list[SpecialPoint] = []
-    for branch in branches:
-        for index in (index for index, event in branch.events.items() if event == kind):
-            x, value = branch.points[index][:-1], branch.points[index][-1:]
-            if (steady.completed(x, value) < 0).any() or any(
-                math.isclose(value[0], p.value, rel_tol=1e-7) for p in found
-            ):
-                continue
-            pairs = branch.spectra[index].eigenvalues[branch.spectra[index].eigenvalues.imag > 0]
-            period = (
-                math.tau / float(pairs[np.abs(pairs.real).argmin()].imag) if kind == "hopf" and len(pairs) else None
-            )
-            state = dict(zip(steady.dynamics.names, steady.completed(x, value).tolist(), strict=True))
-            found.append(
-                SpecialPoint(float(value[0]), float(r0_at(value)[0]), float(x[steady.infected].sum()), state, period)
-            )
-    return found
-
-
-def _elimination(
-    result: ThresholdResult, branches: list[Branch], folds: list[SpecialPoint], others: list[float]
-) -> float | None:
-    sign, critical = 1 if result.safe_side == "above" else -1, result.critical_value
+def _with_elimination(
+    result: ThresholdResult, critical: float, others: list[float], steady: Steady, branches: list[Branch]
+) -> ThresholdResult:
+    """Infection is gone past the deepest point that a branch reaches on the safe side, if it turns or ends there."""
+    sign = 1 if result.safe_side == "above" else -1
     room = min((sign * (other - critical) for other in others if sign * (other - critical) > 0), default=math.inf)
-    depths = [sign * (point[-1] - critical) for branch in branches for point in branch.points]
-    deepest = max((depth for depth in depths if depth < room * (1 - 1e-6)), default=0.0)
-    if deepest <= 1e-9 * abs(critical):
-        return critical
-    return next((fold.value for fold in folds if sign * (fold.value - critical) >= deepest * (1 - 1e-6)), None)
+    points = [pair for branch in branches for pair in zip(branch.points, branch.spectra, strict=True)]
+    depths = [(sign * (point[-1] - critical), found.stability) for point, found in points]
+    beyond = [(depth, stability) for depth, stability in depths if 1e-7 * abs(critical) < depth < room * (1 - 1e-6)]
+    if not beyond:
+        return replace(result, elimination_value=critical)
+    deepest = max(depth for depth, _ in beyond)
+    ends = [*(fold.value for fold in result.folds), *endemic.vanishing_values(steady, branches)]
+    last = next((end for end in ends if deepest * (1 - 1e-6) <= sign * (end - critical) < room * (1 - 1e-6)), None)
+    stable = any(stability == "stable" for _, stability in beyond)
+    return replace(result, elimination_value=last, stable_below_one=stable)
 
 
-def _table(
-    steady: Steady, branches: list[Branch], name: str, window: tuple[float, float], r0_at: R0Along
-) -> pd.DataFrame:
-    """A row for each point within the window. Branch 0 is disease-free."""
-    critical = steady.dynamics.nominal[0]
-    grid = np.union1d(np.linspace(*window, 61), critical)
-    r0 = r0_at(grid)
-    grid, r0 = grid[np.isfinite(r0)], r0[np.isfinite(r0)]
-    sides = np.where(grid == critical, "critical", np.where(r0 < 1, "stable", "unstable"))
-    rows = [
-        (0, np.append(x, value), side) for x, value, side in zip(_healthy(steady, grid).T, grid, sides, strict=True)
-    ]
-    for number, branch in enumerate(branches, 1):
-        for index, (point, found) in enumerate(zip(branch.points, branch.spectra, strict=True)):
-            if window[0] <= point[-1] <= window[1]:
-                rows.append((number, point, "critical" if index in branch.events else found.stability))
-    numbers, points, stability = (np.array(column) for column in zip(*rows, strict=True))
-    points[:, :-1] = np.maximum(points[:, :-1], 0)
-    states = np.array([steady.completed(point[:-1], point[-1:]) for point in points])
-    fixed = {"branch": numbers, "kind": np.where(numbers, "endemic", "disease-free"), "value": points[:, -1]}
-    last = {
-        "infected": points[:, :-1][:, steady.infected].sum(axis=1),
-        "r0": r0_at(points[:, -1]),
-        "stability": stability,
-    }
-    own = {name: points[:, -1]} if name in steady.dynamics.model.parameters else {}
-    table = frame(fixed, own | dict(zip(steady.dynamics.names, states.T, strict=True)), last)
-    return table[~(states < 0).any(axis=1)].reset_index(drop=True)
+def _by_immunity(result: ThresholdResult) -> ThresholdResult | None:
+    """The critical coverage, for an input that sets how many start immune."""
+    scenario, name = result.scenario, result.parameter
+    invasion = Invasion(scenario, [name])
+    immune = [invasion.dynamics.initial[index] for index in invasion.put_back.immune] if invasion.put_back else []
+    critical = critical_with_immunity(scenario, name) if invasion.dynamics.graph.uses(immune, VALUE) else None
+    if critical is None:
+        return None
+    window = _reach(result, critical)[1]
+    values = np.union1d(np.linspace(*window, 31), critical)
+    figures = with_immunity_along(scenario, name, values)
+    values, figures = values[np.isfinite(figures)], figures[np.isfinite(figures)]
+    stability = np.where(values == critical, "critical", np.where(figures < 1, "stable", "unstable"))
+    columns = {"value": values, "infected": 0.0, "r0": result.r0, "r0_with_immunity": figures, "stability": stability}
+    return replace(
+        result,
+        critical_value=critical,
+        with_immunity=critical,
+        by_immunity=True,
+        safe_side="above" if np.interp(critical, values, np.gradient(figures, values)) < 0 else "below",
+        window=window,
+        branches=pd.DataFrame({"branch": 0, "kind": "disease-free", **columns}),
+    )
+
+
+def _without_a_crossing(result: ThresholdResult, never: NeverOne) -> ThresholdResult:
+    """Waning or reinfection leave R0 alone, and can still make endemic states appear, or turn them into waves."""
+    name, today = result.parameter, result.current_value
+    limits, window = _reach(result, today)
+    size = abs(today) or min(1.0, limits[1] / 2)
+    typical = result.scenario.with_values({name: today or size})
+    steady, branches = Steady(Invasion(typical, [name]), spread=True), list[Branch]()
+    tracer = Continuation(steady, limits, window)
+    for value in (today, *np.clip(size * np.array([0.01, 0.1, 10, 100]), *limits)):
+        if not branches:
+            endemic.add_those_through(branches, tracer, steady, float(value))
+    if not any(branch.events for branch in branches):
+        seen = " Its endemic states have no fold, and no onset of oscillation, that could be found." if branches else ""
+        raise ComputationError(never.cause + seen, never.remedy)
+    r0_at = R0Along(typical, name, np.array([size]))
+    result = _with_branches(replace(result, window=window), steady, branches, limits, r0_at)
+    reached = [point[-1] for branch in branches for point in branch.points]
+    for fold in result.folds if (result.r0 or 0) < 1 else ():
+        for side, end in (("below", min(reached)), ("above", max(reached))):
+            if math.isclose(fold.value, end, rel_tol=1e-6):
+                return replace(result, safe_side=side, elimination_value=fold.value)
+    return result

@@ -21,6 +21,7 @@ def command(
     others: Annotated[list[Path], typer.Argument(metavar="OTHER...", help="One or more other scenarios.")],
     values: o.Values = None,
     measures: o.Measures = None,
+    solver: o.SolverMethod = None,
     as_json: o.Json = False,
     out: o.Out = None,
     no_plots: o.NoPlots = False,
@@ -32,5 +33,7 @@ def command(
     """Put scenarios side by side, with what each averts."""
     scenarios = [o.scenario(file, None, values) for file in (baseline, *others)]
     with working(workers, scheduler) as pool:
-        result = syphsim.compare(scenarios, measures=measures or (), samples=samples, seed=seed, workers=pool)
+        result = syphsim.compare(
+            scenarios, measures=measures or (), samples=samples, seed=seed, workers=pool, solver=solver
+        )
     deliver(result, as_json, out, no_plots)

@@ -27,11 +27,12 @@ def command(
     encoding: o.Encoding = None,
     sheet: o.Sheet = None,
     year: o.TitleYear = None,
+    year_starts: o.YearStarts = None,
 ) -> None:
     """Show how a surveillance table is read."""
     from syphsim.report.series import report
 
-    reading = syphsim.Reading(decimal, dates, encoding, sheet, year)
+    reading = syphsim.Reading(decimal, dates, encoding, sheet, year, year_starts)
     deliver(
         report(syphsim.read_series(file, time=time, value=value, where=o.pairs(where, "--where"), reading=reading)),
         as_json,

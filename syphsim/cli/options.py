@@ -35,7 +35,13 @@ Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Where fi
 NoPlots = Annotated[bool, typer.Option("--no-plots", help="Draw nothing.")]
 Measures = Annotated[
     list[str] | None,
-    typer.Option("--measure", metavar="M", help="r0, final:X, peak:X, peak_time:X or total:FLOW. Repeatable."),
+    typer.Option("--measure", metavar="M", help="r0, r0_end, final:X, peak:X, peak_time:X or total:FLOW. Repeatable."),
+]
+SolverMethod = Annotated[
+    str | None, typer.Option(metavar="METHOD", help="In place of the scenario's: lsoda, rk4, ssa...")
+]
+At = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Use the values in force then: a time, a date, start or end.")
 ]
 Seed = Annotated[
     int | None, typer.Option(metavar="N", help="For the random numbers. Default: 1.", rich_help_panel=_MANY)
@@ -61,6 +67,9 @@ Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="Such as cp1252 or gb18030.", rich_help_panel=_TABLE)
 ]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.", rich_help_panel=_TABLE)]
+YearStarts = Annotated[
+    str | None, typer.Option(metavar="MONTH", help="Of a financial year. Default: april.", rich_help_panel=_TABLE)
+]
 TitleYear = Annotated[
     str | None,
     typer.Option("--year", metavar="YYYY", help="For months or weeks that have none.", rich_help_panel=_TABLE),
@@ -103,7 +112,11 @@ def scenario(file: Path | None, model: str | None, values: list[str] | None, fal
     return replace(loaded, warnings=(notice, *loaded.warnings))
 
 
-def number(text: str, label: str) -> float:
-    from syphsim.inputs import values
+def number(text: str, label: str, scenario: Scenario | None = None, name: str = "") -> float:
+    """With a scenario, a date is read too. `name` is the input that the number is a value of."""
+    from syphsim.inputs import dates, values
+    from syphsim.model.roles import time_parameters
 
-    return values.evaluate(values.arithmetic(text, label, None), label)
+    is_time = bool(scenario and dates.date_like(text) and name in time_parameters(scenario))
+    calendar = scenario.calendar if scenario else None
+    return values.evaluate(values.with_dates(text, label, None, calendar, is_time), label)

@@ -6,14 +6,22 @@ import syphsim
 from syphsim.cli import options as o
 from syphsim.cli.output import deliver
 
-EXAMPLES = o.examples("syphsim r0 --model vertical", "syphsim r0 scenario.yaml --set gamma=1.2 --json")
+EXAMPLES = o.examples(
+    "syphsim r0 --model vertical",
+    "syphsim r0 scenario.yaml --set gamma=1.2 --json",
+    "syphsim r0 scenario.yaml --at end",
+)
 
 
 def command(
-    file: o.ScenarioFile = None, model: o.ModelName = None, values: o.Values = None, as_json: o.Json = False
+    file: o.ScenarioFile = None,
+    model: o.ModelName = None,
+    values: o.Values = None,
+    at: o.At = None,
+    as_json: o.Json = False,
 ) -> None:
     """R0, with its formula, next-generation matrix and elasticities."""
     from syphsim.report.reproduction import report
 
     scenario = o.scenario(file, model, values)
-    deliver(report(syphsim.r0(scenario), scenario), as_json)
+    deliver(report(syphsim.r0(scenario, at=at), scenario), as_json)

@@ -26,9 +26,7 @@ def command(
     ] = None,
     model: o.ModelName = None,
     values: o.Values = None,
-    solver: Annotated[
-        str | None, typer.Option(metavar="METHOD", help="In place of the scenario's: lsoda, rk4, ssa...")
-    ] = None,
+    solver: o.SolverMethod = None,
     check: Annotated[
         bool, typer.Option("--check", help="Fail if a reference figure with a tolerance is missed.")
     ] = False,

@@ -37,24 +37,24 @@ def command(
     scheduler: o.Scheduler = None,
 ) -> None:
     """Vary one parameter, or two, and see how the results change."""
-    axes = {parameter: _values(span, log)}
+    scenario = o.scenario(file, model, values, fallback=True)
+    axes = {parameter: _values(span, log, scenario, parameter)}
     if second:
         if second_span is None or second == parameter:
             raise InputError(f"'{second}' must be another parameter, followed by its values.", _FORMS)
-        axes[second] = _values(second_span, log)
-    scenario = o.scenario(file, model, values, fallback=True)
+        axes[second] = _values(second_span, log, scenario, second)
     with working(workers, scheduler) as pool:
         result = syphsim.sweep(scenario, axes, measures=measures or (), curves=not no_plots, workers=pool)
     deliver(result, as_json, out, no_plots)
 
 
-def _values(text: str, log: bool) -> list[float]:
+def _values(text: str, log: bool, scenario: syphsim.Scenario, name: str) -> list[float]:
     import numpy as np
 
     label = f"a value in '{text}'"
     if ":" not in text:
-        return [o.number(part, label) for part in text.split(",")]
-    low, high, count, *rest = *(o.number(part, label) for part in text.split(":")), 11.0
+        return [o.number(part, label, scenario, name) for part in text.split(",")]
+    low, high, count, *rest = *(o.number(part, label, scenario, name) for part in text.split(":")), 11.0
     if len(rest) > 1 or count != round(count) or not 2 <= count <= limits.SWEEP_RUNS:
         raise InputError(
             f"cannot read the range '{text}'.", f"{_FORMS} N is a whole number from 2 to {limits.SWEEP_RUNS:,}."

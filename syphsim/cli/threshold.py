@@ -18,9 +18,11 @@ def command(
     file: o.ScenarioOption = None,
     model: o.ModelName = None,
     values: o.Values = None,
+    at: o.At = None,
     as_json: o.Json = False,
     out: o.Out = None,
     no_plots: o.NoPlots = False,
 ) -> None:
     """How far a parameter must move to end transmission."""
-    deliver(syphsim.threshold(o.scenario(file, model, values, fallback=True), parameter), as_json, out, no_plots)
+    scenario = o.scenario(file, model, values, fallback=True)
+    deliver(syphsim.threshold(scenario, parameter, at=at), as_json, out, no_plots)

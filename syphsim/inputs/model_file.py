@@ -10,19 +10,18 @@ from pathlib import Path
 from syphsim import limits
 from syphsim.errors import InputError, Place, choices, listing
 from syphsim.inputs import values
-from syphsim.inputs.document import Node, read_document
-from syphsim.model.expression import TIME, Expression, constant
+from syphsim.inputs.document import Node
+from syphsim.inputs.vocabulary import SPAN_KEYS, Vocabulary
+from syphsim.model.calendar import DAYS, Calendar
+from syphsim.model.expression import Expression, constant
 from syphsim.model.model import Flow, Model, Parameter
 from syphsim.version import FORMAT
 
 LIBRARY = Path(__file__).parent.parent / "model" / "library"
-SPAN_KEYS = ("start", "horizon", "output_step")
-_KEYS = (
+MODEL_KEYS = (
     *("name", "description", "citation", "time_unit", "compartments", "infected", "parameters", "definitions"),
     *("flows", "equations", "new_infections", "disease_free", "initial_conditions", *SPAN_KEYS, "format"),
 )
-_UNITS = ("second", "minute", "hour", "day", "week", "month", "quarter", "year")
-_CHANGES = "It changes during a run, and this value is fixed. For a quantity that changes, use `definitions`."
 
 
 def built_in_models() -> list[str]:
@@ -39,37 +38,19 @@ def locate_model(name: str, path: Path, cited: Place | None = None) -> Path:
     return path
 
 
-def load_model(path: Path, cited: Place | None = None) -> Model:
-    return read_model(read_document(path, cited), path.stem)
-
-
 def check_format(fields: Mapping[str, Node]) -> None:
     if "format" in fields and values.whole(fields["format"], 1, 10**6) > FORMAT:
         raise fields["format"].fault(f"this file is in a later format than {FORMAT}.", "Upgrade syphsim to open it.")
 
 
-class Vocabulary:
-    """Which of a model's names may appear in each kind of expression."""
-
-    def __init__(self, parameters: list[str], compartments: list[str], definitions: list[str]) -> None:
-        self.parameters = dict.fromkeys(parameters)
-        self.everything = dict.fromkeys([*parameters, *compartments, *definitions, TIME])
-        self._changing = dict.fromkeys([*compartments, *definitions, TIME], _CHANGES)
-
-    @classmethod
-    def of(cls, model: Model) -> Vocabulary:
-        return cls(list(model.parameters), list(model.compartments), list(model.definitions))
-
-    def fixed(self, node: Node) -> Expression:
-        """A value that holds for the whole run: arithmetic over parameters."""
-        return values.expression(node, self.parameters, self._changing)
-
-    def any(self, node: Node) -> Expression:
-        return values.expression(node, self.everything)
+def time_unit(node: Node) -> str:
+    """A known unit in its usual spelling, and any other as it was written."""
+    unit = node.text().lower().removesuffix("s")
+    return unit if unit in DAYS else node.text()
 
 
-def read_model(root: Node, default_name: str) -> Model:
-    fields = root.fields(_KEYS, required=["compartments"])
+def read_model(root: Node, default_name: str, calendar: Calendar) -> Model:
+    fields = root.fields(MODEL_KEYS, required=["compartments"])
     check_format(fields)
     declared: dict[str, Node] = {}
     compartments = _declare(fields["compartments"], declared)
@@ -78,20 +59,19 @@ def read_model(root: Node, default_name: str) -> Model:
         raise fields["compartments"].fault(cause, f"It may have from 1 to {limits.COMPARTMENTS:,}.")
     parameters = _declare(fields.get("parameters"), declared)
     definitions = _declare(fields.get("definitions"), declared)
-    words = Vocabulary(list(parameters), list(compartments), list(definitions))
+    words = Vocabulary(list(parameters), list(compartments), list(definitions), calendar)
     listed = values.names(fields["infected"]) if "infected" in fields else []
     infected = tuple(dict.fromkeys(values.known_name(n.text(), n, compartments, "compartment") for n in listed))
 
     def by_compartment(key: str, valid: Mapping[str, object] = compartments) -> dict[str, Expression]:
         kind = "compartment" if valid is compartments else "infected compartment"
-        return {name: words.any(node) for name, node in values.named(fields.get(key), valid, kind).items()}
+        read = words.count if key in ("initial_conditions", "disease_free") else words.any
+        return {name: read(node) for name, node in values.named(fields.get(key), valid, kind).items()}
 
     equations = by_compartment("equations")
     _check_dynamics(root, fields, [name for name in compartments if name not in equations])
-    text = {key: fields[key].text() for key in ("time_unit", "description", "citation") if key in fields}
-    if (unit := text.get("time_unit", "").lower().removesuffix("s")) in _UNITS:
-        text["time_unit"] = unit
-    span = {key: words.fixed(fields[key]) for key in SPAN_KEYS if key in fields}
+    text = {key: fields[key].text() for key in ("description", "citation") if key in fields}
+    span = words.span(fields)
     return Model(
         name=fields["name"].text() if "name" in fields else default_name,
         compartments={name: _description(node) for name, node in compartments.items()},
@@ -105,7 +85,9 @@ def read_model(root: Node, default_name: str) -> Model:
         initial_conditions=by_compartment("initial_conditions"),
         start=span.get("start"),
         horizon=span.get("horizon"),
+        end=span.get("end"),
         output_step=span.get("output_step"),
+        time_unit=time_unit(fields["time_unit"]) if "time_unit" in fields else "",
         **text,
     )
 
@@ -144,8 +126,8 @@ def _parameter(node: Node, words: Vocabulary) -> Parameter:
     return Parameter(
         words.fixed(fields["value"]) if "value" in fields else None,
         fields["description"].text() if "description" in fields else "",
-        values.number(fields["min"]) if "min" in fields else -math.inf,
-        values.number(fields["max"]) if "max" in fields else math.inf,
+        values.number(fields["min"], words.calendar) if "min" in fields else -math.inf,
+        values.number(fields["max"], words.calendar) if "max" in fields else math.inf,
         node.place,
     )
 
@@ -155,7 +137,7 @@ def _definitions(nodes: dict[str, Node], words: Vocabulary) -> dict[str, Express
     earlier = {name: None for name in words.everything if name not in nodes}
     found = {}
     for name, node in nodes.items():
-        found[name] = values.expression(node, earlier, later)
+        found[name] = values.expression(node, earlier, later, words.calendar)
         earlier[name] = None
     return found
 

@@ -8,22 +8,21 @@ from pathlib import Path
 
 from syphsim import limits
 from syphsim.errors import InputError, Place, listing
-from syphsim.inputs import studies, values
-from syphsim.inputs.document import Node, keyword_form, read_document
-from syphsim.inputs.model_file import SPAN_KEYS, Vocabulary, check_format, load_model, locate_model, read_model
+from syphsim.inputs import values
+from syphsim.inputs.document import Node, read_document
+from syphsim.inputs.doubts import doubts
+from syphsim.inputs.fit_section import read_fit
+from syphsim.inputs.inheritance import INTERVENTION_KEYS, inherit, intervention_name, solver_fields, with_additions
+from syphsim.inputs.model_file import MODEL_KEYS, locate_model, read_model, time_unit
+from syphsim.inputs.span import calendar_for, check_dates, with_span
+from syphsim.inputs.uncertainty import read_uncertainty
+from syphsim.inputs.vocabulary import SPAN_KEYS, Vocabulary
+from syphsim.model.calendar import Calendar, unit_named
 from syphsim.model.expression import Expression, constant, plain
 from syphsim.model.measures import parse_measure
 from syphsim.model.model import Model
 from syphsim.model.scenario import ADAPTIVE_METHODS, METHODS, Intervention, Reference, Scenario, Solver
-from syphsim.model.validity import check_values, doubts
-
-_KEYS = (
-    *("name", "description", "model", "extends", "parameters", "initial_conditions", *SPAN_KEYS, "solver"),
-    *("interventions", "reference", "uncertainty", "fit", "format", "syphsim_version"),
-)
-_MERGED = ("parameters", "initial_conditions", "uncertainty")
-_OWN = ("name", "description", "reference")  # these describe one file, and are not inherited
-_SOLVER_KEYS = ("method", "step", "rtol", "atol", "runs", "seed")
+from syphsim.model.validity import check_values
 
 Overrides = Mapping[str, str | float]
 
@@ -39,34 +38,35 @@ def model_scenario(name: str, overrides: Overrides | None = None) -> Scenario:
 
 
 def read_scenario(root: Node, name: str, overrides: Overrides | None = None, files: tuple[Path, ...] = ()) -> Scenario:
-    warnings: list[str] = []
-    fields, files = _inherited(root, files, warnings)
-    model, model_files = _model(fields["model"], name)
-    words, owner = Vocabulary.of(model), f"the model '{model.name}'"
-    inputs = _inputs(fields, model, words, owner)
-    span = {key: words.fixed(fields[key]) if key in fields else getattr(model, key) for key in SPAN_KEYS}
+    lineage, overrides = inherit(root, files), overrides or {}
+    fields, warnings = lineage.fields, lineage.warnings
+    model, calendar, model_files = _model(fields, name, overrides)
+    words, owner = Vocabulary.of(model, calendar), f"the model '{model.name}'"
+    references = fields["reference"].items() if "reference" in fields else []
     scenario = Scenario(
         name=fields["name"].text() if "name" in fields else name,
         description=fields["description"].text() if "description" in fields else "",
         model=model,
-        inputs=inputs,
-        start_expression=span["start"] or constant(0),
-        horizon_expression=span["horizon"],
-        output_step_expression=span["output_step"],
+        inputs=_inputs(fields, model, words, owner),
+        start_expression=constant(0),
+        horizon_expression=None,
         solver=_solver(fields.get("solver"), warnings),
         interventions=_interventions(fields.get("interventions"), words, owner),
-        reference=tuple(_reference(item, model) for item in fields["reference"].items())
-        if "reference" in fields
-        else (),
-        files=files + model_files,
+        reference=tuple(_reference(item, model, calendar) for item in references),
+        files=lineage.files + model_files,
+        calendar=calendar,
     )
-    scenario = _with_overrides(scenario, overrides or {})
-    uncertainty = studies.read_uncertainty(fields.get("uncertainty"), scenario, warnings)
-    fit = studies.read_fit(fields["fit"], scenario) if "fit" in fields else None
-    return _finished(replace(scenario, uncertainty=uncertainty, fit=fit), overrides or {}, warnings)
+    scenario = with_span(scenario, {key: getattr(model, key) for key in SPAN_KEYS if getattr(model, key)})
+    scenario = _with_overrides(with_span(scenario, words.span(fields)), overrides)
+    uncertainty = read_uncertainty(fields.get("uncertainty"), scenario, warnings)
+    fit = read_fit(fields["fit"], scenario) if "fit" in fields else None
+    return _finished(replace(scenario, uncertainty=uncertainty, fit=fit), overrides, warnings)
 
 
 def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:
+    if "start" in overrides and "start" not in scenario.inputs and scenario.calendar.origin:
+        remedy = "Give it where the file is read, as in load(file, {'start': '2020-01-01'})."
+        raise InputError("the dates of a loaded scenario are counted from its start, which cannot then move.", remedy)
     outdated = doubts(scenario)
     standing = [warning for warning in scenario.warnings if warning not in outdated]
     return _finished(_with_overrides(scenario, overrides), overrides, standing)
@@ -82,58 +82,28 @@ def _finished(scenario: Scenario, overrides: Overrides, warnings: list[str]) -> 
     return replace(scenario, uncertainty=uncertainty, warnings=(*warnings, *doubts(scenario)))
 
 
-def _inherited(root: Node, files: tuple[Path, ...], warnings: list[str]) -> tuple[dict[str, Node], tuple[Path, ...]]:
-    """The document's fields, merged over those of the scenario that it extends."""
-    keys = set(map(keyword_form, root.entries()))
-    if "compartments" in keys and not keys & {"model", "extends"}:
-        return {"model": root}, files
-    fields = root.fields(_KEYS)
-    check_format(fields)
-    if "extends" not in fields:
-        if "model" not in fields:
-            raise root.fault("`model` is missing.", "Add a line such as `model: testing`. `syphsim models` lists them.")
-        return fields, files
-    link = fields["extends"]
-    parent = read_document(link.path(), link.place)
-    if any(link.path().samefile(file) for file in files) or len(files) > limits.EXTENDS_DEPTH:
-        chain = " -> ".join(file.name for file in (*files, link.path()))
-        cause = f"`extends` goes round in a cycle, or deeper than {limits.EXTENDS_DEPTH} files: {chain}."
-        raise link.fault(cause, "End the chain at a scenario that names a model.")
-    base, files = _inherited(parent, (*files, link.path()), warnings)
-    merged = {key: node for key, node in base.items() if key not in _OWN}
-    if "uncertainty" in merged:
-        merged["uncertainty"] = _still_uncertain(merged["uncertainty"], fields, warnings)
-    for key, node in fields.items():
-        if key in merged and key in _MERGED:
-            node = replace(node, value={**merged[key].entries(), **node.entries()})
-        elif key in merged and key == "interventions":
-            node = replace(node, value=merged[key].items() + node.items())
-        elif key in merged and key == "fit":
-            node = replace(node, value={**merged[key].fields(studies.FIT_KEYS), **node.fields(studies.FIT_KEYS)})
-        elif key in merged and key == "solver" and "method" not in _solver_fields(node):
-            node = replace(node, value={**_solver_fields(merged[key]), **_solver_fields(node)})
-        merged[key] = node
-    return merged, files
+def _model(fields: dict[str, Node], name: str, overrides: Overrides) -> tuple[Model, Calendar, tuple[Path, ...]]:
+    """The calendar comes first, since the model's own values may be dates."""
+    node, files = fields["model"], tuple[Path, ...]()
+    if not isinstance(node.value, dict):
+        path = locate_model(node.text(), node.path(), node.place)
+        node, name, files = read_document(path, node.place), path.stem, (path,)
+    own = node.fields(MODEL_KEYS)
+    unit = _time_unit(own.get("time_unit"), fields.get("time_unit"))
+    start = _override("start", overrides["start"]) if "start" in overrides else None
+    calendar = calendar_for(unit, start, fields.get("start") or own.get("start"))
+    model = read_model(with_additions(node, fields.get("add")), name, calendar)
+    return replace(model, time_unit=unit), calendar, files
 
 
-def _still_uncertain(inherited: Node, fields: dict[str, Node], warnings: list[str]) -> Node:
-    """A value that the extending file states wins over an inherited distribution, which would ignore it."""
-    stated = {name for key in _MERGED[:2] if key in fields for name in fields[key].entries()}
-    redrawn = fields["uncertainty"].entries() if "uncertainty" in fields else {}
-    dropped = [name for name in inherited.entries() if name in stated and name not in redrawn]
-    if dropped:
-        warnings.append(
-            f"A value is given for {listing(dropped)}, so the inherited uncertainty of that is left out. "
-            "To change a value and keep its uncertainty, use an intervention with `scale`."
+def _time_unit(of_model: Node | None, of_scenario: Node | None) -> str:
+    units = [time_unit(node) for node in (of_model, of_scenario) if node]
+    if of_scenario and len({unit_named(unit) or unit for unit in units}) > 1:
+        raise of_scenario.fault(
+            f"the model's rates are per {units[0]}, and `time_unit` here says {units[1]}.",
+            "Leave it out: it states a unit, and converts nothing. Dates and data are brought to the model's unit.",
         )
-    return replace(inherited, value={name: node for name, node in inherited.entries().items() if name not in dropped})
-
-
-def _model(node: Node, name: str) -> tuple[Model, tuple[Path, ...]]:
-    if isinstance(node.value, dict):
-        return read_model(node, name), ()
-    path = locate_model(node.text(), node.path(), node.place)
-    return load_model(path, node.place), (path,)
+    return units[0] if units else ""
 
 
 def _inputs(fields: dict[str, Node], model: Model, words: Vocabulary, owner: str) -> dict[str, Expression]:
@@ -142,36 +112,37 @@ def _inputs(fields: dict[str, Node], model: Model, words: Vocabulary, owner: str
         inputs[name] = words.fixed(node)
     inputs |= {name: model.initial_conditions.get(name, constant(0)) for name in model.compartments}
     for name, node in values.named(fields.get("initial_conditions"), model.compartments, "compartment", owner).items():
-        inputs[name] = words.any(node)
+        inputs[name] = words.count(node)
     return inputs
 
 
+def _override(key: str, value: str | float) -> Node:
+    return Node(str(value), Place(f"--set {key}={value}"), key)
+
+
 def _with_overrides(scenario: Scenario, overrides: Overrides) -> Scenario:
-    model, inputs, words = scenario.model, dict(scenario.inputs), Vocabulary.of(scenario.model)
-    known = [*model.parameters, *model.compartments]
+    model, inputs, words = scenario.model, dict(scenario.inputs), Vocabulary.of(scenario.model, scenario.calendar)
+    known, span = [*model.parameters, *model.compartments], {}
     for key, value in overrides.items():
-        node = Node(str(value), Place(f"--set {key}={value}"), key)
+        node = _override(key, value)
         if key in SPAN_KEYS and key not in known:
-            scenario = replace(scenario, **{f"{key}_expression": words.fixed(node)})  # type: ignore[arg-type]
+            span[key] = node
             continue
         name = values.known_name(key, node, known, values.INPUT, f"the model '{model.name}'")
-        inputs[name] = words.fixed(node) if name in model.parameters else words.any(node)
+        inputs[name] = words.fixed(node) if name in model.parameters else words.count(node)
     for name, parameter in model.parameters.items():
         if name not in inputs:
             raise InputError(
                 f"the parameter '{name}' has no value.", "Give it one under `parameters`.", parameter.place
             )
-    scenario = replace(scenario, inputs={name: inputs[name] for name in known})
+    scenario = with_span(replace(scenario, inputs={name: inputs[name] for name in known}), words.span(span))
     check_values(scenario)
+    check_dates(scenario)
     return scenario
 
 
-def _solver_fields(node: Node) -> dict[str, Node]:
-    return {"method": node} if isinstance(node.value, str) else node.fields(_SOLVER_KEYS)
-
-
 def _solver(node: Node | None, warnings: list[str]) -> Solver:
-    fields = _solver_fields(node) if node else {}
+    fields = solver_fields(node) if node else {}
     method = fields["method"].keyword(METHODS, "solver methods") if "method" in fields else "auto"
     numbers = {key: values.positive(fields[key]) for key in ("step", "rtol", "atol") if key in fields}
     if not 1e-13 <= numbers.get("rtol", 1e-6) <= 0.1:
@@ -189,7 +160,7 @@ def _interventions(section: Node | None, words: Vocabulary, owner: str) -> tuple
     for item in section.items() if section else ():
         if len(found) == limits.INTERVENTIONS:
             raise item.fault(f"there are over {limits.INTERVENTIONS:,} interventions.", "Use `t` in a rate instead.")
-        fields = item.fields(["name", "from", "until", "set", "ramp", "scale"])
+        fields = item.fields(INTERVENTION_KEYS)
         fixed, ramp, scale = (
             {n: words.fixed(v) for n, v in values.named(fields.get(key), words.parameters, "parameter", owner).items()}
             for key in ("set", "ramp", "scale")
@@ -200,17 +171,17 @@ def _interventions(section: Node | None, words: Vocabulary, owner: str) -> tuple
             raise item.fault("a ramp needs `until`.", "Give the time at which it reaches its target.")
         if both := fixed.keys() & ramp.keys():
             raise item.fault(f"{listing(both)} is both set and ramped.", "Use two interventions, with the `set` first.")
-        start, until = (words.fixed(fields[key]) if key in fields else None for key in ("from", "until"))
-        name = fields["name"].text() if "name" in fields else f"intervention {len(found) + 1}"
+        start, until = (words.time(fields[key]) if key in fields else None for key in ("from", "until"))
+        name = intervention_name(item, len(found))
         found.append(Intervention(name, start, until, fixed, ramp, scale, item.place))
     return tuple(found)
 
 
-def _reference(item: Node, model: Model) -> Reference:
+def _reference(item: Node, model: Model, calendar: Calendar) -> Reference:
     fields = item.fields(["measure", "value", "tolerance", "source"], required=["measure", "value"])
     return Reference(
         parse_measure(fields["measure"].text(), model, fields["measure"].place),
-        values.number(fields["value"]),
+        values.number(fields["value"], calendar),
         values.positive(fields["tolerance"]) if "tolerance" in fields else None,
         fields["source"].text() if "source" in fields else "",
     )

@@ -5,14 +5,19 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from syphsim.errors import InputError, Place, choices, shorten
+from syphsim.inputs import dates
 from syphsim.inputs.document import Node
 from syphsim.inputs.numbers import both_readings, readings
+from syphsim.model.calendar import Calendar
 from syphsim.model.expression import NAME, TIME, Expression, constant, parse, plain
 from syphsim.model.graph import Graph
 
 INPUT = "parameter or compartment"
+PI = ("pi", "π")  # built in, unless the model has its own
+TO_ADD = "A scenario gives its model a new parameter with `add: {parameters: {name: value}}`."
 
 
 def arithmetic(text: str, label: str, place: Place | None) -> Expression:
@@ -30,9 +35,31 @@ def arithmetic(text: str, label: str, place: Place | None) -> Expression:
     return parse(text, place)
 
 
-def expression(node: Node, known: Collection[str], misplaced: Mapping[str, str] | None = None) -> Expression:
+def with_dates(
+    text: str,
+    label: str,
+    place: Place | None,
+    calendar: Calendar | None,
+    is_time: bool = False,
+    names: Collection[str] = (),
+) -> Expression:
+    """Arithmetic in which a date stands for its time. With no `calendar`, a date is refused."""
+    text = dates.standardised(plain(text), place, is_time, names)
+    numeric = dates.as_numbers(text, calendar, place)
+    if numeric == text:
+        return arithmetic(text, label, place)
+    return replace(parse(numeric, place), text=text, dated=True, format=2)
+
+
+def expression(
+    node: Node,
+    known: Collection[str],
+    misplaced: Mapping[str, str] | None = None,
+    calendar: Calendar | None = None,
+    is_time: bool = False,
+) -> Expression:
     """Arithmetic over the `known` names. `misplaced` explains the names that exist but may not be used here."""
-    return checked(arithmetic(node.text(), node.label, node.place), known, misplaced)
+    return checked(with_dates(node.text(), node.label, node.place, calendar, is_time, known), known, misplaced)
 
 
 def checked(parsed: Expression, known: Collection[str], misplaced: Mapping[str, str] | None = None) -> Expression:
@@ -41,9 +68,13 @@ def checked(parsed: Expression, known: Collection[str], misplaced: Mapping[str, 
             continue
         if misplaced and name in misplaced:
             raise InputError(f"'{name}' cannot be used here.", misplaced[name], parsed.place)
-        remedy = choices(name, known, "names that can be used here") if known else "Write a number here."
-        if name in ("pi", "π", "e"):
-            remedy = "No constant is built in. Use exp(...), or add a parameter such as `pi: 3.141592653589793`."
+        if name in PI:
+            code = tuple(("number", math.pi) if step == ("name", name) else step for step in parsed.code)
+            parsed = replace(parsed, code=code, format=2)
+            continue
+        remedy = f"{choices(name, known, 'names that can be used here')} {TO_ADD}" if known else "Write a number here."
+        if name == "e":
+            remedy = "For a power of e, write exp(...)."
         raise InputError(f"'{shorten(name)}' is not defined.", remedy, parsed.place)
     return parsed
 
@@ -57,8 +88,8 @@ def evaluate(parsed: Expression, label: str) -> float:
     return value
 
 
-def number(node: Node) -> float:
-    return evaluate(expression(node, ()), node.label)
+def number(node: Node, calendar: Calendar | None = None) -> float:
+    return evaluate(expression(node, (), calendar=calendar), node.label)
 
 
 def positive(node: Node) -> float:
@@ -97,9 +128,9 @@ def names(node: Node) -> list[Node]:
 def known_name(text: str, node: Node, valid: Collection[str], kind: str, owner: str = "the model") -> str:
     name = plain(text)
     if name not in valid:
-        raise node.fault(
-            f"{owner} has no {kind} '{shorten(text)}'.", choices(name, valid, f"{kind}s".replace(" or", "s and"))
-        )
+        remedy = choices(name, valid, f"{kind}s".replace(" or", "s and"))
+        remedy += f" {TO_ADD}" if kind.startswith("parameter") else ""
+        raise node.fault(f"{owner} has no {kind} '{shorten(text)}'.", remedy)
     return name
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -16,14 +17,14 @@ from syphsim.model.interventions import Schedule
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.model import Flow
 from syphsim.model.program import MatrixProgram, Program
-from syphsim.model.scenario import Scenario
+from syphsim.model.scenario import Moment, Scenario
 
 
 class Dynamics:
     """The inputs in `varied` stay open as the graph's values. All others are folded in as numbers.
 
     With `relative`, each value multiplies its input and does not replace it. Without `interventions`,
-    parameters keep their first values.
+    parameters keep their first values, or those of the time at which the scenario is `held`.
     """
 
     def __init__(
@@ -46,9 +47,11 @@ class Dynamics:
         for name in scenario.order:
             if name in model.parameters:
                 self.scope[name] = self.base[name]
-                if interventions and scenario.interventions:
+                if scenario.interventions and (interventions or scenario.held):
                     own = self.base[name] if name in given else graph.build(scenario.inputs[name], self.scope)
                     self.scope[name] = self.schedule.apply(name, own)
+        if scenario.held:
+            self._hold(scenario.held)
         for name, expression in model.definitions.items():
             self.scope[name] = self.build(expression)
 
@@ -62,6 +65,28 @@ class Dynamics:
         else:
             self.derivatives = self._summed(self.rates, range(self.size))
             self.new_infections = self._summed(self.infection_flows, self.infected, gains_only=True)
+
+    def _hold(self, moment: Moment) -> None:
+        graph = self.graph
+        time = graph.build(moment.time, self.base)
+        phase = graph.sub(time, graph.number(self.scenario.instant)) if moment.ending else time
+        held = graph.substitute(list(self.scope.values()), {graph.time: time, graph.phase: phase})
+        self.scope = dict(zip(self.scope, held, strict=True))
+
+    def with_derivatives(self, derivatives: list[int]) -> Dynamics:
+        """The same compartments and graph under other equations."""
+        other = copy.copy(self)
+        other.derivatives = derivatives
+        for name, member in vars(Dynamics).items():
+            if isinstance(member, cached_property):
+                vars(other).pop(name, None)
+        return other
+
+    def numbers(self, nodes: Sequence[int], time: float = 0.0) -> list[float]:
+        """What nodes that use no compartment come to, at the scenario's own values."""
+        if all(node in self.graph.constants for node in nodes):
+            return [self.graph.constants[node] for node in nodes]
+        return Program(self.graph, nodes)(values=self.nominal, time=time).tolist()
 
     def build(self, expression: Expression) -> int:
         return self.graph.build(expression, self.scope)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -37,11 +38,16 @@ _LOWERED = str.maketrans(_SUPERSCRIPTS, "0123456789-+")
 
 @dataclass(frozen=True)
 class Expression:
-    """Parsed arithmetic. Each step of `code` is an operation and its number, name or argument count."""
+    """Parsed arithmetic. Each step of `code` is an operation and its number, name or argument count.
+
+    It is `dated` where the text holds a date, which the code has as a time. `format` is the first that can read it.
+    """
 
     text: str
     code: tuple[tuple[str, Any], ...]
     place: Place | None = field(default=None, compare=False)
+    dated: bool = False
+    format: int = 1
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -50,6 +56,27 @@ class Expression:
 
 def constant(value: float, place: Place | None = None) -> Expression:
     return Expression(repr(float(value)).removesuffix(".0"), (("number", float(value)),), place)
+
+
+def compose(template: str, **parts: Expression) -> Expression:
+    """Arithmetic over other expressions, such as compose("a*b", a=..., b=...)."""
+    return substitute(parse(template, next(iter(parts.values())).place), parts)
+
+
+def substitute(expression: Expression, parts: Mapping[str, Expression]) -> Expression:
+    """The expression with each of these names written out."""
+    used = {name: parts[name] for name in expression.names if name in parts}
+    if not used:
+        return expression
+    code: list[tuple[str, Any]] = []
+    for step, argument in expression.code:
+        code += used[argument].code if step == "name" and argument in used else [(step, argument)]
+    text = re.sub(
+        rf"(?<![\w.]){NAME.pattern}", lambda m: f"({used[m[0]].text})" if m[0] in used else m[0], expression.text
+    )
+    whole = [expression, *used.values()]
+    dated, needs = any(part.dated for part in whole), max(part.format for part in whole)
+    return Expression(text, tuple(code), expression.place, dated, needs)
 
 
 def plain(text: str) -> str:

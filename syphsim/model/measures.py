@@ -9,7 +9,7 @@ from syphsim.model.expression import plain
 from syphsim.model.model import Model
 
 NEW_INFECTIONS = "new_infections"
-_FORMS = "A measure is r0, r0_squared, final:X, peak:X, peak_time:X or total:FLOW."
+_FORMS = "A measure is r0, r0_end, r0_squared, final:X, peak:X, peak_time:X or total:FLOW."
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Measure:
         return bool(self.target)
 
 
-R0 = Measure("r0")
+R0, R0_END = Measure("r0"), Measure("r0_end")
 
 
 def totalled(model: Model) -> list[str]:
@@ -36,7 +36,7 @@ def totalled(model: Model) -> list[str]:
 def parse_measure(text: str, model: Model, place: Place | None = None) -> Measure:
     kind, _, target = (part.strip() for part in text.partition(":"))
     kind = kind.lower().replace("-", "_")
-    if kind in ("r0", "r0_squared") and not target:
+    if kind in ("r0", "r0_end", "r0_squared") and not target:
         if not model.infected:
             raise InputError("this model has no R0.", "List its infected compartments under `infected`.", place)
         return Measure(kind)

@@ -49,6 +49,7 @@ class Model:
     initial_conditions: Mapping[str, Expression]
     start: Expression | None = None
     horizon: Expression | None = None
+    end: Expression | None = None
     output_step: Expression | None = None
     time_unit: str = ""
     description: str = ""
@@ -62,3 +63,10 @@ class Model:
     @property
     def flow_names(self) -> list[str]:
         return [flow.name for flow in self.flows]
+
+    @property
+    def formulas(self) -> list[Expression]:
+        """Every expression that is worked out during a run."""
+        arcs = [weight for flow in self.flows for weight in (*flow.sources.values(), *flow.targets.values())]
+        rates = [flow.rate for flow in self.flows]
+        return [*self.definitions.values(), *self.equations.values(), *self.new_infections.values(), *rates, *arcs]

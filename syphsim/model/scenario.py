@@ -14,7 +14,8 @@ import numpy as np
 from syphsim import limits
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, choices, listing
-from syphsim.model.expression import TIME, Expression, constant
+from syphsim.model.calendar import FIRST_YEAR, LAST_YEAR, Calendar
+from syphsim.model.expression import TIME, Expression, compose, constant
 from syphsim.model.graph import Graph
 from syphsim.model.measures import Measure
 from syphsim.model.model import Model
@@ -52,6 +53,23 @@ class Intervention:
     scale: Mapping[str, Expression]
     place: Place | None = field(default=None, compare=False)
 
+    @property
+    def changed(self) -> list[str]:
+        return list(dict.fromkeys([*self.set, *self.ramp, *self.scale]))
+
+    @property
+    def expressions(self) -> list[Expression]:
+        edges = filter(None, (self.start, self.until))
+        return [*edges, *self.set.values(), *self.ramp.values(), *self.scale.values()]
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A time at which t and every parameter are held. If `ending`, what stops at that time is still in force."""
+
+    time: Expression
+    ending: bool = False
+
 
 @dataclass(frozen=True)
 class Reference:
@@ -74,7 +92,10 @@ class Distribution:
 
 @dataclass(frozen=True)
 class DataSource:
-    """One series to fit: where it is, and what in the model it observes."""
+    """One series to fit: where it is, what in the model it observes, and how it scatters.
+
+    `scale` is its stated dispersion or sd. With `between_rows`, each count lasts until the next row, or since the last.
+    """
 
     file: Path
     observes: Expression
@@ -87,18 +108,37 @@ class DataSource:
     weight: float = 1.0
     name: str = ""
     place: Place | None = field(default=None, compare=False)
+    method: str = "least-squares"
+    scale: Expression | None = None
+    out_of: str | None = None
+    dated: str | None = None
+    time_unit: str | None = None
+    between_rows: bool = False
+    replicates: bool | None = None
+    kind_is_stated: bool = True
+
+    @property
+    def is_summed(self) -> bool:
+        """Whether it is shown, and under least squares compared, as a running sum."""
+        return self.kind in ("cumulative", "running-total")
 
 
 @dataclass(frozen=True)
 class FitPlan:
-    method: str
     bounds: Mapping[str, tuple[float, float]]
     data: tuple[DataSource, ...]
+
+    @property
+    def method(self) -> str:
+        return " and ".join(dict.fromkeys(source.method for source in self.data))
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """Everything a run needs. `inputs` holds each parameter and initial condition, as arithmetic."""
+    """Everything a run needs. `inputs` holds each parameter and initial condition, as arithmetic.
+
+    Where the user gave an `end_expression`, the horizon is worked out from it.
+    """
 
     name: str
     model: Model
@@ -114,6 +154,9 @@ class Scenario:
     description: str = ""
     files: tuple[Path, ...] = field(default=(), compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    end_expression: Expression | None = None
+    calendar: Calendar = field(default_factory=Calendar)
+    held: Moment | None = None
 
     @cached_property
     def order(self) -> list[str]:
@@ -164,16 +207,56 @@ class Scenario:
     def require_horizon(self) -> Expression:
         if self.horizon_expression is None:
             place = Place(str(self.files[0])) if self.files else None
-            raise InputError("a run needs a horizon.", "Add the length of the run, such as `horizon: 20`.", place)
+            raise InputError("a run needs a horizon.", "Add its length, such as `horizon: 20`, or its `end`.", place)
         return self.horizon_expression
 
     @cached_property
     def horizon(self) -> float:
         return self.number(self.require_horizon())
 
-    @property
+    @cached_property
     def end(self) -> float:
-        return self.start + self.horizon
+        return self.number(self.end_expression) if self.end_expression else self.start + self.horizon
+
+    def at_end(self) -> Scenario:
+        """This scenario held as it is when the run ends, for R0 and equilibria."""
+        end = self.end_expression or compose("a + b", a=self.start_expression, b=self.require_horizon())
+        return replace(self, held=Moment(end, ending=True))
+
+    @property
+    def instant(self) -> float:
+        """A length of time that is too short to matter, and too long to be lost in rounding."""
+        return max(1e-10 * self.horizon, 8 * math.ulp(self.end))
+
+    def window(self, item: Intervention) -> tuple[float, float]:
+        """When an intervention starts and stops."""
+        first = self.number(item.start) if item.start else self.start
+        return first, self.number(item.until) if item.until else math.inf
+
+    @property
+    def expressions(self) -> list[Expression]:
+        """All the arithmetic that a run uses."""
+        found = [self.start_expression, self.horizon_expression, self.output_step_expression, *self.inputs.values()]
+        for item in self.interventions:
+            found += item.expressions
+        return [*filter(None, found), *self.model.formulas]
+
+    @cached_property
+    def dated(self) -> bool:
+        """Whether the user wrote any date, and so wants dates back."""
+        return any(expression.dated for expression in self.expressions)
+
+    @property
+    def on_calendar(self) -> bool:
+        """Whether each time has a date."""
+        in_years = self.calendar.unit == "year" and FIRST_YEAR <= self.start <= LAST_YEAR
+        return in_years or self.calendar.origin is not None
+
+    def when(self, time: float) -> str:
+        """A time as the user would write it."""
+        if not math.isfinite(time):
+            return "-"
+        return (self.calendar.date(time) if self.dated else "") or f"{time + 0.0:.{7 if time > 1000 else 6}g}"
 
     @cached_property
     def output_step(self) -> float:

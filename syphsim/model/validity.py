@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 
-from syphsim.errors import InputError, listing, shorten
-from syphsim.model.calculus import reach
+from syphsim.errors import InputError, shorten
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.expression import Expression
 from syphsim.model.graph import VALUE
@@ -18,6 +17,9 @@ def check_values(scenario: Scenario) -> None:
         if name in scenario.inputs:
             check_range(scenario, name, scenario.values[name], scenario.inputs[name])
     _finite("start", scenario.start, scenario.start_expression)
+    if (end := scenario.end_expression) and _finite("end", scenario.number(end), end) <= scenario.start:
+        cause = f"the run ends at {scenario.when(scenario.end)}, and starts at {scenario.when(scenario.start)}."
+        raise InputError(cause, "`end` is a time after `start`. For the length of the run, use `horizon`.", end.place)
     for key, span in (("horizon", scenario.horizon_expression), ("output_step", scenario.output_step_expression)):
         if span is not None:
             length = _finite(key, scenario.number(span), span)
@@ -57,7 +59,8 @@ def _check_intervention(scenario: Scenario, intervention: Intervention) -> None:
     first = _finite("from", scenario.number(start), start) if start else scenario.start
     if until and _finite("until", scenario.number(until), until) < first:
         raise InputError(
-            f"the intervention ends at {scenario.number(until):g}, before it starts at {first:g}.",
+            f"the intervention ends at {scenario.when(scenario.number(until))}, "
+            f"before it starts at {scenario.when(first)}.",
             "`until` is a time, not a duration.",
             until.place,
         )
@@ -91,49 +94,3 @@ def margins(dynamics: Dynamics) -> list[int]:
     for flow in scenario.model.flows:
         found += [graph.build(weight, base) for weight in (*flow.sources.values(), *flow.targets.values())]
     return [node for node in dict.fromkeys(found) if graph.depends[node] & VALUE]
-
-
-def doubts(scenario: Scenario) -> list[str]:
-    """Warnings about input that is valid but probably not what was meant."""
-    if scenario.horizon_expression is None:
-        return []
-    found = []
-    start, horizon = scenario.start, scenario.horizon
-    yearly = scenario.model.time_unit.lower().startswith(("year", "ano", "año"))
-    if (1800 <= start <= 2200 and start < horizon <= start + 500) or (yearly and 1950 < horizon <= 2200 and not start):
-        length = f"write `horizon: {horizon - start:g}`" if start else "give `start` and the number of years"
-        found.append(
-            f"horizon {horizon:g} looks like an end year, but it is the length of the run, which ends at "
-            f"{scenario.end:g}. To stop in {horizon:g}, {length}."
-        )
-    for intervention in scenario.interventions:
-        first = scenario.number(intervention.start) if intervention.start else start
-        last = scenario.number(intervention.until) if intervention.until else math.inf
-        if first >= scenario.end or (not intervention.ramp and (last <= start or last == first)):
-            found.append(
-                f"The intervention '{intervention.name}' has no effect: it holds for no part of the run, "
-                f"which goes from {start:g} to {scenario.end:g}."
-            )
-    return found + _surprising_reach(scenario)
-
-
-def _surprising_reach(scenario: Scenario) -> list[str]:
-    """Interventions that change no rate, or change one a second way through another parameter."""
-    model, found = scenario.model, []
-    changed = {name: None for item in scenario.interventions for name in (*item.set, *item.ramp, *item.scale)}
-    arcs = [weight for flow in model.flows for weight in (*flow.sources.values(), *flow.targets.values())]
-    formulas = [*model.definitions.values(), *model.equations.values(), *(flow.rate for flow in model.flows), *arcs]
-    direct = {name for formula in formulas for name in formula.names}
-    users: dict[str, set[str]] = {}
-    for name in model.parameters:
-        for used in scenario.inputs[name].names:
-            users.setdefault(used, set()).add(name)
-    for name in changed:
-        followers = sorted((reach([name], users) - {name}) & direct)
-        if name in direct and followers:
-            found.append(
-                f"{listing(followers)} is written in terms of {name}, so an intervention on {name} changes both."
-            )
-        elif name not in direct and not followers:
-            found.append(f"No rate uses {name}, so an intervention on it has no effect.")
-    return found

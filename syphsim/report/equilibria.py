@@ -11,14 +11,15 @@ _SHOWN = 6
 
 
 def in_plain_words(equilibria: Equilibria, r0: float | None) -> str:
-    healthy, endemic, other = (
-        [e for e in equilibria.found if e.kind == kind] for kind in ("disease-free", "endemic", "unclassified")
-    )
+    endemic, other = ([item for item in equilibria.found if item.kind == kind] for kind in ("endemic", "unclassified"))
+    healthy = None if other else equilibria.principal
     sentences = []
-    if healthy and healthy[0].stability == "critical":
-        sentences.append(f"The disease-free state is critical: linearisation cannot decide. {healthy[0].explanation}")
+    if healthy and healthy.stability == "critical":
+        sentences.append(f"The disease-free state is critical: linearisation cannot decide. {healthy.explanation}")
+    elif healthy and healthy.stability == "unstable" and r0 is not None and r0 < 1:
+        sentences.append("The disease-free state resists infection, but is unstable for another reason.")
     elif healthy:
-        sentences.append(f"The disease-free state is {healthy[0].stability}.")
+        sentences.append(f"The disease-free state is {healthy.stability}.")
     lasting = any(item.stability == "stable" for item in endemic)
     if lasting and r0 is not None and r0 < 1:
         sentences.append("But an endemic state is stable too: R0 < 1 is not enough to end a large outbreak.")
@@ -35,12 +36,14 @@ def in_plain_words(equilibria: Equilibria, r0: float | None) -> str:
     return " ".join(sentences)
 
 
-def show_equilibria(screen: Screen, equilibria: Equilibria, intervened: bool) -> None:
-    screen.heading("Equilibria, before any intervention" if intervened else "Equilibria")
+def show_equilibria(screen: Screen, equilibria: Equilibria, conditions: str = "") -> None:
+    screen.heading(f"Equilibria, {conditions}" if conditions else "Equilibria")
     for item in equilibria.found[:_SHOWN]:
         _show_one(screen, item)
-    if len(equilibria.found) > _SHOWN or not equilibria.found:
+    if len(equilibria.found) > _SHOWN:
         screen.say(f"{len(equilibria.found)} found in all.", indent=2)
+    elif equilibria.sought and not equilibria.found:
+        screen.say("None was found.", indent=2)
     totals = [f"{total} = {words.number(value)}" for total, value in equilibria.conserved.items() if len(total) < 70]
     if equilibria.conserved:
         screen.say(f"Conserved, and taken out: {'; '.join(totals[:4]) or len(equilibria.conserved)}", indent=2)

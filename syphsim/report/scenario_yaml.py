@@ -14,7 +14,7 @@ from syphsim.model.model import Flow, Model, Parameter
 from syphsim.model.scenario import Intervention, Scenario
 from syphsim.report.files import WRITTEN_BY
 from syphsim.report.words import inert
-from syphsim.version import FORMAT, __version__
+from syphsim.version import __version__
 
 
 def _dump(data: Any) -> str:
@@ -79,12 +79,20 @@ def _intervention(item: Intervention) -> dict[str, Any]:
     return _present({**times, "set": _values(item.set), "ramp": _values(item.ramp), "scale": _values(item.scale)})
 
 
+def _format(scenario: Scenario) -> int:
+    """The earliest that can read the scenario, so that an earlier syphsim opens what it can."""
+    model = scenario.model
+    defaults = [parameter.value for parameter in model.parameters.values() if parameter.value]
+    written = [*scenario.expressions, *defaults, *(model.disease_free or {}).values()]
+    return max(2 if scenario.end_expression else 1, *(expression.format for expression in written))
+
+
 def resolved(scenario: Scenario, purpose: str) -> str:
     """Everything that a run needs, the model included. A `fit` section, which needs other files, is left out."""
     model, solver = scenario.model, scenario.solver
     random = {"runs": solver.runs, "seed": solver.seed} if solver.stochastic or scenario.uncertainty else {}
     data = {
-        "format": FORMAT,
+        "format": _format(scenario),
         "syphsim_version": __version__,
         "name": scenario.name,
         "description": scenario.description,
@@ -92,7 +100,8 @@ def resolved(scenario: Scenario, purpose: str) -> str:
         "parameters": _values({name: scenario.inputs[name] for name in model.parameters}),
         "initial_conditions": _values({name: scenario.inputs[name] for name in model.compartments}),
         "start": _value(scenario.start_expression),
-        "horizon": _value(scenario.horizon_expression),
+        "horizon": None if scenario.end_expression else _value(scenario.horizon_expression),
+        "end": _value(scenario.end_expression),
         "output_step": _value(scenario.output_step_expression or constant(scenario.output_step)),
         "solver": _present(
             {"method": solver.method, "step": solver.step, "rtol": solver.rtol, "atol": solver.atol, **random}
@@ -133,7 +142,10 @@ def starter(scenario: Scenario, model_name: str | None) -> str:
     horizon = scenario.horizon_expression.text if scenario.horizon_expression else "10"
     length = scenario.horizon if scenario.horizon_expression else 10
     lines += ["", f"start: {scenario.start_expression.text}"]
-    lines.append(f"{'horizon: ' + horizon:<26}  # the length of the run{f', in {_comment(unit)}s' if unit else ''}")
+    if scenario.end_expression:
+        lines.append(f"end: {scenario.end_expression.text}")
+    else:
+        lines.append(f"{'horizon: ' + horizon:<26}  # the length of the run{f', in {_comment(unit)}s' if unit else ''}")
     if scenario.output_step_expression:
         lines.append(f"output_step: {scenario.output_step_expression.text}")
     lines += ["", "# Remove the # from any of these to use it.", f"# solver: {{method: rk4, step: {length / 1000:g}}}"]

@@ -19,11 +19,14 @@ def report(result: SweepResult) -> Report:
     def show(screen: Screen) -> None:
         r0 = result.measures.get("r0", np.empty(0))
         if np.isfinite(r0).any():
-            screen.lead(f"Over this sweep, R0 ranges from {span((np.nanmin(r0), np.nanmax(r0)))}.")
+            before = " before any intervention" if scenario.interventions else ""
+            screen.lead(f"Over this sweep, R0{before} ranges from {span((np.nanmin(r0), np.nanmax(r0)))}.")
+        if np.isfinite(at_end := result.measures.get("r0_end", np.empty(0))).any():
+            screen.lead(f"R0 at the end of the run ranges from {span((np.nanmin(at_end), np.nanmax(at_end)))}.")
         if result.critical_values:
             screen.lead(f"R0 = 1 at {names[0]} = {listing(map(number, result.critical_values))}.")
-        elif len(names) == 1 and np.isfinite(r0).any():
-            screen.say(f"It does not cross 1 here. `syphsim threshold {names[0]}` looks further.")
+        elif len(names) == 1 and np.isfinite(r0).any() and not np.nanmin(r0) < 1 < np.nanmax(r0):
+            screen.say(f"R0 does not cross 1 here. `syphsim threshold {names[0]}` looks further.")
         screen.heading(f"{scenario.name}: {counted(len(result.table), 'run')} over {' and '.join(names)}")
         shown = result.table.iloc[:, :_COLUMNS]
         rows = [[number(value) for value in row] for row in shown.head(MOST_ROWS).to_numpy()]

@@ -23,9 +23,11 @@ def number(value: float | None, digits: int = 5) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
-def moment(time: float) -> str:
-    """A time, without the thousands comma that would spoil a year."""
-    return f"{time + 0.0:.6g}" if math.isfinite(time) else "-"
+def percent(share: float) -> str:
+    """To one decimal, but never as 0% or 100% unless it is."""
+    if 0 < share < 0.0005:
+        return "under 0.1%"
+    return "over 99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
 
 
 def against_one(r0: float | None) -> str:

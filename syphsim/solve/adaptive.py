@@ -16,8 +16,10 @@ from syphsim import limits
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError
 from syphsim.model.scenario import Solver
+from syphsim.solve.dense import Dense
 from syphsim.solve.field import Field
 from syphsim.solve.solution import Stretch
+from syphsim.solve.troughs import LIFTED_TOLERANCE, Group, Lift, Lookout
 
 RTOL = 1e-10
 FORCED_STEPS = 400  # at least this many steps where a rate depends on t, so that a pulse is not stepped over
@@ -29,26 +31,12 @@ class _Stalled(ComputationError):
     """The solver gave up, and another tolerance or method may not."""
 
 
-class _Dense(Stretch):
-    def __init__(
-        self, start: float, end: float, steps: list[float], curves: list[Any], field: Field, first: Array
-    ) -> None:
-        super().__init__(start, end, np.array(steps))
-        self._curves, self._field, self._first = curves, field, first
-
-    def states(self, elapsed: Array) -> Array:
-        owners = np.clip(np.searchsorted(self.steps, elapsed) - 1, 0, len(self._curves) - 1)
-        order = np.argsort(owners, kind="stable")
-        result = np.empty((len(self._field.live), len(elapsed)))
-        for group in np.split(order, np.flatnonzero(np.diff(owners[order])) + 1):
-            if len(group):
-                result[:, group] = self._curves[owners[group[0]]](elapsed[group])
-        result[:, elapsed == 0] = self._first[:, None]
-        return self._field.full(result)
+class _Trough(Exception):
+    """Some counts grew again from below the tolerance, so the run must be repeated with them lifted."""
 
 
-def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> tuple[list[Stretch], str]:
-    """The stretches between the edges, and the method that solved them."""
+def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> tuple[list[Stretch], str, list[str]]:
+    """The stretches between the edges, the method that solved them, and any warning."""
     occupied = state[state > 0]
     smallest, largest = (occupied.min(), occupied.max()) if len(occupied) else (1.0, 1.0)
     method = "lsoda" if solver.method == "auto" else solver.method
@@ -59,19 +47,26 @@ def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> 
         attempts = [(method, solver.atol, False)]
     if solver.method == "auto":
         attempts.append(("radau", solver.atol or floor, False))
+    lifted: list[Group] = []
     while True:
-        method, atol, strict = attempts.pop(0)
+        method, atol, strict = attempts[0]
+        march = _March(field, method, solver.rtol or RTOL, atol, strict, lifted if strict else [])
         try:
-            return _March(field, method, solver.rtol or RTOL, atol, strict).over(state, edges), method
+            return march.over(state, edges), method, march.lookout.warnings()
+        except _Trough:
+            lifted += march.lookout.found
         except _Stalled as error:
+            attempts.pop(0)
             if not attempts:
-                raise ComputationError(error.cause, error.remedy) from None
+                raise march.explained(error) from None
+        except ComputationError as error:
+            raise march.explained(error) from None
 
 
 class _March:
     """One attempt at a whole run. A `strict` one has the tiny absolute tolerance, and gives up sooner."""
 
-    def __init__(self, field: Field, method: str, rtol: float, atol: float, strict: bool) -> None:
+    def __init__(self, field: Field, method: str, rtol: float, atol: float, strict: bool, lifted: list[Group]) -> None:
         self._field, self._method, self._strict = field, method, strict
         self._options: dict[str, Any] = {"rtol": rtol, "atol": np.full(len(field.live), atol)}
         if method in ("lsoda", "radau", "bdf"):
@@ -81,6 +76,15 @@ class _March:
         self._budget = min(limits.SOLVER_STEPS, limits.STORED_VALUES // (8 * len(field.live)))
         self._watched = np.flatnonzero(np.isin(field.live, field.dynamics.infected)) if strict else np.empty(0, int)
         self._low, self._reached = 1e15 * atol, False
+        self.lookout, self._lift = Lookout(field), Lift(field, lifted) if lifted else None
+        self._lifted = {position for group in lifted for position in group}
+        self._options["atol"][list(self._lifted)] = LIFTED_TOLERANCE
+
+    def explained(self, error: ComputationError) -> ComputationError:
+        if not self.lookout.found:
+            return ComputationError(error.cause, error.remedy)
+        remedy = "Leave out the solver's `atol`, or add a trickle of imported infection."
+        return ComputationError(f"{self.lookout.in_words()} from what is only rounding.", remedy)
 
     def over(self, state: Array, edges: Array) -> list[Stretch]:
         stretches: list[Stretch] = []
@@ -89,9 +93,9 @@ class _March:
             for start, end in itertools.pairwise(edges):
                 self._field.enter(start, end)
                 _require_finite(self._field, 0.0, state)
-                steps, curves, last = self._stretch(state, end - start)
-                stretches.append(_Dense(start, end, steps, curves, self._field, state))
-                state, self._budget = last, self._budget + 200
+                stretch, state = self._stretch(state, start, end)
+                stretches.append(stretch)
+                self._budget += 200
         return stretches
 
     def _stepper(self, elapsed: float, state: Array, length: float) -> Any:
@@ -101,13 +105,17 @@ class _March:
         kind = getattr(integrate, _CLASSES[self._method])
         return kind(self._field, elapsed, state, length, first_step=first, **self._options)
 
-    def _stretch(self, origin: Array, length: float) -> tuple[list[float], list[Any], Array]:
+    def _stretch(self, origin: Array, start: float, end: float) -> tuple[Stretch, Array]:
+        """Also gives the state at its end, as the solver holds it."""
+        length, first = end - start, origin * self._lift.factors if self._lift else origin
         field, stepper, last = self._field, self._stepper(0.0, origin, length), origin
-        steps, curves = [0.0], []
+        steps, curves, factors = [0.0], [], []
         while stepper.status == "running":
             if self._infection_is_vanishing(last):
                 self._options["atol"][self._watched] = _DEEPEST
                 stepper, self._watched = self._stepper(steps[-1], last, length), self._watched[:0]
+            if self._lift and (moved := self._lift.moved(steps[-1], last)) is not None:
+                stepper = self._stepper(steps[-1], moved, length)
             try:
                 stepper.step()
             except ValueError:  # an implicit method met a matrix that is not finite
@@ -117,10 +125,18 @@ class _March:
             last = stepper.y.copy()
             steps.append(stepper.t)
             curves.append(stepper.dense_output())
+            factors += [self._lift.factors] if self._lift else []
+            self._look_out(steps, last, stepper.status != "running")
             self._budget -= 1
             if self._budget <= 0 or _hopeless(steps, length, self._budget, self._strict):
                 raise _too_slow(field, steps[-1], last, origin, self._method)
-        return steps, curves, last
+        return Dense(field, (start, end), steps, curves, first, factors), last
+
+    def _look_out(self, steps: list[float], state: Array, last: bool) -> None:
+        margin = 1e12 if self._strict else 1e7
+        self.lookout.step(steps[-1], steps[-1] - steps[-2], state, margin * self._options["atol"], last)
+        if self._strict and any(self._lifted.isdisjoint(group) for group in self.lookout.found):
+            raise _Trough
 
     def _infection_is_vanishing(self, state: Array) -> bool:
         """Its tolerance is then lowered again. To start that low would cost many steps while compartments fill."""

@@ -21,7 +21,7 @@ def integrate(dynamics: Dynamics) -> Solution:
     if solver.method == "rk4":
         stretches, error, warnings = solve_rk4(field, state, edges, rk4_step(dynamics.scenario))
         return Solution(dynamics, tuple(stretches), "rk4", error, tuple(warnings))
-    stretches, method = solve_adaptive(
+    stretches, method, warnings = solve_adaptive(
         field, state, edges, replace(solver, method="auto") if solver.stochastic else solver
     )
-    return Solution(dynamics, tuple(stretches), method)
+    return Solution(dynamics, tuple(stretches), method, warnings=tuple(warnings))

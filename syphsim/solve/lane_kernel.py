@@ -136,21 +136,35 @@ def _raise_peak(watch: Array, base: int, counts: Any, value: Any, when: Any) -> 
 
 
 @inlined
+def _hold_sunk(value: Any, floor: Any, lowest: Any, tiny: Any) -> Any:
+    """A count that sinks to `tiny` is held there, and marked by a floor below it. If it then returns, it does so too
+    early, and a lowest count of minus infinity leaves its lane to a careful run."""
+    sinking = if_less(tiny, floor, math.inf, size(value) * 1e-3)
+    floor = if_less(sinking, tiny, tiny * 0.5, floor)
+    value = if_less(sinking, tiny, larger(value, tiny), value)
+    returned = if_less(floor, tiny, size(value), 0.0)
+    return value, floor, if_less(tiny * 1e30, returned, -math.inf, lowest)
+
+
+@inlined
 def _accept(plan: Plan, rows: Array, track: Array, watch: Array, taken: Any, now: Any, h: Any, tiny: Any) -> Any:
     """Move the lanes whose step is taken, and give each lane's lowest count."""
     lowest = fill(0.0)
     for i in range(len(plan.slopes)):
         base = i * TRACK_ROWS
         value = if_zero(taken, load(track, base + VALUE), load(track, base + TRIAL))
-        store(track, base + VALUE, value)
-        store(track, base, if_zero(taken, load(track, base), load(rows, plan.slopes[i])))
+        floor = load(track, base + FLOOR)
+        # Once a count has mattered, it is followed to relative accuracy as far down as `tiny`: it may return.
+        floor = if_less(floor, value * plan.rtol, smaller(tiny, floor), floor)
         if i < len(plan.initial):
+            if not plan.atol and any_less(smaller(size(value) * 1e-3, floor), tiny):
+                value, floor, lowest = _hold_sunk(value, floor, lowest, tiny)
             lowest = smaller(lowest, value)
+        store(track, base + VALUE, value)
+        store(track, base + FLOOR, floor)
+        store(track, base, if_zero(taken, load(track, base), load(rows, plan.slopes[i])))
         if not plan.adaptive:
             store(track, base + LARGEST, larger(load(track, base + LARGEST), value))
-        # Once a count has mattered, it is followed to relative accuracy however low it falls: it may return.
-        floor = load(track, base + FLOOR)
-        store(track, base + FLOOR, if_less(floor, value * plan.rtol, tiny, floor))
     for p in range(len(plan.peaks) // 2):
         base = p * WATCH_ROWS
         _raise_peak(watch, base, taken, load(watch, base + TOP), now + h * load(watch, base + TOP_AT))
@@ -250,7 +264,8 @@ def _finish(plan: Plan, watch: Array, clock: Array, results: Array, out: int) ->
         store(results, out, load(watch, base + BEST))
         store(results, out + 1, when + plan.start)
         out += 2
-    store(results, out + GAVE_UP, if_less(load(clock, NOW), math.inf, 0.0, 1.0))
+    gave_up = if_less(load(clock, NOW), math.inf, 0.0, 1.0)
+    store(results, out + GAVE_UP, if_less(-math.inf, load(clock, LOWEST), gave_up, 1.0))
     store(results, out + WENT_NEGATIVE, if_less(load(clock, LOWEST), load(clock, NOISE), 1.0, 0.0))
     store(results, out + TOO_COARSE, if_less(1.0, load(clock, ROUGHEST), 1.0, 0.0))
     return out + FLAG_ROWS

@@ -18,7 +18,9 @@ from syphsim.model.program import Program
 from syphsim.model.scenario import Scenario
 from syphsim.solve.field import Field
 from syphsim.solve.solution import Stretch
+from syphsim.solve.troughs import Lookout
 
+_LEAST = 1e-305
 _COARSE = 1e-4  # an estimated relative error above this is worth a warning
 
 
@@ -96,6 +98,17 @@ def _march(field: Field, state: Array, edges: Array, step: float, halved: bool) 
     return stretches
 
 
+def _troughs(field: Field, stretches: list[_Steps]) -> list[str]:
+    """RK4 follows a count until the numbers run out."""
+    lookout = Lookout(field)
+    if any((np.abs(stretch.values[:, 1:]) < _LEAST).any() for stretch in stretches):
+        for stretch in stretches:
+            field.enter(stretch.start, stretch.end)
+            for now, length, state in zip(stretch.steps[1:], np.diff(stretch.steps), stretch.values.T[1:], strict=True):
+                lookout.step(now, length, state, _LEAST, last=now == stretch.steps[-1])
+    return lookout.warnings()
+
+
 def solve_rk4(field: Field, state: Array, edges: Array, step: float) -> tuple[list[Stretch], float, list[str]]:
     """The stretches, the estimated error relative to each compartment's largest size, and a warning if it is large."""
     coarse, fine = _march(field, state, edges, step, False), _march(field, state, edges, step, True)
@@ -103,12 +116,13 @@ def solve_rk4(field: Field, state: Array, edges: Array, step: float) -> tuple[li
     better = np.hstack([stretch.values[:, ::2] for stretch in fine])
     errors = np.abs(ours - better).max(axis=1) * 16 / 15 / np.maximum(np.abs(better).max(axis=1), 1e-300)
     error = float(errors.max())
+    troughs = _troughs(field, coarse)
     if error <= _COARSE:
-        return list(coarse), error, []
+        return list(coarse), error, troughs
     advice = min(step * (1e-6 / error) ** 0.25, step / 2)
     warning = (
         f"The RK4 step of {step:g} is too coarse: the estimated relative error in "
         f"{field.dynamics.names[field.live[errors.argmax()]]} is {error:.2g}. "
         f"Use a step of about {advice:.1g}, or leave `solver` out for an adaptive method."
     )
-    return list(coarse), error, [warning]
+    return list(coarse), error, [warning, *troughs]

@@ -23,12 +23,13 @@ from syphsim.solve.tape import FIRST_STATE_ROW
 class Paths:
     """`levels` by run, time and variable. `peaks` by run, variable, and value or time.
 
-    `firings` is by period and flow, summed over the runs.
+    `firings` is by period and flow, summed over the runs. `totals` is by run and flow.
     """
 
     levels: Array
     peaks: Array
     firings: Array
+    totals: Array
 
 
 class Simulator:
@@ -51,7 +52,8 @@ class Simulator:
         else:
             parts = [self._single(run, rows[:, index].copy(), edges[:, index]) for index, run in enumerate(runs)]
         levels, peaks = np.concatenate([part.levels for part in parts]), np.concatenate([part.peaks for part in parts])
-        return Paths(levels, peaks, np.sum([part.firings for part in parts], axis=0))
+        totals = np.concatenate([part.totals for part in parts])
+        return Paths(levels, peaks, np.sum([part.firings for part in parts], axis=0), totals)
 
     def _block(self, runs: range, rows: Array, edges: Array) -> Paths:
         net, times, count = self._net, self._scenario.times, len(runs)
@@ -69,7 +71,8 @@ class Simulator:
         now, bad = status[exact_lanes.NOW, :count], status[exact_lanes.BAD_FLOW, :count]
         worst = int(bad.argmax() if bad.max() >= 0 else now.argmin())
         self._require_finished(runs[worst], now[worst], int(bad[worst]))
-        return Paths(levels[:count], peaks.T[:count].reshape(count, variables, 2), np.diff(firings, axis=0))
+        tops = peaks.T[:count].reshape(count, variables, 2)
+        return Paths(levels[:count], tops, np.diff(firings, axis=0), counts.T[:count].copy())
 
     def _single(self, number: int, rows: Array, edges: Array) -> Paths:
         scenario, net, times = self._scenario, self._net, self._scenario.times
@@ -91,7 +94,7 @@ class Simulator:
             longest = min(scenario.solver.step or math.inf, scenario.horizon / FORCED_STEPS if net.timed else math.inf)
             leap_kernel.run_leaping(net, run, self._stream(number), self._stream(number, 1), longest)
         self._require_finished(number, run.status[exact_kernel.NOW], int(run.status[exact_kernel.BAD_FLOW]))
-        return Paths(run.levels[None], run.peaks[None], run.firings[1:])
+        return Paths(run.levels[None], run.peaks[None], run.firings[1:], run.firings[1:].sum(axis=0)[None])
 
     def _require_finished(self, number: int, now: float, bad_flow: int) -> None:
         scenario, where = self._scenario, f"near t = {now:g} in run {number + 1}"

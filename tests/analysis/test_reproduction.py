@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import syphsim
-from syphsim.analysis.reproduction import Invasion
+from syphsim.analysis.invasion import Invasion
 from syphsim.analysis.reproduction_many import ManyR0
 from syphsim.inputs.values import arithmetic
 from tests.support import RandomModel, case, model
@@ -37,9 +37,7 @@ def test_the_papers_closed_forms_hold_at_random_values(name):
     for column, together in zip(values.T, ManyR0(base, names).together(values), strict=True):
         scenario = base.with_values(dict(zip(names, column, strict=True)))
         expected = _value(PAPERS[name], scenario)
-        assert [Invasion(scenario).result.value, together, _value(formula, scenario)] == approx(
-            [expected] * 3, rel=1e-11
-        )
+        assert [Invasion(scenario).r0, together, _value(formula, scenario)] == approx([expected] * 3, rel=1e-11)
 
 
 def test_matrix_square_and_elasticities():
@@ -216,9 +214,9 @@ def test_the_same_models_typed_as_equations(name):
         (["S -> I: 0.01*S*I", "I -> R: I", "R -> I: 0.1*R"], "people in R"),
         (["S -> I: S*sqrt(I)", "I -> S: I"], "no finite slope"),
         (["S -> I: S*sqrt(I)*sqrt(I)", "I -> S: I"], "not smooth"),
-        (["S -> I: S*I/(S + I)", "I -> S: I", " -> S: 0.01*S"], "does not settle"),
-        (["S -> I: S*I/(S + I)", "I -> S: I", " -> S: 1"], "does not settle"),
-        (["S -> I: 3*S*I/(S + I)", "I -> S: I", "S -> : 0.01*S"], "dies out"),
+        (["S -> I: S*I/100", "I -> S: I", " -> S: 0.01*S"], "does not settle"),
+        (["S -> I: S*I/100", "I -> S: I", " -> S: 1"], "does not settle"),
+        (["S -> I: 3*S*I/(S + I)", "I -> S: I + I^2", "S -> : 0.01*S"], "dies out"),
         (["S -> I: -0.01*S*I", "I -> S: I"], "negative rate"),
         (["I -> S: I"], "no flow or term counts"),
     ],
@@ -259,7 +257,7 @@ def test_an_elasticity_at_a_corner_is_not_given():
 @pytest.mark.parametrize("seed", range(25))
 def test_r0_agrees_with_the_jacobian_on_random_models(seed):
     random = RandomModel(seed, closed=seed % 2)
-    r0 = Invasion(random.scenario).result.value
+    r0 = Invasion(random.scenario).r0
     assert (r0 > 1) == (random.growth_rate() > 0)
     assert random.growth_rate(beta=1 / r0) == approx(0, abs=1e-10)
 

@@ -7,7 +7,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 import syphsim
 from syphsim import ComputationError
-from tests.support import case, command, model
+from tests.support import case, command, fault, json_of, model, said
 
 
 def test_testing_is_forward_at_gamma_1_1():
@@ -123,3 +123,35 @@ def test_counts_of_a_billion_and_rates_of_1e_11():
 def test_a_parameter_that_cannot_bring_r0_to_one(name, parameter, message):
     with pytest.raises(ComputationError, match=message):
         syphsim.threshold(name, parameter)
+
+
+def test_branches_are_followed_in_a_parameter_that_r0_lacks():
+    data = json_of("threshold", "nu", "--scenario", fault("hopf-parameter-refused"))
+    assert (data["critical_value"], data["elimination_value"]) == (None, None)
+    assert sorted(point["value"] for point in data["hopf"]) == approx([2.063624, 13.61693], rel=1e-6)
+
+
+@pytest.mark.parametrize("today", [0, 2, 9])
+def test_a_fold_in_a_parameter_that_r0_lacks(today):
+    """Endemic states solve (1 - I)(0.5 + a*I) = 1, which has roots from a = 3/2 + sqrt(2)."""
+    scenario = model(["S -> I: S*I*(0.5 + a*I)", "I -> S: I"], {"S": 0.9, "I": 0.1}, ["I"], {"a": today})
+    result = syphsim.threshold(scenario, "a")
+    assert (result.critical_value, result.elimination_value) == (None, approx(1.5 + math.sqrt(2)))
+    assert (result.safe_side, result.is_safe(result.elimination_value)) == ("below", today < 3)
+
+
+def test_a_branch_ends_where_the_named_infection_does():
+    result = syphsim.threshold(fault("coinfection-never-eliminated"), "tau")
+    assert (result.critical_value, result.elimination_value) == approx((1.45093, 1.48), rel=1e-5)
+
+
+def test_a_value_that_is_already_safe_gets_no_advice_to_raise_it():
+    summary = said("threshold", "bc", "--scenario", fault("already-eliminated-wording"), "--no-plots")
+    assert summary.startswith("Today's bc of 7.5 is already on the safe side: no endemic state was found below 7.85845")
+    assert "a rise" not in summary and "must be" not in summary
+
+
+def test_every_special_point_has_its_r0():
+    result = syphsim.threshold(fault("hopf-row-lacks-r0"), "K")
+    assert [point.r0 for point in result.hopf] == approx([8.6115], rel=1e-5)
+    assert result.branches["r0"].to_numpy() == approx(result.branches["K"] / (14 * 74 / 1040), rel=1e-6)

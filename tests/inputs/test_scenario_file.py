@@ -95,7 +95,7 @@ def test_files_as_people_save_them_read_as_the_clean_one(data):
         ("model: testing\nuncertainty: {gamma: [0.9, 0.5]}", 2, "reversed"),
         ("model: testing\nuncertainty: {gamma: [0,1, 0,5]}", 2, "needs 2 numbers"),
         ("model: testing\nuncertainty: {gamma: [-1, 1]}", 2, "impossible"),
-        ("model: testing\nformat: 2", 2, "Upgrade"),
+        ("model: testing\nformat: 99", 2, "Upgrade"),
         ("model: !!python/object/apply:os.getcwd []", 1, "no meaning"),
         ("model: testing\n---\nmodel: sis", 3, "second document"),
         ("extends: scenario.yaml", 1, "cycle"),

@@ -7,9 +7,11 @@ import math
 import numpy as np
 from scipy import special
 
-from syphsim.analysis.fit.criterion import LARGEST_DISPERSION, Criterion, Scatter
+from syphsim.analysis.fit.criterion import Criterion
+from syphsim.analysis.fit.likelihoods import LARGEST_DISPERSION
 from syphsim.analysis.fit.objective import Space
 from syphsim.analysis.fit.profile import Trace
+from syphsim.analysis.fit.scatter import Scatter
 from syphsim.arrays import Array
 from syphsim.errors import counted, listing
 
@@ -60,31 +62,56 @@ def about_errors(criterion: Criterion, scatter: Scatter, parameters: int) -> lis
             "not a validation: a close fit says nothing about whether the model is right."
             + ("" if scatter.known else " No intervals can be given.")
         )
-    elif not scatter.estimated and special.chdtrc(scatter.freedom, scatter.pearson) < 1e-3:
-        found.append(
-            f"The counts vary {scatter.pearson / scatter.freedom:.3g} times as much as Poisson counts do, so the "
-            "intervals are too narrow. Use `method: negative-binomial`."
-        )
-    if LARGEST_DISPERSION / 10 < criterion.dispersion < math.inf:
-        found.append("The counts vary no more than Poisson counts do, so the dispersion is at its upper limit.")
+    found += _about_scales(criterion, scatter)
     for index, source in enumerate(data.sources):
-        errors = scatter.standardised[data.rows(index)]
-        # The correlation of neighbours, two standard errors above what independent errors give.
-        limit = max(0.4, 2 / math.sqrt(len(errors)) - 1 / len(errors))
-        if len(errors) >= 8 and errors[1:] @ errors[:-1] > limit * (errors @ errors):
+        if _comes_in_runs(scatter.standardised[data.rows(index)], data.times[data.rows(index)]):
             found.append(
                 f"The errors of '{source.name}' come in runs above and below the model, so it misses a pattern in "
                 "the data. The intervals assume independent errors, and are probably too narrow."
             )
-    if criterion.counts and any(source.kind == "cumulative" for source in data.sources):
-        found.append("A count likelihood is of the period counts. Their running sums hold the same information.")
+    if criterion.parts and any(source.kind == "cumulative" for source in data.sources):
+        found.append("A likelihood is of the period counts. Their running sums hold the same information.")
     running = data.accumulated(data.values)
     sizes = [
         np.abs(running[data.rows(index)]).max() * math.sqrt(source.weight) for index, source in enumerate(data.sources)
     ]
-    if not criterion.counts and max(sizes) > 30 * min(sizes):
+    if not criterion.parts and max(sizes) > 30 * min(sizes):
         small = data.sources[int(np.argmin(sizes))].name
-        found.append(f"'{small}' is so much smaller than another series that it barely counts. Give it a `weight`.")
+        found.append(
+            f"'{small}' is so much smaller than another series that it barely counts. "
+            "Give it a `weight`, or use `method: normal`, under which each series has its own sd."
+        )
+    return found
+
+
+def _comes_in_runs(errors: Array, times: Array) -> bool:
+    """Whether the correlation of neighbours is two standard errors above what independent errors give."""
+    _, moments = np.unique(times, return_inverse=True)
+    errors = np.bincount(moments, errors) / np.sqrt(np.bincount(moments))
+    limit = max(0.4, 2 / math.sqrt(len(errors)) - 1 / len(errors))
+    return len(errors) >= 8 and bool(errors[1:] @ errors[:-1] > limit * (errors @ errors))
+
+
+def _about_scales(criterion: Criterion, scatter: Scatter) -> list[str]:
+    if not criterion.parts or scatter.freedom <= 0:
+        return []
+    found, several = [], len(criterion.parts) > 1
+    for part, scale, freedom in zip(criterion.parts, criterion.scales, scatter.freedoms, strict=True):
+        source, pearson = part.source, float((scatter.standardised[part.rows] ** 2).sum())
+        what = f"The values of '{source.name}'" if several or not part.family.counts else "The counts"
+        fitted = source.scale is not None and bool(source.scale.names)
+        if part.is_free and several and freedom < 3:
+            key = part.family.scale_name
+            found.append(f"'{source.name}' has too few points to show its own scatter. Give it a `{key}`.")
+        elif not (part.is_free or fitted) and freedom > 0.5 and special.chdtrc(freedom, pearson) < 1e-3:
+            remedy = f"Leave `{part.family.scale_name}` out" if source.scale else "Use `method: negative-binomial`"
+            allowed = "Poisson counts do" if source.method == "poisson" else f"its {source.method} method allows"
+            found.append(
+                f"{what} vary {pearson / freedom:.3g} times as much as {allowed}, so the intervals are too narrow. "
+                f"{remedy}."
+            )
+        elif source.method == "negative-binomial" and not several and scale > LARGEST_DISPERSION / 10:
+            found.append("The counts vary no more than Poisson counts do, so the dispersion is at its upper limit.")
     return found
 
 

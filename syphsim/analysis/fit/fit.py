@@ -10,22 +10,42 @@ import numpy as np
 import pandas as pd
 
 from syphsim import limits
-from syphsim.analysis import sampling
 from syphsim.analysis.fit import diagnosis
-from syphsim.analysis.fit.criterion import Criterion, Scatter
+from syphsim.analysis.fit.criterion import Criterion
+from syphsim.analysis.fit.loading import load_observations
 from syphsim.analysis.fit.objective import Differenced, Simulation, Space
-from syphsim.analysis.fit.observations import Observations, load_observations
-from syphsim.analysis.fit.optimise import Optimum, choose_starts, descend, polish
+from syphsim.analysis.fit.observations import Observations
+from syphsim.analysis.fit.optimise import Optimum
+from syphsim.analysis.fit.problem import Bootstrap, Problem, Trials
 from syphsim.analysis.fit.profile import Profiler, Trace
-from syphsim.analysis.fit.scores import Holdout, mape, residual_table, score_holdout
-from syphsim.analysis.reproduction import Invasion
+from syphsim.analysis.fit.reach import beyond_reach, possible_rows
+from syphsim.analysis.fit.scatter import Scatter, scatter_about
+from syphsim.analysis.fit.scores import Holdout, mape, new_data_band, residual_table, score_holdout
+from syphsim.analysis.invasion import Invasion
+from syphsim.analysis.reproduction import Reproduction, reproduction
 from syphsim.analysis.reproduction_many import ManyR0
 from syphsim.arrays import Array, pieces
-from syphsim.errors import ComputationError, InputError, Place, listing
+from syphsim.errors import InputError, Place, listing
+from syphsim.inputs.span import with_span
+from syphsim.model.calendar import Calendar
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.scenario import Distribution, FitPlan, Scenario
+from syphsim.model.expression import constant
+from syphsim.model.scenario import Distribution, Scenario
 from syphsim.solve.integrate import integrate
 from syphsim.solve.workers import COMPILING, Workers
+
+
+@dataclass(frozen=True)
+class FittedSeries:
+    """`read_as` says when its rows are compared. `dispersion` and `sd` are None unless its method has one."""
+
+    name: str
+    method: str
+    kind: str
+    points: int
+    dispersion: float | None
+    sd: float | None
+    read_as: str
 
 
 @dataclass(frozen=True)
@@ -39,9 +59,9 @@ class FitResult:
     fitted: Scenario
     method: str
     estimates: dict[str, float]
-    r0: float | None
+    reproduction: Reproduction
     intervals: dict[str, tuple[float, float]]
-    dispersion: float | None
+    series: list[FittedSeries]
     data: Observations
     residuals: pd.DataFrame
     profiles: pd.DataFrame
@@ -53,82 +73,18 @@ class FitResult:
     agreeing: int
     warnings: tuple[str, ...]
 
+    @property
+    def r0(self) -> float | None:
+        return self.reproduction.value
 
-class Problem:
-    """A scenario, its data and a criterion."""
-
-    def __init__(self, scenario: Scenario, plan: FitPlan, criterion: Criterion) -> None:
-        self.scenario, self.plan, self.criterion = scenario, plan, criterion
-        self.space = Space(scenario, plan)
-        self.simulate = Simulation(scenario, self.space, criterion.data)
-
-    def residuals(self, points: Array) -> Array:
-        return self.criterion.residuals(self.simulate(points))
-
-    def predicted(self, point: Array) -> Array:
-        return self.simulate(point[:, None])[:, 0]
-
-    def starts(self, count: int, seed: int) -> list[Array]:
-        """The scenario's own values, and the best of a Latin hypercube over the bounds."""
-        rough, size = Simulation(self.scenario, self.space, self.criterion.data, 1e-5), len(self.space.names)
-        points = np.array(list(sampling.latin_hypercube(self.space.names, 32 * max(count, 8 * size), seed).values()))
-        predicted = rough(points, careful=False)
-        if np.isfinite(predicted).all(axis=0).mean() < 0.25:  # a stiff model: try fewer points, with care
-            points = points[:, : 4 * count]
-            predicted = self.simulate(points)
-        with np.errstate(all="ignore"):
-            costs = (self.criterion.residuals(predicted) ** 2).sum(axis=0)
-        return [self.space.guess, *choose_starts(costs, points, count - 1)][:count]
-
-    def search(self, starts: list[Array], workers: Workers) -> tuple[Optimum, list[Optimum]]:
-        found: list[Optimum] = []
-        for start in starts:
-            workers.report("Fitting", len(found), len(starts))
-            found.append(descend(self.residuals, start))
-        best = min(found, key=lambda optimum: optimum.cost)
-        if best.cost >= 1e200:
-            reason = self.simulate.failures[0] if self.simulate.failures else "what the data observe is not finite."
-            raise ComputationError(f"the model could not be solved at any start: {reason}", "Narrow the bounds.")
-        best = self.settle(best.point)
-        if math.isfinite(self.criterion.dispersion):  # costs are comparable only at one dispersion
-            found = [descend(self.residuals, optimum.point) for optimum in found]
-            best = self.settle(min([best, *found], key=lambda optimum: optimum.cost).point)
-        return best, found
-
-    def settle(self, point: Array) -> Optimum:
-        """Polish an optimum, in turn with the dispersion if there is one."""
-        best = polish(self.residuals, point)
-        for _ in range(20 if math.isfinite(self.criterion.dispersion) else 0):
-            before, self.criterion = (
-                self.criterion.dispersion,
-                self.criterion.with_best_dispersion(self.predicted(best.point)),
-            )
-            best = polish(self.residuals, best.point)
-            if abs(math.log(self.criterion.dispersion / before)) < 1e-4:
-                break
-        return best
+    @property
+    def dispersion(self) -> float | None:
+        """Of the first negative-binomial series."""
+        return next((series.dispersion for series in self.series if series.dispersion is not None), None)
 
 
-class _Bootstrap:
-    """Refits to new data drawn from the fitted model. Each starts somewhere within the intervals, so that
-    a direction which the data do not fix is spread over its range and not left at the estimate."""
-
-    def __init__(
-        self, scenario: Scenario, plan: FitPlan, criterion: Criterion, scatter: Scatter, starts: Array, seed: int
-    ) -> None:
-        self._simulate = Problem(scenario, plan, criterion).simulate
-        self._criterion, self._scatter, self._starts, self._seed = criterion, scatter, starts, seed
-
-    def __call__(self, numbers: range) -> Array:
-        return np.array([self._refit(np.random.default_rng([self._seed, number])) for number in numbers]).T
-
-    def _refit(self, random: np.random.Generator) -> Array:
-        criterion = replace(self._criterion, values=self._scatter.replicate(random))
-        start = self._starts[:, random.integers(self._starts.shape[1])]
-        return descend(lambda points: criterion.residuals(self._simulate(points)), start, 1e-6).point
-
-
-def set_up(scenario: Scenario, holdout: int, warnings: list[str]) -> tuple[Problem, Observations]:
+def set_up(scenario: Scenario, holdout: int, warnings: list[str]) -> tuple[Problem, Observations, Scenario]:
+    """Also gives the scenario back, in years if it stated no unit and its data are on the calendar."""
     if scenario.fit is None:
         remedy = "Add a `fit` section with `parameters` and `data`. docs/fitting.md shows one."
         raise InputError(
@@ -137,7 +93,7 @@ def set_up(scenario: Scenario, holdout: int, warnings: list[str]) -> tuple[Probl
     plan = scenario.fit
     if Dynamics(scenario, list(plan.bounds)).span_varies:
         raise InputError("the start or horizon depends on a fitted parameter.", "Give them as numbers.")
-    data = load_observations(scenario, plan, holdout, warnings)
+    data, on_calendar = load_observations(scenario, plan, holdout, warnings)
     if len(data.values) > limits.FIT_POINTS:
         raise InputError(
             f"the fit has {len(data.values):,} points, and the limit is {limits.FIT_POINTS:,}.", "Use longer periods."
@@ -146,7 +102,24 @@ def set_up(scenario: Scenario, holdout: int, warnings: list[str]) -> tuple[Probl
         warnings.append(f"The fit holds {listing(fixed)} fixed, so its intervals leave that uncertainty out.")
     if scenario.solver.stochastic:
         warnings.append("The fit uses the model's equations (its mean field), not stochastic runs.")
-    return Problem(scenario, plan, Criterion.of(plan.method, data.only(~data.held_out))), data
+    if on_calendar and not scenario.model.time_unit:
+        scenario = replace(scenario, model=replace(scenario.model, time_unit="year"), calendar=Calendar("year"))
+        data = replace(data, readings=(f"{data.readings[0]} Rates are taken to be per year.", *data.readings[1:]))
+    covering = with_span(scenario, {"end": constant(data.ends.max())}) if data.ends.max() > scenario.end else scenario
+    return Problem(covering, plan, Criterion.of(data.only(~data.held_out))), data, scenario
+
+
+def _without_impossible_rows(
+    problem: Problem, data: Observations, trials: Trials, warnings: list[str]
+) -> tuple[Problem, Observations, Trials]:
+    possible = possible_rows(problem.criterion, trials[1], warnings)
+    if possible.all():
+        return problem, data, trials
+    kept = data.held_out.copy()
+    kept[~data.held_out] = possible
+    data = data.only(kept)
+    problem = Problem(problem.scenario, problem.plan, Criterion.of(data.only(~data.held_out)))
+    return problem, data, (trials[0], trials[1][possible])
 
 
 def _profiles(
@@ -155,7 +128,7 @@ def _profiles(
     """A profile can come upon a better optimum than the search did. Then it all starts again from there."""
     size = len(best.point)
     for last in (False, False, True):
-        scatter = Scatter(problem.criterion, *Differenced(problem.simulate, size)(best.point))
+        scatter = scatter_about(problem.criterion, *Differenced(problem.simulate, size)(best.point))
         profiler, traces = Profiler(problem.residuals, best, scatter, found), list[Trace]()
         for index in range(size if scatter.known else 0):
             workers.report("Profiling", index, size)
@@ -183,64 +156,92 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
             "the number of starts or samples is out of range.", "Use 1 to 1,000 starts and up to 10,000 samples."
         )
     warnings = list(scenario.warnings)
-    problem, data = set_up(scenario, holdout, warnings)
-    space = problem.space
+    problem, data, scenario = set_up(scenario, holdout, warnings)
     workers.report(COMPILING, 0, starts)
-    best, found = problem.search(problem.starts(starts, seed), workers)
+    problem, data, trials = _without_impossible_rows(problem, data, problem.trials(starts, seed), warnings)
+    best, found = problem.search(problem.starts(starts, trials), workers)
     best, scatter, profiler, traces = _profiles(problem, best, found, workers)
+    space, criterion, training = problem.space, problem.criterion, ~data.held_out
     estimates = dict(zip(space.names, space.values(best.point[:, None])[:, 0].tolist(), strict=True))
     fitted = replace(
         scenario.with_values(estimates), name=f"{scenario.name}-fitted", fit=None, reference=(), warnings=()
     )
-    reproduction = Invasion(fitted).result
-    r0_trace = _r0_profile(fitted, space, profiler) if traces and reproduction.value else None
+    r0 = reproduction(Invasion(fitted))
+    r0_trace = _r0_profile(fitted, space, profiler) if traces and r0.value else None
     intervals, profiles = _intervals(space, traces, r0_trace)
-
-    points = np.empty((len(best.point), 0))
-    if traces and draws:
-        inside = np.hstack([trace.inside for trace in traces])
-        prepare = functools.partial(_Bootstrap, scenario, problem.plan, problem.criterion, scatter, inside, seed)
-        chunks = [range(piece.start, piece.stop) for piece in pieces(draws, 20)]
-        points = np.hstack(list(workers.map(prepare, chunks, "Drawing", compiled=False)))
+    points = _joint_draws(problem, scatter, traces, draws, seed, workers)
     values = dict(zip(space.names, space.values(points), strict=True))
-    kept = {name: spread for name, spread in fitted.uncertainty.items() if spread.family != "draws"}
-    joint = {
-        name: Distribution("draws", tuple(float(f"{x:.9g}") for x in row)) for name, row in values.items() if len(row)
-    }
-
-    curves = Simulation(scenario, space, data)(np.column_stack([best.point, points]))
-    table, training = residual_table(data, curves[:, 0], curves[:, 1:]), ~data.held_out
-    criterion = problem.criterion
-    extra = len(data.sources) if not criterion.counts else int(math.isfinite(criterion.dispersion))
-    close = best.cost * 1.001 + (
-        0.05 * scatter.allowance(np.full(training.sum(), training.sum() ** -0.5)) if scatter.known else 1e-10
-    )
-    agreeing = max(1, sum(optimum.cost <= close for optimum in found))
+    curves = Simulation(problem.scenario, space, data)(np.column_stack([best.point, points]))
+    table = residual_table(scenario, data, curves, new_data_band(data, curves, scatter, seed))
+    agreeing = _agreeing(best, found, scatter, int(training.sum()), len(profiler.jacobian))
+    warnings += beyond_reach(criterion, curves[training, 0], trials[1])
     warnings += diagnosis.about_errors(criterion, scatter, len(estimates))
     warnings += diagnosis.about_parameters(space, best.point, profiler.jacobian, traces)
     warnings += diagnosis.about_search(len(found), agreeing, problem.simulate.failures)
-    warnings += [*integrate(Dynamics(fitted)).warnings, *reproduction.warnings]
+    warnings += [*integrate(Dynamics(fitted)).warnings, *r0.warnings]
     return FitResult(
         scenario=scenario,
-        fitted=replace(fitted, uncertainty=kept | joint),
+        fitted=_with_draws(fitted, values),
         method=problem.plan.method,
         estimates=estimates,
-        r0=reproduction.value,
+        reproduction=r0,
         intervals=intervals,
-        dispersion=criterion.dispersion if math.isfinite(criterion.dispersion) else None,
+        series=_series(criterion),
         data=data,
         residuals=table,
         profiles=profiles,
         draws=pd.DataFrame(values),
         mape=mape(table["fitted"].to_numpy()[training], table["observed"].to_numpy()[training]),
-        aic=2 * (len(estimates) + extra) - 2 * criterion.log_likelihood(curves[training, 0])
-        if scatter.known
-        else math.nan,
+        aic=_aic(criterion, curves[training, 0], len(estimates)) if scatter.known else math.nan,
         holdout=score_holdout(data, curves[:, 0]),
         starts=len(found),
         agreeing=agreeing,
-        warnings=tuple(warnings),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _joint_draws(
+    problem: Problem, scatter: Scatter, traces: list[Trace], draws: int, seed: int, workers: Workers
+) -> Array:
+    if not (traces and draws):
+        return np.empty((len(problem.space.names), 0))
+    inside = np.hstack([trace.inside for trace in traces])
+    prepare = functools.partial(Bootstrap, problem.scenario, problem.plan, problem.criterion, scatter, inside, seed)
+    chunks = [range(piece.start, piece.stop) for piece in pieces(draws, 20)]
+    return np.hstack(list(workers.map(prepare, chunks, "Drawing", compiled=False)))
+
+
+def _with_draws(fitted: Scenario, values: dict[str, Array]) -> Scenario:
+    kept = {name: spread for name, spread in fitted.uncertainty.items() if spread.family != "draws"}
+    rounded = {name: tuple(float(f"{x:.9g}") for x in row) for name, row in values.items() if len(row)}
+    return replace(fitted, uncertainty=kept | {name: Distribution("draws", row) for name, row in rounded.items()})
+
+
+def _agreeing(best: Optimum, found: list[Optimum], scatter: Scatter, rows: int, residuals: int) -> int:
+    """How many starts ended as good as the best, to well within what an interval allows."""
+    evenly = (np.arange(residuals) < rows) * rows**-0.5
+    close = best.cost * (1.001 if rows == residuals else 1) + (
+        0.05 * scatter.allowance(evenly) if scatter.known else 1e-10
+    )
+    return max(1, sum(optimum.cost <= close for optimum in found))
+
+
+def _aic(criterion: Criterion, predicted: Array, parameters: int) -> float:
+    scales = sum(part.is_free for part in criterion.parts) if criterion.parts else len(criterion.data.sources)
+    return 2 * (parameters + scales) - 2 * criterion.log_likelihood(predicted)
+
+
+def _series(criterion: Criterion) -> list[FittedSeries]:
+    data, found = criterion.data, []
+    for index, (source, reading) in enumerate(zip(data.sources, data.readings, strict=True)):
+        scale = {criterion.parts[index].family.scale_name: criterion.scales[index]} if criterion.parts else {}
+        points = len(data.rows(index))
+        found.append(
+            FittedSeries(
+                source.name, source.method, source.kind, points, scale.get("dispersion"), scale.get("sd"), reading
+            )
+        )
+    return found
 
 
 def _intervals(

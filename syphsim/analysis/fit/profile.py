@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from syphsim.analysis.fit.criterion import Scatter
 from syphsim.analysis.fit.objective import Differenced, Residuals
 from syphsim.analysis.fit.optimise import Optimum, refine
+from syphsim.analysis.fit.scatter import Scatter
 from syphsim.arrays import Array
 
 _MOST_STEPS = 40

@@ -16,6 +16,7 @@ from typing import Any
 
 from syphsim import limits
 from syphsim.errors import InputError, Place, choices, listing
+from syphsim.inputs.tables.periods import month_number
 from syphsim.inputs.text import decode, loose, read_bytes, tidy
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
@@ -24,13 +25,17 @@ _SPACES = " "
 
 @dataclass(frozen=True)
 class Reading:
-    """The options that settle what a file leaves open. `decimal` is point or comma, and `dates` dmy or mdy."""
+    """The options that settle what a file leaves open. `decimal` is point or comma, and `dates` dmy or mdy.
+
+    `year_starts` is the month in which a financial year such as 2012/13 begins.
+    """
 
     decimal: str | None = None
     dates: str | None = None
     encoding: str | None = None
     sheet: str | None = None
     year: str | None = None
+    year_starts: str | None = None
 
     def __post_init__(self) -> None:
         for option, allowed in (("decimal", ("point", "comma", ".", ",")), ("dates", ("dmy", "mdy"))):
@@ -38,6 +43,8 @@ class Reading:
                 raise InputError(f"{option} is '{value}'.", f"It must be {allowed[0]} or {allowed[1]}.")
         if self.year and not re.fullmatch(r"[12][0-9]{3}", str(self.year)):
             raise InputError(f"year is '{self.year}'.", "Give it in four digits.")
+        if self.year_starts and not month_number(str(self.year_starts)):
+            raise InputError(f"year_starts is '{self.year_starts}'.", "Give a month, such as july or 7.")
 
 
 class Exact(str):
@@ -176,4 +183,4 @@ def _cell(value: object) -> str:
 
 def option(name: str, example: str = "") -> str:
     """How to give a reading option, for a message."""
-    return f"--{name}{' ' if example else ''}{example} (`{name}:` in a fit)"
+    return f"--{name.replace('_', '-')}{' ' if example else ''}{example} (`{name}:` in a fit)"

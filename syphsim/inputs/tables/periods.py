@@ -10,6 +10,7 @@ import unicodedata
 from dataclasses import dataclass, replace
 
 from syphsim.inputs.text import loose
+from syphsim.model.calendar import DAYS, unit_named
 
 _MONTH_NAMES = (
     "january janeiro enero janvier|february fevereiro febrero fevrier|march marco marzo mars|april abril avril|"
@@ -34,16 +35,21 @@ _WORDS = {
 }
 _PER_YEAR = {"year": 1.0, "quarter": 4.0, "month": 12.0, "week": 365.25 / 7}
 _MOST = {"quarter": 4, "month": 12, "week": 53}
+USUAL_FIRST_MONTH = 4  # of a financial year in Britain, Canada, India, Japan and South Africa
 FINENESS = ("year", "quarter", "month", "week", "day")
 
 
 @dataclass(frozen=True)
 class Period:
-    """Number `index`, from 1, of its `unit` within a year. The year is None where the label leaves it out."""
+    """Number `index`, from 1, of its `unit` within a year. The year is None where the label leaves it out.
+
+    A financial year has a `first_month` other than January.
+    """
 
     unit: str
     year: int | None
     index: int = 1
+    first_month: int = 1
 
     def within(self, year: int) -> Period:
         return self if self.year else replace(self, year=year)
@@ -54,11 +60,25 @@ class Period:
 
     @property
     def start(self) -> float:
-        return (self.year or 0) + (self.index - 1) * self.length
+        return (self.year or 0) + (self.first_month - 1) / 12 + (self.index - 1) * self.length
 
     @property
     def date(self) -> datetime.date:
         return datetime.date(self.year or 1, 1, 1) + datetime.timedelta(self.index - 1)
+
+    def opens(self, later: int = 0, sunday: bool = False) -> datetime.datetime:
+        """The first moment of this period, or of the one so many `later`.
+
+        Week 1 is the first with four days in its year. It opens on a Monday (ISO), or else on a `sunday`.
+        """
+        year, passed = self.year or 1, self.index - 1 + later
+        if self.unit == "day":
+            return datetime.datetime(year, 1, 1) + datetime.timedelta(passed)
+        if self.unit == "week":
+            fourth = datetime.datetime(year, 1, 4)
+            return fourth + datetime.timedelta(7 * passed - (fourth.weekday() + sunday) % 7)
+        months = passed * round(12 * self.length) + self.first_month - 1
+        return datetime.datetime(year + months // 12, months % 12 + 1, 1)
 
 
 def _words(text: str) -> list[str]:
@@ -80,6 +100,15 @@ def named_unit(header: str) -> str | None:
     return next((unit for unit in ("date", "week", "month", "quarter", "year", "time") if unit in found), None)
 
 
+def counted_unit(header: str) -> str | None:
+    """The unit that a column of plain numbers counts in, where its name says: `week`, or `time (days)`."""
+    units = {unit_named(word) for word in _words(header)} | {named_unit(header)} if named_unit(header) else set()
+    units &= DAYS.keys()
+    if len(units) > 1:  # `day of year`, or `days since week 1`
+        return next(filter(None, map(unit_named, _words(header))))
+    return units.pop() if units else None
+
+
 def _day(year: int, month: int, day: int) -> Period | None:
     try:
         return Period("day", year, datetime.date(year, month, day).timetuple().tm_yday)
@@ -99,12 +128,28 @@ def _full_year(word: str) -> int:
     return int(word) if len(word) == 4 else int(word) + (2000 if int(word) < 50 else 1900)
 
 
+def financial_year(text: str, first_month: int = USUAL_FIRST_MONTH) -> Period | None:
+    """A label such as 2012-13, 2012/2013 or FY 2012/13, which is placed by its first year."""
+    found = re.fullmatch(r"(?:fy|ano|year)?\s*(\d{4})\s*[-/–]\s*(\d{2}|\d{4})\s*[a-z*†‡]?", text.strip().lower()[:40])
+    if not found or not _is_year(found[1]) or not str(int(found[1]) + 1).endswith(found[2]):
+        return None
+    return Period("year", int(found[1]), first_month=first_month)
+
+
+def month_number(text: str) -> int | None:
+    """From a month's name or number."""
+    word = loose(text)
+    return int(word) if re.fullmatch(r"0?[1-9]|1[0-2]", word) else _MONTHS.get(word)
+
+
 @functools.lru_cache(maxsize=100_000)
 def parse_period(text: str, unit: str | None = None, day_first: bool = True) -> Period | None:
     """None if the text is no calendar label. `unit` is what the column's name announces."""
     text = re.sub(r"\s*[(\[].*[)\]]$|[T ]\d\d?:\d\d.*$|[*†‡¹²³]+$|(?<=^\d{4})[.,]0+$", "", text.strip()[:80])
     if re.match(r"[<>≤≥]|-\d", text) or re.fullmatch(r"\d+[.,]\d+", text):
         return None
+    if (financial := financial_year(text)) and not re.search(r"[-/–]\s*(0[1-9]|1[0-2])$", text):
+        return financial  # 2010-11 could be November, which only the rest of its column can settle
     words = [
         word
         for word in _words(re.sub(r"(?<=\d)(?:[ºª°]|st|nd|rd|th)", " ", text))

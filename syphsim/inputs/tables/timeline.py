@@ -13,10 +13,13 @@ from syphsim.inputs.tables import cells
 from syphsim.inputs.tables.grid import option
 from syphsim.inputs.tables.periods import (
     FINENESS,
+    USUAL_FIRST_MONTH,
     Period,
     day_comes_first,
+    financial_year,
     is_total,
     is_unknown,
+    month_number,
     named_unit,
     parse_period,
 )
@@ -83,6 +86,26 @@ def title_year(table: Table) -> int:
     return int(years.pop())
 
 
+def financial_years(table: Table, labels: list[str]) -> list[Period | None]:
+    """The labels as financial years, or nothing unless every one of them spans two years in a row."""
+    stated = table.reading.year_starts
+    first_month = month_number(str(stated or "")) or USUAL_FIRST_MONTH
+    years = [financial_year(label, first_month) for label in labels]
+    timed = {label: year for label, year in zip(labels, years, strict=True) if label}
+    timed = {label: year for label, year in timed.items() if not (is_unknown(label) or is_total(label))}
+    if not timed or not all(timed.values()):
+        return []
+    label = next(iter(timed))
+    if len(timed) == 1 and not stated and parse_period(label) != timed[label]:
+        return []  # 2010-11 alone is November
+    if not stated:
+        table.notes.append(
+            f"Labels such as {label} are read as financial years that start in April. "
+            f"For another month, use {option('year_starts', 'july')}."
+        )
+    return years
+
+
 def read_timeline(table: Table, name: str | None, skip: set[int]) -> Timeline:
     """`skip` holds columns that are known not to be the time."""
     index = table.find(name) if name else _time_column(table, skip)
@@ -95,6 +118,8 @@ def read_timeline(table: Table, name: str | None, skip: set[int]) -> Timeline:
     if unit == "date" and all(re.fullmatch(r"[2-6][0-9]{4}|", label) for label in labels):
         table.notes.append(f"The numbers in '{table.columns[index]}' are read as a spreadsheet's day numbers.")
         labels = [label and str(_SPREADSHEET_EPOCH + datetime.timedelta(int(label))) for label in labels]
+    if financial := financial_years(table, labels):
+        return Timeline([index], labels, [*financial])
     numeric = all(cells.is_number(label) for label in labels if label and not is_unknown(label))
     has_year = (
         len(year_columns) == 1

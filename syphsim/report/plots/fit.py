@@ -9,10 +9,18 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from syphsim.analysis.fit.fit import FitResult
+from syphsim.model.scenario import DataSource
 from syphsim.report.plots import style
 from syphsim.report.plots.style import BLUE, GREY, ORANGE, Figures, text
 
-_KINDS = {"level": "Level", "count": "Count in each period", "cumulative": "Running sum"}
+_KINDS = {
+    "level": "Level",
+    "count": "Count in each period",
+    "cumulative": "Running sum",
+    "running-total": "Running total",
+}
+_AMOUNTS = ("observed", "fitted", "lower", "upper", "predicted_lower", "predicted_upper", "period_observed", "error")
+_PALE = "#D9D9D9"
 
 
 def figures(result: FitResult) -> Figures:
@@ -23,26 +31,43 @@ def figures(result: FitResult) -> Figures:
         yield "joint.png", _joint(result)
 
 
-def _series(result: FitResult, rows: pd.DataFrame, fit: Any, errors: Any) -> None:
-    times = rows["time"]
-    if len(rows) == 1:
-        fit.vlines(times, rows["lower"], rows["upper"], color=BLUE, alpha=0.2, linewidth=14)
+def _as_drawn(rows: pd.DataFrame, source: DataSource) -> tuple[pd.DataFrame, str]:
+    """The rows in the form that is fair to the eye, and its name: positives as shares, and uneven counts as rates."""
+    lengths = rows["end"] - rows["time"]
+    rows = rows.assign(error=rows["period_observed"] - rows["period_fitted"])
+    rows = rows.assign(time=rows["end"]) if source.kind == "running-total" else rows
+    if "out_of" in rows and rows["out_of"].notna().all():
+        sizes, label = rows["out_of"], "Share of those tested"
+    elif source.kind == "count" and lengths.max() > 1.2 * lengths.min():
+        sizes, label = lengths, "Count per unit of time"
     else:
-        fit.fill_between(
-            times,
-            rows["lower"],
-            rows["upper"],
-            color=BLUE,
-            alpha=0.2,
-            linewidth=0,
-            label="95% band of the model" if len(result.draws) else None,
+        return rows, _KINDS[source.kind]
+    return rows.assign(**{name: rows[name] / sizes for name in _AMOUNTS}), label
+
+
+def _series(rows: pd.DataFrame, fit: Any, errors: Any) -> None:
+    times, single = rows["time"], rows["time"].nunique() == 1
+    if rows["predicted_lower"].notna().any():
+        ends, look = (
+            (rows["predicted_lower"], rows["predicted_upper"]),
+            {"color": _PALE, "label": "where 95% of data should fall"},
         )
-    fit.plot(times, rows["fitted"], color=BLUE, marker="_" if len(rows) == 1 else None, markersize=22, label="model")
+        if single or times.duplicated().any() or "out_of" in rows:
+            fit.vlines(times, *ends, linewidth=5, zorder=1, **look)
+        else:
+            fit.fill_between(times, *ends, linewidth=0, **look)
+    if rows["lower"].notna().any():
+        band = {"color": BLUE, "alpha": 0.3, "label": "95% band of the model"}
+        if single:
+            fit.vlines(times, rows["lower"], rows["upper"], linewidth=14, **band)
+        else:
+            fit.fill_between(times, rows["lower"], rows["upper"], linewidth=0, **band)
+    fit.plot(times, rows["fitted"], color=BLUE, marker="_" if single else None, markersize=22, label="model")
     errors.axhline(0, color=GREY, linewidth=1)
     for held, label, colour in ((False, "data", "black"), (True, "held out", ORANGE)):
         if len(part := rows[rows["held_out"] == held]):
             fit.plot(part["time"], part["observed"], "o", color=colour, markersize=4, label=label)
-            errors.plot(part["time"], part["period_observed"] - part["period_fitted"], "o", color=colour, markersize=4)
+            errors.plot(part["time"], part["error"], "o", color=colour, markersize=4)
 
 
 def _data_and_model(result: FitResult) -> Figure:
@@ -51,17 +76,16 @@ def _data_and_model(result: FitResult) -> Figure:
         2 * len(sources), f"{scenario.name}: data and fitted model", 2, (4.8, 3.4 if len(sources) < 3 else 2.2)
     )
     for index, (source, fit, errors) in enumerate(zip(sources, axes[::2], axes[1::2], strict=True)):
-        rows = result.residuals.iloc[result.data.rows(index)]
-        _series(result, rows, fit, errors)
-        fit.set(title=text(source.name), ylabel=_KINDS[source.kind])
-        errors.set(title="Residuals" + " of each period" * (source.kind == "cumulative"), ylabel="Data less model")
+        rows, label = _as_drawn(result.residuals.iloc[result.data.rows(index)], source)
+        _series(rows, fit, errors)
+        fit.set(title=text(source.name), ylabel=label)
+        errors.set(title="Residuals" + " of each period" * source.is_summed, ylabel="Data less model")
         style.from_zero(fit)
         reach = max(1.1 * np.abs(errors.dataLim.intervaly).max(), 1e-3 * rows["period_observed"].abs().max())
         errors.set_ylim(-reach, reach)
         margin = 0.04 * (np.ptp(rows["time"]) or scenario.horizon)
         for ax in (fit, errors):
-            style.time_axis(ax, scenario, shade=False)
-            ax.set_xlim(rows["time"].min() - margin, rows["time"].max() + margin)
+            style.time_axis(ax, scenario, shade=False, span=(rows["time"].min() - margin, rows["time"].max() + margin))
             if len(rows) == 1:
                 ax.set_xticks(rows["time"])
     style.legend(figure, axes)

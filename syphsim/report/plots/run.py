@@ -165,7 +165,7 @@ def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
     path = [result.course.smooth.levels[name] for name in names]
     ax.plot(*path, color=BLUE, label="this run")
     ax.plot(path[0][0], path[1][0], "s", color=BLUE, label="its start", clip_on=False)
-    for item in result.equilibria.found:
+    for item in plane.equilibria:
         fill = {"stable": "black", "unstable": "white", "critical": "#AAAAAA"}[item.stability]
         ax.plot(
             *item.state.values(),

@@ -30,8 +30,9 @@ def _tornado(result: SensitivityResult, measures: list[str]) -> Figure:
         at = np.arange(len(rows))
         if result.method == "prcc":
             kinds = (("raises it", BLUE, rows["prcc"] > 0), ("lowers it", ORANGE, rows["prcc"] < 0))
-            bars = [(label, colour, sign & (rows["p"] < 0.05)) for label, colour, sign in kinds]
-            for label, colour, chosen in (*bars, ("not significant (p ≥ 0.05)", "#BBBBBB", rows["p"] >= 0.05)):
+            clear = (rows["p"] < 0.05) & ~rows["parameter"].isin(result.idle[measure])
+            bars = [(label, colour, sign & clear) for label, colour, sign in kinds]
+            for label, colour, chosen in (*bars, ("no clear effect", "#BBBBBB", ~clear)):
                 if chosen.any():
                     ax.barh(at[chosen], rows["prcc"][chosen], color=colour, label=label)
             ax.set(xlim=(-1, 1), xlabel="PRCC")

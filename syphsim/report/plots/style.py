@@ -17,6 +17,7 @@ from matplotlib.ticker import Formatter, MaxNLocator
 from syphsim.arrays import Array
 from syphsim.errors import shorten
 from syphsim.model.scenario import Scenario
+from syphsim.report.plots.calendar_axis import mark_dates
 from syphsim.report.words import inert
 
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
@@ -100,20 +101,27 @@ def described(scenario: Scenario, name: str, width: int = 44) -> str:
     return text(f"{name}: {about}" if about else name, width)
 
 
-def time_axis(ax: Any, scenario: Scenario, shade: bool = True) -> None:
-    """Label the time, and shade the interventions."""
-    unit = scenario.model.time_unit
-    ax.set_xlabel(text("Year" if unit == "year" and scenario.start > 1500 else f"Time ({unit}s)" if unit else "Time"))
-    ax.set_xlim(scenario.start, scenario.end)
+def time_axis(ax: Any, scenario: Scenario, shade: bool = True, span: tuple[float, float] | None = None) -> None:
+    """Label the time, and shade the interventions. The `span` shown is the run's, unless it is given."""
+    first, last = span or (scenario.start, scenario.end)
+    unit, in_years = scenario.model.time_unit, scenario.on_calendar and scenario.calendar.unit == "year"
+    if in_years and last - first > 4:
+        ax.set_xlabel("Year")
+        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+    elif scenario.on_calendar and scenario.calendar.moment(scenario.end):
+        ax.set_xlabel("Date")
+        mark_dates(ax.xaxis, scenario.calendar)
+    else:
+        ax.set_xlabel(text(f"Time ({unit}s)" if unit else "Time"))
+    ax.set_xlim(first, last)
     items = scenario.interventions if shade else ()
     for index, item in enumerate(items[:50]):
-        begins = scenario.number(item.start) if item.start else scenario.start
-        ends = scenario.number(item.until) if item.until else scenario.end
+        begins, ends = scenario.window(item)
         few = len(items) <= 3
         colour = ("#999999", "#E69F00", "#CC79A7")[index if few else 0]
         ax.axvspan(
             begins,
-            ends,
+            min(ends, max(scenario.end, begins)),
             color=colour,
             alpha=0.14,
             linewidth=0.6,

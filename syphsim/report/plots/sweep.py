@@ -38,7 +38,7 @@ def _measures(result: SweepResult) -> Figure:
             ax.set_xscale("log")
         if measure.startswith("r0"):
             ax.axhline(1, color=GREY, linestyle="--", linewidth=1, label="R0 = 1")
-        for value in result.critical_values:
+        for value in result.critical_values if measure != "r0_end" else ():
             ax.axvline(value, color=ORANGE, linestyle=":", label=text(f"R0 = 1 at {name} = {value:.5g}"))
     style.legend(figure, axes)
     return figure

@@ -1,4 +1,4 @@
-"""The `uncertainty` and `fit` sections of a scenario."""
+"""The `uncertainty` section of a scenario."""
 
 from __future__ import annotations
 
@@ -8,13 +8,7 @@ from collections.abc import Callable
 from syphsim.errors import listing
 from syphsim.inputs import values
 from syphsim.inputs.document import Node
-from syphsim.model.expression import TIME
-from syphsim.model.measures import totalled
-from syphsim.model.scenario import DataSource, Distribution, FitPlan, Scenario
-
-FIT_KEYS = ("method", "parameters", "data")
-FIT_METHODS = ("least-squares", "poisson", "negative-binomial")
-READING_KEYS = ("decimal", "dates", "encoding", "sheet", "year")
+from syphsim.model.scenario import Distribution, Scenario
 
 # For each family: what its numbers are, the rule that they must meet, and that rule in words.
 _FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., bool], str]] = {
@@ -28,7 +22,8 @@ _FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., bool], str]] = {
 
 
 def _numbers(node: Node, scenario: Scenario) -> tuple[float, ...]:
-    found = tuple(scenario.number(values.expression(item, scenario.model.parameters)) for item in node.items())
+    parsed = (values.expression(item, scenario.model.parameters, None, scenario.calendar) for item in node.items())
+    found = tuple(map(scenario.number, parsed))
     if not all(map(math.isfinite, found)):
         raise node.fault(f"{node.label} holds a number that is not finite.", "Check the arithmetic.")
     return found
@@ -52,6 +47,12 @@ def _require_within(name: str, numbers: tuple[float, ...], node: Node, scenario:
     if min(numbers) < low or max(numbers) > high:
         cause = f"the range of {name} goes from {min(numbers):g} to {max(numbers):g}, which is impossible."
         raise node.fault(cause, f"{name} must stay from {low:g} to {high:g}.")
+
+
+def read_range(name: str, node: Node, scenario: Scenario) -> tuple[float, float]:
+    low, high = _family_numbers("uniform", name, node, scenario)
+    _require_within(name, (low, high), node, scenario)
+    return low, high
 
 
 def read_uncertainty(section: Node | None, scenario: Scenario, warnings: list[str]) -> dict[str, Distribution]:
@@ -79,46 +80,3 @@ def read_uncertainty(section: Node | None, scenario: Scenario, warnings: list[st
     if section and len(lengths) > 1:
         raise section.fault("the lists of draws differ in length.", "They are paired by position, so make them equal.")
     return found
-
-
-def read_fit(section: Node, scenario: Scenario) -> FitPlan:
-    fields = section.fields(FIT_KEYS, required=["parameters", "data"])
-    bounds = {}
-    for name, node in values.named(fields["parameters"], scenario.inputs, values.INPUT).items():
-        low, high = _family_numbers("uniform", name, node, scenario)
-        _require_within(name, (low, high), node, scenario)
-        bounds[name] = (low, high)
-    data = tuple(_source(item, scenario) for item in fields["data"].items())
-    if not bounds or not data:
-        raise section.fault("there is nothing to fit.", "Give at least one parameter and one series of data.")
-    method = fields["method"].keyword(FIT_METHODS, "fit methods") if "method" in fields else FIT_METHODS[0]
-    return FitPlan(method, bounds, data)
-
-
-def _source(item: Node, scenario: Scenario) -> DataSource:
-    keys = ["file", "observes", "kind", "time", "value", "where", "period", "weight", "name", *READING_KEYS]
-    fields = item.fields(keys, required=["file", "observes"])
-    model = scenario.model
-    observes = values.expression(fields["observes"], dict.fromkeys([*model.parameters, *totalled(model), TIME]))
-    shared = [n for n in observes.names if n in model.flow_names and (n in scenario.inputs or n in model.definitions)]
-    if shared:
-        raise fields["observes"].fault(f"'{shared[0]}' names both a flow and something else.", "Rename the flow.")
-    flowing = any(name not in (*model.parameters, *model.variables, TIME) for name in observes.names)
-    if "kind" not in fields and any(name in model.definitions for name in observes.names):
-        raise item.fault("`kind` is missing.", "Write `kind: level` for a value at a time, or `count` for a period's.")
-    kinds = ("level", "count", "cumulative")
-    text = {key: fields[key].text() for key in ("time", "value", "name", *READING_KEYS) if key in fields}
-    where = fields["where"].entries() if "where" in fields else {}
-    return DataSource(
-        file=fields["file"].path(),
-        observes=observes,
-        kind=fields["kind"].keyword(kinds, "kinds") if "kind" in fields else "count" if flowing else "level",
-        time=text.get("time"),
-        value=text.get("value"),
-        where={column: node.text() for column, node in where.items()},
-        reading={key: text[key] for key in READING_KEYS if key in text},
-        period=values.positive(fields["period"]) if "period" in fields else None,
-        weight=values.positive(fields["weight"]) if "weight" in fields else 1.0,
-        name=text.get("name", observes.text),
-        place=item.place,
-    )

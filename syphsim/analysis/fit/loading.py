@@ -1,0 +1,265 @@
+"""A fit's tables, read and checked against its scenario."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from syphsim.analysis.fit.observations import Observations
+from syphsim.analysis.fit.timing import Timing
+from syphsim.arrays import Array
+from syphsim.errors import InputError, Place, counted, listing
+from syphsim.inputs.numbers import readings
+from syphsim.inputs.tables.entries import mostly_numbers, read_entries
+from syphsim.inputs.tables.grid import Reading, read_grid
+from syphsim.inputs.tables.periods import Period, counted_unit, named_unit
+from syphsim.inputs.tables.table import Table, find_table
+from syphsim.model.calendar import DAYS
+from syphsim.model.scenario import DataSource, FitPlan, Scenario
+
+_RUNNING = re.compile(r"cumul|(?<![a-z])a?cum(?![a-z])|running|to.?date|so.?far|累计|累計", re.IGNORECASE)
+_REPLICATE = re.compile(r"rep(l|eat|$|_)|sample|amostra|trial|run|batch|survey|study|id$", re.IGNORECASE)
+_TESTED = re.compile(r"test|exam|screen|sampl|amostr|total|denom|size|^n$", re.IGNORECASE)
+_COUNTED = ("poisson", "negative-binomial", "binomial")
+
+
+def load_observations(
+    scenario: Scenario, plan: FitPlan, holdout: int, warnings: list[str]
+) -> tuple[Observations, bool]:
+    """Also gives whether any series is on the calendar."""
+    loaders = [_Loader(scenario, source) for source in plan.data]
+    _require_one_unit(scenario, loaders)
+    parts = [loader.load(holdout) for loader in loaders]
+    for loader in loaders:
+        notes = dict.fromkeys([*loader.entries.table.notes, *loader.warnings])
+        warnings += [f"{loader.source.file.name}: {note}" for note in notes]
+    return Observations.joined(parts), any(loader.unit == "calendar" for loader in loaders)
+
+
+def _require_one_unit(scenario: Scenario, loaders: list[_Loader]) -> None:
+    units = {"year" if loader.unit == "calendar" else loader.unit for loader in loaders} - {None}
+    if scenario.calendar.unit is None and len(units) > 1:
+        cause = f"the series are in {listing(sorted(f'{unit}s' for unit in units))}, and the model has no `time_unit`."
+        raise InputError(
+            cause, "Add the unit that its rates are per, such as `time_unit: day`.", loaders[0].source.place
+        )
+
+
+class _Loader:
+    def __init__(self, scenario: Scenario, source: DataSource) -> None:
+        reading = Reading(**source.reading)
+        table = find_table(read_grid(source.file, reading, source.place), reading)
+        self.scenario, self.source, self.warnings = scenario, source, list[str]()
+        self.entries = read_entries(table, source.time, source.value or self._positives(table), source.where, True)
+        on_calendar = isinstance(self.entries.stamps[0], Period)
+        self.unit = "calendar" if on_calendar else counted_unit(self.entries.time_header)
+
+    def load(self, holdout: int) -> Observations:
+        self._check_repeats()
+        timing = Timing(self.entries, self.source, self.scenario, self.warnings)
+        self._notice_running_totals(timing)
+        data = self._rows(timing)
+        data = self._by_period(data) if self.source.kind == "running-total" else data
+        data = self._within_run(data)
+        self._check_values(data)
+        moments = np.unique(data.times)
+        if not 0 <= holdout < len(moments):
+            cause = (
+                f"a holdout of {holdout} does not suit the {counted(len(moments), 'point')} of '{self.source.name}'."
+            )
+            raise InputError(cause, "Hold out fewer, so that some are left to fit.")
+        held_out = data.times > moments[-holdout - 1]
+        return replace(data, held_out=held_out, readings=(self._in_words(data, timing),))
+
+    def _fault(self, data: Observations, row: int, cause: str, remedy: str) -> InputError:
+        return InputError(cause, remedy, Place(str(self.source.file), int(data.lines[row])))
+
+    def _rows(self, timing: Timing) -> Observations:
+        """Those with a value, in time order."""
+        entries, kind = self.entries, self.source.kind
+        if kind in ("level", "running-total"):
+            times = ends = timing.instants() if kind == "level" else timing.total_instants()
+        else:
+            times, ends = timing.periods()
+        tested, nothing = self._tested(), np.zeros(len(times), int)
+        lines = np.array([line for line, _ in entries.rows])
+        rows = (nothing, times, ends, entries.values, tested, nothing.astype(bool), np.array(entries.labels), lines)
+        usable = np.isfinite(entries.values)
+        if np.isfinite(tested).any():
+            untested = usable & (np.isnan(tested) | ((tested == 0) & (entries.values == 0)))
+            if untested.any():
+                self.warnings.append(f"left out, as nobody is given as tested: {listing(rows[-2][untested])}.")
+            usable &= ~untested
+        order = np.argsort(times, kind="stable")
+        return Observations((self.source,), ("",), *rows).only(order[usable[order]])
+
+    def _positives(self, table: Table) -> str | None:
+        """With `out_of` and no `value`: the one other column of numbers, after that of the times."""
+        if not self.source.out_of or readings(self.source.out_of):
+            return None
+        tested = table.find(self.source.out_of)
+        numeric = [i for i in range(len(table.columns)) if i != tested and mostly_numbers(table.column(i))]
+        others = [table.columns[i] for i in numeric if not named_unit(table.columns[i])]
+        return others[0] if len(others) == 1 else None
+
+    def _tested(self) -> Array:
+        entries, out_of = self.entries, self.source.out_of
+        if out_of and (number := readings(out_of)) and not entries.table.matching(out_of):
+            return np.full(len(entries.rows), max(number.values()))
+        if out_of:
+            return self._column(entries.table.find(out_of))
+        return self._likely_tested() if self.source.method == "binomial" else np.full(len(entries.rows), np.nan)
+
+    def _column(self, index: int) -> Array:
+        return self.entries.table.numbers([(row, index) for row in self.entries.rows], counts=True)
+
+    def _likely_tested(self) -> Array:
+        entries, table = self.entries, self.entries.table
+        used = (entries.time_header, entries.value_header)
+        others = [i for i, name in enumerate(table.columns) if name not in used and mostly_numbers(table.column(i))]
+        columns = {table.columns[index]: self._column(index) for index in others}
+        likely = [name for name in columns if _TESTED.search(name) and not (columns[name] < entries.values).any()]
+        if len(likely) != 1:
+            remedy = f"Name their column with `out_of`, or give a number. The columns are: {listing(table.columns)}."
+            raise InputError("a binomial series needs the number tested.", remedy, self.source.place)
+        self.warnings.append(f"those tested are taken from the column '{likely[0]}'. `out_of` names it, or another.")
+        return columns[likely[0]]
+
+    def _check_repeats(self) -> None:
+        """Rows at one time are separate observations, unless they look like parts of a whole."""
+        entries, source, table = self.entries, self.source, self.entries.table
+        if len(set(entries.stamps)) == len(entries.stamps) or (source.replicates and not source.is_summed):
+            return
+        is_share = bool(source.out_of) or source.method == "binomial"
+        names = [table.columns[index] for index in entries.told_apart]
+        labelled = [name for name in names if not mostly_numbers(table.column(table.columns.index(name)))]
+        groups = [name for name in (labelled if is_share else names) if not _REPLICATE.search(name)]
+        measured = is_share or (
+            source.kind == "level" and source.method not in _COUNTED and source.method != "least-squares"
+        )
+        confirm = "If each row is a separate observation of the whole, give `replicates: true`."
+        if source.is_summed or source.replicates is False or (groups and not measured):
+            try:
+                read_entries(table, source.time, source.value or entries.value_header or None, {})
+            except InputError as error:
+                raise InputError(
+                    error.cause, f"{error.remedy} {confirm * (not source.is_summed)}".strip(), error.place
+                ) from None
+        if groups:
+            self.warnings.append(
+                f"rows for each {listing(groups)} are all compared with one value. `where` picks one. {confirm}"
+            )
+        elif not names and source.kind != "level" and not is_share:
+            self.warnings.append(f"some times have several rows, which are not added up. {confirm}")
+
+    def _notice_running_totals(self, timing: Timing) -> None:
+        source, header = self.source, self.entries.value_header
+        ordered = self.entries.values[np.argsort(timing.ruler.positions)]
+        rises = np.diff(ordered[np.isfinite(ordered)])
+        if source.kind in ("level", "running-total") or source.out_of or len(rises) < 2 or (rises < 0).any():
+            return
+        named = _RUNNING.search(header)
+        if named and (source.kind == "cumulative" or not source.kind_is_stated):
+            self.source = timing.source = replace(source, kind="running-total")
+            self.warnings.append(
+                f"'{header}' is read as a running total, as its name says and as it never falls. "
+                "`kind: running-total` confirms that, and `kind: count` reads each row as one period's count."
+            )
+        elif named or (source.kind == "cumulative" and len(rises) >= 4):
+            self.warnings.append(
+                f"the values never fall, and `kind: {source.kind}` reads each as one period's count. "
+                "If they are running totals already, give `kind: running-total`."
+            )
+
+    def _by_period(self, totals: Observations) -> Observations:
+        """Each total less the one before. The first counts from the start of the run, unless one is as early."""
+        start = self.scenario.start
+        early = int((totals.ends <= start + 1e-9 * self.scenario.horizon).sum())
+        counts = replace(
+            totals, times=np.append(start, totals.ends[:-1]), values=np.diff(totals.values, prepend=0.0)
+        ).only(np.arange(early, len(totals.values)))
+        if (
+            early == 1
+            and totals.values[0]
+            and self.source.dated is None
+            and not isinstance(self.entries.stamps[0], Period)
+        ):
+            self.warnings.append(
+                f"the total of {totals.values[0]:g} at {totals.labels[0]} is from before the run, and is taken off. "
+                "If each total includes the period that starts at its row, give `dated: start`."
+            )
+        rates = counts.values / (counts.ends - counts.times)
+        if not early and len(rates) > 2 and rates[0] > 5 * rates[1:3].max():
+            self.warnings.append(
+                f"the first total, {counts.values[0]:g}, is taken to count from the start of the run, but is far above "
+                "what follows. If it holds earlier cases, move `start` to the end of its row."
+            )
+        if (falls := np.flatnonzero(counts.values < 0)).size:
+            cause = f"the running total falls at {counts.labels[falls[0]]}."
+            remedy = "Correct it or leave it empty. For a count in each period, use `kind: count`."
+            if self.source.method in _COUNTED:
+                raise self._fault(counts, falls[0], cause, remedy)
+            self.warnings.append(f"{cause} {remedy}")
+        return counts
+
+    def _within_run(self, data: Observations) -> Observations:
+        scenario, slack = self.scenario, 1e-9 * self.scenario.horizon
+        # A run that ends on 31 December can still be fitted to that year's count.
+        dated_end = scenario.end_expression and scenario.end_expression.dated
+        last = scenario.end + (1.003 / DAYS[scenario.calendar.unit or "year"] if dated_end else 0)
+        kept, late = data.times >= scenario.start - slack, np.flatnonzero(data.ends > last + slack)
+        if len(late) or not kept.any():
+            raise self._outside(data, late[0] if len(late) else 0)
+        if not kept.all():
+            early = counted(int((~kept).sum()), "row")
+            self.warnings.append(f"{early} before the start ({scenario.when(scenario.start)}) left out.")
+        times, ends = (np.clip(part, scenario.start, last) for part in (data.times, data.ends))
+        return replace(data, times=times, ends=ends).only(kept)
+
+    def _outside(self, data: Observations, row: int) -> InputError:
+        when = self.scenario.when
+        span = f"the run goes from {when(self.scenario.start)} to {when(self.scenario.end)}"
+        if not len(data.times):
+            return InputError(
+                f"no row of '{self.source.file.name}' is left to fit: {span}.", "Move `start`.", self.source.place
+            )
+        remedy = (
+            f"Make `start` and `horizon` cover the data, which go from {when(data.times[0])} to {when(data.ends[-1])}."
+        )
+        if self.unit not in (None, "calendar") and self.scenario.calendar.unit not in (None, self.unit):
+            remedy += (
+                f" They are read as {self.source.time_unit or self.unit}s: the series' `time_unit` can say otherwise."
+            )
+        return self._fault(data, row, f"the row for {data.labels[row]} is outside the horizon: {span}.", remedy)
+
+    def _check_values(self, data: Observations) -> None:
+        method, values = self.source.method, data.values
+        whole = f"a {method} fit needs whole counts of 0 or more."
+        other = "Correct it, or use `method: least-squares` for rates and averages."
+        rules = [(values > data.tested, "more than were tested.", "Check `value` and `out_of`.")]
+        if method in _COUNTED:
+            rules += [
+                (values < 0, f"negative, and {whole}", other),
+                (values % 1 != 0, f"fractional, and {whole}", other),
+            ]
+        if method == "binomial":
+            rules.append((data.tested % 1 != 0, "out of a number that is not whole.", "Check `out_of`."))
+        if method == "lognormal":
+            remedy = "Leave the cell empty, or use `method: normal`, or `negative-binomial` for counts."
+            rules.append((values <= 0, "not above 0, as lognormal errors need.", remedy))
+        for broken, fault, remedy in rules:
+            for row in np.flatnonzero(broken)[:1]:
+                raise self._fault(
+                    data, row, f"the value for {data.labels[row]} is {values[row]:g}, which is {fault}", remedy
+                )
+
+    def _in_words(self, data: Observations, timing: Timing) -> str:
+        when, first = self.scenario.when, f"The row for {data.labels[0]}"
+        if self.source.kind == "level":
+            reading = f"{first} is compared with the model at {when(data.times[0])}."
+        else:
+            verb = "adds what happened" if self.source.kind == "running-total" else "counts"
+            reading = f"{first} {verb} from {when(data.times[0])} to {when(data.ends[0])}."
+        return f"{reading} {timing.ruler.note}".strip()

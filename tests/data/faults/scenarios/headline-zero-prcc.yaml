@@ -1,0 +1,11 @@
+model:
+  time_unit: day
+  compartments: [S, I, R]
+  infected: [I]
+  parameters: {beta: 0.3, gamma: 0.1, rho: 1}
+  flows:
+    - {name: infection, from: S, to: I, rate: beta*S*I/100000}
+    - {name: recovery, from: I, to: R, rate: gamma*I}
+initial_conditions: {S: 100000 - I, I: 10}
+horizon: 140
+uncertainty: {beta: [0.2, 0.4], rho: [0.5, 1]}

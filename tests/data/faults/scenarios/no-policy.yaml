@@ -1,0 +1,2 @@
+extends: same-name-base.yaml
+interventions: []
