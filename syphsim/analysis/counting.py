@@ -64,3 +64,25 @@ def second_infections(invasion: Invasion) -> list[str]:
         f"`new_infections` leaves out {listing(found)}, in which people who are already infected catch a second "
         "infection. Give each `new_infection: true` to count it, or `false` to leave it out. R0 is the same either way."
     ]
+
+
+def about_equations(invasion: Invasion) -> list[str]:
+    """The same two points for a model of equations. Its author chose the terms, so these are only notes."""
+    dynamics, pathways, found = invasion.counts, invasion.pathways, []
+    if not dynamics.model.equations:
+        return []
+    if shed := [index for index in sorted(pathways.reservoirs) if dynamics.new_infections[index] != ZERO]:
+        found.append(f"Shedding into {listing(dynamics.names[index] for index in shed)} is counted as new infections.")
+    among_infected = dynamics.graph.emptied(dynamics.new_infections, set(range(dynamics.size)) - pathways.infected)
+    caught = {
+        index
+        for process in pathways.processes
+        if process.takes and not process.per_head and pathways.infected.issuperset(process.takes)
+        if pathways.infected & process.drivers - process.takes.keys()
+        for index in process.gives
+        if among_infected[index] == ZERO and index in {dynamics.infected[i] for i in invasion.generation.sources}
+    }
+    if caught:
+        names = listing(dynamics.names[index] for index in sorted(caught))
+        found.append(f"Second infections, which lead to {names}, are not in `new_infections`.")
+    return found

@@ -84,7 +84,8 @@ class Pathways:
         """Infected compartments that the infected fill without entering, and that lead nowhere: germs in water."""
         dynamics, graph = self.dynamics, self.dynamics.graph
         alone = {index for index in self.infected & self.made if not self.earlier.get(index)}
-        alone -= {source for source, targets in self.moves.items() if targets}
+        # Germs that someone swallows leave with that person, and never alone.
+        alone -= {next(iter(process.takes)) for process in self.processes if len(process.takes) == 1 and process.gives}
         if not alone:
             return set()
         # What infects people who have a compartment of their own. In x' = b*(M - x)*y - a*x, x is people.

@@ -10,6 +10,8 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from syphsim.model import calculus
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.graph import ONE, STATE, VALUE, ZERO, Graph, Op
@@ -27,13 +29,20 @@ Terms = dict[Shape, int]
 class Process:
     """`takes` and `gives` are amounts by compartment. One that `needs_infection` stops when nobody is infected.
 
-    `meeting` holds the compartments whose product sets the rate of a term that was matched with no loss.
+    A term of equations has `drivers` if it is a product of compartments, and is `per_head` if it is in proportion
+    to the one that it takes from.
     """
 
     takes: dict[int, float]
     gives: dict[int, float]
     needs_infection: bool
-    meeting: frozenset[int] = field(default_factory=frozenset)
+    drivers: frozenset[int] = field(default_factory=frozenset)
+    per_head: bool = False
+
+    @property
+    def meeting(self) -> frozenset[int]:
+        """The drivers of a product that was matched with no loss, as where singles form pairs."""
+        return frozenset() if self.takes else self.drivers
 
 
 def find_processes(dynamics: Dynamics) -> list[Process]:
@@ -43,13 +52,24 @@ def find_processes(dynamics: Dynamics) -> list[Process]:
 def _from_flows(dynamics: Dynamics) -> list[Process]:
     healthy_rates = dynamics.graph.emptied(list(dynamics.rates.values()), dynamics.infected)
     amounts = iter(dynamics.numbers([node for change in dynamics.changes.values() for node in change.values()]))
-    found = []
+    found: list[tuple[int, Process]] = []
     for flow, healthy in zip(dynamics.model.flows, healthy_rates, strict=True):
         change = {index: abs(next(amounts)) for index in dynamics.changes[flow.name]}
         takes, gives = ({index: change[index] for index in side} for side in dynamics.ends(flow))
         # A flow whose rate is 0 today still shows where the infected came from, and where they went.
         if dynamics.rates[flow.name] != ZERO or change.keys() & set(dynamics.infected):
-            found.append(Process(takes, gives, healthy == ZERO))
+            found.append((dynamics.rates[flow.name], Process(takes, gives, healthy == ZERO)))
+    return _halves_joined(found, set(dynamics.counters) - set(dynamics.infected))
+
+
+def _halves_joined(by_rate: list[tuple[int, Process]], counters: set[int]) -> list[Process]:
+    """A flow out of the system and one into it, at the very same rate, are one move written as two."""
+    exits = {rate: process for rate, process in by_rate if rate != ZERO and not process.gives}
+    found = []
+    for rate, process in by_rate:
+        if not process.takes and rate in exits and not process.gives.keys() & counters:
+            process = replace(process, takes=exits[rate].takes)
+        found.append(process)
     return found
 
 
@@ -138,14 +158,14 @@ class _Equations:
         if takes.keys() & infected:  # the second half of beta*S*I*(1 - x) is less infection, and no recovery
             gives = {index: amount for index, amount in gives.items() if index in infected or index not in drivers}
         whole = Process(takes, gives, bool(self._vanishing.intersection(factors)))
-        if not takes:
-            return [replace(whole, meeting=drivers) if len(factors) > 1 else whole] if gives else []
-        if len(factors) > 1 or len(takes) > 1:
+        if len(factors) > 1:
+            return [replace(whole, drivers=drivers)]
+        if len(takes) != 1:
             return [whole]
         (source,) = takes
         moved, budget = self._moved(row, source, gives)
         made = {index: amount for index, amount in gives.items() if index not in moved}
-        parts = [replace(whole, takes={source: budget}, gives=moved)]
+        parts = [replace(whole, takes={source: budget}, gives=moved, per_head=True)]
         return parts + [replace(whole, takes={}, gives=made)] * bool(made)
 
     def _moved(self, row: dict[int, int], source: int, gives: dict[int, float]) -> tuple[dict[int, float], float]:
@@ -154,18 +174,37 @@ class _Equations:
         In I' = -gamma*I, R' = gamma*I and W' = xi*I, people go to R, and W is only shed.
         """
         loss = -self._values[row[source]]
+        moved, budget = self._named_alike(row, source, gives)
+        rest = {index: amount for index, amount in gives.items() if index not in moved}
+        exits = [abs(self._values[part]) for part in calculus.terms(self._graph, row[source])]
+        for index, amount in rest.items():
+            # With no name in common, as where k1 stands for all of a stage's exits, numbers and roles must tell.
+            typed = not self._parameters(row[index])
+            balanced = math.isclose(sum(rest.values()), loss - budget) or (typed and np.isclose(amount, exits).any())
+            if balanced or (amount <= loss - budget and self._holds_people(index)):
+                moved[index] = amount
+        return moved, loss if moved.keys() & rest.keys() else budget
+
+    def _named_alike(self, row: dict[int, int], source: int, gives: dict[int, float]) -> tuple[dict[int, float], float]:
+        """The gains that share a parameter with the source's loss, and the part of that loss which they share."""
         parts = {part: self._parameters(part) for part in calculus.terms(self._graph, row[source])}
         moved, used = {}, set[int]()
         for index, amount in gives.items():
             own = self._parameters(row[index])
-            related = {part for part, names in parts.items() if names & own or not (names or own)}
-            if related:
+            if related := {part for part, names in parts.items() if names & own}:
                 moved[index] = amount
                 used |= related
-        if moved:
-            return moved, min(loss, sum(abs(self._values[part]) for part in used))
-        # With no name in common, as where k1 stands for the sum of a stage's exits, the numbers may still agree.
-        return (gives if math.isclose(sum(gives.values()), loss, rel_tol=1e-9) else {}), loss
+        return moved, min(-self._values[row[source]], sum(abs(self._values[part]) for part in used))
+
+    def _holds_people(self, index: int) -> bool:
+        """Whether what leaves it arrives somewhere else, or it has the usual letter of a stage."""
+        row = self._shapes.get(((self._graph.states[index], 1),), {})
+        gives = {other: self._values[node] for other, node in row.items() if self._values[node] > 0}
+        if index in row and index not in gives:
+            exact = any(math.isclose(amount, -self._values[row[index]]) for amount in gives.values())
+            if exact or self._named_alike(row, index, gives)[0]:
+                return True
+        return self._named.names[index][0] in "EIR"
 
     def _parameters(self, node: int) -> set[int]:
         graph = self._graph

@@ -53,17 +53,18 @@ class PutBack:
         laws = conserved(dynamics, live, people, float(dynamics.initial_state()[people].sum()) or 1.0)
         weights = np.zeros((len(laws.weights), dynamics.size))
         weights[:, people] = laws.weights
-        return self._with_dead_ends_whole(weights)
+        return self._of_whole_people(weights)
 
-    def _with_dead_ends_whole(self, weights: Array) -> Array:
+    def _of_whole_people(self, weights: Array) -> Array:
         """If one in six cases dies, S + I + 1.2*R is conserved. That is no count of people, so it is left out."""
         pathways = self._pathways
         left = {source for process in pathways.processes for source in process.takes}
         links = [
             (source, target)
-            for target, sources in pathways.earlier.items()
-            for source in sources - pathways.splitting
-            if target not in left and not pathways.meetings.get(target)
+            for process in pathways.processes
+            for source in process.takes.keys() - pathways.splitting
+            for target in process.gives.keys() - pathways.apart
+            if process.per_head or (target not in left and not pathways.meetings.get(target))
         ]
         gaps = np.array([weights[:, source] - weights[:, target] for source, target in links]).T
         if not gaps.size or np.abs(gaps).max() < 1e-8:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from syphsim.analysis.counting import shedding_counted
+from syphsim.analysis.counting import about_equations, shedding_counted
 from syphsim.analysis.disease_free import Undefined
 from syphsim.analysis.immunity import Immunity, with_immunity
 from syphsim.analysis.invasion import Invasion
@@ -96,7 +96,7 @@ def reproduction(invasion: Invasion) -> Reproduction:
         warnings=(*_about_the_state(invasion), *_about_immunity(outcome.r0, immunity), *_about_counting(invasion)),
         immunity=immunity,
         population=_growth(invasion),
-        notes=tuple(_how_it_was_found(invasion)),
+        notes=(*_how_it_was_found(invasion), *about_equations(invasion)),
         parameters=parameters,
         at=at,
         ending=bool(held and held.ending),

@@ -9,11 +9,25 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from syphsim.analysis.processes import Process
+from syphsim.model import calculus
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.graph import Op
 
 SLACK = 1 + 1e-9
 _MOST_CHOICES = 10
 _COUNTS = re.compile(r"cum|acum|total|count|incid|cases|casos|report|notif|tally", re.IGNORECASE)
+
+
+def _summed_with(dynamics: Dynamics, people: set[int]) -> set[int]:
+    """The compartments of any N that a rate is divided by."""
+    graph, found = dynamics.graph, set[int]()
+    position = {node: index for index, node in enumerate(graph.states)}
+    divisions = [graph.nodes[node] for node in graph.operations(dynamics.derivatives) if graph.nodes[node][0] is Op.DIV]
+    for divisor in {divisor for _, _, divisor in divisions}:
+        members = {position[term] for term in calculus.terms(graph, divisor) if term in position}
+        if members & people - set(dynamics.infected):
+            found |= members
+    return found
 
 
 class Tallies:
@@ -21,7 +35,7 @@ class Tallies:
 
     def __init__(self, dynamics: Dynamics, processes: list[Process], returning: set[int]) -> None:
         """From the `returning` compartments people can become susceptible, so those hold people for certain."""
-        self._dynamics, self._returning = dynamics, returning
+        self._dynamics, self._people = dynamics, returning | _summed_with(dynamics, returning)
         made = {
             index for process in processes if process.needs_infection and not process.takes for index in process.gives
         }
@@ -42,8 +56,8 @@ class Tallies:
         if sum(gives.values()) <= budget:
             return
         infected, onlookers = self._dynamics.infected, []
-        for index in sorted(gives, key=lambda index: (index not in self._returning, index not in infected)):
-            if index in self._returning or (gives[index] <= budget and index in self._influential):
+        for index in sorted(gives, key=lambda index: (index not in self._people, index not in infected)):
+            if index in self._people or (gives[index] <= budget and index in self._influential):
                 budget -= gives[index]
             elif index in self._influential:
                 self.found.add(index)

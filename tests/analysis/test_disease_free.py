@@ -34,6 +34,8 @@ def test_a_reservoir_is_not_people():
     ("extra", "start"),
     [
         ({"W": "xi*(I - W)"}, {"W": 5000}),  # shed more slowly than people recover
+        ({"W": "0.02*I - 0.1*W"}, {"W": 5000}),  # with its rate typed in
+        ({"W": "xi*I - beta*S*0.01*W - W"}, {"W": 5000}),  # swallowed
         ({"W": "100*gamma*I - xi*W"}, {"W": 5000}),  # released in a burst on recovery
         ({"W": "-W", "M": "xi*I - 0.1*M"}, {"M": 300}),  # public awareness
         ({"W": "-W", "M": "I"}, {"M": 300}),  # person-years
@@ -234,3 +236,36 @@ def test_the_periodic_r0_with_a_latent_stage_is_not():
 def test_a_count_that_grows_with_t_has_no_equilibrium():
     result = syphsim.run(fault("false-equilibrium"))
     assert (result.equilibria.found, result.equilibria.conserved) == ([], {})
+
+
+@pytest.mark.parametrize(("out", "onward"), [("k", "s"), ("0.6", "0.5")])
+def test_a_stage_whose_exits_are_lumped_still_passes_people_on(out, onward):
+    equations = {"S": "-b*S*Y", "X": f"b*S*Y - {out}*X", "Y": f"{onward}*X - g*Y", "Z": "g*Y"}
+    values = {"b": 1e-3, "k": 0.6, "s": 0.5, "g": 0.25}
+    result = syphsim.r0(from_equations(equations, {"S": 850, "Y": 100, "Z": 50}, "XY", values, {"X": "b*S*Y"}))
+    assert (result.value, result.warnings) == (approx(4 * 0.5 / 0.6), ())
+
+
+def test_a_move_that_is_written_as_two_flows():
+    flows = ["S -> : 0.002*S*I", " -> I: 0.002*S*I", "I -> R: I"]
+    assert syphsim.r0(model(flows, {"S": 900, "I": 100, "R": 0}, ["I"])).value == approx(2)
+
+
+def test_equations_are_told_what_they_count_too():
+    assert "Second infections, which lead to I" in syphsim.r0(fault("already-eliminated-wording")).notes[-1]
+    equations, new = {"S": "I - S*W", "I": "S*W - I", "W": "k*I - 2*W"}, {"I": "S*W", "W": "k*I"}
+    assert syphsim.r0(from_equations(equations, {"S": 1}, "IW", {"k": 5}, new)).notes == (
+        "Shedding into W is counted as new infections.",
+    )
+
+
+def test_whoever_is_part_of_n_is_people():
+    new = "3*S*I/(S + V + I)"
+    equations = {
+        "S": f"(1 - p)*b*(S + V + I) - {new} + g*I - d*S",
+        "V": "p*b*(S + V + I) - d*V",
+        "I": f"{new} - (g + d)*I",
+    }
+    values = {"b": 0.05, "d": 0.02, "p": 0.4, "g": 1}  # p*b happens to equal d
+    result = syphsim.r0(from_equations(equations, {"S": 990, "I": 10}, "I", values, {"I": new}))
+    assert (result.value, result.disease_free) == (approx(1.8 / 1.05), approx({"S": 600, "V": 400, "I": 0}))
