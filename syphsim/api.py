@@ -17,7 +17,7 @@ from syphsim import limits
 from syphsim.errors import InputError, choices
 from syphsim.inputs import model_file, scenario_file
 from syphsim.inputs.document import document_from
-from syphsim.inputs.tables.grid import Reading, read_grid
+from syphsim.inputs.tables.reading import Reading
 from syphsim.model.expression import plain
 from syphsim.model.measures import Measure, default_measures, parse_measure
 from syphsim.model.scenario import METHODS, Scenario, Solver
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from syphsim.analysis.threshold import ThresholdResult
     from syphsim.congenital.evaluate import Evaluation
     from syphsim.congenital.forecast import Forecast
-    from syphsim.congenital.sinan import Imported
+    from syphsim.congenital.importing import Imported
     from syphsim.inputs.tables.series import Series
 
 File = str | os.PathLike[str]
@@ -196,11 +196,19 @@ def fit(
     samples: int = 400,
     seed: int | None = None,
     workers: Workers = _EVERY_CORE,
+    sum: bool = False,
+    count: str | None = None,
 ) -> FitResult:
-    """Fit the scenario's `fit` section. `samples` is the number of joint draws that `fitted` keeps."""
+    """Fit the scenario's `fit` section. `samples` is the number of joint draws that `fitted` keeps.
+
+    `sum` and `count` apply to every series, as those keys do to one.
+    """
     from syphsim.analysis.fit.fit import fit
 
     scenario = load(source)
+    if scenario.fit and (given := {key: value for key, value in (("sum", sum), ("count", count)) if value}):
+        data = tuple(replace(series, reading={**series.reading, **given}) for series in scenario.fit.data)
+        scenario = replace(scenario, fit=replace(scenario.fit, data=data))
     return fit(scenario, holdout, starts, samples, _seed(seed, scenario), workers)
 
 
@@ -227,13 +235,16 @@ def read_series(
     value: str | None = None,
     where: Mapping[str, str] | None = None,
     reading: Reading = _AS_FOUND,
+    sum: bool = False,
+    count: str | None = None,
 ) -> Series:
-    """One time series from a surveillance table, as `fit` would read it."""
+    """One time series from a surveillance table, as `fit` would read it. `sum` and `count` are those of `Reading`."""
     from syphsim.inputs.tables.entries import read_entries
     from syphsim.inputs.tables.series import as_series
-    from syphsim.inputs.tables.table import find_table
+    from syphsim.inputs.tables.table import read_table
 
-    return as_series(read_entries(find_table(read_grid(Path(file), reading), reading), time, value, where or {}))
+    reading = replace(reading, sum=sum or reading.sum, count=count or reading.count)
+    return as_series(read_entries(read_table(Path(file), reading), time, value, where or {}))
 
 
 def congenital_evaluate(
@@ -245,11 +256,12 @@ def congenital_evaluate(
     seed: int | None = None,
     workers: Workers = _EVERY_CORE,
     reading: Reading = _AS_FOUND,
+    where: Mapping[str, str] | None = None,
 ) -> Evaluation:
     """The study of Valentim et al., on their Table 1 or on another congenital table."""
     from syphsim.congenital import counts, evaluate
 
-    table = counts.load_counts(Path(file or counts.PAPER_TABLE), reading)
+    table = counts.load_counts(Path(file or counts.PAPER_TABLE), reading, where)
     return evaluate.evaluate(table, train, pumlc or evaluate.PUMLCS, runs, _seed(seed), workers)
 
 
@@ -260,15 +272,20 @@ def congenital_forecast(
     diagnosed: float | None = None,
     treated: float | None = None,
     pumlc: float = 0.8,
-    backtest: int = 5,
+    backtest: int = 8,
     seed: int | None = None,
     reading: Reading = _AS_FOUND,
+    where: Mapping[str, str] | None = None,
 ) -> Forecast:
-    """Congenital cases in coming years, from Brazil's final records to 2020 or from another congenital table."""
+    """Congenital cases in coming years, from Brazil's final records to 2023 or from another congenital table.
+
+    It draws no random numbers, so every `seed` gives the same result.
+    """
     from syphsim.congenital import counts, coverage, forecast
 
-    table = counts.load_counts(Path(file or counts.FINAL_RECORDS), reading)
-    return forecast.forecast(table, years, coverage.Coverage(diagnosed, treated, pumlc), backtest, _seed(seed))
+    _seed(seed)
+    table = counts.load_counts(Path(file or counts.FINAL_RECORDS), reading, where)
+    return forecast.forecast(table, years, coverage.Coverage(diagnosed, treated, pumlc), backtest)
 
 
 def congenital_import(
@@ -278,11 +295,14 @@ def congenital_import(
     year: str = "birth",
     by: str | None = None,
     reading: Reading = _AS_FOUND,
+    births: Sequence[File] = (),
+    where: Mapping[str, str] | None = None,
 ) -> Imported:
-    """SINAN records to a congenital table."""
-    from syphsim.congenital.sinan import import_records
+    """SINAN records to a congenital table. `maternal` may be records or yearly tables, and `births` are tables."""
+    from syphsim.congenital.importing import import_records
 
-    return import_records([*map(Path, congenital)], [*map(Path, maternal)], year, by, reading)
+    files = [[*map(Path, paths)] for paths in (congenital, maternal, births)]
+    return import_records(files[0], files[1], files[2], year, by, reading, where or {})
 
 
 def save(result: object, folder: File, *, plots: bool = True) -> list[Path]:

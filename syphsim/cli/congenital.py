@@ -16,7 +16,8 @@ from syphsim.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="From maternal to congenital cases: evaluate, forecast, import.")
 _COLUMNS = "year, maternal, congenital_treated, congenital_untreated, congenital_undiagnosed"
-_FILE_LISTS = ("--congenital", "--maternal")
+_FILE_LISTS = ("--congenital", "--maternal", "--births")
+_NoCount = Annotated[str | None, typer.Option(hidden=True)]  # taken, so that it can be refused with a remedy
 
 
 @app.command(
@@ -42,6 +43,10 @@ def evaluate(
     encoding: o.Encoding = None,
     sheet: o.Sheet = None,
     decimal: o.Decimal = None,
+    dash: o.Dash = None,
+    where: o.Where = None,
+    add: o.Sum = False,
+    count: _NoCount = None,
 ) -> None:
     """The study of Valentim et al. (2022), on their counts or yours."""
     years = re.fullmatch(r"([0-9]{4})[-:]([0-9]{4})", train) if train else None
@@ -55,7 +60,8 @@ def evaluate(
             runs=runs,
             seed=seed,
             workers=pool,
-            reading=syphsim.Reading(decimal, None, encoding, sheet),
+            reading=syphsim.Reading(decimal, None, encoding, sheet, dash=dash, sum=add, count=count),
+            where=o.pairs(where, "--where"),
         )
     deliver(result, as_json, out, no_plots)
 
@@ -67,7 +73,7 @@ def evaluate(
 )
 @guarded
 def forecast(
-    data: Annotated[Path | None, typer.Argument(help=f"A table of {_COLUMNS}. Default: Brazil, 2007 to 2020.")] = None,
+    data: Annotated[Path | None, typer.Argument(help=f"A table of {_COLUMNS}. Default: Brazil, 2007 to 2023.")] = None,
     years: Annotated[
         int | None, typer.Option(metavar="N", help="Years ahead. Default: those with a maternal count, or 3.")
     ] = None,
@@ -80,7 +86,7 @@ def forecast(
     pumlc: Annotated[
         float, typer.Option(metavar="P", help="For what-ifs: the chance that an untreated case is passed on.")
     ] = 0.8,
-    backtest: Annotated[int, typer.Option(metavar="N", help="Past years to test on.")] = 5,
+    backtest: Annotated[int, typer.Option(metavar="N", help="Past years to forecast from, as a test.")] = 8,
     as_json: o.Json = False,
     out: o.Out = None,
     no_plots: o.NoPlots = False,
@@ -88,9 +94,13 @@ def forecast(
     encoding: o.Encoding = None,
     sheet: o.Sheet = None,
     decimal: o.Decimal = None,
+    dash: o.Dash = None,
+    where: o.Where = None,
+    add: o.Sum = False,
+    count: _NoCount = None,
 ) -> None:
     """Forecast congenital cases, with 95% intervals and a backtest."""
-    reading = syphsim.Reading(decimal, None, encoding, sheet)
+    reading = syphsim.Reading(decimal, None, encoding, sheet, dash=dash, sum=add, count=count)
     result = syphsim.congenital_forecast(
         data,
         years=years,
@@ -100,6 +110,7 @@ def forecast(
         backtest=backtest,
         seed=seed,
         reading=reading,
+        where=o.pairs(where, "--where"),
     )
     deliver(result, as_json, out, no_plots)
 
@@ -126,7 +137,10 @@ class _ManyFiles(TyperCommand):
 @guarded
 def import_records(
     congenital: Annotated[list[Path], typer.Option(metavar="FILE...", help="SIFC records: .dbc, .dbf or CSV.")],
-    maternal: Annotated[list[Path] | None, typer.Option(metavar="FILE...", help="SIFG records.")] = None,
+    maternal: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE...", help="SIFG records, or yearly TabNet tables.")
+    ] = None,
+    births: Annotated[list[Path] | None, typer.Option(metavar="FILE...", help="Yearly tables of live births.")] = None,
     year: Annotated[str, typer.Option(metavar="birth|notification", help="The year in which a case counts.")] = "birth",
     by: Annotated[str | None, typer.Option(metavar="state|municipality", help="Count by place of residence.")] = None,
     as_json: o.Json = False,
@@ -135,9 +149,21 @@ def import_records(
     encoding: o.Encoding = None,
     sheet: o.Sheet = None,
     dates: o.Dates = None,
+    decimal: o.Decimal = None,
+    dash: o.Dash = None,
+    where: o.Where = None,
+    add: o.Sum = False,
+    count: o.Count = None,
 ) -> None:
     """Count SINAN records into a congenital table."""
-    reading = syphsim.Reading(None, dates, encoding, sheet)
-    deliver(
-        syphsim.congenital_import(congenital, maternal or (), year=year, by=by, reading=reading), as_json, out, True
+    reading = syphsim.Reading(decimal, dates, encoding, sheet, dash=dash, sum=add, count=count)
+    result = syphsim.congenital_import(
+        congenital,
+        maternal or (),
+        year=year,
+        by=by,
+        reading=reading,
+        births=births or (),
+        where=o.pairs(where, "--where"),
     )
+    deliver(result, as_json, out, True)

@@ -11,16 +11,20 @@ import syphsim
 from syphsim.cli import options as o
 from syphsim.cli.output import deliver
 
-EXAMPLES = o.examples("syphsim data tabnet.csv", "syphsim data states.csv --value Cases --where Geography=Texas")
+EXAMPLES = o.examples(
+    "syphsim data tabnet.csv",
+    "syphsim data states.csv --value Cases --where Geography=Texas",
+    "syphsim data cases.csv --count month",
+)
 
 
 def command(
-    file: Annotated[Path, typer.Argument(help="A CSV, TSV or xlsx table.")],
+    file: Annotated[Path, typer.Argument(help="A CSV, TSV, xlsx, xls or ods table.")],
     time: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of times.")] = None,
     value: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of values.")] = None,
-    where: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable.")
-    ] = None,
+    where: o.Where = None,
+    add: o.Sum = False,
+    count: o.Count = None,
     as_json: o.Json = False,
     decimal: o.Decimal = None,
     dates: o.Dates = None,
@@ -28,11 +32,12 @@ def command(
     sheet: o.Sheet = None,
     year: o.TitleYear = None,
     year_starts: o.YearStarts = None,
+    dash: o.Dash = None,
 ) -> None:
     """Show how a surveillance table is read."""
     from syphsim.report.series import report
 
-    reading = syphsim.Reading(decimal, dates, encoding, sheet, year, year_starts)
+    reading = syphsim.Reading(decimal, dates, encoding, sheet, year, year_starts, dash, add, count)
     deliver(
         report(syphsim.read_series(file, time=time, value=value, where=o.pairs(where, "--where"), reading=reading)),
         as_json,

@@ -22,6 +22,8 @@ def command(
     ] = 0,
     starts: Annotated[int, typer.Option(metavar="N", help="Starting points for the search.")] = 10,
     samples: Annotated[int, typer.Option(metavar="N", help="Joint draws for the band and for fitted.yaml.")] = 400,
+    add: o.Sum = False,
+    count: o.Count = None,
     as_json: o.Json = False,
     out: o.Out = None,
     no_plots: o.NoPlots = False,
@@ -32,5 +34,7 @@ def command(
     """Fit a model to counts, with 95% intervals."""
     scenario = o.scenario(file, None, values)
     with working(workers, scheduler) as pool:
-        result = syphsim.fit(scenario, holdout=holdout, starts=starts, samples=samples, seed=seed, workers=pool)
+        result = syphsim.fit(
+            scenario, holdout=holdout, starts=starts, samples=samples, seed=seed, workers=pool, sum=add, count=count
+        )
     deliver(result, as_json, out, no_plots)

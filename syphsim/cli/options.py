@@ -70,6 +70,20 @@ Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a 
 YearStarts = Annotated[
     str | None, typer.Option(metavar="MONTH", help="Of a financial year. Default: april.", rich_help_panel=_TABLE)
 ]
+Dash = Annotated[
+    str | None, typer.Option(metavar="zero|missing", help="What a lone - means. Default: zero.", rich_help_panel=_TABLE)
+]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="COLUMN=VALUE", help="Keep these rows. A|B keeps both, != drops. Repeatable.", rich_help_panel=_TABLE
+    ),
+]
+Sum = Annotated[bool, typer.Option("--sum", help="Add up the rows that share a time.", rich_help_panel=_TABLE)]
+Count = Annotated[
+    str | None,
+    typer.Option(metavar="PERIOD", help="Count a line list by week, month, quarter or year.", rich_help_panel=_TABLE),
+]
 TitleYear = Annotated[
     str | None,
     typer.Option("--year", metavar="YYYY", help="For months or weeks that have none.", rich_help_panel=_TABLE),

@@ -76,7 +76,8 @@ def _national(counts: Counts, warnings: list[str]) -> Counts:
     maternal, kinds, births = (
         part.sum(axis=-2, keepdims=True) for part in (counts.maternal, counts.kinds, counts.births)
     )
-    return Counts(counts.file, None, counts.years, maternal, kinds, births)
+    marked = np.asarray(counts.marked.any(axis=0, keepdims=True))
+    return Counts(counts.file, None, counts.years, maternal, kinds, births, marked)
 
 
 def _split(counts: Counts, training: tuple[int, int] | None) -> tuple[tuple[int, int], Array, Array]:

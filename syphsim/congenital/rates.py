@@ -59,7 +59,7 @@ def unexplained(counts: Counts, pumlc: float, among: ArrayLike = True) -> list[s
     return [f"A pumlc of {pumlc:g} cannot explain {listing(needs, 8)}."] if needs else []
 
 
-def impossible(counts: Counts) -> list[str]:
+def impossible(counts: Counts, outcome: str = "that is not learnt from") -> list[str]:
     years = [counts.label(*spot) for spot in np.argwhere(counts.congenital > counts.maternal)]
     text = f"There are more congenital than maternal cases in {listing(years, 8)}. No pumlc up to 1 would fit"
-    return [f"{text}, so that is not learnt from. Maternal cases may be under-reported."] if years else []
+    return [f"{text}, so {outcome}. Maternal cases may be under-reported."] if years else []

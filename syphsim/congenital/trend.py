@@ -1,133 +1,115 @@
-"""A level that drifts, followed through the years for every region at once, from past years only.
+"""How the total over all regions will change, as a logarithm. A region's own past changes foretell nothing.
 
-The level is the logit of a share, or the logarithm of a count. Its drift is its mean yearly change over a recent
-window. The level is tracked by a Kalman filter, so a large region's is its last value and a small one's is smoothed.
-A small region's drift and error lean on those of all regions together, as far as its own counts are noisy.
+In Brazil's records a trend goes on only in part, part of the last year's change is undone, and cases follow a
+change in maternal counts by less than one for one. docs/congenital.md gives the evidence for the constants.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from syphsim.arrays import Array
 
-_PRIOR_ERROR = 0.12  # a year's unforeseen change in the level, before there is a record to go by
-_PRIOR_YEARS = 2.0  # and how many years of record that counts for
-_MEMORY = 0.75  # the weight of an error, against that of a year later
-_OUTLIER = 3.0  # a miss counts as at most this many usual errors, so one freak year does not blur all later ones
-_DRIFT_SPREAD = 0.06  # how far regions' true drifts differ
-_LEVEL_SPREAD = 1.0  # and their levels
+WINDOW = 4  # years over which a trend is averaged
+RESPONSE = 0.6  # the rise in cases for a rise of 1% in maternal cases
+_TREND_KEPT, _DAMPING = 0.5, 0.5
+_CASES_UNDONE, _MOTHERS_UNDONE = 0.1, 0.2
+_MATERNAL_WINDOW, _MATERNAL_DAMPING = 2, 0.8
+_USUAL_CHANGE = 0.12  # of a total, in a year
+_PROOF, _PROOF_YEARS = 5.0, 3  # a plain rule gets half the weight when its errors have been this many times smaller
+MEMORY = 0.75  # the weight of an error, against that of a year later
+
+
+def reliability(noise: float) -> float:
+    """How much of a total's change is real, beside the sampling variance of its logarithm."""
+    return _USUAL_CHANGE**2 / (_USUAL_CHANGE**2 + noise)
+
+
+def changes_of_total(counts: Array) -> tuple[Array, Array]:
+    """Each year's change from the year before, and its reliability. `counts` is by region and year, NaN if unknown.
+
+    Only regions that are known on both sides count, so one that joins or leaves is no change. Across a year
+    that no region has, the whole change is put in the year that ends the gap.
+    """
+    changes, trust = np.full((2, counts.shape[1]), np.nan)
+    carried = np.full(len(counts), np.nan)
+    for year, now in enumerate(counts.T):
+        both = np.isfinite(now + carried)
+        if both.any():
+            before, after = carried[both].sum() + 0.5, now[both].sum() + 0.5
+            trust[year] = reliability(1 / before + 1 / after)
+            changes[year] = trust[year] * math.log(after / before)
+            carried = carried * math.exp(changes[year])
+        carried = np.where(np.isnan(now), carried, now)
+    return changes, trust
+
+
+def _yearly(changes: Array, years: int) -> Array:
+    """The last so many changes, up to the last known one, with that across a gap spread over it."""
+    known = np.flatnonzero(np.isfinite(changes))
+    lengths = np.diff(known, prepend=known[:1] - 1)
+    return np.repeat(changes[known] / lengths, lengths)[-years:] if len(known) else np.zeros(1)
+
+
+def _travel(damping: float, years: int) -> float:
+    return (1 - damping**years) / (1 - damping)
+
+
+def maternal_growth(mothers: Array, years: int) -> float:
+    """Over so many years ahead, from the changes so far."""
+    return _MATERNAL_DAMPING * _travel(_MATERNAL_DAMPING, years) * float(_yearly(mothers, _MATERNAL_WINDOW).mean())
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """By region and year, from the years before: the level is `centre` plus `spread` times Student's t."""
+class Past:
+    """The changes in the totals up to some year, and the share that was passed on in each year."""
 
-    centre: Array
-    spread: Array
-    freedom: Array
-    drift: Array
-    correction: Array  # what that year's own count then added to the level
+    cases: Array
+    mothers: Array
+    shares: Array
 
+    def until(self, year: int) -> Past:
+        return Past(self.cases[: year + 1], self.mothers[: year + 1], self.shares[: year + 1])
 
-def _measured(cases: Array, trials: Array | None) -> tuple[Array, Array]:
-    """The level that counts show, and its sampling variance. Half a case keeps both finite at zero."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        if trials is None:
-            return np.log(cases + 0.5), 1 / (cases + 0.5)
-        return np.log((cases + 0.5) / (trials - cases + 0.5)), 1 / (cases + 0.5) + 1 / (trials - cases + 0.5)
+    def rules(self, years: int, maternal: float | None) -> Array:
+        """The change by our own rule, then by each plain one. `maternal` is the change in mothers, if it is known."""
+        cases, mothers = _yearly(self.cases, WINDOW), _yearly(self.mothers, WINDOW)
+        kept = _TREND_KEPT * _travel(_DAMPING, years)
+        if maternal is None:
+            own = kept * cases.mean() - _CASES_UNDONE * cases[-1] - _MOTHERS_UNDONE * mothers[-1]
+            maternal = maternal_growth(self.mothers, years)
+        else:
+            own = RESPONSE * maternal + kept * (cases.mean() - RESPONSE * mothers.mean())
+        same_count, same_share = 0.0, maternal
+        return np.array([own, same_count, same_share, years * cases.mean(), maternal + self._share_trend(years)])
 
-
-def _update(prior: Array, variance: Array, cases: Array, trials: Array | None, start: Array) -> tuple[Array, Array]:
-    """The likeliest level given a year's count, by Newton's method on the binomial or Poisson likelihood."""
-    level = start
-    for _ in range(25):
-        mean = np.exp(level) if trials is None else trials * expit(level)
-        precision = 1 / variance + (mean if trials is None else mean * expit(-level))
-        level = level + np.clip((cases - mean - (level - prior) / variance) / precision, -1, 1)
-    return level, 1 / precision
-
-
-def follow(cases: Array, trials: Array | None, window: int, damping: float = 1.0) -> Outlook:
-    """`cases` is by region and year, NaN where there is nothing to learn from. With `trials` it is a share of them."""
-    pooled = None
-    if len(cases) > 1:
-        known = np.isfinite(cases)
-        sums = [
-            None if part is None else np.where(known, part, 0).sum(axis=0, keepdims=True) for part in (cases, trials)
-        ]
-        # Where regions are missing, a sum of counts falls for that reason alone. A share does not.
-        steady = (
-            known.any(axis=0)
-            if trials is not None
-            else known.sum(axis=0) >= 0.98 * np.maximum.accumulate(known.sum(axis=0))
-        )
-        total = np.where(steady & known.any(axis=0), sums[0], np.nan)  # type: ignore[arg-type]
-        pooled = _follow(total, sums[1], window, damping, None)
-    return _follow(cases, trials, window, damping, pooled)
+    def _share_trend(self, years: int) -> float:
+        known = np.flatnonzero((self.shares > 0) & (self.shares < 1))
+        known = known[known >= len(self.shares) - 1 - WINDOW]
+        if len(known) < 2:
+            return 0.0
+        first, last = logit(self.shares[known[[0, -1]]])
+        return math.log(max(expit(last + years * (last - first) / np.ptp(known)), 1e-12) / expit(last))
 
 
-def _follow(cases: Array, trials: Array | None, window: int, damping: float, pooled: Outlook | None) -> Outlook:
-    regions, years = cases.shape
-    measured, noise = _measured(cases, trials)
-    level, variance = np.full(regions, np.nan), np.zeros(regions)
-    drift, doubt, since = np.zeros((3, regions))
-    squares, weights = np.zeros((2, regions))
-    common = np.zeros(2)
-    out = np.empty((5, regions, years))
-    for year in range(years):
-        usual = (common[0] + _PRIOR_YEARS * _PRIOR_ERROR**2) / (common[1] + _PRIOR_YEARS) if pooled else _PRIOR_ERROR**2
-        error = np.maximum((squares + _PRIOR_YEARS * usual) / (weights + _PRIOR_YEARS), 0.02**2)
-        since += 1
-        travel = since if damping == 1 else damping * (1 - damping**since) / (1 - damping)
-        # Unforeseen changes add up, and an error in the drift grows with every year ahead.
-        unsure = variance + doubt * travel**2
-        spread = unsure + error * since * (window + since) / (window + 1)
-        centre = level + drift * travel
-        if pooled and trials is not None:
-            unseen = np.isnan(level)
-            centre, spread = (
-                np.where(unseen, pooled.centre[0, year], centre),
-                np.where(unseen, _LEVEL_SPREAD**2, spread),
-            )
-        out[:, :, year] = (
-            centre,
-            np.sqrt(spread),
-            1.5 * (weights + _PRIOR_YEARS) + (20 if pooled else 0),
-            drift,
-            np.zeros(regions),
-        )
+class Judge:
+    """Our own rule, unless a plain one has been far better on these counts, as on a steady trend."""
 
-        seen = np.isfinite(measured[:, year])
-        scored = seen & np.isfinite(level)
-        luck = np.where(scored, unsure + noise[:, year], 0)
-        weight = np.where(scored, (usual / (usual + luck)) ** 2, 0)
-        missed = np.minimum((measured[:, year] - centre) ** 2, _OUTLIER**2 * (luck + usual * since))
-        surprise = np.where(scored, (missed - luck) / since, 0) * weight
-        squares, weights = np.where(seen, _MEMORY, 1) * np.array([squares, weights]) + [surprise, weight]
-        common = _MEMORY * common + [max(surprise.sum(), 0), weight.sum()]
-        if pooled:  # what surprised all regions together holds for one too small to show it
-            level, centre = level + pooled.correction[0, year], centre + pooled.correction[0, year]
-        prior, wide = np.where(np.isnan(centre), measured[:, year], centre), np.where(np.isnan(centre), 4.0, spread)
-        shown = None if trials is None else trials[seen, year]
-        level[seen], variance[seen] = _update(prior[seen], wide[seen], cases[seen, year], shown, measured[seen, year])
-        since[seen], out[4, scored, year] = 0, (level - centre)[scored]
-        shared = pooled.drift[0, min(year + 1, years - 1)] if pooled else 0.0
-        own, own_doubt = _drift(
-            measured[:, max(0, year - window) : year + 1], noise[:, max(0, year - window) : year + 1], shared
-        )
-        drift[seen], doubt[seen] = own[seen], own_doubt[seen]
-    return Outlook(*out)
+    def __init__(self, squares: Array | None = None, years: int = 0) -> None:
+        self._squares, self._years = squares, years
 
+    def after(self, errors: Array, noise: float) -> Judge:
+        """With one more year's errors. None can be held to be smaller than the `noise` of the counts."""
+        squares = np.maximum(errors**2, noise)
+        return Judge(squares if self._squares is None else MEMORY * self._squares + squares, self._years + 1)
 
-def _drift(measured: Array, noise: Array, shared: float) -> tuple[Array, Array]:
-    """The change from the window's first known year to its last, drawn towards `shared`, and its variance."""
-    rows, first = np.arange(len(measured)), np.isfinite(measured).argmax(axis=1)
-    span = measured.shape[1] - 1 - first
-    with np.errstate(all="ignore"):
-        own, luck = (measured[:, -1] - measured[rows, first]) / span, (noise[:, -1] + noise[rows, first]) / span**2
-        trust = np.where(span > 0, _DRIFT_SPREAD**2 / (_DRIFT_SPREAD**2 + luck), 0.0)
-    return shared + trust * np.where(span > 0, own - shared, 0.0), (1 - trust) * _DRIFT_SPREAD**2
+    def choose(self, rules: Array) -> float:
+        if self._squares is None or self._years < _PROOF_YEARS:
+            return float(rules[0])
+        weights = (self._squares[0] / self._squares / _PROOF**2) ** 2
+        weights[0] = 1
+        return float(weights @ rules / weights.sum())

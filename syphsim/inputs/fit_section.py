@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
+from syphsim.errors import InputError
 from syphsim.inputs import values
 from syphsim.inputs.document import Node, keyword_form
+from syphsim.inputs.tables.reading import Reading
 from syphsim.inputs.uncertainty import read_range
 from syphsim.inputs.vocabulary import Vocabulary
 from syphsim.model.calendar import DAYS, unit_named
@@ -17,10 +20,10 @@ FIT_KEYS = ("method", "parameters", "data")
 LEAST_SQUARES = "least-squares"
 METHODS = (LEAST_SQUARES, "poisson", "negative-binomial", "binomial", "normal", "lognormal")
 KINDS = ("level", "count", "cumulative", "running-total")
-READING_KEYS = ("decimal", "dates", "encoding", "sheet", "year", "year_starts")
+READING_KEYS = ("decimal", "dates", "encoding", "sheet", "year", "year_starts", "dash", "count")
 _SOURCE_KEYS = (
     *("file", "observes", "kind", "time", "value", "where", "period", "dated", "time_unit", "replicates"),
-    *("method", "dispersion", "sd", "out_of", "weight", "name", *READING_KEYS),
+    *("method", "dispersion", "sd", "out_of", "weight", "name", "sum", *READING_KEYS),
 )
 _SCALES = {"dispersion": ("negative-binomial",), "sd": ("normal", "lognormal")}
 
@@ -42,7 +45,7 @@ def read_fit(section: Node, scenario: Scenario) -> FitPlan:
 def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataSource:
     fields = item.fields(_SOURCE_KEYS, required=["file", "observes"])
     observes, method = _observes(fields["observes"], scenario), _method(fields, default_method)
-    text = {key: fields[key].text() for key in ("time", "value", "name", "out_of", *READING_KEYS) if key in fields}
+    text = {key: fields[key].text() for key in ("time", "value", "name", "out_of") if key in fields}
     where = fields["where"].entries() if "where" in fields else {}
     between_rows = "period" in fields and keyword_form(fields["period"].text()) == "between_rows"
     return DataSource(
@@ -52,7 +55,7 @@ def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataS
         time=text.get("time"),
         value=text.get("value"),
         where={column: node.text() for column, node in where.items()},
-        reading={key: text[key] for key in READING_KEYS if key in text},
+        reading=_reading(item, fields),
         period=_period(fields["period"]) if "period" in fields and not between_rows else None,
         weight=values.positive(fields["weight"]) if "weight" in fields else 1.0,
         name=text.get("name", observes.text),
@@ -66,6 +69,16 @@ def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataS
         replicates=fields["replicates"].flag() if "replicates" in fields else None,
         kind_is_stated="kind" in fields,
     )
+
+
+def _reading(item: Node, fields: dict[str, Node]) -> dict[str, Any]:
+    options: dict[str, Any] = {key: fields[key].text() for key in READING_KEYS if key in fields}
+    options |= {"sum": fields["sum"].flag()} if "sum" in fields else {}
+    try:
+        Reading(**options)
+    except InputError as error:
+        raise item.fault(error.cause, error.remedy) from None
+    return options
 
 
 def _observes(node: Node, scenario: Scenario) -> Expression:

@@ -9,8 +9,10 @@ _EXPONENT = r"(?:[eE][-+]?[0-9]{1,4})?"
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
-    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?P<gap>[{grouping} '’])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*"
-    return re.compile(rf"[-+]?(?:(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+){_EXPONENT}")
+    grouped = rf"[1-9][0-9]{{0,2}}(?P<gap>[{grouping} '’])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*"
+    fraction = rf"(?:[{decimal}][0-9]*)?"
+    # A number with an exponent has no thousands, so 1.200E+03 has one reading.
+    return re.compile(rf"[-+]?(?:{grouped}{fraction}|(?:[0-9]+{fraction}|[{decimal}][0-9]+){_EXPONENT})")
 
 
 _FORMS = {".": _pattern(".", ","), ",": _pattern(",", ".")}

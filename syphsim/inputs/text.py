@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import functools
 import re
 import unicodedata
 from pathlib import Path
@@ -45,7 +46,11 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, st
         raise InputError(f"'{encoding}' is not an encoding.", "Try utf-8, utf-16, cp1252 or gb18030.") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"the file is not valid {encoding}.", "Save it as UTF-8.", Place(file, line)) from None
+        raise InputError(
+            f"the file is not valid {encoding}.",
+            "Save it as UTF-8, or name its encoding with --encoding.",
+            Place(file, line),
+        ) from None
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError("this is not a text file.", "Save it as plain text, in UTF-8.", Place(file))
@@ -90,6 +95,13 @@ def _looks_chinese(data: bytes) -> bool:
     return balance > 0
 
 
+def spelling(text: str) -> str:
+    """A label without its case, accents or extra spaces. Unlike `loose`, it keeps Z1.1 apart from Z11."""
+    letters = unicodedata.normalize("NFKD", " ".join(text.casefold().split()))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@functools.lru_cache(maxsize=10_000)
 def loose(text: str) -> str:
     """Text without its case, accents, spacing or punctuation, for matching names as people type them."""
     letters = unicodedata.normalize("NFKD", text.casefold())

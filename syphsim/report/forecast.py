@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
-from syphsim.congenital.backtest import METHODS
+from syphsim.congenital.backtest import NAIVE, Score
 from syphsim.congenital.forecast import TARGET_PER_1000, Forecast
-from syphsim.errors import counted
+from syphsim.errors import counted, listing
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.screen import Screen
 from syphsim.report.words import number
 
-_LABELS = {"forecast": "this forecast", "carry_forward": "carry-forward", "paper": "paper's cubic"}
+_LABELS = {"forecast": "ours", "last_count": "last count", "carry_forward": "last share"}
+_MOST_ROWS = 15
 
 
 def _cases(value: float) -> str:
-    return "-" if pd.isna(value) else f"{value:,.0f}" if value >= 100 or value == round(value) else f"{value:.1f}"
+    return "-" if pd.isna(value) else f"{value:,.0f}" if abs(value) >= 100 or value == round(value) else f"{value:.1f}"
 
 
 def _show(screen: Screen, result: Forecast) -> None:
     table = result.table
     year = table.loc[table["year"] >= table.groupby("year").size().idxmax(), "year"].min()
-    first, places = table[table["year"] == year], ["region"] if "region" in table else []
+    first = table[table["year"] == year]
     within = (
         f"over {counted(len(first), 'region')}"
         if len(first) > 1
@@ -41,60 +45,98 @@ def _show(screen: Screen, result: Forecast) -> None:
             if (share := getattr(result.coverage, name)) is not None
         ]
         averted = first["averted"].sum()
+        low, high = sorted(first[["averted_lower", "averted_upper"]].iloc[0] * (1 if averted >= 0 else -1))
+        ends = f" (95%: {_cases(low)} to {_cases(high)})" if len(first) == 1 else ""
         screen.lead(
             f"With {' and '.join(asked)}, about {_cases(abs(averted))} "
-            f"{'of them would be averted' if averted >= 0 else 'more would occur'}."
+            f"{'of them would be averted' if averted >= 0 else 'more would occur'}{ends}."
         )
-        screen.say(f"That rests on an assumed pumlc of {result.coverage.pumlc:g}. Try others with --pumlc.")
-    screen.heading("Forecast")
-    extras = {
-        key: name
-        for key, name in (("rate_per_1000", "per 1,000"), ("what_if", "what-if"), ("averted", "averted"))
-        if key in table
-    }
-    ordered = table.sort_values(["year", "expected"], ascending=[True, False]) if places else table
-    rows = [
-        [
-            *(row[key] for key in places),
-            str(row["year"]),
-            _cases(row["maternal"]) + "*" * row["maternal_projected"],
-            _cases(row["expected"]),
-        ]
-        + [f"{_cases(row['lower'])} to {_cases(row['upper'])}", *(_cases(row[key]) for key in extras)]
-        for row in ordered.to_dict("records")
-    ]
-    screen.table(
-        [*places, "year", "maternal", "expected", "95% interval", *extras.values()],
-        rows,
-        words=range(len(places)),
-        most=15,
-    )
-    if table["maternal_projected"].any():
-        screen.say("* projected. A known maternal count narrows the interval.", "dim", 2)
+        screen.say(
+            f"That rests on an assumed pumlc of {result.coverage.pumlc:g}, which no interval allows for. Try --pumlc."
+        )
+    _show_table(screen, table)
     _show_backtest(screen, result)
+
+
+def _between(row: Mapping[str, Any], prefix: str = "") -> str:
+    return f"{_cases(row[f'{prefix}lower'])} to {_cases(row[f'{prefix}upper'])}"
+
+
+def _show_table(screen: Screen, table: pd.DataFrame) -> None:
+    places = ["region"] if "region" in table else []
+    ordered = table.sort_values(["year", "expected"], ascending=[True, False]) if places else table
+    if "region_name" in table:
+        ordered = ordered.assign(region=ordered["region_name"].fillna(ordered["region"]))
+    records = ordered.to_dict("records")
+    labels = [[*(row[key] for key in places), str(row["year"])] for row in records]
+    rate = ["per 1,000"] if "rate_per_1000" in table else []
+    rows = [
+        [*label, _cases(row["maternal"]) + "*" * (row["maternal_projected"] and row["maternal"] >= 0)]
+        + [_cases(row["expected"]), _between(row), *(_cases(row["rate_per_1000"]) for _ in rate)]
+        for label, row in zip(labels, records, strict=True)
+    ]
+    screen.heading("Forecast")
+    screen.table([*places, "year", "maternal", "expected", "95% interval", *rate], rows, range(len(places)), _MOST_ROWS)
+    if (table["maternal_projected"] & table["maternal"].notna()).any():
+        screen.say("* projected. A known maternal count narrows the interval.", "dim", 2)
+    if "what_if" in table:
+        screen.heading("At that coverage")
+        rows = [
+            [
+                *label,
+                _cases(row["what_if"]),
+                _between(row, "what_if_"),
+                _cases(row["averted"]),
+                _between(row, "averted_"),
+            ]
+            for label, row in zip(labels, records, strict=True)
+        ]
+        screen.table([*places, "year", "cases", "95%", "averted", "95%"], rows, range(len(places)), _MOST_ROWS)
+
+
+def _task(score: Score) -> str:
+    return f"{counted(score.horizon, 'year')} ahead" + ", maternal count given" * score.maternal_given
 
 
 def _show_backtest(screen: Screen, result: Forecast) -> None:
     record = result.backtest
-    if not len(record.table):
+    if not record.scores:
         screen.say("\nThere are too few years for a backtest.")
         return
-    several = len(result.counts.maternal) > 1
-    screen.heading("Backtest: one year ahead, from earlier years and that year's maternal count")
-    sums = record.table.groupby("year")[["observed", *METHODS]].agg(lambda column: column.sum(skipna=False))
-    rows = [[str(year), *map(_cases, row)] for year, row in zip(sums.index, sums.to_numpy(), strict=True)]
-    rows.append(
-        ["MAPE % by region" if several else "MAPE %", "", *(number(record.mape[method], 3) for method in METHODS)]
-    )
-    screen.table(["year", "observed", *(_LABELS[method] for method in METHODS)], rows, most=len(rows))
-    screen.say(f"The 95% interval held {record.coverage:.0%} of {counted(len(record.table), 'count')}.", indent=2)
+    rows = record.all_rows
+    origins = (rows["year"] - rows["horizon"]).agg(["min", "max"]).tolist()
+    screen.heading("Backtest: the same forecasts, made from each of {} to {}".format(*origins))
+    cells = [
+        [_task(score), f"{score.counts:,}", *(f"{score.mape[method]:.1f}".replace("nan", "-") for method in _LABELS)]
+        + [f"{score.coverage:.0%}", number(score.interval_score, 3)]
+        for score in record.scores
+    ]
+    names = [f"{label}\nMAPE %" for label in _LABELS.values()]
+    screen.table(["", "counts", *names, "within\nthe 95%", "interval\nscore %"], cells)
+    lost = [score for score in record.scores if score.best in NAIVE]
+    for score in lost[:3]:
+        screen.say(f"Repeating the {_LABELS[str(score.best)]} did better than this forecast {_task(score)}.", "bold", 2)
+    if not lost and any(score.best for score in record.scores):
+        screen.say("Neither naive forecast did better at any of these.", indent=2)
+    if empty := int((record.table["observed"] == 0).sum()):
+        screen.say(
+            f"A year with no cases has no percentage error, which leaves {counted(empty, 'count')} out.", indent=2
+        )
+    if record.left_out:
+        screen.say(f"In no MAPE, for want of cases or of earlier years: {listing(record.left_out, 8)}.", indent=2)
 
 
 def report(result: Forecast) -> Report:
     record = result.backtest
     data = {
         "forecast": result.table,
-        "backtest": {"mape": record.mape, "coverage": record.coverage, "rows": record.table},
+        "backtest": {
+            "mape": record.mape,
+            "coverage": record.coverage,
+            "rows": record.table,
+            "horizons": record.scores,
+            "left_out": record.left_out,
+        },
         "what_if": result.coverage,
         "target_per_1000": TARGET_PER_1000,
     }
@@ -104,7 +146,7 @@ def report(result: Forecast) -> Report:
         result.warnings,
         folder="congenital-forecast",
         summary="forecast.json",
-        tables={"forecast.csv": result.table, "backtest.csv": record.table},
+        tables={"forecast.csv": result.table, "backtest.csv": record.table, "backtest_horizons.csv": record.all_rows},
         figures=drawn_by("forecast", result),
         inputs=[result.counts.file],
     )

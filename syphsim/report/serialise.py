@@ -17,11 +17,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _DIGITS = "%.12g"
+_ONE_LINE, _LONG = json.JSONEncoder(allow_nan=False).encode, 1000
 _BULK = 50_000  # rows: a table this long is read by programs, not by eye
 
 
 def plain_data(value: Any) -> Any:
     """Python's own types, with None for what is not finite and a pair for a complex number."""
+    if value is None or type(value) in (str, int, bool):  # most cells of a long table
+        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, float):
@@ -40,7 +43,18 @@ def plain_data(value: Any) -> Any:
 
 
 def to_json(data: Any) -> str:
-    return json.dumps(plain_data(data), indent=2, allow_nan=False) + "\n"
+    return _indented(plain_data(data), "\n") + "\n"
+
+
+def _indented(value: Any, margin: str) -> str:
+    """A long table has a row on each line, which is several times quicker to write."""
+    inner = margin + "  "
+    if isinstance(value, dict) and value:
+        lines = [f"{_ONE_LINE(key)}: {_indented(item, inner)}" for key, item in value.items()]
+        return "{" + inner + f",{inner}".join(lines) + margin + "}"
+    if isinstance(value, list) and len(value) >= _LONG:
+        return "[" + inner + f",{inner}".join(map(_ONE_LINE, value)) + margin + "]"
+    return json.dumps(value, indent=2, allow_nan=False).replace("\n", margin)
 
 
 def _text_cell(value: object) -> str:

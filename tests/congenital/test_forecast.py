@@ -3,13 +3,15 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy.special import expit
+from scipy.stats import poisson
 
 import syphsim
 from syphsim import InputError
 from syphsim.congenital.counts import FINAL_RECORDS, KINDS
-from tests.support import command, json_of
+from tests.support import ROOT, command, json_of
 
 BRAZIL = pd.read_csv(FINAL_RECORDS)
+STATES = ROOT / "scenarios/congenital/brazil-states-2010-2020.csv"
 
 
 def forecast(table, **options):
@@ -29,15 +31,57 @@ def test_the_coverage_is_repeated_as_it_was_given():
 
 
 def test_the_backtest_beside_the_other_methods():
-    errors = json_of("congenital", "forecast", "--diagnosed", 0.95)["backtest"]["mape"]
+    errors = forecast(hidden_from(2021), backtest=5).backtest.mape
     assert (errors["carry_forward"], errors["paper"]) == approx((11.9, 6.5), abs=0.05)
-    assert errors["forecast"] <= 5
+
+
+def test_the_default_forecast_is_scored_at_its_own_task_and_beats_the_last_count():
+    scores = json_of("congenital", "forecast", "--diagnosed", 0.95)["backtest"]["horizons"]
+    assert [(score["horizon"], score["maternal_given"]) for score in scores] == [(1, False), (2, False), (3, False)]
+    assert [score["mape"]["last_count"] for score in scores] == approx([8.4, 12.3, 11.0], abs=0.05)
+    assert all(score["mape"]["forecast"] < score["mape"]["last_count"] for score in scores)
+
+
+@pytest.mark.parametrize("given", [False, True])
+def test_the_states_beat_both_naive_forecasts_with_honest_intervals(given):
+    table = pd.read_csv(STATES)
+    awaited = table.query("year == 2020").assign(year=2021, **dict.fromkeys(KINDS, np.nan))
+    first = forecast(pd.concat([table, awaited]) if given else table).backtest.scores[0]
+    assert (first.counts, first.maternal_given, first.best) == (8 * 27, given, "forecast")
+    assert 0.92 <= first.coverage <= 0.98
+
+
+def test_the_interval_score_and_a_naive_winner():
+    cases = [100, 200, 300, 400, 400, 400, 400]
+    table = pd.DataFrame({"year": range(2010, 2017), "maternal": 1000, KINDS[0]: 0, KINDS[1]: cases, KINDS[2]: 0})
+    record = forecast(table, years=1, backtest=3).backtest
+    assert (record.scores[0].best, record.mape["last_count"], record.coverage) == ("last_count", 0, 1)
+    assert record.scores[0].interval_score == approx((record.table["upper"] - record.table["lower"]).mean() / 4)
+    shown = command("congenital", "forecast", "counts.csv", "--backtest", 3, "--no-plots").stdout
+    assert "Repeating the last count did better" in shown
+
+
+def test_the_backtest_names_the_regions_that_it_leaves_out():
+    late = BRAZIL.query("year == 2023").assign(region="late")
+    assert forecast(pd.concat([BRAZIL.assign(region="all"), late])).backtest.left_out == ["late"]
+
+
+def test_a_year_that_is_marked_incomplete_is_not_learnt_from():
+    part = BRAZIL.assign(incomplete=BRAZIL["year"] == 2023)
+    part.loc[part["incomplete"], ["maternal", *KINDS]] //= 3
+    result, without = forecast(part, years=1), forecast(BRAZIL[:-1], years=1)
+    assert result.table[["year", "expected", "upper"]].equals(without.table[["year", "expected", "upper"]])
+    assert "2023" in result.warnings[0]
+    assert "The maternal count falls" in forecast(part.drop(columns="incomplete")).warnings[0]
 
 
 @pytest.mark.parametrize("year", [2016, 2018, 2020])
 def test_the_backtest_uses_past_years_only(year):
+    ahead = forecast(BRAZIL[BRAZIL["year"] < year]).table
+    later = forecast(BRAZIL).backtest.all_rows.query("year - horizon == @year - 1")
+    assert later["forecast"].tolist() == approx(ahead["expected"].tolist())
     (row,) = forecast(hidden_from(year)).table.to_dict("records")
-    tested = forecast(BRAZIL).backtest.table.set_index("year").loc[year]
+    tested = forecast(hidden_from(2023)).backtest.table.set_index("year").loc[year]
     assert (row["year"], row["maternal_projected"]) == (year, False)
     assert (row["expected"], row["lower"], row["upper"]) == approx(tested[["forecast", "lower", "upper"]].tolist())
     assert row["lower"] < tested["observed"] < row["upper"]
@@ -84,13 +128,13 @@ def test_one_bad_year_or_region_does_not_sink_a_forecast():
     regions = pd.concat(
         [part.assign(region=name) for name, part in (("good", BRAZIL), ("empty", empty), ("wrong", wrong))]
     )
-    first = forecast(regions, diagnosed=0.9).table.query("year == 2021").set_index("region")
+    first = forecast(regions, diagnosed=0.9).table.query("year == 2024").set_index("region")
     assert first["expected"].tolist() == [
         approx(clean["expected"][0], rel=0.01),
         approx(0, abs=0.2),
-        approx(0.5, abs=0.5),
+        approx(clean["expected"][0], rel=0.01),  # its cases are right, whatever its maternal count
     ]
-    assert first[["share", "diagnosed", "treated"]].stack().between(0, 1).all()
+    assert first[["share", "diagnosed", "treated"]].stack().dropna().between(0, 1).all()
 
 
 def test_what_if_coverage_and_the_elimination_target():
@@ -99,6 +143,15 @@ def test_what_if_coverage_and_the_elimination_target():
     assert (row["rate_per_1000"], row["times_target"]) == approx(np.array([1, 2]) * 1000 * row["expected"] / 2_730_145)
     (same,) = forecast(hidden_from(2020), diagnosed=row["diagnosed"]).table.to_dict("records")
     assert same["averted"] == approx(0, abs=1e-6)
+    assert same["lower"] <= same["what_if_lower"] < same["what_if"] < same["what_if_upper"] <= same["upper"]
+
+
+def test_the_what_if_interval_holds_only_the_doubt_that_is_left():
+    (known,) = forecast(hidden_from(2020), diagnosed=1, treated=0).table.to_dict("records")
+    ends = (known["what_if_lower"], known["what_if_upper"])
+    assert ends == approx(poisson.interval(0.95, 0.8 * 65_443), abs=2)
+    ahead = forecast(BRAZIL, diagnosed=1, treated=0, years=1).table.iloc[0]
+    assert ahead["what_if_upper"] / ahead["what_if"] == approx(ahead["upper"] / ahead["expected"], rel=0.01)
 
 
 def test_a_row_to_forecast_is_no_footnote_however_its_region_is_named():

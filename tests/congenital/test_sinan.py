@@ -79,7 +79,6 @@ def _dbf(fields, records):
 
 
 def test_dbf_files_whole_and_cut_short():
-    pytest.importorskip("dbfread")
     data = _dbf(["DT_NOTIFIC", "ANTSIFIL_N", "TRA_ESQUEM"], [("20190307", "1", "1"), ("20190308", "2", "")])
     assert rows(json_of("congenital", "import", "--congenital", write("a.DBF", data))) == {2019: (None, 1, 0, 1)}
     for name, damaged in (("b.dbf", data[:-10]), ("c.dbc", data), ("d.dbc", b"x" * 99)):

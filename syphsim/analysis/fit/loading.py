@@ -12,10 +12,10 @@ from syphsim.analysis.fit.timing import Timing
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, counted, listing
 from syphsim.inputs.numbers import readings
-from syphsim.inputs.tables.entries import mostly_numbers, read_entries
-from syphsim.inputs.tables.grid import Reading, read_grid
+from syphsim.inputs.tables.entries import read_entries
 from syphsim.inputs.tables.periods import Period, counted_unit, named_unit
-from syphsim.inputs.tables.table import Table, find_table
+from syphsim.inputs.tables.reading import Reading
+from syphsim.inputs.tables.table import Table, read_table
 from syphsim.model.calendar import DAYS
 from syphsim.model.scenario import DataSource, FitPlan, Scenario
 
@@ -33,7 +33,7 @@ def load_observations(
     _require_one_unit(scenario, loaders)
     parts = [loader.load(holdout) for loader in loaders]
     for loader in loaders:
-        notes = dict.fromkeys([*loader.entries.table.notes, *loader.warnings])
+        notes = dict.fromkeys([*loader.entries.table.warnings, *loader.warnings])
         warnings += [f"{loader.source.file.name}: {note}" for note in notes]
     return Observations.joined(parts), any(loader.unit == "calendar" for loader in loaders)
 
@@ -50,9 +50,16 @@ def _require_one_unit(scenario: Scenario, loaders: list[_Loader]) -> None:
 class _Loader:
     def __init__(self, scenario: Scenario, source: DataSource) -> None:
         reading = Reading(**source.reading)
-        table = find_table(read_grid(source.file, reading, source.place), reading)
+        table = read_table(source.file, reading, source.place)
         self.scenario, self.source, self.warnings = scenario, source, list[str]()
-        self.entries = read_entries(table, source.time, source.value or self._positives(table), source.where, True)
+        self.entries = read_entries(
+            table,
+            source.time,
+            source.value or self._positives(table),
+            source.where,
+            repeats=True,
+            counts=source.method in _COUNTED,
+        )
         on_calendar = isinstance(self.entries.stamps[0], Period)
         self.unit = "calendar" if on_calendar else counted_unit(self.entries.time_header)
 
@@ -100,7 +107,7 @@ class _Loader:
         if not self.source.out_of or readings(self.source.out_of):
             return None
         tested = table.find(self.source.out_of)
-        numeric = [i for i in range(len(table.columns)) if i != tested and mostly_numbers(table.column(i))]
+        numeric = [i for i in range(len(table.columns)) if i != tested and table.is_numeric(i)]
         others = [table.columns[i] for i in numeric if not named_unit(table.columns[i])]
         return others[0] if len(others) == 1 else None
 
@@ -109,17 +116,14 @@ class _Loader:
         if out_of and (number := readings(out_of)) and not entries.table.matching(out_of):
             return np.full(len(entries.rows), max(number.values()))
         if out_of:
-            return self._column(entries.table.find(out_of))
+            return entries.beside(entries.table.find(out_of))
         return self._likely_tested() if self.source.method == "binomial" else np.full(len(entries.rows), np.nan)
-
-    def _column(self, index: int) -> Array:
-        return self.entries.table.numbers([(row, index) for row in self.entries.rows], counts=True)
 
     def _likely_tested(self) -> Array:
         entries, table = self.entries, self.entries.table
         used = (entries.time_header, entries.value_header)
-        others = [i for i, name in enumerate(table.columns) if name not in used and mostly_numbers(table.column(i))]
-        columns = {table.columns[index]: self._column(index) for index in others}
+        others = [i for i, name in enumerate(table.columns) if name not in used and table.is_numeric(i)]
+        columns = {table.columns[index]: entries.beside(index) for index in others}
         likely = [name for name in columns if _TESTED.search(name) and not (columns[name] < entries.values).any()]
         if len(likely) != 1:
             remedy = f"Name their column with `out_of`, or give a number. The columns are: {listing(table.columns)}."
@@ -134,25 +138,23 @@ class _Loader:
             return
         is_share = bool(source.out_of) or source.method == "binomial"
         names = [table.columns[index] for index in entries.told_apart]
-        labelled = [name for name in names if not mostly_numbers(table.column(table.columns.index(name)))]
+        labelled = [name for name in names if not table.is_numeric(table.columns.index(name))]
         groups = [name for name in (labelled if is_share else names) if not _REPLICATE.search(name)]
         measured = is_share or (
             source.kind == "level" and source.method not in _COUNTED and source.method != "least-squares"
         )
         confirm = "If each row is a separate observation of the whole, give `replicates: true`."
         if source.is_summed or source.replicates is False or (groups and not measured):
-            try:
-                read_entries(table, source.time, source.value or entries.value_header or None, {})
-            except InputError as error:
-                raise InputError(
-                    error.cause, f"{error.remedy} {confirm * (not source.is_summed)}".strip(), error.place
-                ) from None
+            error = entries.several_series()
+            raise InputError(error.cause, f"{error.remedy} {confirm * (not source.is_summed)}".strip(), error.place)
         if groups:
             self.warnings.append(
                 f"rows for each {listing(groups)} are all compared with one value. `where` picks one. {confirm}"
             )
         elif not names and source.kind != "level" and not is_share:
-            self.warnings.append(f"some times have several rows, which are not added up. {confirm}")
+            self.warnings.append(
+                f"some times have several rows, which are not added up. `sum: true` adds them. {confirm}"
+            )
 
     def _notice_running_totals(self, timing: Timing) -> None:
         source, header = self.source, self.entries.value_header

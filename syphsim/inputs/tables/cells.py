@@ -8,7 +8,6 @@ import re
 from collections.abc import Iterable
 
 from syphsim.inputs.numbers import readings
-from syphsim.inputs.tables.grid import Exact
 from syphsim.inputs.text import loose
 
 DASH = "-"  # TabNet's zero
@@ -16,6 +15,14 @@ _MISSING = re.compile(
     r"|na|nan|nd|ni|nr|x|null|none|missing|masked|(data)?(suppressed|notavailable|notapplicable|notreported)|"
     r"nodata|seminformacao|semdados|suprimido|unreliable|<\d+"
 )
+
+
+class Exact(str):
+    """A workbook's number. Its decimal mark is a point, whatever the text cells use."""
+
+
+def is_dash(cell: str) -> bool:
+    return cell in (DASH, "–", "—", "−")
 
 
 def is_missing(cell: str) -> bool:
@@ -38,6 +45,11 @@ def meanings(cell: str) -> dict[str, float]:
 
 def is_number(cell: str) -> bool:
     return any(not math.isnan(number) for number in meanings(cell).values())
+
+
+def mostly_numbers(column: list[str]) -> bool:
+    filled = [cell for cell in column[:2000] if not is_missing(cell)]
+    return 2 * sum(map(is_number, filled)) > len(filled)
 
 
 def marks_shown(cells: Iterable[str]) -> set[str]:

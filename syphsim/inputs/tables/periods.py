@@ -6,10 +6,9 @@ import calendar
 import datetime
 import functools
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 
-from syphsim.inputs.text import loose
+from syphsim.inputs.text import loose, spelling
 from syphsim.model.calendar import DAYS, unit_named
 
 _MONTH_NAMES = (
@@ -28,13 +27,16 @@ _MONTHS = {
 _WORDS = {
     "year": "year years yr ano anos anio annee jahr 年 年份 年度",
     "quarter": "quarter qtr q trimestre trim t 季度",
-    "month": "month months mes meses mois m 月 月份",
-    "week": "week weeks wk w epiweek semana sem se semaine 周",
+    "month": "month months mes meses mois yyyymm m 月 月份",
+    "week": "week weeks wk w woche meldewoche epiweek semana sem se semaine yyyyww 周 週",
     "date": "date data fecha dt 日期",
     "time": "time t day days dia dias period periodo tempo 时间",
 }
 _PER_YEAR = {"year": 1.0, "quarter": 4.0, "month": 12.0, "week": 365.25 / 7}
 _MOST = {"quarter": 4, "month": 12, "week": 53}
+_JOINED = re.compile(r"(?<=[a-z])(?=[A-Z])|(?i:(?<=year)(?=week|month|quarter)|(?<=ano)(?=mes|sem))")
+FLAG = re.compile(r"(?<=\d{4}) ?(?:[a-fpr]|prov\.?|provisional|provis[oó]rio|prelim\w*|est\.?|revised|ytd)$", re.I)
+REMARK = re.compile(r"\s*[(\[].*[)\]]$|[*†‡¹²³]+$|^FY ?(?=\d{4}$)")
 USUAL_FIRST_MONTH = 4  # of a financial year in Britain, Canada, India, Japan and South Africa
 FINENESS = ("year", "quarter", "month", "week", "day")
 
@@ -53,6 +55,16 @@ class Period:
 
     def within(self, year: int) -> Period:
         return self if self.year else replace(self, year=year)
+
+    def within_financial(self, year: Period) -> Period | None:
+        """A month by its name, or a quarter by its place in that year. None for what the calendar cannot hold."""
+        passed, first = self.index - 1, year.year or 0
+        if self.unit == "month":
+            return replace(self, year=first + (self.index < year.first_month))
+        if self.unit == "quarter" and year.first_month % 3 == 1:
+            passed += year.first_month // 3
+            return Period("quarter", first + passed // 4, passed % 4 + 1)
+        return self.within(first) if year.first_month == 1 else None
 
     @property
     def length(self) -> float:
@@ -82,15 +94,12 @@ class Period:
 
 
 def _words(text: str) -> list[str]:
-    bare = "".join(
-        letter for letter in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(letter)
-    )
-    return re.findall(r"[0-9]+|[^\W\d_]+", bare)
+    return re.findall(r"[0-9]+|[^\W\d_]+", spelling(text))
 
 
 def named_unit(header: str) -> str | None:
     """The kind of time that a column's name announces, if any."""
-    words = _words(header)
+    words = _words(_JOINED.sub(" ", header))
     if words == ["t"] or words[:1] == ["time"]:
         return "time"
     words = [word for word in words if len(word) > 1 or not word.isascii()]
@@ -128,12 +137,21 @@ def _full_year(word: str) -> int:
     return int(word) if len(word) == 4 else int(word) + (2000 if int(word) < 50 else 1900)
 
 
+@functools.lru_cache(maxsize=10_000)
 def financial_year(text: str, first_month: int = USUAL_FIRST_MONTH) -> Period | None:
     """A label such as 2012-13, 2012/2013 or FY 2012/13, which is placed by its first year."""
     found = re.fullmatch(r"(?:fy|ano|year)?\s*(\d{4})\s*[-/–]\s*(\d{2}|\d{4})\s*[a-z*†‡]?", text.strip().lower()[:40])
     if not found or not _is_year(found[1]) or not str(int(found[1]) + 1).endswith(found[2]):
         return None
     return Period("year", int(found[1]), first_month=first_month)
+
+
+def split_financial(text: str) -> tuple[str, str] | None:
+    """`2019/20 Q1` as its financial year and its quarter or month."""
+    found = re.search(r"(?:FY ?)?\d{4}(?:/\d\d(?:\d\d)?|[-–](?:\d{4}|1[3-9]|[2-9]\d))(?!\d|[-/]\d)", text[:40])
+    part = text.replace(found[0], "").strip(" ,-") if found and financial_year(found[0]) else ""
+    named = re.fullmatch(r"(?:Q|Quarter )[1-4]", part, re.IGNORECASE) or loose(part) in _MONTHS
+    return (found[0], part) if found and named else None
 
 
 def month_number(text: str) -> int | None:
@@ -145,11 +163,15 @@ def month_number(text: str) -> int | None:
 @functools.lru_cache(maxsize=100_000)
 def parse_period(text: str, unit: str | None = None, day_first: bool = True) -> Period | None:
     """None if the text is no calendar label. `unit` is what the column's name announces."""
-    text = re.sub(r"\s*[(\[].*[)\]]$|[T ]\d\d?:\d\d.*$|[*†‡¹²³]+$|(?<=^\d{4})[.,]0+$", "", text.strip()[:80])
+    text = re.sub(r"[T ]\d\d?:\d\d.*$|(?<=^\d{4})[.,]0+$", "", REMARK.sub("", text.strip()[:80]))
+    text = FLAG.sub("", text)
     if re.match(r"[<>≤≥]|-\d", text) or re.fullmatch(r"\d+[.,]\d+", text):
         return None
     if (financial := financial_year(text)) and not re.search(r"[-/–]\s*(0[1-9]|1[0-2])$", text):
         return financial  # 2010-11 could be November, which only the rest of its column can settle
+    if parts := split_financial(text):
+        year_of, part = financial_year(parts[0]), parse_period(parts[1])
+        return part.within_financial(year_of) if part and year_of else None
     words = [
         word
         for word in _words(re.sub(r"(?<=\d)(?:[ºª°]|st|nd|rd|th)", " ", text))
@@ -196,6 +218,7 @@ def day_comes_first(labels: list[str], stated: str | None) -> bool | None:
     return True if all(first == second for first, second in pairs) else None
 
 
+@functools.lru_cache(maxsize=10_000)
 def is_total(text: str) -> bool:
     return bool(
         re.fullmatch(
@@ -204,6 +227,14 @@ def is_total(text: str) -> bool:
     )
 
 
+def means_all(text: str) -> bool:
+    """Whether a label of a sex, age or place stands for all of them together."""
+    label = spelling(text[:60]).strip(". *")
+    words = r"(all|both|todos|todas|ambos|ambas|tous|total|subtotal|overall|persons)\b(?!.*(other|outr|otr))"
+    return is_total(text) or bool(re.match(words, label) or re.search(r"\btotal$|^(男女计|総数|全国)$", label))
+
+
+@functools.lru_cache(maxsize=10_000)
 def is_unknown(text: str) -> bool:
     """Whether a label stands for cases whose time is unknown, or lies before or after the table."""
     return bool(

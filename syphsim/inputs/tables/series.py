@@ -50,8 +50,8 @@ def as_series(entries: Entries) -> Series:
     if gaps := [f"between {labels[index]} and {labels[index + 1]}" for index in after_gaps]:
         table.notes.append(f"There is a gap, with no row, {listing(gaps, 5)}. It is treated as missing, not as zero.")
     known = np.isfinite(values)
-    apart = ((len(table.titles), "title row"), (len(table.totals), "total row"), (table.footnotes, "footnote"))
-    description = {"file": table.grid.form, "header": f"line {table.header_line}", **entries.how}
+    apart = ((len(table.titles), "title row"), (len(table.totals), "total row"), (len(table.footnotes), "footnote"))
+    description = {"file": table.grid.form, "header": f"line {table.header_line}", **entries.layout.how}
     return Series(
         times=times[known],
         values=values[known],
@@ -61,7 +61,7 @@ def as_series(entries: Entries) -> Series:
         unit=finest(periods) if periods else None,
         missing=[label for label, present in zip(labels, known, strict=True) if not present],
         description=description | {"set apart": ", ".join(counted(*part) for part in apart)},
-        warnings=tuple(dict.fromkeys(table.notes)),
+        warnings=tuple(table.warnings),
     )
 
 

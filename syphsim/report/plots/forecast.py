@@ -63,13 +63,14 @@ def _region(ax: Any, result: Forecast, region: int, as_rate: bool) -> None:
     )
     ax.plot(rows["year"], rows["expected"] * scale, "o", color=BLUE, label="forecast")
     if "what_if" in rows:
+        ax.vlines(rows["year"], rows["what_if_lower"] * scale, rows["what_if_upper"] * scale, color=GREEN, alpha=0.5)
         ax.plot(rows["year"], rows["what_if"] * scale, "D", color=GREEN, markersize=5, label="what-if coverage")
     if as_rate:
         ax.axhline(TARGET_PER_1000, color=ORANGE, linestyle="--", linewidth=1.2, label=f"target, {TARGET_PER_1000:g}")
     ax.set(
         xlabel="Year",
         ylabel="Cases per 1,000 live births" if as_rate else "Cases",
-        title=text(counts.regions[region] if counts.regions else ""),
+        title=text(counts.names.get(counts.regions[region], counts.regions[region]) if counts.regions else ""),
     )
     ax.locator_params(axis="x", integer=True)
     ax.set_ylim(bottom=0)
