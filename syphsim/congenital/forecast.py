@@ -54,6 +54,9 @@ def _doubts(counts: Counts, coverage: Coverage) -> list[str]:
     known = np.flatnonzero(np.isfinite(counts.congenital).any(axis=0))
     if coverage.asked and len(known):  # only the last year's mix of cases is used, and only by the what-if
         found += rates.unexplained(counts, coverage.pumlc, np.arange(len(counts.years)) == known[-1])
+    if len(known) and (silent := np.flatnonzero(np.isnan(counts.congenital[:, known[-1]]))).size and counts.regions:
+        names = listing((counts.regions[row] for row in silent), 6)
+        found.append(f"There is no count in {counts.years[known[-1]]} for {names}. If that is an old name, replace it.")
     if 0 < len(known) <= WINDOW:
         found.append("With fewer than five years to learn from, the trend and its intervals rest partly on assumption.")
     return found

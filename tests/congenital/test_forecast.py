@@ -66,6 +66,11 @@ def test_the_backtest_names_the_regions_that_it_leaves_out():
     assert forecast(pd.concat([BRAZIL.assign(region="all"), late])).backtest.left_out == ["late"]
 
 
+def test_a_region_that_was_renamed_is_not_counted_twice_without_a_word():
+    renamed = BRAZIL.assign(region=np.where(BRAZIL["year"] < 2015, "old", "new"))
+    assert "no count in 2023 for old" in forecast(renamed).warnings[0]
+
+
 def test_a_year_that_is_marked_incomplete_is_not_learnt_from():
     part = BRAZIL.assign(incomplete=BRAZIL["year"] == 2023)
     part.loc[part["incomplete"], ["maternal", *KINDS]] //= 3
