@@ -58,7 +58,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 fuzz: $(VENV)/.dev
-	$(BIN)/python -m pytest -q -n auto tests/inputs/test_fuzz.py --hypothesis-profile long
+	$(BIN)/python -m pytest -q -n auto tests/formats/test_fuzz.py --hypothesis-profile long
 
 wheel:
 	PYTHON=$(PYTHON) bash .ci/check-install

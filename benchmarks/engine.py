@@ -14,8 +14,8 @@ import roadrunner
 import syphsim
 from benchmarks.measure import best_of, command, show
 from benchmarks.models import saved, stratified
+from syphsim.algebra.expression import NAME, Expression
 from syphsim.arrays import Array
-from syphsim.model.expression import NAME, Expression
 from syphsim.model.scenario import Scenario, Solver
 from syphsim.solve.engine import Engine
 from syphsim.solve.request import Request, run_carefully

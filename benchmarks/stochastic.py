@@ -5,7 +5,7 @@ import rebop
 
 import syphsim
 from benchmarks.measure import best_of, show
-from syphsim.analysis.chance import simulate
+from syphsim.analysis.simulation.stochastic import simulate
 
 RUNS, PEOPLE, INFECTED, HORIZON, ROWS = 400, 10_000, 10, 250, 25
 

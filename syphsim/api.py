@@ -14,28 +14,28 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from syphsim import limits
+from syphsim.algebra.expression import plain
 from syphsim.errors import InputError, choices
-from syphsim.inputs import model_file, scenario_file
-from syphsim.inputs.document import document_from
-from syphsim.inputs.tables.reading import Reading
-from syphsim.model.expression import plain
+from syphsim.formats.scenario import model_file, scenario_file
+from syphsim.formats.scenario.document import document_from
+from syphsim.formats.tables.reading import Reading
 from syphsim.model.measures import Measure, default_measures, parse_measure
 from syphsim.model.scenario import METHODS, Scenario, Solver
 from syphsim.solve.workers import Workers
 
 if TYPE_CHECKING:
-    from syphsim.analysis.compare import Comparison
+    from syphsim.analysis.bifurcation.normal_form import NormalForm
+    from syphsim.analysis.bifurcation.threshold import ThresholdResult
     from syphsim.analysis.fit.fit import FitResult
-    from syphsim.analysis.normal_form import NormalForm
-    from syphsim.analysis.reproduction import Reproduction
-    from syphsim.analysis.run import RunResult
-    from syphsim.analysis.sensitivity import SensitivityResult
-    from syphsim.analysis.sweep import SweepResult
-    from syphsim.analysis.threshold import ThresholdResult
+    from syphsim.analysis.reproduction.r0 import Reproduction
+    from syphsim.analysis.simulation.compare import Comparison
+    from syphsim.analysis.simulation.run import RunResult
+    from syphsim.analysis.uncertainty.sensitivity import SensitivityResult
+    from syphsim.analysis.uncertainty.sweep import SweepResult
     from syphsim.congenital.evaluate import Evaluation
     from syphsim.congenital.forecast import Forecast
     from syphsim.congenital.importing import Imported
-    from syphsim.inputs.tables.series import Series
+    from syphsim.formats.tables.series import Series
 
 File = str | os.PathLike[str]
 Source = Scenario | File | Mapping[str, Any]
@@ -93,7 +93,7 @@ def run(
     workers: Workers = _EVERY_CORE,
 ) -> RunResult:
     """Integrate a scenario, and find its R0 and equilibria. `samples` counts stochastic runs or uncertainty draws."""
-    from syphsim.analysis.run import run_scenario
+    from syphsim.analysis.simulation.run import run_scenario
 
     return run_scenario(_with_solver(load(source), solver, samples, seed), workers)
 
@@ -102,7 +102,7 @@ def _held(scenario: Scenario, at: str | float | datetime.date | None) -> Scenari
     """The scenario with the values in force at a time: a number, a date, arithmetic, `start` or `end`."""
     if at is None:
         return scenario
-    from syphsim.inputs.span import read_time
+    from syphsim.formats.scenario.span import read_time
     from syphsim.model.in_force import in_force
 
     word = "" if str(at) in scenario.model.parameters else str(at).strip().lower()
@@ -122,9 +122,9 @@ def r0(source: Source, *, at: str | float | datetime.date | None = None) -> Repr
 
     It is before any intervention, or else with the values in force `at` a time, a date, `start` or `end`.
     """
-    from syphsim.analysis.invasion import Invasion
-    from syphsim.analysis.reproduction import invasion_at_end, reproduction, reproduction_at_end
-    from syphsim.analysis.reproduction_many import elasticities
+    from syphsim.analysis.reproduction.batch import elasticities
+    from syphsim.analysis.reproduction.invasion import Invasion
+    from syphsim.analysis.reproduction.r0 import invasion_at_end, reproduction, reproduction_at_end
 
     scenario = _held(load(source), at)
     invasion = Invasion(scenario)
@@ -134,7 +134,7 @@ def r0(source: Source, *, at: str | float | datetime.date | None = None) -> Repr
         result = replace(result, at_end=reproduction_at_end(result, later))
     if result.value is None:
         return result
-    from syphsim.analysis.closed_form import r0_formula
+    from syphsim.analysis.reproduction.closed_form import r0_formula
 
     formula = r0_formula(scenario, invasion.state, result.value)
     return replace(result, formula=formula, elasticities=elasticities(scenario, result.value))
@@ -149,7 +149,7 @@ def sweep(
     workers: Workers = _EVERY_CORE,
 ) -> SweepResult:
     """Measures at each value of one parameter or initial condition, or over the grid of two."""
-    from syphsim.analysis.sweep import sweep
+    from syphsim.analysis.uncertainty.sweep import sweep
 
     scenario = load(source)
     wanted = _measures(scenario, measures) or default_measures(scenario.model)
@@ -167,7 +167,7 @@ def sensitivity(
     workers: Workers = _EVERY_CORE,
 ) -> SensitivityResult:
     """PRCC or Sobol indices, over the scenario's `uncertainty` or else within `spread` of each parameter."""
-    from syphsim.analysis.sensitivity import sensitivity
+    from syphsim.analysis.uncertainty.sensitivity import sensitivity
 
     scenario = load(source)
     wanted = _measures(scenario, measures)
@@ -176,14 +176,14 @@ def sensitivity(
 
 def threshold(source: Source, parameter: str, *, at: str | float | datetime.date | None = None) -> ThresholdResult:
     """Where a parameter brings R0 to 1, and whether that is enough to end transmission. `at` is as for `r0`."""
-    from syphsim.analysis.threshold import threshold
+    from syphsim.analysis.bifurcation.threshold import threshold
 
     return threshold(_held(load(source), at), plain(parameter))
 
 
 def normal_form(source: Source, *, order: int = 4, critical: str | None = None) -> NormalForm:
     """The centre manifold and reduced equation at R0 = 1, after moving the parameter `critical` there."""
-    from syphsim.analysis.normal_form import normal_form
+    from syphsim.analysis.bifurcation.normal_form import normal_form
 
     return normal_form(load(source), order, critical and plain(critical))
 
@@ -222,7 +222,7 @@ def compare(
     solver: str | None = None,
 ) -> Comparison:
     """Scenarios against the first, on shared draws where there is uncertainty. A `solver` replaces each one's."""
-    from syphsim.analysis.compare import compare
+    from syphsim.analysis.simulation.compare import compare
 
     scenarios = [_with_solver(load(source), solver, samples, seed) for source in sources]
     return compare(scenarios, [_measures(scenario, measures) for scenario in scenarios], workers)
@@ -239,9 +239,9 @@ def read_series(
     count: str | None = None,
 ) -> Series:
     """One time series from a surveillance table, as `fit` would read it. `sum` and `count` are those of `Reading`."""
-    from syphsim.inputs.tables.entries import read_entries
-    from syphsim.inputs.tables.series import as_series
-    from syphsim.inputs.tables.table import read_table
+    from syphsim.formats.tables.entries import read_entries
+    from syphsim.formats.tables.series import as_series
+    from syphsim.formats.tables.table import read_table
 
     reading = replace(reading, sum=sum or reading.sum, count=count or reading.count)
     return as_series(read_entries(read_table(Path(file), reading), time, value, where or {}))

@@ -2,3 +2,4 @@
 
 __version__ = "1.1.0"
 FORMAT = 2
+WRITTEN_BY = "# Written by syphsim"  # opens each YAML file that may be overwritten

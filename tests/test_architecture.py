@@ -5,8 +5,9 @@ import pytest
 from tests.support import ROOT
 
 PACKAGE = ROOT / "syphsim"
-LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "analysis", "solve", "inputs", "model"]
-LAYERS += ["arrays", "errors", "limits", "version"]
+LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "analysis", "solve", "formats", "model"]
+LAYERS += ["algebra", "arrays", "errors", "limits", "version"]
+FAMILIES = ["simulation", "fit", "uncertainty", "bifurcation", "equilibria", "reproduction", "structure", "frames"]
 ONLY_IN = {"matplotlib": "report", "rich": "report", "typer": "cli", "numba": "solve", "llvmlite": "solve"}
 FILES = sorted(PACKAGE.rglob("*.py"))
 
@@ -30,6 +31,12 @@ def test_imports_point_one_way():
             if top == "syphsim":
                 assert LAYERS.index(rest[0] if rest else "__init__") >= LAYERS.index(_layer(path)), (path, rest)
             assert ONLY_IN.get(top, _layer(path)) == _layer(path), (path, top)
+
+
+def test_the_families_of_analysis_point_one_way():
+    for path in PACKAGE.glob("analysis/*/*.py"):
+        used = {names[2] for names in _imports(path) if names[:2] == ["syphsim", "analysis"]}
+        assert used <= set(FAMILIES[FAMILIES.index(path.parent.name) :]), path
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def command(
     dash: o.Dash = None,
 ) -> None:
     """Show how a surveillance table is read."""
-    from syphsim.report.series import report
+    from syphsim.report.commands.data import report
 
     reading = syphsim.Reading(decimal, dates, encoding, sheet, year, year_starts, dash, add, count)
     deliver(

@@ -19,7 +19,7 @@ def command(
     as_json: o.Json = False,
 ) -> None:
     """Print a commented scenario to start from."""
-    from syphsim.report.scenario_yaml import starter
+    from syphsim.formats.scenario.writer import starter
 
     scenario = syphsim.load(name)
     text = starter(scenario, None if inline or len(scenario.files) > 1 else name)

@@ -24,7 +24,7 @@ def command(
     out: o.Out = None,
 ) -> None:
     """List the built-in models, or show and draw any one."""
-    from syphsim.report import models
+    from syphsim.report.commands import models
 
     style = "net" if net else "flows" if draw or out else None
     if name:

@@ -26,6 +26,6 @@ def command(
     as_json: o.Json = False,
 ) -> None:
     """Stability at R0 = 1, by the centre manifold and quasi-normal form."""
-    from syphsim.report.normal_form import report
+    from syphsim.report.commands.normal_form import report
 
     deliver(report(syphsim.normal_form(o.scenario(file, model, values), order=order, critical=critical)), as_json)

@@ -128,7 +128,7 @@ def scenario(file: Path | None, model: str | None, values: list[str] | None, fal
 
 def number(text: str, label: str, scenario: Scenario | None = None, name: str = "") -> float:
     """With a scenario, a date is read too. `name` is the input that the number is a value of."""
-    from syphsim.inputs import dates, values
+    from syphsim.formats.scenario import dates, values
     from syphsim.model.roles import time_parameters
 
     is_time = bool(scenario and dates.date_like(text) and name in time_parameters(scenario))

@@ -21,7 +21,7 @@ def command(
     as_json: o.Json = False,
 ) -> None:
     """R0, with its formula, next-generation matrix and elasticities."""
-    from syphsim.report.reproduction import report
+    from syphsim.report.commands.r0 import report
 
     scenario = o.scenario(file, model, values)
     deliver(report(syphsim.r0(scenario, at=at), scenario), as_json)

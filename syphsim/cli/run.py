@@ -39,8 +39,8 @@ def command(
     scheduler: o.Scheduler = None,
 ) -> None:
     """Run scenarios: tables, plots, R0 and the stability of equilibria."""
+    from syphsim.report.commands.run import report
     from syphsim.report.files import default_folder, slug
-    from syphsim.report.run import report
     from syphsim.report.screen import Screen
 
     # Every file is read first, so that a fault in the last does not come after a wait for the others.

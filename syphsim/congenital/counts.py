@@ -11,14 +11,14 @@ import numpy as np
 from syphsim import limits
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, listing, shorten
-from syphsim.inputs.tables.grid import Grid, Row
-from syphsim.inputs.tables.header import time_columns
-from syphsim.inputs.tables.periods import Period, is_total
-from syphsim.inputs.tables.reading import Reading
-from syphsim.inputs.tables.summing import add_up
-from syphsim.inputs.tables.table import Table, find_table, read_table
-from syphsim.inputs.tables.timeline import read_timeline, regular
-from syphsim.inputs.text import loose, spelling
+from syphsim.formats.tables.grid import Grid, Row
+from syphsim.formats.tables.header import time_columns
+from syphsim.formats.tables.periods import Period, is_total
+from syphsim.formats.tables.reading import Reading
+from syphsim.formats.tables.summing import add_up
+from syphsim.formats.tables.table import Table, find_table, read_table
+from syphsim.formats.tables.timeline import read_timeline, regular
+from syphsim.formats.text import loose, spelling
 
 DATA = Path(__file__).parent / "data"
 PAPER_TABLE, FINAL_RECORDS = DATA / "brazil-valentim-2010-2020.csv", DATA / "brazil-sinan-2007-2023.csv"

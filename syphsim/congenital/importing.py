@@ -15,8 +15,8 @@ from syphsim.congenital.counts import KINDS, runs_of
 from syphsim.congenital.sinan import FIELDS, RecordFile
 from syphsim.congenital.yearly import read_yearly
 from syphsim.errors import InputError, Place, listing
-from syphsim.inputs.records import Records, read_records
-from syphsim.inputs.tables.reading import Reading
+from syphsim.formats.records import Records, read_records
+from syphsim.formats.tables.reading import Reading
 
 YEARS = ("birth", "notification")
 

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from syphsim.algebra.program import Program
 from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.program import Program
 from syphsim.model.scenario import Scenario
 
 

@@ -12,13 +12,13 @@ import numpy as np
 
 from syphsim.congenital import places
 from syphsim.errors import counted, listing
-from syphsim.inputs.tables.across import runs_across
-from syphsim.inputs.tables.entries import Entries, read_entries
-from syphsim.inputs.tables.grid import Row
-from syphsim.inputs.tables.periods import Period, is_unknown
-from syphsim.inputs.tables.reading import Reading
-from syphsim.inputs.tables.table import Table, read_table
-from syphsim.inputs.text import loose
+from syphsim.formats.tables.across import runs_across
+from syphsim.formats.tables.entries import Entries, read_entries
+from syphsim.formats.tables.grid import Row
+from syphsim.formats.tables.periods import Period, is_unknown
+from syphsim.formats.tables.reading import Reading
+from syphsim.formats.tables.table import Table, read_table
+from syphsim.formats.text import loose
 
 _GREAT_REGION = re.compile(r"\d?(regiao)?(norte|nordeste|sudeste|sul|centrooeste)|brasil|brazil")
 _WRONG_TITLE = {"maternal": "adquirida|congenita|nascidosvivos", "live_births": "sifilis"}

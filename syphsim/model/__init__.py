@@ -1,1 +1,1 @@
-"""Models and scenarios as data, and the expression graph that every analysis is derived from."""
+"""Models and scenarios as data, and the one `Dynamics` that every analysis is derived from."""

@@ -8,15 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
+from syphsim.algebra import calculus
+from syphsim.algebra.expression import TIME as TIME_NAME
+from syphsim.algebra.expression import Expression
+from syphsim.algebra.graph import TIME, VALUE, ZERO, Graph, Op
+from syphsim.algebra.program import MatrixProgram, Program
 from syphsim.arrays import Array
-from syphsim.model import calculus
-from syphsim.model.expression import TIME as TIME_NAME
-from syphsim.model.expression import Expression
-from syphsim.model.graph import TIME, VALUE, ZERO, Graph, Op
 from syphsim.model.interventions import Schedule
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.model import Flow
-from syphsim.model.program import MatrixProgram, Program
 from syphsim.model.scenario import Moment, Scenario
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from syphsim.algebra.expression import Expression, compose, constant, substitute
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.expression import Expression, compose, constant, substitute
 from syphsim.model.scenario import Intervention, Moment, Scenario
 
 

@@ -6,7 +6,7 @@ import itertools
 import math
 from collections.abc import Mapping
 
-from syphsim.model.graph import ONE, Graph, Op
+from syphsim.algebra.graph import ONE, Graph, Op
 from syphsim.model.scenario import Scenario
 
 

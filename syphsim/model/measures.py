@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from syphsim.algebra.expression import plain
 from syphsim.errors import InputError, Place, choices, shorten
-from syphsim.model.expression import plain
 from syphsim.model.model import Model
 
 NEW_INFECTIONS = "new_infections"

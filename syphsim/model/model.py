@@ -6,8 +6,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from syphsim.algebra.expression import Expression
 from syphsim.errors import Place
-from syphsim.model.expression import Expression
 
 
 @dataclass(frozen=True)

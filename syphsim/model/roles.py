@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import re
 
-from syphsim.model import calculus
+from syphsim.algebra import calculus
+from syphsim.algebra.graph import ONE, STATE, TIME, Graph, Op
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.graph import ONE, STATE, TIME, Graph, Op
 from syphsim.model.scenario import Scenario
 
 _NAMED_CONSTANTS = (math.pi, math.tau, math.pi / 2, math.e, math.log(2), 365.25, 365.2425, 365.25 / 7, 365.25 / 12)

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from syphsim import limits
+from syphsim.algebra.expression import TIME, Expression, compose, constant
+from syphsim.algebra.graph import Graph
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, choices, listing
 from syphsim.model.calendar import FIRST_YEAR, LAST_YEAR, Calendar
-from syphsim.model.expression import TIME, Expression, compose, constant
-from syphsim.model.graph import Graph
 from syphsim.model.measures import Measure
 from syphsim.model.model import Model
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
+from syphsim.algebra.expression import Expression
+from syphsim.algebra.graph import VALUE
 from syphsim.errors import InputError, shorten
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.expression import Expression
-from syphsim.model.graph import VALUE
 from syphsim.model.scenario import Intervention, Scenario
 
 

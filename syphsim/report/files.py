@@ -17,10 +17,9 @@ from typing import Any
 from syphsim.errors import ComputationError, InputError
 from syphsim.report.report import Report
 from syphsim.report.serialise import to_json, write_csv
-from syphsim.version import __version__
+from syphsim.version import WRITTEN_BY, __version__
 
 OUTPUTS = Path("outputs")
-WRITTEN_BY = "# Written by syphsim"
 
 
 def slug(name: str) -> str:

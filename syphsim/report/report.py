@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from syphsim.report.screen import Screen
 
-# The module of this package that reports each kind of result. Its namesake in `plots` draws it.
+# The module of `commands` that reports each kind of result. Its namesake in `plots` draws it.
 _MODULES = {
     "RunResult": "run",
     "SweepResult": "sweep",
@@ -51,4 +51,4 @@ def report_for(result: object) -> Report:
     kind = type(result).__name__
     if kind not in _MODULES:
         raise TypeError(f"a {kind} has no files to write")
-    return importlib.import_module(f"syphsim.report.{_MODULES[kind]}").report(result)
+    return importlib.import_module(f"syphsim.report.commands.{_MODULES[kind]}").report(result)

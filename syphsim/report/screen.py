@@ -16,7 +16,8 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from syphsim.report.words import TIE, inert
+from syphsim.formats.text import inert
+from syphsim.report.words import TIE
 
 if TYPE_CHECKING:
     from syphsim.solve.workers import Progress

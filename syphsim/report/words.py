@@ -7,12 +7,6 @@ import re
 from collections.abc import Iterable, Mapping
 
 TIE = "\u00a0"  # a space at which a line does not break
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def inert(text: object) -> str:
-    """Text with nothing in it that a terminal would obey."""
-    return _CONTROL.sub("?", str(text))
 
 
 def number(value: float | None, digits: int = 5) -> str:

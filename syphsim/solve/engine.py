@@ -7,19 +7,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from syphsim.algebra import calculus
+from syphsim.algebra.graph import ONE, TIME, VALUE, Op
+from syphsim.algebra.program import Program
 from syphsim.arrays import Array
-from syphsim.model import calculus
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.graph import ONE, TIME, VALUE, Op
-from syphsim.model.program import Program
 from syphsim.model.scenario import Scenario
 from syphsim.model.validity import margins
-from syphsim.solve import lane_kernel as kernel
-from syphsim.solve.adaptive import FORCED_STEPS
-from syphsim.solve.lanes import WIDTH, workspace
+from syphsim.solve.compiled import runge_kutta as kernel
+from syphsim.solve.compiled.lanes import WIDTH, workspace
+from syphsim.solve.compiled.tape import Tape
 from syphsim.solve.request import Outcome, Request
-from syphsim.solve.rk4 import rk4_step
-from syphsim.solve.tape import Tape
+from syphsim.solve.single.adaptive import FORCED_STEPS
+from syphsim.solve.single.rk4 import rk4_step
 
 RTOL = 1e-6
 _TRIES = 20_000  # a member that needs more steps is stiff, and a careful run is quicker

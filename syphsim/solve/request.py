@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from syphsim.algebra.expression import Expression
 from syphsim.arrays import Array
 from syphsim.errors import SyphsimError
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.expression import Expression
 from syphsim.model.scenario import Scenario
 from syphsim.model.validity import check_values
-from syphsim.solve.extremes import below_zero, peaks
-from syphsim.solve.integrate import integrate
+from syphsim.solve.single.extremes import below_zero, peaks
+from syphsim.solve.single.integrate import integrate
 
 Target = str | Expression
 """A name as a measure uses it, or an expression as data observe it."""

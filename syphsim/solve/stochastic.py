@@ -12,11 +12,11 @@ from syphsim.arrays import Array, pieces
 from syphsim.errors import ComputationError
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
-from syphsim.solve import exact_kernel, exact_lanes, leap_kernel
-from syphsim.solve.adaptive import FORCED_STEPS
-from syphsim.solve.lanes import WIDTH, workspace
-from syphsim.solve.net import build_net
-from syphsim.solve.tape import FIRST_STATE_ROW
+from syphsim.solve.compiled import ssa, ssa_lanes, tau_leap
+from syphsim.solve.compiled.lanes import WIDTH, workspace
+from syphsim.solve.compiled.net import build_net
+from syphsim.solve.compiled.tape import FIRST_STATE_ROW
+from syphsim.solve.single.adaptive import FORCED_STEPS
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Simulator:
     def _block(self, runs: range, rows: Array, edges: Array) -> Paths:
         net, times, count = self._net, self._scenario.times, len(runs)
         flows, variables = len(net.rates), len(net.variables)
-        sizes = (len(edges), exact_lanes.STATUS_ROWS, len(rows), flows, flows, 2 * variables)
+        sizes = (len(edges), ssa_lanes.STATUS_ROWS, len(rows), flows, flows, 2 * variables)
         bounds, status, tape, rates, counts, peaks = map(workspace, sizes)
         # A lane without a run of its own ends where it starts.
         bounds[:], tape[:], peaks[:] = times[0], rows[:, :1], -np.inf
@@ -66,9 +66,9 @@ class Simulator:
         status[:] = np.array([times[0], 0, times[0], 1, 0, -1])[:, None]
         levels, firings = np.empty((WIDTH, len(times), variables)), np.zeros((len(times), flows))
         randoms = [self._stream(run) for run in runs]
-        block = exact_lanes.Block(times, bounds, status, tape, rates, counts, peaks, levels, firings)
-        exact_lanes.run_block(net, block, tuple(randoms + randoms[:1] * (WIDTH - count)), self._most_events)
-        now, bad = status[exact_lanes.NOW, :count], status[exact_lanes.BAD_FLOW, :count]
+        block = ssa_lanes.Block(times, bounds, status, tape, rates, counts, peaks, levels, firings)
+        ssa_lanes.run_block(net, block, tuple(randoms + randoms[:1] * (WIDTH - count)), self._most_events)
+        now, bad = status[ssa_lanes.NOW, :count], status[ssa_lanes.BAD_FLOW, :count]
         worst = int(bad.argmax() if bad.max() >= 0 else now.argmin())
         self._require_finished(runs[worst], now[worst], int(bad[worst]))
         tops = peaks.T[:count].reshape(count, variables, 2)
@@ -77,7 +77,7 @@ class Simulator:
     def _single(self, number: int, rows: Array, edges: Array) -> Paths:
         scenario, net, times = self._scenario, self._net, self._scenario.times
         flows, variables = len(net.rates), len(net.variables)
-        run = exact_kernel.Run(
+        run = ssa.Run(
             edges=np.unique(edges),
             times=times,
             status=np.array([scenario.start, 0, self._most_events, -1, 0]),
@@ -89,11 +89,11 @@ class Simulator:
             peaks=np.full((variables, 2), -np.inf),
         )
         if scenario.solver.method == "ssa":
-            exact_kernel.run_exactly(net, run, self._stream(number))
+            ssa.run_exactly(net, run, self._stream(number))
         else:
             longest = min(scenario.solver.step or math.inf, scenario.horizon / FORCED_STEPS if net.timed else math.inf)
-            leap_kernel.run_leaping(net, run, self._stream(number), self._stream(number, 1), longest)
-        self._require_finished(number, run.status[exact_kernel.NOW], int(run.status[exact_kernel.BAD_FLOW]))
+            tau_leap.run_leaping(net, run, self._stream(number), self._stream(number, 1), longest)
+        self._require_finished(number, run.status[ssa.NOW], int(run.status[ssa.BAD_FLOW]))
         return Paths(run.levels[None], run.peaks[None], run.firings[1:], run.firings[1:].sum(axis=0)[None])
 
     def _require_finished(self, number: int, now: float, bad_flow: int) -> None:

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 import syphsim
-from syphsim.analysis.invasion import Invasion
+from syphsim.analysis.reproduction.invasion import Invasion
 from tests.support import fault, json_of, model, said
 
 

@@ -3,9 +3,9 @@ import pytest
 from pytest import approx
 
 import syphsim
+from syphsim.algebra.program import Program
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.in_force import in_force
-from syphsim.model.program import Program
 from tests.support import ROOT, json_of, model, said, write
 
 SIS = ["S -> I: beta*S*I/1000", "I -> S: gamma*I"]

@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 import syphsim
-from syphsim.analysis.invasion import Invasion
-from syphsim.analysis.reproduction_many import ManyR0
-from syphsim.inputs.values import arithmetic
+from syphsim.analysis.reproduction.batch import ManyR0
+from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.formats.scenario.values import arithmetic
 from tests.support import RandomModel, case, model
 
 BRAZIL = "sqrt(alpha1*alpha2*S_m*S_f/((r1 + beta1{0})*(r2 + beta2{0})))"

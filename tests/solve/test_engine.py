@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import syphsim
-from syphsim.analysis.ensemble import evaluate
+from syphsim.analysis.uncertainty.ensemble import evaluate
 from syphsim.model.measures import parse_measure
 from syphsim.solve.engine import Engine
 from syphsim.solve.request import Request, run_carefully

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import syphsim
-from syphsim.model.expression import constant
+from syphsim.algebra.expression import constant
 from tests.support import REFERENCE, SIR, RandomModel, case, model, scenario
 
 METHODS = ["auto", "rk4", "lsoda", "rk45", "dop853", "radau", "bdf"]

@@ -6,7 +6,7 @@ from pytest import approx
 
 import syphsim
 from syphsim.model.dynamics import Dynamics
-from syphsim.solve.integrate import integrate
+from syphsim.solve.single.integrate import integrate
 from tests.support import fault, model
 
 

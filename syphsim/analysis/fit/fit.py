@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from syphsim import limits
+from syphsim.algebra.expression import constant
 from syphsim.analysis.fit import diagnosis
 from syphsim.analysis.fit.criterion import Criterion
 from syphsim.analysis.fit.loading import load_observations
@@ -21,17 +22,16 @@ from syphsim.analysis.fit.profile import Profiler, Trace
 from syphsim.analysis.fit.reach import beyond_reach, possible_rows
 from syphsim.analysis.fit.scatter import Scatter, scatter_about
 from syphsim.analysis.fit.scores import Holdout, mape, new_data_band, residual_table, score_holdout
-from syphsim.analysis.invasion import Invasion
-from syphsim.analysis.reproduction import Reproduction, reproduction
-from syphsim.analysis.reproduction_many import ManyR0
+from syphsim.analysis.reproduction.batch import ManyR0
+from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
 from syphsim.arrays import Array, pieces
 from syphsim.errors import InputError, Place, listing
-from syphsim.inputs.span import with_span
+from syphsim.formats.scenario.span import with_span
 from syphsim.model.calendar import Calendar
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.expression import constant
 from syphsim.model.scenario import Distribution, Scenario
-from syphsim.solve.integrate import integrate
+from syphsim.solve.single.integrate import integrate
 from syphsim.solve.workers import COMPILING, Workers
 
 

@@ -11,11 +11,11 @@ from syphsim.analysis.fit.observations import Observations
 from syphsim.analysis.fit.timing import Timing
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, counted, listing
-from syphsim.inputs.numbers import readings
-from syphsim.inputs.tables.entries import read_entries
-from syphsim.inputs.tables.periods import Period, counted_unit, named_unit
-from syphsim.inputs.tables.reading import Reading
-from syphsim.inputs.tables.table import Table, read_table
+from syphsim.formats.numbers import readings
+from syphsim.formats.tables.entries import read_entries
+from syphsim.formats.tables.periods import Period, counted_unit, named_unit
+from syphsim.formats.tables.reading import Reading
+from syphsim.formats.tables.table import Table, read_table
 from syphsim.model.calendar import DAYS
 from syphsim.model.scenario import DataSource, FitPlan, Scenario
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from syphsim.analysis import sampling
+from syphsim.algebra.program import Program
 from syphsim.analysis.fit.criterion import Criterion
 from syphsim.analysis.fit.objective import Simulation, Space
 from syphsim.analysis.fit.optimise import Optimum, choose_starts, descend, polish
 from syphsim.analysis.fit.scatter import Scatter
+from syphsim.analysis.uncertainty import sampling
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.program import Program
 from syphsim.model.scenario import FitPlan, Scenario
 from syphsim.solve.workers import Workers
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from syphsim.arrays import Array
 from syphsim.errors import InputError
-from syphsim.inputs.tables.entries import Entries
-from syphsim.inputs.tables.periods import Period, counted_unit
+from syphsim.formats.tables.entries import Entries
+from syphsim.formats.tables.periods import Period, counted_unit
 from syphsim.model.calendar import DAYS, Calendar
 from syphsim.model.scenario import DataSource, Scenario
 

@@ -10,7 +10,7 @@ import pandas as pd
 from syphsim.analysis.fit.observations import Observations
 from syphsim.analysis.fit.scatter import Scatter
 from syphsim.analysis.frames import dated
-from syphsim.analysis.sampling import interval
+from syphsim.analysis.uncertainty.sampling import interval
 from syphsim.arrays import Array
 from syphsim.model.scenario import Scenario
 

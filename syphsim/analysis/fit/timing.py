@@ -11,7 +11,7 @@ import numpy as np
 from syphsim.analysis.fit.ruler import ruler_for
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
-from syphsim.inputs.tables.entries import Entries
+from syphsim.formats.tables.entries import Entries
 from syphsim.model.scenario import DataSource, Scenario
 
 _SHARES = {"start": 0.0, "middle": 0.5, "end": 1.0}

@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 from matplotlib.figure import Figure
 
-from syphsim.analysis.compare import Comparison
+from syphsim.analysis.simulation.compare import Comparison
 from syphsim.report.plots import style
 from syphsim.report.plots.style import BLUE, COLOURS, GREY, Figures, text
 

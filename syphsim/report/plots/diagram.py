@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from syphsim import limits
-from syphsim.analysis.pathways import Pathways
+from syphsim.analysis.structure.pathways import Pathways
 from syphsim.errors import InputError
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from syphsim.analysis.run import PhasePlane, RunResult
+from syphsim.analysis.simulation.run import PhasePlane, RunResult
 from syphsim.arrays import Array
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.report.plots import style

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from syphsim.analysis.sensitivity import SensitivityResult
+from syphsim.analysis.uncertainty.sensitivity import SensitivityResult
+from syphsim.report.commands.sensitivity import ranked
 from syphsim.report.plots import style
 from syphsim.report.plots.style import BLUE, GREY, ORANGE, Figures, text
-from syphsim.report.sensitivity import ranked
 
 _MOST_BARS, _MOST_MEASURES, _MOST_POINTS = 15, 6, 1500
 

@@ -16,9 +16,9 @@ from matplotlib.ticker import Formatter, MaxNLocator
 
 from syphsim.arrays import Array
 from syphsim.errors import shorten
+from syphsim.formats.text import inert
 from syphsim.model.scenario import Scenario
 from syphsim.report.plots.calendar_axis import mark_dates
-from syphsim.report.words import inert
 
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
 COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000")

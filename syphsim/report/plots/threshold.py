@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from syphsim.analysis.threshold import ThresholdResult
+from syphsim.analysis.bifurcation.threshold import ThresholdResult
 from syphsim.report.plots import style
 from syphsim.report.plots.style import BLUE, GREEN, GREY, ORANGE, Figures
 

@@ -1,0 +1,237 @@
+"""A model's arithmetic as one shared graph, with constants folded and repeats merged.
+
+A node is an integer, and its arguments always have smaller numbers, so sorted order is evaluation order.
+"""
+
+from __future__ import annotations
+
+import functools
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from enum import IntEnum
+
+import numpy as np
+
+from syphsim import limits
+from syphsim.algebra.expression import Expression
+from syphsim.arrays import Array
+from syphsim.errors import InputError
+
+
+class Op(IntEnum):
+    ADD = 0
+    SUB = 1
+    MUL = 2
+    DIV = 3  # 0/0 is 0
+    NEG = 4
+    GATE = 5  # a product in which zero beats infinity, for derivatives and switches
+    MIN = 6
+    MAX = 7
+    ABS = 8
+    ABOVE = 9  # 1 where a > b, else 0
+    INVERSE = 10  # 1/a, and 0 at 0: the slope of a 0/0 counts as 0 too
+    SQRT = 11
+    POW = 12
+    EXP = 13
+    LOG = 14
+    SIN = 15
+    COS = 16
+    CONSTANT = 17
+    INPUT = 18
+
+
+# What a node can depend on. PHASE is a time inside the current stretch between intervention edges:
+# it decides which interventions are on, so that a solver step may end exactly on an edge.
+TIME, PHASE, STATE, VALUE = 1, 2, 4, 8
+ZERO, ONE = 0, 1
+
+
+def _zero_where(result: Array, a: Array, b: Array) -> Array:
+    broken = np.isnan(result)
+    return np.where(broken & ((a == 0) | (b == 0)), 0.0, result) if broken.any() else result
+
+
+NUMERIC: dict[int, Callable[[Array, Array], Array]] = {
+    Op.ADD: np.add,
+    Op.SUB: np.subtract,
+    Op.MUL: np.multiply,
+    Op.DIV: lambda a, b: _zero_where(a / b, a, a),
+    Op.NEG: lambda a, _: -a,
+    Op.GATE: lambda a, b: _zero_where(a * b, a, b),
+    Op.MIN: np.minimum,
+    Op.MAX: np.maximum,
+    Op.ABS: lambda a, _: np.abs(a),
+    Op.ABOVE: lambda a, b: (a > b) * 1.0,
+    Op.INVERSE: lambda a, _: np.where(a == 0, 0.0, 1 / a),
+    Op.SQRT: lambda a, _: np.sqrt(a),
+    Op.POW: np.power,
+    Op.EXP: lambda a, _: np.exp(a),
+    Op.LOG: lambda a, _: np.log(a),
+    Op.SIN: lambda a, _: np.sin(a),
+    Op.COS: lambda a, _: np.cos(a),
+}
+_QUICK: dict[int, Callable[[float, float], float]] = {Op.ADD: operator.add, Op.SUB: operator.sub, Op.MUL: operator.mul}
+_COMMUTATIVE = (Op.ADD, Op.MUL, Op.GATE, Op.MIN, Op.MAX)
+
+
+class Graph:
+    """Nodes over the inputs time, phase, `states` (compartments) and `values` (what varies between runs)."""
+
+    def __init__(self, states: int = 0, values: int = 0) -> None:
+        self.nodes: list[tuple[Op, int, int]] = []
+        self.depends: list[int] = []
+        self.constants: dict[int, float] = {}
+        self._known: dict[object, int] = {}
+        self.number(0.0)
+        self.number(1.0)
+        self.time, self.phase = self._input(TIME), self._input(PHASE)
+        self.states = [self._input(STATE) for _ in range(states)]
+        self.values = [self._input(VALUE) for _ in range(values)]
+        self.inputs = [self.time, self.phase, *self.states, *self.values]
+
+    def _append(self, node: tuple[Op, int, int], depends: int) -> int:
+        if len(self.nodes) >= limits.GRAPH_NODES:
+            raise InputError(
+                f"the model and its derivatives need more than {limits.GRAPH_NODES:,} operations.",
+                "Use fewer groups, or name the sums that groups share under `definitions`.",
+            )
+        self.nodes.append(node)
+        self.depends.append(depends)
+        return len(self.nodes) - 1
+
+    def _input(self, kind: int) -> int:
+        return self._append((Op.INPUT, ZERO, ZERO), kind)
+
+    def number(self, value: float) -> int:
+        value = float(value)
+        if value not in self._known:
+            node = self._known[value] = self._append((Op.CONSTANT, ZERO, ZERO), 0)
+            self.constants[node] = value
+        return self._known[value]
+
+    def apply(self, op: Op, a: int, b: int | None = None) -> int:
+        """The node for an operation. One of a single argument stores that argument twice."""
+        if b is None:
+            b = a
+        if a in self.constants and b in self.constants:
+            if op in _QUICK:
+                return self.number(_QUICK[op](self.constants[a], self.constants[b]))
+            with np.errstate(all="ignore"):
+                return self.number(NUMERIC[op](np.array([self.constants[a]]), np.array([self.constants[b]]))[0])
+        if a > b and op in _COMMUTATIVE:
+            a, b = b, a
+        simpler = self._simplify(op, a, b)
+        if simpler is not None:
+            return simpler
+        key = (op, a, b)
+        if key not in self._known:
+            self._known[key] = self._append(key, self.depends[a] | self.depends[b])
+        return self._known[key]
+
+    def _simplify(self, op: Op, a: int, b: int) -> int | None:
+        if op in (Op.MUL, Op.GATE):
+            return ZERO if a == ZERO else b if a == ONE else None
+        if op is Op.ADD:
+            return b if a == ZERO else None
+        if op is Op.SUB:
+            return ZERO if a == b else a if b == ZERO else self.apply(Op.NEG, b) if a == ZERO else None
+        if op is Op.DIV:
+            return a if a == ZERO or b == ONE else None
+        if op is Op.NEG and self.nodes[a][0] is Op.NEG:
+            return self.nodes[a][1]
+        if op is Op.POW and self.constants.get(b) in (0, 1, 2):
+            return ONE if b == ZERO else a if b == ONE else self.mul(a, a)
+        return None
+
+    def add(self, a: int, b: int) -> int:
+        return self.apply(Op.ADD, a, b)
+
+    def sub(self, a: int, b: int) -> int:
+        return self.apply(Op.SUB, a, b)
+
+    def mul(self, a: int, b: int) -> int:
+        return self.apply(Op.MUL, a, b)
+
+    def div(self, a: int, b: int) -> int:
+        return self.apply(Op.DIV, a, b)
+
+    def gate(self, a: int, b: int) -> int:
+        return self.apply(Op.GATE, a, b)
+
+    def choose(self, switch: int, on: int, off: int) -> int:
+        """`on` where the switch is 1 and `off` where it is 0."""
+        return self.add(self.gate(switch, on), self.gate(self.sub(ONE, switch), off))
+
+    def total(self, terms: Iterable[int]) -> int:
+        """Gains minus losses, each added pairwise so that a long sum stays shallow."""
+        gains: list[int] = []
+        losses: list[int] = []
+        for term in terms:
+            if self.nodes[term][0] is Op.NEG:
+                losses.append(self.nodes[term][1])
+            elif term != ZERO:
+                gains.append(term)
+        return self.sub(self._pairwise(gains), self._pairwise(losses))
+
+    def _pairwise(self, terms: Sequence[int]) -> int:
+        if len(terms) <= 1:
+            return terms[0] if terms else ZERO
+        half = len(terms) // 2
+        return self.add(self._pairwise(terms[:half]), self._pairwise(terms[half:]))
+
+    def build(self, expression: Expression, scope: Mapping[str, int]) -> int:
+        stack: list[int] = []
+        for step, argument in expression.code:
+            if step == "number":
+                stack.append(self.number(argument))
+            elif step == "name":
+                stack.append(scope[argument])
+            else:
+                arguments = stack[-argument:]
+                del stack[-argument:]
+                if step == "sum":
+                    stack.append(self.total(arguments))
+                elif argument == 1:
+                    stack.append(self.apply(Op[step.upper()], arguments[0]))
+                else:
+                    stack.append(functools.reduce(functools.partial(self.apply, Op[step.upper()]), arguments))
+        return stack[0]
+
+    def needed(self, outputs: Iterable[int]) -> list[int]:
+        """Every node that the outputs use, in evaluation order."""
+        seen = set(outputs)
+        waiting = list(seen)
+        while waiting:
+            for argument in self.nodes[waiting.pop()][1:]:
+                if argument not in seen:
+                    seen.add(argument)
+                    waiting.append(argument)
+        return sorted(seen)
+
+    def operations(self, outputs: Iterable[int]) -> list[int]:
+        return [node for node in self.needed(outputs) if self.nodes[node][0] < Op.CONSTANT]
+
+    def rewritten(self, outputs: Sequence[int], replacements: Mapping[int, int]) -> dict[int, int]:
+        """What each node that the replacements affect becomes."""
+        new = dict(replacements)
+        for node in self.operations(outputs):
+            op, a, b = self.nodes[node]
+            if (a in new or b in new) and node not in new:
+                new[node] = self.apply(op, new.get(a, a), new.get(b, b))
+        return new
+
+    def substitute(self, outputs: Sequence[int], replacements: Mapping[int, int]) -> list[int]:
+        new = self.rewritten(outputs, replacements)
+        return [new.get(node, node) for node in outputs]
+
+    def emptied(self, outputs: Sequence[int], compartments: Iterable[int]) -> list[int]:
+        """The outputs with nobody in the compartments at these positions."""
+        return self.substitute(outputs, {self.states[index]: ZERO for index in compartments})
+
+    def states_used(self, outputs: Iterable[int]) -> list[int]:
+        """Positions of the compartments that the outputs depend on."""
+        used = set(self.needed(outputs))
+        return [index for index, state in enumerate(self.states) if state in used]
+
+    def uses(self, outputs: Iterable[int], kinds: int) -> bool:
+        return any(self.depends[node] & kinds for node in outputs)

@@ -1,0 +1,126 @@
+"""Numerical evaluation of graph nodes, at one point or at many, without a compiler."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from syphsim.algebra.calculus import Row
+from syphsim.algebra.graph import NUMERIC, Graph, Op
+from syphsim.arrays import Array, pieces
+
+_WORKSPACE = 400_000  # numbers held at once, few enough to stay in the processor's cache
+_LARGEST_UNROLLED = 2_000  # beyond this, numpy over whole levels beats plain Python
+_PYTHON = {
+    Op.ADD: "{a} + {b}",
+    Op.SUB: "{a} - {b}",
+    Op.MUL: "{a} * {b}",
+    Op.DIV: "{a} / {b} if {a} else 0.0",
+    Op.NEG: "-{a}",
+    Op.GATE: "{a} * {b} if {a} and {b} else 0.0",
+    Op.MIN: "min({a}, {b})",
+    Op.MAX: "max({a}, {b})",
+    Op.ABS: "abs({a})",
+    Op.ABOVE: "1.0 if {a} > {b} else 0.0",
+    Op.INVERSE: "1.0 / {a} if {a} else 0.0",
+    Op.POW: "math.pow({a}, {b})",
+    **{op: f"math.{op.name.lower()}({{a}})" for op in (Op.SQRT, Op.EXP, Op.LOG, Op.SIN, Op.COS)},
+}
+
+
+class Program:
+    """Evaluates a list of nodes. Operations of one kind and depth run as a single numpy call."""
+
+    def __init__(self, graph: Graph, outputs: Sequence[int]) -> None:
+        self._graph, self._outputs = graph, list(outputs)
+        self.size = len(outputs)
+        needed = graph.needed(outputs)
+        self._constants = [node for node in needed if node in graph.constants]
+        self._operations = [node for node in needed if graph.nodes[node][0] < Op.CONSTANT]
+        depth: dict[int, int] = defaultdict(int)
+        levels: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for node in self._operations:
+            op, a, b = graph.nodes[node]
+            depth[node] = 1 + max(depth[a], depth[b])
+            levels[depth[node], op].append(node)
+        row = {node: index for index, node in enumerate(graph.inputs + self._constants)}
+        self._steps = []
+        for (_, kind), nodes in sorted(levels.items()):
+            left, right = (np.array([row[graph.nodes[node][side]] for node in nodes]) for side in (1, 2))
+            self._steps.append((NUMERIC[kind], slice(len(row), len(row) + len(nodes)), left, right))
+            row.update(zip(nodes, range(len(row), len(row) + len(nodes)), strict=True))
+        self._rows = len(row)
+        self._numbers = np.array([graph.constants[node] for node in self._constants])[:, None]
+        self._results = np.array([row[node] for node in outputs], dtype=int)
+
+    def __call__(
+        self, states: ArrayLike = 0.0, values: ArrayLike = 0.0, time: ArrayLike = 0.0, phase: ArrayLike | None = None
+    ) -> Array:
+        """One row for each output. Where an argument has a last axis of points, so has the result."""
+        x, v, t = np.asarray(states, float), np.asarray(values, float), np.asarray(time, float)
+        given = (t, t if phase is None else np.asarray(phase, float), x, v)
+        counts = [part.shape[-1] for part, axes in zip(given, (1, 1, 2, 2), strict=True) if part.ndim == axes]
+        count = min(counts) and max(counts) if counts else 1
+        columns = [part.reshape(1, -1) for part in given[:2]]
+        columns += [part if part.ndim == 2 else part.reshape(-1, 1) for part in given[2:]]
+        split, end = 2 + len(self._graph.states), len(self._graph.inputs)
+        targets = (slice(0, 1), slice(1, 2), slice(2, split), slice(split, end))
+        result = np.empty((len(self._results), count))
+        with np.errstate(all="ignore"):
+            for piece in pieces(count, max(8, _WORKSPACE // self._rows)):
+                work = np.empty((self._rows, piece.stop - piece.start))
+                for target, part in zip(targets, columns, strict=True):
+                    work[target] = part if part.shape[1] == 1 else part[:, piece]
+                work[end : end + len(self._numbers)] = self._numbers
+                for function, target, left, right in self._steps:
+                    work[target] = function(work.take(left, 0), work.take(right, 0))
+                result[:, piece] = work.take(self._results, 0)
+        return result if counts else result[:, 0]
+
+    def at(self, states: Array, time: float, phase: float, values: Sequence[float] = ()) -> Array:
+        """The quick form for one point, for a solver's inner loop."""
+        if self._unrolled:
+            try:
+                return np.array(self._unrolled(float(time), float(phase), *states.tolist(), *values))
+            except (ArithmeticError, ValueError):
+                pass  # numpy gives the infinity or NaN that Python refuses
+        return self(states, values, time, phase)
+
+    @cached_property
+    def _unrolled(self) -> Callable[..., list[float]] | None:
+        """Straight-line Python. It is made of node numbers and `_PYTHON` alone, never of a user's text."""
+        if len(self._operations) > _LARGEST_UNROLLED:
+            return None
+        graph = self._graph
+        lines = [f"def evaluate({', '.join(f'n{node}' for node in graph.inputs)}):"]
+        for node in self._operations:
+            op, a, b = graph.nodes[node]
+            lines.append(f" n{node} = " + _PYTHON[op].format(a=f"n{a}", b=f"n{b}"))
+        lines.append(f" return [{', '.join(f'n{node}' for node in self._outputs)}]")
+        space: dict[str, Any] = {"math": math, **{f"n{node}": graph.constants[node] for node in self._constants}}
+        exec("\n".join(lines), space)
+        return space["evaluate"]
+
+
+class MatrixProgram:
+    """Evaluates sparse rows of nodes to a dense matrix, or to a stack with the points first."""
+
+    def __init__(self, graph: Graph, rows: Sequence[Row], columns: int) -> None:
+        self.shape = (len(rows), columns)
+        self.nodes = [node for row in rows for node in row.values()]
+        self._where = np.array([index * columns + column for index, row in enumerate(rows) for column in row], int)
+        self._program = Program(graph, self.nodes)
+
+    def __call__(
+        self, states: ArrayLike = 0.0, values: ArrayLike = 0.0, time: ArrayLike = 0.0, phase: ArrayLike | None = None
+    ) -> Array:
+        entries = self._program(states, values, time, phase).T
+        dense = np.zeros((*entries.shape[:-1], self.shape[0] * self.shape[1]))
+        dense[..., self._where] = entries
+        return dense.reshape(*entries.shape[:-1], *self.shape)

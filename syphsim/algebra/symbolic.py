@@ -1,0 +1,87 @@
+"""Graph nodes as sympy expressions, for the formulas that are printed. No number waits on these."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy.printing.str import StrPrinter
+
+from syphsim.algebra.graph import Graph, Op
+from syphsim.algebra.program import Program
+from syphsim.arrays import Array
+
+_FUNCTIONS = {Op.SQRT: sympy.sqrt, Op.EXP: sympy.exp, Op.LOG: sympy.log, Op.SIN: sympy.sin, Op.COS: sympy.cos}
+
+
+def symbol(name: str, value: float) -> Any:
+    return sympy.Symbol(name, positive=True) if value >= 0 else sympy.Symbol(name, real=True)
+
+
+def to_sympy(graph: Graph, nodes: Sequence[int], leaves: Mapping[int, Any], state: Array, values: Array) -> list[Any]:
+    """At a min, max, abs or 0/0, the branch that holds at the given point is taken."""
+    needed = graph.needed(nodes)
+    at = dict(zip(needed, Program(graph, needed)(state, values), strict=True))
+    made = {node: _number(graph.constants[node]) if node in graph.constants else leaves.get(node) for node in needed}
+    for node in graph.operations(nodes):
+        op, left, right = graph.nodes[node]
+        a, b = made[left], made[right]
+        if op in _FUNCTIONS:
+            made[node] = _FUNCTIONS[op](a)
+        elif op in (Op.MIN, Op.MAX):
+            made[node] = a if at[node] == at[left] else b
+        elif op is Op.ABOVE or (op in (Op.DIV, Op.INVERSE) and at[right] == 0):
+            made[node] = _number(at[node])
+        else:
+            made[node] = _arithmetic(op, a, b, at[left] < 0)
+    return [made[node] for node in nodes]
+
+
+def _arithmetic(op: Op, a: Any, b: Any, negative: bool) -> Any:
+    if op in (Op.ADD, Op.SUB):
+        return a + b if op is Op.ADD else a - b
+    if op in (Op.NEG, Op.ABS):
+        return -a if op is Op.NEG or negative else a
+    if op is Op.POW:
+        return a ** (sympy.Float(b) if b.is_Number and abs(b) > 20 else b)  # exact huge powers take for ever
+    return 1 / a if op is Op.INVERSE else a / b if op is Op.DIV else a * b
+
+
+def _number(value: float) -> Any:
+    if not abs(value) < 1e15:
+        return sympy.Float(value)
+    fraction = Fraction(value).limit_denominator(1000)
+    return sympy.Rational(fraction.numerator, fraction.denominator) if float(fraction) == value else sympy.Float(value)
+
+
+def tidy(expression: Any, most: int = 60) -> Any:
+    """The shortest of a few forms that are cheap to reach. Only up to `most` operations is it factored."""
+    forms = [expression, sympy.factor_terms(expression)]
+    high_power = any(power.exp.is_Number and abs(power.exp) > 4 for power in expression.atoms(sympy.Pow))
+    if sympy.count_ops(expression) <= most and not expression.has(sympy.Float) and not high_power:
+        forms.insert(0, sympy.factor(expression))
+    return min(forms, key=sympy.count_ops)
+
+
+def values_of(matrix: Any, numbers: Mapping[Any, float]) -> Array:
+    return np.array([value_of(entry, numbers) for entry in matrix]).reshape(matrix.shape)
+
+
+def value_of(expression: Any, numbers: Mapping[Any, float]) -> float:
+    try:
+        return float(expression.xreplace({name: sympy.Float(value, 30) for name, value in numbers.items()}))
+    except (TypeError, ZeroDivisionError):
+        return float("nan")
+
+
+class _Printer(StrPrinter):
+    def _print_Exp1(self, _: Any) -> str:
+        return "exp(1)"
+
+
+def written(expression: Any) -> str:
+    """Text that a model file would accept."""
+    return str(_Printer({"full_prec": False}).doprint(expression))

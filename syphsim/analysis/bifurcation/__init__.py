@@ -1,0 +1,1 @@
+"""How equilibria change with a parameter, and what happens at R0 = 1."""

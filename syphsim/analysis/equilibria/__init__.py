@@ -1,0 +1,1 @@
+"""Where a model can rest, and whether it stays there."""

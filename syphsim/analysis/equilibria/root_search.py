@@ -1,0 +1,121 @@
+"""A numerical search for equilibria: Newton's method from many seeded starts. It can miss some.
+
+For endemic states the infected equations are divided by the number infected. That removes the disease-free root,
+which would otherwise draw most starts, and leaves unstable states as easy to find as stable ones.
+"""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+
+from syphsim.analysis.equilibria.system import Steady
+from syphsim.arrays import Array, pieces, solve_each
+
+_ITERATIONS = 60
+_DUST = 1e-15
+
+
+def find_roots(steady: Steady, endemic: bool, near: Array | None = None) -> list[Array]:
+    """Distinct non-negative equilibria of the core: those with infection, or those without.
+
+    `near` is one more state to start from, such as the end of a run.
+    """
+    size = len(steady.core)
+    if not size or (endemic and not steady.infected.any()):
+        return []
+    rng = np.random.default_rng(0)
+    count = int(np.clip(3000 // size, 6, 160)) // (1 if endemic or not steady.infected.any() else 4)
+    shares = np.where(np.arange(count) % 2, rng.random((size, count)), 10 ** rng.uniform(-5, 0, (size, count)))
+    starts = (
+        shares / shares.sum(axis=0) * steady.scale * np.where(np.arange(count) % 5, 1, 10 ** rng.uniform(-3, 3, count))
+    )
+    if not endemic:
+        starts[steady.infected] = 0
+        return _distinct(steady, newton(steady, np.column_stack([starts, np.zeros(size)]), False), [])
+    # Leaving parts of the infection out reaches states that only one of several strains occupies.
+    absent = (rng.random((size, count)) < 0.5) & (np.arange(count) % 3 == 2) & steady.infected[:, None]
+    starts[absent] *= 1e-12
+    drifted = _drift(steady)
+    hints = [drifted] if near is None else [drifted, np.maximum(near, 1e-12 * steady.scale)]
+    roots = _distinct(steady, newton(steady, np.column_stack([starts, *hints]), True), [])
+    if steady.healthy is not None:
+        # An unstable state tends to lie between the disease-free one and a stable one.
+        healthy = steady.healthy[steady.core, None]
+        along = np.array([1e-4, 0.01, 0.1, 0.4] if size < 100 else [1e-3, 0.2])
+        between = [healthy + (far[:, None] - healthy) * along for far in (roots[:4] or [drifted])]
+        roots = _distinct(steady, newton(steady, np.hstack(between), True), roots)
+    return roots
+
+
+def _drift(steady: Steady) -> Array:
+    """Where a rough run leads from a heavy outbreak."""
+    from scipy.integrate import LSODA
+
+    x = steady.origin[steady.core] + steady.scale * np.where(steady.infected, 0.05, 1e-6) / len(steady.core)
+    pace = steady.turnover(x).max() or 1.0
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # this is only a first guess, so a failure costs nothing
+        options = {"rtol": 1e-3, "atol": 1e-14 * steady.scale, "jac": lambda _, y: steady.jacobian(y)}
+        stepper = LSODA(lambda _, y: steady.field(y), 0.0, x, 1e9 / pace, **options)
+        while stepper.status == "running" and stepper.nfev < 600:
+            stepper.step()
+            if np.abs(stepper.y).max() < 1e12 * steady.scale:
+                x = stepper.y.copy()
+    return np.maximum(x, 1e-12 * steady.scale)
+
+
+def newton(steady: Steady, starts: Array, endemic: bool) -> Array:
+    """The columns that converge, each to an equilibrium with the scenario's conserved totals."""
+    batches = pieces(starts.shape[1], 2_000_000 // len(starts) ** 2)
+    with np.errstate(all="ignore"):
+        return np.hstack([_iterate(steady, starts[:, piece], endemic) for piece in batches])
+
+
+def _iterate(steady: Steady, x: Array, endemic: bool) -> Array:
+    laws, infected, done = steady.laws, steady.infected, [x[:, :0]]
+    totals, diagonal = laws.weights @ steady.origin[steady.core], np.arange(len(x))
+    streak = np.zeros(x.shape[1], int)
+    for _ in range(_ITERATIONS):
+        residual, matrix = steady.field(x), np.nan_to_num(steady.jacobian(x), nan=0.0, posinf=0.0, neginf=0.0)
+        pace, size = np.abs(matrix[:, diagonal, diagonal]).T, np.maximum(x.max(axis=0), steady.scale)
+        balanced = np.abs(residual) <= 1e-10 * steady.gross(x) + 10 * _DUST * size * pace
+        cases = x[infected].sum(axis=0)
+        if endemic:
+            matrix -= (residual * infected[:, None] / cases).T[:, :, None] * infected
+        else:
+            matrix[:, infected] = np.eye(len(x))[infected]
+        matrix[:, diagonal, diagonal] -= 1e-13 * np.abs(matrix).max(axis=2) + 1e-200  # for a singular Jacobian
+        matrix[:, laws.pivots], residual[laws.pivots] = laws.weights, laws.weights @ x - totals[:, None]
+        step = -solve_each(matrix, residual.T[:, :, None])[:, :, 0].T
+        if not endemic:
+            step[infected] = 0
+        still = (np.abs(step) <= 1e-7 * x + 1e-13 * size).all(axis=0)
+        settled = balanced.all(axis=0) & (np.abs(residual[laws.pivots]) <= 1e-10 * size).all(axis=0)
+        # At R0 = 1 the balance improves without end as infection vanishes. That is the disease-free state again.
+        settled &= ~(step[infected].sum(axis=0) < -0.05 * cases)
+        moved = np.clip(x + step, 0.03 * x, 30 * size)
+        moved[moved < _DUST * size] = 0
+        # A slow mode can be far from rest while every rate balances, so the step must be small too.
+        # On a continuum it never is, and a point that stays balanced is kept as it is.
+        streak = np.where(settled, streak + 1, 0)
+        settled &= still | (streak > 5)
+        done.append(np.where(still, moved, x)[:, settled & ((cases > 1e-9 * size) | (not endemic))])
+        going = ~settled & (moved.max(axis=0) < 1e9 * steady.scale) & ((cases > 1e-14 * size) | (not endemic))
+        x, streak = moved[:, going], streak[going]
+        if not x.size:
+            break
+    return np.hstack(done)
+
+
+def same_state(steady: Steady, first: Array, second: Array) -> bool:
+    return bool(np.allclose(first, second, rtol=1e-4, atol=1e-9 * steady.scale))
+
+
+def _distinct(steady: Steady, candidates: Array, known: list[Array]) -> list[Array]:
+    roots = list(known)
+    for candidate in candidates.T:
+        if not any(same_state(steady, candidate, root) for root in roots):
+            roots.append(candidate)
+    return roots

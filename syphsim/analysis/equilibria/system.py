@@ -1,0 +1,108 @@
+"""The equations that an equilibrium must meet, with counters and conserved totals taken out."""
+
+from __future__ import annotations
+
+import contextlib
+from functools import cached_property
+
+import numpy as np
+
+from syphsim.algebra import calculus
+from syphsim.algebra.graph import ZERO
+from syphsim.algebra.program import MatrixProgram, Program
+from syphsim.analysis.reproduction.disease_free import Undefined
+from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.structure.conservation import Laws, conserved
+from syphsim.arrays import Array
+
+
+class Steady:
+    """The `core` is what can hold anyone and affects some rate. Of those, the `free` ones are not fixed by a total.
+
+    Vectors here run over the core, with a column for each of several points where there are several.
+    """
+
+    def __init__(self, invasion: Invasion, spread: bool = False) -> None:
+        dynamics = self.dynamics = invasion.dynamics
+        self.invasion, self._spread = invasion, spread
+        self.live = sorted({*invasion.pathways.reachable(), *invasion.healthy.live})
+        self.core = [index for index in self.live if index not in dynamics.counters]
+        self.infected = np.isin(self.core, dynamics.infected)
+        self.origin = dynamics.initial_state()
+        self.healthy: Array | None = None
+        with contextlib.suppress(Undefined):
+            self.healthy = invasion.state
+        known = [self.origin] if self.healthy is None else [self.origin, self.healthy]
+        self.scale = max(float(np.abs(state[self.core]).sum()) for state in known) or 1.0
+        self.laws = conserved(dynamics, self.live, self.core, self.scale, spread)
+        self.free = [position for position in range(len(self.core)) if position not in self.laws.pivots]
+        graph = dynamics.graph
+        self.nodes = [dynamics.derivatives[index] for index in self.core]
+        parts = [[*calculus.terms(graph, dynamics.derivatives[i]), dynamics.new_infections[i]] for i in self.core]
+        wanted = [*self.nodes, *(part for row in parts for part in row)]
+        slopes = dict(zip(wanted, calculus.gradients(graph, wanted, [graph.states[i] for i in self.core]), strict=True))
+        self._jacobian = MatrixProgram(graph, [slopes[node] for node in self.nodes], len(self.core))
+        own = [[slopes[part].get(column, ZERO) for part in row] for column, row in enumerate(parts)]
+        sizes = iter(calculus.gross(graph, [slope for row in own for slope in row]))
+        self._turnover = Program(graph, [graph.total([next(sizes) for _ in row]) for row in own])
+
+    def full(self, x: Array) -> Array:
+        states = np.zeros((self.dynamics.size, *x.shape[1:]))
+        states[self.core] = x
+        return states
+
+    def _values(self, values: Array | None) -> Array:
+        return self.dynamics.nominal if values is None else values
+
+    def field(self, x: Array, values: Array | None = None) -> Array:
+        return self.dynamics.field(self.full(x), self._values(values))[self.core]
+
+    def gross(self, x: Array, values: Array | None = None) -> Array:
+        return self.dynamics.gross(self.full(x), self._values(values))[self.core]
+
+    def jacobian(self, x: Array, values: Array | None = None) -> Array:
+        return self._jacobian(self.full(x), self._values(values))
+
+    @cached_property
+    def lift(self) -> Array:
+        """The change in the core for a change in each free compartment."""
+        lift = np.eye(len(self.core))[:, self.free]
+        lift[self.laws.pivots] = -self.laws.weights[:, self.free]
+        return lift
+
+    def reduced(self, jacobian: Array) -> Array:
+        return jacobian[self.free] @ self.lift if self.laws.pivots else jacobian
+
+    def turnover(self, x: Array, values: Array | None = None) -> Array:
+        """How fast each compartment is filled and emptied: the scale of its eigenvalue before any cancelling."""
+        return np.nan_to_num(self._turnover(self.full(x), self._values(values)), nan=0.0, posinf=0.0)
+
+    @cached_property
+    def all_laws(self) -> Laws:
+        """The laws over every live compartment. A counter is in them if it holds people, as the dead are."""
+        if len(self.live) == len(self.core):
+            return self.laws
+        among = [index for index in self.live if index in self.core or index not in self.invasion.pathways.apart]
+        laws = conserved(self.dynamics, self.live, among, self.scale, self._spread)
+        weights, positions = np.zeros((len(laws.weights), len(self.live))), np.searchsorted(self.live, among)
+        weights[:, positions] = laws.weights
+        return Laws(weights, positions[laws.pivots].tolist())
+
+    @cached_property
+    def fixed_counters(self) -> dict[int, Array]:
+        """The counters that a conserved total fixes, each with that law's weights over the live compartments."""
+        counters = ~np.isin(self.live, self.core)
+        return {
+            self.live[pivot]: weights
+            for weights, pivot in zip(self.all_laws.weights, self.all_laws.pivots, strict=True)
+            if counters[pivot] and np.count_nonzero(weights[counters]) == 1
+        }
+
+    def completed(self, x: Array, values: Array | None = None) -> Array:
+        """Every compartment. A counter is NaN unless a conserved total fixes it."""
+        state, origin = self.full(x), self.dynamics.initial_state(values)
+        state[[index for index in self.live if index not in self.core]] = np.nan
+        for index, weights in self.fixed_counters.items():
+            rest = weights @ (origin - np.nan_to_num(state))[self.live]
+            state[index] = 0.0 if abs(rest) < 1e-12 * self.scale else rest
+        return state

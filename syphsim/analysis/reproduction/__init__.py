@@ -1,0 +1,1 @@
+"""R0 and Rt, and the disease-free state that they start from."""

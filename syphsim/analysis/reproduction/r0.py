@@ -1,0 +1,203 @@
+"""R0 for any model, with what it rests on and what a reader should know about it."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from syphsim.algebra.graph import TIME, ZERO
+from syphsim.algebra.program import Program
+from syphsim.analysis.reproduction.counting import about_equations, shedding_counted
+from syphsim.analysis.reproduction.disease_free import Undefined
+from syphsim.analysis.reproduction.immunity import Immunity, with_immunity
+from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.next_generation import NextGeneration, alternates
+from syphsim.analysis.reproduction.periodic import Periodic, periodic_r0
+from syphsim.arrays import Array
+from syphsim.errors import listing
+from syphsim.model.in_force import differs, in_force
+
+
+@dataclass(frozen=True)
+class Growth:
+    """Where R0 is that of the infected share: the population's growth `rate`, and R0 for the number infected."""
+
+    rate: float
+    by_count: float
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """R0 and what it rests on. Where it is not defined, `value` is None and `reason` says why.
+
+    Entry [i, j] of `matrix` is the new infections in `infected[i]` that one person entering `infected[j]` causes.
+    `squared` is given where infection alternates between two groups. `growth_rate` is that of a small outbreak.
+    `at` is the time whose `parameters` were used, and `at_end` is R0 once the interventions are in force.
+    """
+
+    value: float | None
+    infected: tuple[str, ...]
+    counted: tuple[str, ...]
+    reason: str = ""
+    disease_free: dict[str, float] | None = None
+    matrix: Array | None = None
+    squared: float | None = None
+    growth_rate: float | None = None
+    formula: str | None = None
+    elasticities: dict[str, float] = field(default_factory=dict)
+    has_rt: bool = True
+    warnings: tuple[str, ...] = ()
+    immunity: Immunity | None = None
+    population: Growth | None = None
+    periodic: Periodic | None = None
+    notes: tuple[str, ...] = ()
+    parameters: dict[str, float] = field(default_factory=dict)
+    at: float | None = None
+    ending: bool = False  # whether what stops at that time was still in force
+    at_end: Reproduction | None = None
+
+
+def reproduction(invasion: Invasion) -> Reproduction:
+    dynamics, outcome = invasion.dynamics, invasion.outcome
+    model, held = dynamics.model, dynamics.scenario.held
+    counted = tuple(dynamics.infection_flows) or tuple(term.text for term in model.new_infections.values())
+    state = None
+    with contextlib.suppress(Undefined):
+        state = dict(zip(dynamics.names, invasion.state.tolist(), strict=True)) if model.infected else None
+    at = dynamics.scenario.number(held.time) if held else None
+    parameters = {name: dynamics.scenario.values[name] for name in model.parameters}
+    if isinstance(outcome, Undefined):
+        periodic = _periodic(invasion) if state and outcome.rt_holds else None
+        undefined = [f"R0 is not defined: {outcome.cause}"] if model.infected and not periodic else []
+        return Reproduction(
+            None,
+            model.infected,
+            counted,
+            outcome.cause,
+            state,
+            has_rt=outcome.rt_holds,
+            warnings=(*undefined, *shedding_counted(invasion)),
+            periodic=periodic,
+            parameters=parameters,
+            at=at,
+            ending=bool(held and held.ending),
+        )
+    immunity = with_immunity(invasion)
+    return Reproduction(
+        outcome.r0,
+        model.infected,
+        counted,
+        disease_free=state,
+        matrix=outcome.matrix,
+        squared=outcome.r0**2 if alternates(outcome.matrix) else None,
+        growth_rate=outcome.growth_rate,
+        warnings=(*_about_the_state(invasion), *_about_immunity(outcome.r0, immunity), *_about_counting(invasion)),
+        immunity=immunity,
+        population=_growth(invasion),
+        notes=(*_how_it_was_found(invasion), *about_equations(invasion)),
+        parameters=parameters,
+        at=at,
+        ending=bool(held and held.ending),
+    )
+
+
+def invasion_at_end(invasion: Invasion) -> Invasion | None:
+    """With the values in force as the run ends. None where they are those that it began with."""
+    scenario = invasion.dynamics.scenario
+    if scenario.horizon_expression is None or not (scenario.interventions or invasion.counts.depends_on_time):
+        return None
+    later = in_force(scenario, scenario.end, ending=True)
+    return Invasion(later) if differs(scenario, later) or invasion.counts.depends_on_time else None
+
+
+def reproduction_at_end(first: Reproduction, later: Invasion) -> Reproduction:
+    """Rates that repeat go on repeating, so their periodic R0 is given beside that of the last moment."""
+    result = reproduction(later)
+    if first.periodic is None:
+        return result
+    return replace(result, periodic=reproduction(Invasion(replace(later.dynamics.scenario, held=None))).periodic)
+
+
+def _periodic(invasion: Invasion) -> Periodic | None:
+    if not invasion.dynamics.graph.uses(invasion.generation.nodes, TIME):
+        return None
+    return periodic_r0(invasion.dynamics, invasion.generation, np.nan_to_num(invasion.state))
+
+
+def _growth(invasion: Invasion) -> Growth | None:
+    if invasion.shares is None:
+        return None
+    state = np.nan_to_num(invasion.state)
+    (rate,) = Program(invasion.dynamics.graph, [invasion.shares.growth])(state, *invasion.point)
+    by_count = invasion.radius(state, NextGeneration.without_infection(invasion.counts, invasion.healthy.live))
+    return Growth(float(rate), by_count)
+
+
+def _how_it_was_found(invasion: Invasion) -> list[str]:
+    names, put_back, found = np.array(invasion.dynamics.names), invasion.put_back, []
+    if put_back is None:
+        return []
+    if put_back.immune:
+        found.append(f"Those who start in {listing(names[put_back.immune])} were put back as never infected.")
+    apart = [index for index in sorted(invasion.pathways.apart) if invasion.dynamics.initial[index] != ZERO]
+    if apart:
+        found.append(f"Not counted as people: {listing(names[apart])}.")
+    return found
+
+
+def _about_the_state(invasion: Invasion) -> list[str]:
+    names, state, put_back, found = np.array(invasion.dynamics.names), invasion.state, invasion.put_back, []
+    if (state < 0).any():
+        found.append(f"The disease-free state needs a negative {listing(names[state < 0])}. Check the values.")
+    if invasion.r0 == 0 and invasion.radius(invasion.healthy.start()) > 0:
+        found.append("R0 is 0 only because no susceptibles remain at the disease-free state. Read Rt instead.")
+    if put_back is None or not invasion.dynamics.graph.states_used(invasion.generation.nodes):
+        return found
+    otherwise = "`disease_free` in the model can say otherwise."
+    if put_back.shared:
+        found.append(
+            f"People in {listing(names[put_back.shared])} could have been infected from several compartments, "
+            f"and were put back in proportion to their sizes. {otherwise}"
+        )
+    for people, counts in invasion.pathways.tallies.doubtful:
+        found.append(
+            f"{listing(names[people])} and {listing(names[counts])} are filled alike. The first is taken to hold "
+            f"people, who were put back, and the second only to count them. {otherwise}"
+        )
+    totals, initial = put_back.totals, invasion.dynamics.initial_state()
+    gaps = np.abs(totals @ (invasion.healthy.start() - initial)) > 1e-8 * (np.abs(totals) @ initial)
+    for weights in totals[gaps & (totals >= 0).all(axis=1)][:1]:
+        found.append(
+            f"The total of {listing(names[weights != 0])} never changes, but the disease-free state that was found "
+            "has another. R0 may be wrong: give that state under `disease_free` in the model."
+        )
+    return found
+
+
+def _about_immunity(r0: float, immunity: Immunity | None) -> list[str]:
+    if immunity is None or not immunity.lasts or (immunity.value > 1) == (r0 > 1):
+        return []
+    return [
+        f"R0 takes those who start in {listing(immunity.compartments)} to be susceptible. With them left where they "
+        f"are it is {immunity.value:.5g}, on the other side of 1. `disease_free` in the model says which is meant."
+    ]
+
+
+def _about_counting(invasion: Invasion) -> list[str]:
+    dynamics, pathways = invasion.counts, invasion.pathways
+    if not dynamics.model.equations:
+        return shedding_counted(invasion)
+    generation = NextGeneration.without_infection(dynamics, invasion.healthy.live) if invasion.shares else None
+    _, v = (generation or invasion.generation).matrices(np.nan_to_num(invasion.state), *invasion.point)
+    # Germs that are shed, and the two people of a pair that parts, are more than were lost and yet no infections.
+    people = ~np.isin(dynamics.infected, list(pathways.apart))
+    whole = ~np.isin(dynamics.infected, list(pathways.splitting))
+    growing = whole & (v[people].sum(axis=0) < -1e-9 * np.abs(v).sum(axis=0))
+    if not growing.any():
+        return []
+    return [
+        f"{listing(np.array(dynamics.model.infected)[growing])} adds to the infected by terms that are not in "
+        "`new_infections`. If those are infections too, list them: they change the size of R0, but not its side of 1."
+    ]

@@ -1,0 +1,1 @@
+"""Runs of a scenario, alone and side by side."""

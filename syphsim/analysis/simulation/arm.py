@@ -1,0 +1,90 @@
+"""One scenario of a comparison, run at its own values and at the draws that all of them share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from syphsim.analysis.reproduction.counting import second_infections
+from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.r0 import Reproduction, invasion_at_end, reproduction, reproduction_at_end
+from syphsim.analysis.simulation.trajectory import Course, deterministic_course, mean_course
+from syphsim.analysis.uncertainty import sampling
+from syphsim.analysis.uncertainty.bands import curves, every_measure
+from syphsim.analysis.uncertainty.ensemble import evaluate
+from syphsim.arrays import Array
+from syphsim.model.dynamics import Dynamics
+from syphsim.model.measures import R0, R0_END, Measure
+from syphsim.model.scenario import Scenario
+from syphsim.solve.workers import Workers
+
+
+@dataclass(frozen=True)
+class Results:
+    """`draws` has each measure for each draw or stochastic run. `in_force` is R0 as the run ends."""
+
+    course: Course
+    measures: dict[str, float]
+    in_force: Reproduction
+    warnings: list[str]
+    draws: dict[str, Array] = field(default_factory=dict)
+    level_bands: dict[str, Array] = field(default_factory=dict)
+    cumulative_bands: dict[str, Array] = field(default_factory=dict)
+    extinction: float | None = None
+
+
+class ArmRun:
+    """`uniform` holds the numbers from which every arm draws, and `drawn` the variables that get bands."""
+
+    def __init__(
+        self,
+        invasion: Invasion,
+        asked: Sequence[Measure],
+        uniform: Mapping[str, Array],
+        drawn: list[str],
+        workers: Workers,
+    ) -> None:
+        scenario: Scenario = invasion.dynamics.scenario
+        self._scenario, self._drawn, self._workers = scenario, drawn, workers
+        self._before, later = reproduction(invasion), invasion_at_end(invasion)
+        self._after = reproduction_at_end(self._before, later) if later else self._before
+        defined = [measure for measure, r0 in ((R0, self._before), (R0_END, self._after)) if r0.value is not None]
+        self._wanted = list(dict.fromkeys([*every_measure(scenario, defined), *asked]))
+        self._names = list(scenario.uncertainty)
+        self._sample = sampling.draw(scenario, scenario.uncertainty, uniform) if self._names else None
+        self._warnings = [*self._before.warnings, *second_infections(invasion)]
+        if self._sample is not None:
+            self._warnings += sampling.sampling_doubts(scenario, scenario.uncertainty, self._sample)
+
+    def _results(self, course: Course) -> Results:
+        values = {str(item): course.measure(item, self._before.value, self._after.value) for item in self._wanted}
+        return Results(course, values, self._after, [*course.warnings, *self._warnings])
+
+    def deterministic(self) -> Results:
+        scenario, sample = self._scenario, self._sample
+        results = self._results(deterministic_course(Dynamics(scenario)))
+        if sample is None:
+            return results
+        ensemble = evaluate(scenario, self._names, sample, self._wanted, self._workers)
+        totals = [measure.target for measure in self._wanted if measure.kind == "total"][:1]
+        levels, _, running = curves(scenario, self._names, sample, self._drawn, totals, self._workers)
+        warnings = [*results.warnings, *sampling.off_range(scenario, self._names, sample), *ensemble.warnings]
+        return replace(
+            results, draws=ensemble.measures, level_bands=levels, cumulative_bands=running, warnings=warnings
+        )
+
+    def stochastic(self) -> Results:
+        from syphsim.analysis.simulation.stochastic import simulate
+
+        runs = simulate(self._scenario, self._workers, self._sample)
+        results = self._results(mean_course(Dynamics(self._scenario), runs.levels, runs.firings, runs.peaks))
+        draws = {key: runs.by_run[key] for key in results.measures if key in runs.by_run}
+        thresholds = [measure for measure in self._wanted if not measure.needs_run]
+        if self._sample is not None and thresholds:
+            draws |= evaluate(self._scenario, self._names, self._sample, thresholds, self._workers).measures
+        groups = runs.ensemble.groupby("variable")
+        bands = {name: np.array(groups.get_group(name)[["q50", "q025", "q975"]]).T for name in self._drawn}
+        warnings = [*results.warnings, *runs.warnings]
+        return replace(results, draws=draws, level_bands=bands, extinction=runs.extinction, warnings=warnings)

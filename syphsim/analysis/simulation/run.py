@@ -1,0 +1,204 @@
+"""One scenario, run and analysed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from syphsim.analysis.equilibria.survey import Equilibria, Equilibrium
+from syphsim.analysis.frames import dated, frame
+from syphsim.analysis.reproduction.counting import second_infections
+from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.r0 import Reproduction, invasion_at_end, reproduction_at_end
+from syphsim.analysis.reproduction.rt import effective_reproduction
+from syphsim.analysis.simulation.outlook import Outlook, outlook
+from syphsim.analysis.simulation.trajectory import Course, Peak, deterministic_course, mean_course
+from syphsim.analysis.uncertainty.bands import Bands, find_bands
+from syphsim.arrays import Array
+from syphsim.model.dynamics import Dynamics
+from syphsim.model.measures import R0, R0_END, Measure, parse_measure
+from syphsim.model.scenario import Reference, Scenario
+from syphsim.solve.workers import Workers
+
+if TYPE_CHECKING:
+    from syphsim.analysis.simulation.stochastic import StochasticRuns
+
+_BAND_SUFFIXES = ("median", "lower", "upper")
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A reference figure beside the computed one. `met` is None where it has no tolerance."""
+
+    reference: Reference
+    computed: float
+    met: bool | None
+
+
+@dataclass(frozen=True)
+class PhasePlane:
+    """A two-compartment model's derivatives on a grid, before any intervention."""
+
+    axes: tuple[Array, Array]
+    slopes: Array
+    equilibria: list[Equilibrium]
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """What `syphsim run` reports. For stochastic runs, levels, totals and peaks are means over the runs.
+
+    `reproduction` and `equilibria` are before any intervention, and `at_end` has them where the values then differ.
+    """
+
+    scenario: Scenario
+    course: Course
+    rt: Array
+    rt_curve: tuple[Array, Array]
+    reproduction: Reproduction
+    equilibria: Equilibria
+    bands: Bands | None = None
+    stochastic: StochasticRuns | None = None
+    phase_plane: PhasePlane | None = None
+    warnings: tuple[str, ...] = ()
+    at_end: Outlook | None = None
+
+    @property
+    def r0(self) -> float | None:
+        return self.reproduction.value
+
+    @property
+    def r0_end(self) -> float | None:
+        return self.at_end.r0 if self.at_end else self.r0
+
+    @property
+    def final(self) -> dict[str, float]:
+        return {name: float(levels[-1]) for name, levels in self.course.levels.items()}
+
+    @property
+    def peaks(self) -> dict[str, Peak]:
+        return self.course.peaks
+
+    @property
+    def totals(self) -> dict[str, float]:
+        return {name: self.course.totals[name] for name in self.scenario.model.flow_names}
+
+    @cached_property
+    def trajectory(self) -> pd.DataFrame:
+        """`time`, any `date`, compartments, definitions and `Rt`, then any bands."""
+        bands = _band_columns(self.bands.levels if self.bands else {})
+        times = self.scenario.times
+        return frame({"time": times, **dated(self.scenario, times)}, self.course.levels, {"Rt": self.rt, **bands})
+
+    @cached_property
+    def flows(self) -> pd.DataFrame:
+        """`start`, `end`, and each flow integrated over that interval, then any bands."""
+        times, names = self.scenario.times, self.scenario.model.flow_names or list(self.course.periods)
+        bands = _band_columns({name: self.bands.periods[name] for name in names} if self.bands else {})
+        dates = dated(self.scenario, times[:-1]) | dated(self.scenario, times[1:], "end_date")
+        return frame(
+            {"start": times[:-1], "end": times[1:], **dates}, {name: self.course.periods[name] for name in names}, bands
+        )
+
+    def measure(self, measure: str | Measure) -> float:
+        """A measure such as `peak:I`. NaN where it is not defined."""
+        measure = parse_measure(measure, self.scenario.model) if isinstance(measure, str) else measure
+        return self.course.measure(measure, self.r0, self.r0_end)
+
+    @cached_property
+    def references(self) -> list[Checked]:
+        checked = []
+        for reference in self.scenario.reference:
+            computed, tolerance = self.measure(reference.measure), reference.tolerance
+            met = (
+                None
+                if tolerance is None
+                else abs(computed - reference.value) <= tolerance * (abs(reference.value) or 1)
+            )
+            checked.append(Checked(reference, computed, met))
+        return checked
+
+
+def _band_columns(bands: dict[str, Array]) -> dict[str, Array]:
+    return {
+        f"{name}_{suffix}": row
+        for name, band in bands.items()
+        for suffix, row in zip(_BAND_SUFFIXES, band, strict=True)
+    }
+
+
+def run_scenario(scenario: Scenario, workers: Workers) -> RunResult:
+    dynamics = Dynamics(scenario)
+    course, stochastic = _course(dynamics, workers)
+    states = np.array([course.levels[name] for name in dynamics.names])
+    # Means of stochastic runs start from rounded and drawn counts, so they cannot check a total.
+    checked = None if stochastic else states
+    invasion = Invasion(scenario)
+    before, at_end = outlook(invasion, checked), None
+    if later := invasion_at_end(invasion):
+        at_end = outlook(later, checked, reproduction_at_end(before.reproduction, later))
+    rt, rt_curve = _rt(dynamics, course, before.reproduction.has_rt)
+    bands = None
+    if scenario.uncertainty and not stochastic:
+        thresholds = [measure for measure, found in ((R0, before), (R0_END, at_end)) if found and found.r0 is not None]
+        bands = find_bands(scenario, thresholds, workers)
+    warnings = [*scenario.warnings, *course.warnings, *before.reproduction.warnings, *second_infections(invasion)]
+    warnings += bands.warnings if bands else stochastic.warnings if stochastic else ()
+    return RunResult(
+        scenario=scenario,
+        course=course,
+        rt=rt,
+        rt_curve=rt_curve,
+        reproduction=before.reproduction,
+        equilibria=before.equilibria,
+        bands=bands,
+        stochastic=stochastic,
+        phase_plane=_phase_plane(invasion, course, before.equilibria),
+        warnings=(*warnings, *_renamed_columns(scenario, course)),
+        at_end=at_end,
+    )
+
+
+def _course(dynamics: Dynamics, workers: Workers) -> tuple[Course, StochasticRuns | None]:
+    if not dynamics.scenario.solver.stochastic:
+        return deterministic_course(dynamics), None
+    from syphsim.analysis.simulation.stochastic import simulate
+
+    runs = simulate(dynamics.scenario, workers)
+    return mean_course(dynamics, runs.levels, runs.firings, runs.peaks), runs
+
+
+def _rt(dynamics: Dynamics, course: Course, defined: bool) -> tuple[Array, tuple[Array, Array]]:
+    """Rt at each row, and as a finer curve to draw."""
+    times = dynamics.scenario.times
+    states = np.array([np.append(course.levels[name], course.smooth.levels[name]) for name in dynamics.names])
+    moments, phases = np.append(times, course.smooth.times), np.append(course.phases, course.smooth.phases)
+    used = slice(None if len(dynamics.infected) <= 30 else len(times))  # in a large model, the rows will do
+    rt = moments[used] * np.nan
+    if defined:
+        rt = effective_reproduction(dynamics, states[:, used], moments[used], phases[used])
+    order = np.argsort(moments[used], kind="stable")
+    return rt[: len(times)], (moments[order], rt[order])
+
+
+def _renamed_columns(scenario: Scenario, course: Course) -> list[str]:
+    dates = ["date", "end_date"] if scenario.dated else []
+    taken = [name for name in ("time", "Rt", *dates[:1]) if name in course.levels]
+    taken += [name for name in ("start", "end", *dates) if name in course.periods]
+    return [f"The column `{name}` is syphsim's own, so the model's is written as `{name}_`." for name in taken]
+
+
+def _phase_plane(invasion: Invasion, course: Course, equilibria: Equilibria) -> PhasePlane | None:
+    dynamics = invasion.counts
+    if dynamics.size != 2 or dynamics.depends_on_time:
+        return None
+    states = np.array([course.smooth.levels[name] for name in dynamics.names])
+    resting = [] if invasion.shares else equilibria.found  # steady shares are no points of the plane
+    points = np.column_stack([states, *(list(item.state.values()) for item in resting)])
+    first, second = (np.linspace(min(np.nanmin(row), 0), 1.2 * np.nanmax(np.abs(row)) or 1.0, 121) for row in points)
+    grid = np.array(np.meshgrid(first, second))
+    return PhasePlane((first, second), dynamics.field(grid.reshape(2, -1)).reshape(grid.shape), resting)

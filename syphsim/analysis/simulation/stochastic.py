@@ -1,0 +1,142 @@
+"""Many stochastic runs of a scenario, and what they come to."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from syphsim import limits
+from syphsim.analysis.frames import dated, frame
+from syphsim.analysis.simulation.trajectory import infections_of
+from syphsim.analysis.uncertainty.bands import scenario_draws
+from syphsim.arrays import Array, pieces
+from syphsim.errors import InputError, listing
+from syphsim.model.dynamics import Dynamics
+from syphsim.model.measures import NEW_INFECTIONS
+from syphsim.model.scenario import Scenario
+from syphsim.solve.compiled.lanes import WIDTH
+from syphsim.solve.compiled.net import build_net
+from syphsim.solve.single.integrate import integrate
+from syphsim.solve.stochastic import Simulator
+from syphsim.solve.workers import Workers
+
+QUANTILES = {"q025": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q975": 0.975}
+
+
+@dataclass(frozen=True)
+class StochasticRuns:
+    """`ensemble` has each variable's spread over time, and `runs` each run's final counts.
+
+    `extinction` is the share of runs that end with nobody infected. The arrays are means over the runs,
+    and `by_run` has each run's final values, peaks and totals, by measure.
+    """
+
+    ensemble: pd.DataFrame
+    runs: pd.DataFrame
+    extinction: float | None
+    events: float
+    levels: Array
+    firings: Array
+    peaks: Array
+    by_run: dict[str, Array]
+    warnings: tuple[str, ...]
+
+
+def _expected_events(scenario: Scenario, dynamics: Dynamics) -> float:
+    """From the mean field. Refuses a job that could not finish."""
+    runs = scenario.solver.runs
+    events = float(np.abs(integrate(dynamics).totals(list(dynamics.rates.values()))).sum())
+    if scenario.solver.method == "ssa" and not events * runs <= limits.STOCHASTIC_EVENTS:
+        raise InputError(
+            f"{runs:,} exact runs would fire about {events * runs:.2g} events, "
+            f"and the limit is {limits.STOCHASTIC_EVENTS:.0e}.",
+            "Use tau-leaping, `solver: {method: tau-leap}`, or fewer runs.",
+        )
+    return events
+
+
+def _rounding(scenario: Scenario) -> list[str]:
+    """Counts are rounded, as a fit's estimates must be. Refuses values that are shares, which rounding would ruin."""
+    counts = {name: scenario.values[name] for name in scenario.model.compartments}
+    changed = {name: count for name, count in counts.items() if abs(count - round(count)) > 1e-9 * max(count, 1)}
+    for name, count in counts.items():
+        lost = name in changed and (round(count) == 0 or sum(counts.values()) < 5)
+        if name not in scenario.uncertainty and (lost or count > 1e15):
+            cause = f"a stochastic run counts whole people, and {name} starts at {count:.10g}."
+            raise InputError(cause, "Give a number of people, from 1 to 1e15.", scenario.inputs[name].place)
+    felt = [
+        f"{name} from {count:.4g} to {round(count)}"
+        for name, count in changed.items()
+        if name not in scenario.uncertainty and abs(round(count) / count - 1) > 0.01
+    ]
+    return [f"A stochastic run counts whole people, so it rounds {listing(felt)}."] if felt else []
+
+
+def simulate(scenario: Scenario, workers: Workers, values: Array | None = None) -> StochasticRuns:
+    """`values` has a column for each run, in place of new draws of the scenario's uncertainty."""
+    model, runs, times = scenario.model, scenario.solver.runs, scenario.times
+    dynamics, names = Dynamics(scenario), tuple(scenario.uncertainty)
+    build_net(dynamics)
+    warnings = _rounding(scenario)
+    levels_each = len(times) * len(model.variables)
+    if runs * levels_each > 2 * limits.STORED_VALUES:
+        raise InputError(
+            f"{runs:,} runs of {len(times):,} rows are over the limit of {2 * limits.STORED_VALUES:,} numbers.",
+            "Use a larger output_step, or fewer runs.",
+        )
+    if Dynamics(scenario, names).span_varies:
+        raise InputError("the start or horizon of stochastic runs cannot be uncertain.", "Give it as a number.")
+    events = _expected_events(scenario, dynamics)
+    most_events = max(1e8, 20 * events) if scenario.solver.method == "ssa" else 1e8
+    if values is None:
+        values = scenario_draws(scenario) if names else np.empty((0, runs))
+    parts = pieces(runs, WIDTH * int(np.clip(min(runs / 256, 3e5 / (events + 1), 5e4 / levels_each), 1, 16)))
+    chunks = [(range(part.start, part.stop), values[:, part]) for part in parts]
+    levels = np.empty((len(model.variables), len(times), runs))
+    peaks, firings = np.empty((runs, len(model.variables), 2)), np.zeros((len(times) - 1, len(model.flows)))
+    totals = np.empty((runs, len(model.flows)))
+    prepare = functools.partial(Simulator, scenario, names, most_events)
+    for index, paths in enumerate(workers.map(prepare, chunks, "Simulating")):
+        levels[:, :, parts[index]], peaks[parts[index]] = paths.levels.T, paths.peaks
+        totals[parts[index]] = paths.totals
+        firings += paths.firings
+    moments = {"time": times, **dated(scenario, times)}
+    finals = levels[: dynamics.size, -1]
+    with np.errstate(invalid="ignore"):
+        spread = [_spread(name, moments, values) for name, values in zip(model.variables, levels, strict=True)]
+        return StochasticRuns(
+            ensemble=pd.concat(spread).sort_values("time", kind="stable", ignore_index=True),
+            runs=frame(
+                {"run": np.arange(1, runs + 1)}, dict(zip(dynamics.names, finals.astype(np.int64), strict=True))
+            ),
+            extinction=float((finals[dynamics.infected].sum(axis=0) == 0).mean()) if model.infected else None,
+            events=float(firings.sum()),
+            levels=levels.mean(axis=2),
+            firings=firings.T / runs,
+            peaks=peaks.mean(axis=0).T,
+            by_run=_by_run(dynamics, levels, peaks, totals),
+            warnings=tuple(warnings),
+        )
+
+
+def _by_run(dynamics: Dynamics, levels: Array, peaks: Array, totals: Array) -> dict[str, Array]:
+    model, found = dynamics.model, {}
+    for index, name in enumerate(model.variables):
+        found[f"final:{name}"] = levels[index, -1].copy()
+        found[f"peak:{name}"], found[f"peak_time:{name}"] = peaks[:, index].T
+        found[f"total:{name}"] = np.trapezoid(levels[index], dynamics.scenario.times, axis=0)
+    by_flow = dict(zip(model.flow_names, totals.T, strict=True))
+    if model.infected and NEW_INFECTIONS not in model.variables:
+        found[f"total:{NEW_INFECTIONS}"] = sum(infections_of(dynamics, by_flow).values(), np.zeros(len(totals)))
+    return found | {f"total:{name}": row for name, row in by_flow.items()}
+
+
+def _spread(name: str, moments: Mapping[str, object], values: Array) -> pd.DataFrame:
+    sd = values.std(axis=1, ddof=1) if values.shape[1] > 1 else math.nan
+    quantiles = dict(zip(QUANTILES, np.quantile(values, list(QUANTILES.values()), axis=1), strict=True))
+    return pd.DataFrame({**moments, "variable": name, "mean": values.mean(axis=1), "sd": sd, **quantiles})

@@ -1,0 +1,145 @@
+"""The course of one run: levels at each row, totals between rows, and peaks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from syphsim.algebra.graph import ZERO
+from syphsim.arrays import Array
+from syphsim.errors import listing
+from syphsim.model.dynamics import Dynamics
+from syphsim.model.measures import NEW_INFECTIONS, R0_END, Measure, totalled
+from syphsim.solve.single.extremes import below_zero, peaks
+from syphsim.solve.single.integrate import integrate
+from syphsim.solve.single.solution import Solution
+
+
+@dataclass(frozen=True)
+class Peak:
+    value: float
+    time: float
+
+
+@dataclass(frozen=True)
+class Smooth:
+    """Levels at enough times to draw, however coarse the rows are."""
+
+    times: Array
+    phases: Array
+    levels: dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Course:
+    """`periods` has each flow and all new infections. `incidence` has those by the compartment that they enter."""
+
+    levels: dict[str, Array]
+    periods: dict[str, Array]
+    incidence: dict[str, Array]
+    totals: dict[str, float]
+    peaks: dict[str, Peak]
+    phases: Array
+    method: str
+    smooth: Smooth
+    error: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    def measure(self, measure: Measure, r0: float | None, r0_end: float | None) -> float:
+        if not measure.needs_run:
+            value = r0_end if measure == R0_END else r0
+            return np.nan if value is None else value ** (2 if measure.kind == "r0_squared" else 1)
+        if measure.kind == "total":
+            return self.totals[measure.target]
+        if measure.kind == "final":
+            return float(self.levels[measure.target][-1])
+        peak = self.peaks[measure.target]
+        return peak.value if measure.kind == "peak" else peak.time
+
+
+def _peaks(names: list[str], values: Array, times: Array) -> dict[str, Peak]:
+    return {name: Peak(float(value), float(time)) for name, value, time in zip(names, values, times, strict=True)}
+
+
+def deterministic_course(dynamics: Dynamics) -> Course:
+    model, times = dynamics.model, dynamics.scenario.times
+    solution = integrate(dynamics)
+    nodes = [dynamics.scope[name] for name in model.variables]
+    summed = totalled(model)
+    flowing = [name for name in summed if name in dynamics.rates or name not in model.variables]
+    entered = {name: node for name, node in zip(dynamics.names, dynamics.new_infections, strict=True) if node != ZERO}
+    periods = solution.integrals([*map(dynamics.integrand, flowing), *entered.values()], times)
+    levels = dict(zip(model.variables, solution.levels(nodes, times), strict=True))
+    broken = [name for name, row in levels.items() if not np.isfinite(row).all()]
+    warnings = [*solution.warnings, *_negatives(solution)]
+    warnings += [f"{listing(broken)} is not a finite number on some rows, which are left empty."] if broken else []
+    return Course(
+        levels=levels,
+        periods=dict(zip(flowing, periods, strict=False)),
+        incidence=dict(zip(entered, periods[len(flowing) :], strict=True)),
+        totals=dict(zip(summed, solution.totals([*map(dynamics.integrand, summed)]).tolist(), strict=True)),
+        peaks=_peaks(model.variables, *peaks(solution, nodes)),
+        phases=solution.phases(times),
+        method=solution.method,
+        smooth=_smooth(solution, nodes),
+        error=solution.error,
+        warnings=tuple(warnings),
+    )
+
+
+def _smooth(solution: Solution, nodes: list[int]) -> Smooth:
+    scenario = solution.dynamics.scenario
+    steps = np.concatenate([stretch.start + stretch.steps for stretch in solution.stretches])
+    just_before = [stretch.end - 1e-7 * (stretch.end - stretch.start) for stretch in solution.stretches]
+    ends = [stretch.end for stretch in solution.stretches]
+    times = np.unique(
+        [*np.linspace(scenario.start, scenario.end, 400), *steps[:: 1 + len(steps) // 600], *just_before, *ends]
+    )
+    return Smooth(
+        times, solution.phases(times), dict(zip(scenario.model.variables, solution.levels(nodes, times), strict=True))
+    )
+
+
+def _negatives(solution: Solution) -> list[str]:
+    dynamics = solution.dynamics
+    counts = sorted(below_zero(solution, dynamics.graph.states).items(), key=lambda item: item[1])
+    found = [
+        f"{dynamics.names[index]} goes negative at t = {time:.6g}, so the results after that are not meaningful. "
+        "A flow out of it goes on when it is empty, or the solver's step is too coarse."
+        for index, time in counts[:3]
+    ]
+    if len(counts) > 3:
+        found.append(f"{listing(dynamics.names[index] for index, _ in counts[3:])} also go negative.")
+    backwards = {} if counts else below_zero(solution, list(dynamics.rates.values()))
+    if backwards:
+        names = listing(dynamics.model.flow_names[index] for index in backwards)
+        found.append(f"The rate of {names} is negative from t = {min(backwards.values()):.6g}, so it runs backwards.")
+    return found
+
+
+def infections_of(dynamics: Dynamics, firings: dict[str, Array]) -> dict[str, Array]:
+    """New infections by the compartment that they enter, from how often each flow fired."""
+    incidence: dict[str, Array] = {}
+    for flow in (flow for flow in dynamics.model.flows if flow.name in dynamics.infection_flows):
+        for index in sorted(set(dynamics.ends(flow)[1]).intersection(dynamics.infected)):
+            gained = dynamics.graph.constants[dynamics.changes[flow.name][index]] * firings[flow.name]
+            incidence[dynamics.names[index]] = incidence.get(dynamics.names[index], 0) + gained
+    return incidence
+
+
+def mean_course(dynamics: Dynamics, levels: Array, firings: Array, tops: Array) -> Course:
+    """From means over stochastic runs."""
+    model, scenario = dynamics.model, dynamics.scenario
+    periods = dict(zip(model.flow_names, firings, strict=True))
+    incidence = infections_of(dynamics, periods)
+    if model.infected:
+        periods.setdefault(NEW_INFECTIONS, sum(incidence.values(), np.zeros(firings.shape[1])))
+    totals = dict(zip(model.variables, np.trapezoid(levels, scenario.times).tolist(), strict=True))
+    totals |= {name: float(row.sum()) for name, row in periods.items()}
+    phases = np.minimum(scenario.times, np.nextafter(scenario.end, -np.inf))
+    named = dict(zip(model.variables, levels, strict=True))
+    smooth = Smooth(scenario.times, phases, named)
+    return Course(
+        named, periods, incidence, totals, _peaks(model.variables, *tops), phases, scenario.solver.method, smooth
+    )

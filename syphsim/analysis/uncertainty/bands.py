@@ -1,0 +1,91 @@
+"""Medians and 95% bands of a run, over the scenario's uncertainty."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from syphsim import limits
+from syphsim.analysis.uncertainty import sampling
+from syphsim.analysis.uncertainty.ensemble import evaluate, run_members
+from syphsim.arrays import Array, pieces
+from syphsim.model.measures import NEW_INFECTIONS, Measure
+from syphsim.model.scenario import Scenario
+from syphsim.solve.request import Request
+from syphsim.solve.workers import Workers
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Each array has the median, lower and upper values first. `periods` are totals between rows."""
+
+    samples: int
+    failed: int
+    levels: dict[str, Array]
+    periods: dict[str, Array]
+    cumulative: dict[str, Array]
+    measures: dict[str, Array]
+    share_above_one: float | None
+    share_above_one_at_end: float | None
+    warnings: tuple[str, ...]
+
+
+def every_measure(scenario: Scenario, thresholds: Sequence[Measure]) -> list[Measure]:
+    """`thresholds` are the kinds of R0 that the scenario has."""
+    model = scenario.model
+    totals = dict.fromkeys([*([NEW_INFECTIONS] if model.infected else []), *model.flow_names])
+    levels = [Measure(kind, name) for kind in ("final", "peak") for name in model.variables]
+    return [*thresholds, *(Measure("total", name) for name in totals), *levels]
+
+
+def scenario_draws(scenario: Scenario) -> Array:
+    uniform = sampling.latin_hypercube(
+        sampling.dimensions(scenario.uncertainty), scenario.solver.runs, scenario.solver.seed
+    )
+    return sampling.draw(scenario, scenario.uncertainty, uniform)
+
+
+def curves(
+    scenario: Scenario,
+    names: Sequence[str],
+    values: Array,
+    levels: Sequence[str],
+    totals: Sequence[str],
+    workers: Workers,
+) -> tuple[dict[str, Array], dict[str, Array], dict[str, Array]]:
+    """Bands of levels, of totals between rows, and of running totals. A few targets at a time, to bound memory."""
+    found: tuple[dict[str, Array], dict[str, Array], dict[str, Array]] = ({}, {}, {})
+    targets = [(name, True) for name in levels] + [(name, False) for name in totals]
+    for piece in pieces(len(targets), limits.STORED_VALUES // (4 * values.shape[1] * len(scenario.times))):
+        some_levels, some_totals = (tuple(n for n, level in targets[piece] if level == kind) for kind in (True, False))
+        outcome, _ = run_members(
+            scenario, names, values, Request(some_levels, some_totals, (), scenario.times), workers
+        )
+        found[0].update(zip(some_levels, map(sampling.interval, outcome.levels), strict=True))
+        for name, periods in zip(some_totals, outcome.totals, strict=True):
+            found[1][name], found[2][name] = sampling.interval(periods[1:]), sampling.interval(periods.cumsum(axis=0))
+    return found
+
+
+def find_bands(scenario: Scenario, thresholds: Sequence[Measure], workers: Workers) -> Bands:
+    names, values, measures = list(scenario.uncertainty), scenario_draws(scenario), every_measure(scenario, thresholds)
+    ensemble = evaluate(scenario, names, values, measures, workers)
+    totals = [measure.target for measure in measures if measure.kind == "total"]
+    r0 = ensemble.measures.get("r0", np.empty(0))
+    doubts = sampling.sampling_doubts(scenario, scenario.uncertainty, values)
+    return Bands(
+        values.shape[1],
+        int(ensemble.failed.sum()),
+        *curves(scenario, names, values, scenario.model.variables, totals, workers),
+        measures={name: sampling.interval(row) for name, row in ensemble.measures.items()},
+        share_above_one=share_above_one(r0),
+        share_above_one_at_end=share_above_one(ensemble.measures.get("r0_end", np.empty(0))),
+        warnings=(*doubts, *sampling.off_range(scenario, names, values), *ensemble.warnings),
+    )
+
+
+def share_above_one(r0: Array) -> float | None:
+    known = r0[np.isfinite(r0)]
+    return float((known > 1).mean()) if len(known) else None

@@ -1,0 +1,1 @@
+"""Scenario and model files, read and written."""

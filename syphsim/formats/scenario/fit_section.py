@@ -1,0 +1,139 @@
+"""The `fit` section of a scenario."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from syphsim.algebra.expression import TIME, Expression
+from syphsim.errors import InputError
+from syphsim.formats.scenario import values
+from syphsim.formats.scenario.document import Node, keyword_form
+from syphsim.formats.scenario.uncertainty import read_range
+from syphsim.formats.scenario.vocabulary import Vocabulary
+from syphsim.formats.tables.reading import Reading
+from syphsim.model.calendar import DAYS, unit_named
+from syphsim.model.measures import totalled
+from syphsim.model.scenario import DataSource, FitPlan, Scenario
+
+FIT_KEYS = ("method", "parameters", "data")
+LEAST_SQUARES = "least-squares"
+METHODS = (LEAST_SQUARES, "poisson", "negative-binomial", "binomial", "normal", "lognormal")
+KINDS = ("level", "count", "cumulative", "running-total")
+READING_KEYS = ("decimal", "dates", "encoding", "sheet", "year", "year_starts", "dash", "count")
+_SOURCE_KEYS = (
+    *("file", "observes", "kind", "time", "value", "where", "period", "dated", "time_unit", "replicates"),
+    *("method", "dispersion", "sd", "out_of", "weight", "name", "sum", *READING_KEYS),
+)
+_SCALES = {"dispersion": ("negative-binomial",), "sd": ("normal", "lognormal")}
+
+
+def read_fit(section: Node, scenario: Scenario) -> FitPlan:
+    fields = section.fields(FIT_KEYS, required=["parameters", "data"])
+    fitted = values.named(fields["parameters"], scenario.inputs, values.INPUT)
+    bounds = {name: read_range(name, node, scenario) for name, node in fitted.items()}
+    default = fields["method"].keyword(METHODS, "fit methods") if "method" in fields else None
+    data = [_source(item, scenario, default) for item in fields["data"].items()]
+    if not bounds or not data:
+        raise section.fault("there is nothing to fit.", "Give at least one parameter and one series of data.")
+    if any(source.method != LEAST_SQUARES for source in data):
+        # A sum of squares has no scale. Beside a likelihood, it is that of normal errors.
+        data = [replace(source, method="normal") if source.method == LEAST_SQUARES else source for source in data]
+    return FitPlan(bounds, tuple(data))
+
+
+def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataSource:
+    fields = item.fields(_SOURCE_KEYS, required=["file", "observes"])
+    observes, method = _observes(fields["observes"], scenario), _method(fields, default_method)
+    text = {key: fields[key].text() for key in ("time", "value", "name", "out_of") if key in fields}
+    where = fields["where"].entries() if "where" in fields else {}
+    between_rows = "period" in fields and keyword_form(fields["period"].text()) == "between_rows"
+    return DataSource(
+        file=fields["file"].path(),
+        observes=observes,
+        kind=_kind(item, fields, observes, scenario, is_share=method == "binomial" or "out_of" in fields),
+        time=text.get("time"),
+        value=text.get("value"),
+        where={column: node.text() for column, node in where.items()},
+        reading=_reading(item, fields),
+        period=_period(fields["period"]) if "period" in fields and not between_rows else None,
+        weight=values.positive(fields["weight"]) if "weight" in fields else 1.0,
+        name=text.get("name", observes.text),
+        place=item.place,
+        method=method,
+        scale=_scale(fields, method, scenario),
+        out_of=text.get("out_of"),
+        dated=fields["dated"].keyword(("start", "middle", "end"), "choices") if "dated" in fields else None,
+        time_unit=_unit(fields["time_unit"]) if "time_unit" in fields else None,
+        between_rows=between_rows,
+        replicates=fields["replicates"].flag() if "replicates" in fields else None,
+        kind_is_stated="kind" in fields,
+    )
+
+
+def _reading(item: Node, fields: dict[str, Node]) -> dict[str, Any]:
+    options: dict[str, Any] = {key: fields[key].text() for key in READING_KEYS if key in fields}
+    options |= {"sum": fields["sum"].flag()} if "sum" in fields else {}
+    try:
+        Reading(**options)
+    except InputError as error:
+        raise item.fault(error.cause, error.remedy) from None
+    return options
+
+
+def _observes(node: Node, scenario: Scenario) -> Expression:
+    model = scenario.model
+    known = dict.fromkeys([*model.parameters, *totalled(model), TIME])
+    observes = values.expression(node, known, calendar=scenario.calendar)
+    for name in observes.names:
+        if name in model.flow_names and (name in scenario.inputs or name in model.definitions):
+            raise node.fault(f"'{name}' names both a flow and something else.", "Rename the flow.")
+    return observes
+
+
+def _method(fields: dict[str, Node], default: str | None) -> str:
+    """The series' own, or else the fit's, or else the one that its other keys imply."""
+    method = fields["method"].keyword(METHODS, "fit methods") if "method" in fields else default
+    if "sd" in fields and method in (None, LEAST_SQUARES):
+        return "normal"
+    implied = "negative-binomial" if "dispersion" in fields else "binomial" if "out_of" in fields else LEAST_SQUARES
+    return method or implied
+
+
+def _scale(fields: dict[str, Node], method: str, scenario: Scenario) -> Expression | None:
+    found = None
+    for key in (key for key in _SCALES if key in fields):
+        if method not in _SCALES[key]:
+            remedy = f"Give this series `method: {' or '.join(_SCALES[key])}`, or leave `{key}` out."
+            raise fields[key].fault(f"a {method} fit has no `{key}`.", remedy)
+        found = Vocabulary.of(scenario.model, scenario.calendar).fixed(fields[key])
+        if not found.names:
+            values.positive(fields[key])
+    return found
+
+
+def _kind(item: Node, fields: dict[str, Node], observes: Expression, scenario: Scenario, is_share: bool) -> str:
+    model = scenario.model
+    if "kind" in fields:
+        kind = fields["kind"].keyword(KINDS, "kinds")
+        if is_share and kind not in ("level", "count"):
+            remedy = "Give the positives and those tested in each period, with `kind: count`."
+            raise fields["kind"].fault(f"a share of those tested cannot be `kind: {kind}`.", remedy)
+        return kind
+    flowing = any(name not in (*model.parameters, *model.variables, TIME) for name in observes.names)
+    if is_share and not flowing:
+        return "level"
+    if is_share or any(name in model.definitions for name in observes.names):
+        raise item.fault("`kind` is missing.", "Write `kind: level` for a value at a time, or `count` for a period's.")
+    return "count" if flowing else "level"
+
+
+def _period(node: Node) -> float:
+    if not any(character.isdecimal() for character in node.text()):
+        remedy = "Give a length in the model's time unit, or `between-rows` for periods of uneven length."
+        raise node.fault(f"'period' is '{node.text()[:60]}'.", remedy)
+    return values.positive(node)
+
+
+def _unit(node: Node) -> str:
+    return unit_named(node.text()) or node.keyword(DAYS, "units")

@@ -1,0 +1,161 @@
+"""What a scenario builds on: the scenario that it `extends`, and what it will `add` to its model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from syphsim import limits
+from syphsim.algebra.expression import plain
+from syphsim.errors import choices, listing, shorten
+from syphsim.formats.scenario import values
+from syphsim.formats.scenario.document import Node, keyword_form, read_document
+from syphsim.formats.scenario.fit_section import FIT_KEYS
+from syphsim.formats.scenario.model_file import MODEL_KEYS, check_format
+from syphsim.formats.scenario.vocabulary import SPAN_KEYS
+
+SOLVER_KEYS = ("method", "step", "rtol", "atol", "runs", "seed")
+INTERVENTION_KEYS = ("name", "from", "until", "set", "ramp", "scale")
+_KEYS = (
+    *("name", "description", "model", "extends", "add", "without", "time_unit", "parameters", "initial_conditions"),
+    *(*SPAN_KEYS, "solver", "interventions", "reference", "uncertainty", "fit", "format", "syphsim_version"),
+)
+_MERGED = ("parameters", "initial_conditions", "uncertainty")
+_OWN = ("name", "description", "reference", "without")  # these describe one file, and are not inherited
+_DECLARED = ("compartments", "parameters", "definitions")
+_ADDED = (*_DECLARED, "infected", "flows", "equations", "new_infections")
+
+
+@dataclass
+class Lineage:
+    """A document's fields, merged over those of the scenarios that it extends."""
+
+    fields: dict[str, Node]
+    files: tuple[Path, ...]
+    warnings: list[str] = field(default_factory=list)
+
+
+def solver_fields(node: Node) -> dict[str, Node]:
+    return {"method": node} if isinstance(node.value, str) else node.fields(SOLVER_KEYS)
+
+
+def intervention_name(item: Node, position: int) -> str:
+    fields = item.fields(INTERVENTION_KEYS)
+    return fields["name"].text() if "name" in fields else f"intervention {position + 1}"
+
+
+def inherit(root: Node, files: tuple[Path, ...]) -> Lineage:
+    keys = set(map(keyword_form, root.entries()))
+    if "compartments" in keys and not keys & {"model", "extends"}:
+        return Lineage({"model": root}, files)
+    fields = root.fields(_KEYS)
+    check_format(fields)
+    if "extends" not in fields:
+        if "model" not in fields:
+            raise root.fault("`model` is missing.", "Add a line such as `model: testing`. `syphsim models` lists them.")
+        if "without" in fields and fields["without"].items():
+            remedy = "It drops interventions of the scenario named by `extends`. Delete this file's own instead."
+            raise fields["without"].fault("`without` has nothing to drop, as nothing is inherited.", remedy)
+        return Lineage(fields, files)
+    link = fields["extends"]
+    parent = read_document(link.path(), link.place)
+    if any(link.path().samefile(file) for file in files) or len(files) > limits.EXTENDS_DEPTH:
+        chain = " -> ".join(file.name for file in (*files, link.path()))
+        cause = f"`extends` goes round in a cycle, or deeper than {limits.EXTENDS_DEPTH} files: {chain}."
+        raise link.fault(cause, "End the chain at a scenario that names a model.")
+    lineage = inherit(parent, (*files, link.path()))
+    merged = lineage.fields = {key: node for key, node in lineage.fields.items() if key not in _OWN}
+    _drop_interventions(lineage, fields, emptied="interventions" in keys)
+    if "uncertainty" in merged:
+        merged["uncertainty"] = _still_uncertain(merged["uncertainty"], fields, lineage.warnings)
+    if "end" in fields or "horizon" in fields:
+        merged.pop("end", None)
+        merged.pop("horizon", None)
+    for key, node in fields.items():
+        merged[key] = _merge(key, merged[key], node) if key in merged else node
+    return lineage
+
+
+def _merge(key: str, inherited: Node, own: Node) -> Node:
+    if key in _MERGED:
+        return replace(own, value={**inherited.entries(), **own.entries()})
+    if key in ("interventions", "add"):
+        return replace(own, value=inherited.items() + own.items())
+    if key == "fit":
+        return replace(own, value={**inherited.fields(FIT_KEYS), **own.fields(FIT_KEYS)})
+    if key == "solver" and "method" not in solver_fields(own):
+        return replace(own, value={**solver_fields(inherited), **solver_fields(own)})
+    return own
+
+
+def _drop_interventions(lineage: Lineage, fields: dict[str, Node], emptied: bool) -> None:
+    """Apply `without`. `emptied` is whether the extending file has the key `interventions` at all."""
+    section = lineage.fields.get("interventions")
+    named = [(intervention_name(item, i), item) for i, item in enumerate(section.items() if section else ())]
+    names = list(dict.fromkeys(name for name, _ in named))
+    dropped = fields["without"].items() if "without" in fields else []
+    for node in dropped:
+        if node.text() not in names:
+            remedy = choices(node.text(), names, "inherited interventions")
+            raise node.fault(f"no inherited intervention is named '{shorten(node.text())}'.", remedy)
+    unwanted = {node.text() for node in dropped}
+    if section:
+        lineage.fields["interventions"] = replace(section, value=[item for n, item in named if n not in unwanted])
+    own = fields["interventions"].items() if "interventions" in fields else []
+    if emptied and not own and names and not dropped:
+        lineage.warnings.append(
+            f"An empty `interventions` removes nothing, so what is inherited still applies: {listing(names)}. "
+            f"To drop it, write `without: [{listing(names)}]`."
+        )
+
+
+def _still_uncertain(inherited: Node, fields: dict[str, Node], warnings: list[str]) -> Node:
+    """A value that the extending file states wins over an inherited distribution, which would ignore it."""
+    stated = {name for key in _MERGED[:2] if key in fields for name in fields[key].entries()}
+    redrawn = fields["uncertainty"].entries() if "uncertainty" in fields else {}
+    dropped = [name for name in inherited.entries() if name in stated and name not in redrawn]
+    if dropped:
+        warnings.append(
+            f"A value is given for {listing(dropped)}, so the inherited uncertainty of that is left out. "
+            "To change a value and keep its uncertainty, use an intervention with `scale`."
+        )
+    return replace(inherited, value={name: node for name, node in inherited.entries().items() if name not in dropped})
+
+
+def with_additions(model: Node, additions: Node | None) -> Node:
+    """The model's document with each `add` written into it."""
+    fields = model.fields(MODEL_KEYS)
+    for addition in additions.items() if additions else ():
+        for key, node in addition.fields(_ADDED).items():
+            if key in _DECLARED:
+                _require_new(node, fields)
+            fields[key] = _extended(key, fields[key], node) if key in fields else node
+    return replace(model, value=fields)
+
+
+def _declarations(section: Node) -> dict[str, Node]:
+    found: dict[str, Node] = {}
+    for item in values.names(section):
+        entries = item.value if isinstance(item.value, dict) else {item.text(): item}
+        found |= {plain(name): node for name, node in entries.items()}
+    return found
+
+
+def _require_new(added: Node, fields: dict[str, Node]) -> None:
+    taken = {name for key in _DECLARED if key in fields for name in _declarations(fields[key])}
+    for name, node in _declarations(added).items():
+        if name in taken:
+            remedy = "`add` is for new names. Change a value under the scenario's `parameters` or `initial_conditions`."
+            raise node.fault(f"the model already has '{shorten(name)}'.", remedy)
+
+
+def _extended(key: str, present: Node, added: Node) -> Node:
+    if key == "flows":
+        return replace(present, value=present.items() + added.items())
+    if key not in ("equations", "new_infections"):
+        return replace(present, value=values.names(present) + values.names(added))
+    for name, node in added.entries().items():
+        if name in present.entries():
+            remedy = "To change it, edit a copy of the model: `syphsim init MODEL --inline` prints one."
+            raise node.fault(f"the model already has '{shorten(name)}' under `{key}`.", remedy)
+    return replace(present, value={**present.entries(), **added.entries()})

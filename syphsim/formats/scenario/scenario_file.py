@@ -1,0 +1,193 @@
+"""The scenario format: a document, the ones that it extends, and overrides, to a checked Scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from syphsim import limits
+from syphsim.algebra.expression import Expression, constant, plain
+from syphsim.errors import InputError, Place, listing
+from syphsim.formats.scenario import values
+from syphsim.formats.scenario.document import Node, read_document
+from syphsim.formats.scenario.doubts import doubts
+from syphsim.formats.scenario.fit_section import read_fit
+from syphsim.formats.scenario.inheritance import (
+    INTERVENTION_KEYS,
+    inherit,
+    intervention_name,
+    solver_fields,
+    with_additions,
+)
+from syphsim.formats.scenario.model_file import MODEL_KEYS, locate_model, read_model, time_unit
+from syphsim.formats.scenario.span import calendar_for, check_dates, with_span
+from syphsim.formats.scenario.uncertainty import read_uncertainty
+from syphsim.formats.scenario.vocabulary import SPAN_KEYS, Vocabulary
+from syphsim.model.calendar import Calendar, unit_named
+from syphsim.model.measures import parse_measure
+from syphsim.model.model import Model
+from syphsim.model.scenario import ADAPTIVE_METHODS, METHODS, Intervention, Reference, Scenario, Solver
+from syphsim.model.validity import check_values
+
+Overrides = Mapping[str, str | float]
+
+
+def load_scenario(path: Path, overrides: Overrides | None = None) -> Scenario:
+    """A scenario file. A model file is a scenario too: that model at its defaults."""
+    return read_scenario(read_document(path), path.stem, overrides, (path,))
+
+
+def model_scenario(name: str, overrides: Overrides | None = None) -> Scenario:
+    """A built-in model, or a model file, at its defaults."""
+    return load_scenario(locate_model(name, Path(name)), overrides)
+
+
+def read_scenario(root: Node, name: str, overrides: Overrides | None = None, files: tuple[Path, ...] = ()) -> Scenario:
+    lineage, overrides = inherit(root, files), overrides or {}
+    fields, warnings = lineage.fields, lineage.warnings
+    model, calendar, model_files = _model(fields, name, overrides)
+    words, owner = Vocabulary.of(model, calendar), f"the model '{model.name}'"
+    references = fields["reference"].items() if "reference" in fields else []
+    scenario = Scenario(
+        name=fields["name"].text() if "name" in fields else name,
+        description=fields["description"].text() if "description" in fields else "",
+        model=model,
+        inputs=_inputs(fields, model, words, owner),
+        start_expression=constant(0),
+        horizon_expression=None,
+        solver=_solver(fields.get("solver"), warnings),
+        interventions=_interventions(fields.get("interventions"), words, owner),
+        reference=tuple(_reference(item, model, calendar) for item in references),
+        files=lineage.files + model_files,
+        calendar=calendar,
+    )
+    scenario = with_span(scenario, {key: getattr(model, key) for key in SPAN_KEYS if getattr(model, key)})
+    scenario = _with_overrides(with_span(scenario, words.span(fields)), overrides)
+    uncertainty = read_uncertainty(fields.get("uncertainty"), scenario, warnings)
+    fit = read_fit(fields["fit"], scenario) if "fit" in fields else None
+    return _finished(replace(scenario, uncertainty=uncertainty, fit=fit), overrides, warnings)
+
+
+def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:
+    if "start" in overrides and "start" not in scenario.inputs and scenario.calendar.origin:
+        remedy = "Give it where the file is read, as in load(file, {'start': '2020-01-01'})."
+        raise InputError("the dates of a loaded scenario are counted from its start, which cannot then move.", remedy)
+    outdated = doubts(scenario)
+    standing = [warning for warning in scenario.warnings if warning not in outdated]
+    return _finished(_with_overrides(scenario, overrides), overrides, standing)
+
+
+def _finished(scenario: Scenario, overrides: Overrides, warnings: list[str]) -> Scenario:
+    uncertainty = dict(scenario.uncertainty)
+    for name in map(plain, overrides):
+        if uncertainty.pop(name, None):
+            warnings.append(f"{name} is fixed at {scenario.values[name]:g}, so its uncertainty is left out.")
+        if scenario.fit and name in scenario.fit.bounds:
+            warnings.append(f"{name} is fitted by `fit`, which takes the value given only as its first guess.")
+    return replace(scenario, uncertainty=uncertainty, warnings=(*warnings, *doubts(scenario)))
+
+
+def _model(fields: dict[str, Node], name: str, overrides: Overrides) -> tuple[Model, Calendar, tuple[Path, ...]]:
+    """The calendar comes first, since the model's own values may be dates."""
+    node, files = fields["model"], tuple[Path, ...]()
+    if not isinstance(node.value, dict):
+        path = locate_model(node.text(), node.path(), node.place)
+        node, name, files = read_document(path, node.place), path.stem, (path,)
+    own = node.fields(MODEL_KEYS)
+    unit = _time_unit(own.get("time_unit"), fields.get("time_unit"))
+    start = _override("start", overrides["start"]) if "start" in overrides else None
+    calendar = calendar_for(unit, start, fields.get("start") or own.get("start"))
+    model = read_model(with_additions(node, fields.get("add")), name, calendar)
+    return replace(model, time_unit=unit), calendar, files
+
+
+def _time_unit(of_model: Node | None, of_scenario: Node | None) -> str:
+    units = [time_unit(node) for node in (of_model, of_scenario) if node]
+    if of_scenario and len({unit_named(unit) or unit for unit in units}) > 1:
+        raise of_scenario.fault(
+            f"the model's rates are per {units[0]}, and `time_unit` here says {units[1]}.",
+            "Leave it out: it states a unit, and converts nothing. Dates and data are brought to the model's unit.",
+        )
+    return units[0] if units else ""
+
+
+def _inputs(fields: dict[str, Node], model: Model, words: Vocabulary, owner: str) -> dict[str, Expression]:
+    inputs = {name: parameter.value for name, parameter in model.parameters.items() if parameter.value}
+    for name, node in values.named(fields.get("parameters"), model.parameters, "parameter", owner).items():
+        inputs[name] = words.fixed(node)
+    inputs |= {name: model.initial_conditions.get(name, constant(0)) for name in model.compartments}
+    for name, node in values.named(fields.get("initial_conditions"), model.compartments, "compartment", owner).items():
+        inputs[name] = words.count(node)
+    return inputs
+
+
+def _override(key: str, value: str | float) -> Node:
+    return Node(str(value), Place(f"--set {key}={value}"), key)
+
+
+def _with_overrides(scenario: Scenario, overrides: Overrides) -> Scenario:
+    model, inputs, words = scenario.model, dict(scenario.inputs), Vocabulary.of(scenario.model, scenario.calendar)
+    known, span = [*model.parameters, *model.compartments], {}
+    for key, value in overrides.items():
+        node = _override(key, value)
+        if key in SPAN_KEYS and key not in known:
+            span[key] = node
+            continue
+        name = values.known_name(key, node, known, values.INPUT, f"the model '{model.name}'")
+        inputs[name] = words.fixed(node) if name in model.parameters else words.count(node)
+    for name, parameter in model.parameters.items():
+        if name not in inputs:
+            raise InputError(
+                f"the parameter '{name}' has no value.", "Give it one under `parameters`.", parameter.place
+            )
+    scenario = with_span(replace(scenario, inputs={name: inputs[name] for name in known}), words.span(span))
+    check_values(scenario)
+    check_dates(scenario)
+    return scenario
+
+
+def _solver(node: Node | None, warnings: list[str]) -> Solver:
+    fields = solver_fields(node) if node else {}
+    method = fields["method"].keyword(METHODS, "solver methods") if "method" in fields else "auto"
+    numbers = {key: values.positive(fields[key]) for key in ("step", "rtol", "atol") if key in fields}
+    if not 1e-13 <= numbers.get("rtol", 1e-6) <= 0.1:
+        raise fields["rtol"].fault(f"rtol is {numbers['rtol']:g}.", "It must be from 1e-13 to 0.1.")
+    used = ("rtol", "atol") if method in ADAPTIVE_METHODS else () if method == "ssa" else ("step",)
+    warnings += [f"The solver's `{key}` has no effect with the method {method}." for key in numbers if key not in used]
+    step, rtol, atol = (numbers.get(key) if key in used else None for key in ("step", "rtol", "atol"))
+    runs = values.whole(fields["runs"], 1, limits.STOCHASTIC_RUNS) if "runs" in fields else Solver.runs
+    seed = values.whole(fields["seed"], 0, 2**53) if "seed" in fields else Solver.seed
+    return Solver(method, step, rtol, atol, runs, seed)
+
+
+def _interventions(section: Node | None, words: Vocabulary, owner: str) -> tuple[Intervention, ...]:
+    found: list[Intervention] = []
+    for item in section.items() if section else ():
+        if len(found) == limits.INTERVENTIONS:
+            raise item.fault(f"there are over {limits.INTERVENTIONS:,} interventions.", "Use `t` in a rate instead.")
+        fields = item.fields(INTERVENTION_KEYS)
+        fixed, ramp, scale = (
+            {n: words.fixed(v) for n, v in values.named(fields.get(key), words.parameters, "parameter", owner).items()}
+            for key in ("set", "ramp", "scale")
+        )
+        if not (fixed or ramp or scale):
+            raise item.fault("this intervention changes nothing.", "Add `set`, `ramp` or `scale`.")
+        if ramp and "until" not in fields:
+            raise item.fault("a ramp needs `until`.", "Give the time at which it reaches its target.")
+        if both := fixed.keys() & ramp.keys():
+            raise item.fault(f"{listing(both)} is both set and ramped.", "Use two interventions, with the `set` first.")
+        start, until = (words.time(fields[key]) if key in fields else None for key in ("from", "until"))
+        name = intervention_name(item, len(found))
+        found.append(Intervention(name, start, until, fixed, ramp, scale, item.place))
+    return tuple(found)
+
+
+def _reference(item: Node, model: Model, calendar: Calendar) -> Reference:
+    fields = item.fields(["measure", "value", "tolerance", "source"], required=["measure", "value"])
+    return Reference(
+        parse_measure(fields["measure"].text(), model, fields["measure"].place),
+        values.number(fields["value"], calendar),
+        values.positive(fields["tolerance"]) if "tolerance" in fields else None,
+        fields["source"].text() if "source" in fields else "",
+    )

@@ -1,0 +1,116 @@
+"""Where a table's names are, on one row or two, and what beside it is only a note."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from syphsim.errors import listing
+from syphsim.formats.tables import cells
+from syphsim.formats.tables.grid import Row
+from syphsim.formats.tables.periods import parse_period
+
+
+@dataclass(frozen=True)
+class Header:
+    """It takes up the rows from position `first` to just before `body`."""
+
+    names: list[str]
+    first: int
+    body: int
+
+
+def holds_data(content: list[str]) -> bool:
+    return len(content) > 1 and any(cells.is_number(cell) or parse_period(cell) for cell in content)
+
+
+def time_columns(names: list[str]) -> list[int]:
+    """The columns that are headed by times, each a different one, if the table runs across."""
+    found = {index: period for index, name in enumerate(names) if (period := parse_period(name))}
+    return list(found) if 2 <= len(found) == len(set(found.values())) else []
+
+
+def _could_head(content: list[str]) -> bool:
+    across = [index for index, cell in enumerate(content) if parse_period(cell)]
+    across = across if len({content[index] for index in across}) > 1 else []
+    if sum(map(bool, content)) < 2 or any(cells.is_number(cell) and i not in across for i, cell in enumerate(content)):
+        return False
+    years = list(dict.fromkeys(int(content[index]) for index in across if content[index].isdecimal()))
+    in_order = years in (sorted(years), sorted(years, reverse=True))
+    return in_order and not (0 in across and len(content) == 2) and (bool(across) or not holds_data(content))
+
+
+def _names_row(rows: list[Row]) -> int | None:
+    """The position of the header: the fullest row of names just before the data."""
+    for position, (_, content) in enumerate(rows[:500]):
+        if not _could_head(content):
+            continue
+        filled = sum(map(bool, content))
+        below = [later for _, later in rows[position + 1 : position + 8]]
+        first = next((later for later in below if holds_data(later) or sum(map(bool, later)) >= filled), None)
+        if first is None or not holds_data(first):
+            continue
+        outdone = _could_head(first) and sum(map(bool, first)) > filled
+        if not outdone and len(content) >= min(len(later) for later in below if holds_data(later)) - 1:
+            return position
+    return None
+
+
+def find_header(rows: list[Row]) -> Header | None:
+    position = _names_row(rows)
+    if position is None:
+        return None
+    for upper in (position - 1, position):
+        if upper >= 0 and upper + 2 < len(rows) and _belong_together(rows[upper], rows[upper + 1]):
+            return Header(_joined(rows[upper][1], rows[upper + 1][1]), upper, upper + 2)
+    return Header(rows[position][1], position, position + 1)
+
+
+def _belong_together(upper_row: Row, lower_row: Row) -> bool:
+    """Whether the lower row needs the one above it: for its gaps, its repeated names, or its months' years."""
+    (above, upper), (below, lower) = upper_row, lower_row
+    named = [name for name in lower if name]
+    is_data = any(cells.is_number(name) and not parse_period(name) for name in (*upper, *lower))
+    if below != above + 1 or is_data or not any(upper[1:]) or not _could_head(lower) or len(upper) > len(lower) + 1:
+        return False
+    fills_a_gap = any(top and not bottom for top, bottom in zip_longest(upper, lower))
+    lacks_years = any((period := parse_period(name)) and not period.year for name in named)
+    return fills_a_gap or len(set(named)) < len(named) or (lacks_years and any(map(parse_period, upper)))
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """A merged cell is written once, and holds for the columns to its right."""
+    names, group = [], ""
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        names.append(f"{top or group} {bottom}".strip() if bottom and top != bottom else top)
+        group = (top or group) if bottom and top != bottom else ""
+    return names
+
+
+def distinct(names: list[str]) -> list[str]:
+    """Names by which every column can be chosen: `column 4` for one with none, and `Total (2)` for a second."""
+    counts, seen, found = Counter(names), Counter[str](), []
+    for position, name in enumerate(names, 1):
+        seen[name] += 1
+        found.append(f"column {position}" if not name else f"{name} ({seen[name]})" if counts[name] > 1 else name)
+    return found
+
+
+def without_side_notes(rows: list[Row], notes: list[str]) -> list[Row]:
+    """Cuts off what stands to the right of an empty column, if it is there for few of the rows."""
+    data = [content for _, content in rows if holds_data(content)][:5000]
+    filled = Counter(index for content in data for index, cell in enumerate(content) if cell)
+    first = next((position for position, (_, content) in enumerate(rows) if holds_data(content)), 0)
+    named = {index for _, content in rows[max(first - 2, 0) : first] for index, cell in enumerate(content) if cell}
+    width = max(map(len, data), default=0)
+    for gap in range(min(filled, default=0) + 2, width):
+        if not filled[gap] and gap not in named and 2 * sum(len(content) > gap for content in data) <= len(data):
+            cut = [cell for _, content in rows for cell in content[gap:] if cell]
+            notes.append(f"Left out as notes beside the table: {listing(cut, 4)}.")
+            return [(line, trimmed(content[:gap])) for line, content in rows if any(content[:gap])]
+    return rows
+
+
+def trimmed(content: list[str]) -> list[str]:
+    return content[: max((index + 1 for index, cell in enumerate(content) if cell), default=0)]

@@ -1,1 +1,0 @@
-"""YAML files and surveillance tables to checked objects, with file and line."""

@@ -1,0 +1,142 @@
+"""The report of `compare`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from syphsim.analysis.simulation.compare import Arm, Comparison
+from syphsim.errors import listing
+from syphsim.model.measures import NEW_INFECTIONS
+from syphsim.model.scenario import Intervention, Scenario
+from syphsim.report.report import Report, drawn_by
+from syphsim.report.screen import Screen
+from syphsim.report.words import against_one, number, percent, span
+
+_MOST_HARMS = 4
+
+
+def described(scenario: Scenario, item: Intervention) -> str:
+    """Such as: screening: gamma x 1.3, from 2020."""
+    changes = [
+        f"{name} {sign} {number(scenario.number(value))}"
+        for sign, entries in (("=", item.set), ("ramped to", item.ramp), ("x", item.scale))
+        for name, value in entries.items()
+    ]
+    first, last = scenario.window(item)
+    until = f" until {scenario.when(last)}" if item.until else ""
+    return f"{item.name}: {listing(changes, 4)}, from {scenario.when(first)}{until}"
+
+
+def _what(key: str) -> str:
+    return "new infections" if key == f"total:{NEW_INFECTIONS}" else f"of {key.partition(':')[2]}"
+
+
+def _effect(result: Comparison, arm: Arm, key: str) -> str:
+    """Such as: averts 120 new infections (95%: 80 to 150), or 12.0%."""
+    change, total = result.shown(arm)[1][key], result.shown(result.arms[0])[0][key]
+    sign = 1 if change > 0 else -1
+    ends = f" (95%: {span(sorted(sign * arm.difference_intervals[key]))})" if result.samples else ""
+    share = f", or {percent(abs(change / total))}" if total and change else ""
+    return f"{'adds' if change > 0 else 'averts'} {number(abs(change), 4)} {_what(key)}{ends}{share}"
+
+
+def _lead(screen: Screen, result: Comparison, arm: Arm) -> None:
+    values, changes = result.shown(arm)
+    if result.harms:
+        first, *rest = result.harms
+        screen.lead(f"{arm.name} {_effect(result, arm, first)}.")
+        if arm.standard_errors and not result.by_medians:
+            margin = number(1.96 * arm.standard_errors[first], 2)
+            screen.say(f"That is the mean of the runs, which is known to within {margin}.", indent=2)
+        largest = sorted(filter(changes.get, rest), key=lambda key: -abs(changes[key]))
+        for key in largest[: _MOST_HARMS - 1]:
+            screen.say(f"It {_effect(result, arm, key)}.", indent=2)
+    elif result.headline:
+        key = result.headline[0]
+        screen.lead(f"{arm.name} changes {key} by {number(changes[key], 4)}, to {number(values[key], 4)}.")
+    baseline = result.arms[0]
+    if arm.in_force.periodic and baseline.in_force.periodic:
+        own, other = arm.in_force.periodic.r0, baseline.in_force.periodic.r0
+        screen.say(f"At the end its periodic R0 is {against_one(own)}, against {against_one(other)}.", indent=2)
+    elif changes.get("r0_end"):
+        own, other = values["r0_end"], result.shown(baseline)[0]["r0_end"]
+        screen.say(f"With it in force, R0 is {against_one(own)}, against {against_one(other)}.", indent=2)
+    if arm.extinction is not None and baseline.extinction is not None and arm.extinction + baseline.extinction:
+        shares = percent(arm.extinction), percent(baseline.extinction)
+        screen.say("Infection has died out by the end in {} of its runs, against {}.".format(*shares), indent=2)
+
+
+def _show_arm(screen: Screen, result: Comparison, arm: Arm) -> None:
+    is_baseline = arm is result.arms[0]
+    screen.heading(f"{arm.name} (the baseline)" if is_baseline else arm.name)
+    for item in arm.scenario.interventions[:6]:
+        screen.say(described(arm.scenario, item), "dim", 2)
+    values, changes = result.shown(arm)
+    columns = {"value": [number(values[key], 4) for key in result.headline]}
+    if not is_baseline:
+        columns["difference"] = [number(changes[key], 4) for key in result.headline]
+    if result.samples:
+        bands = arm.measure_intervals if is_baseline else arm.difference_intervals
+        columns["95%"] = [span(bands[key], 3) for key in result.headline]
+    screen.table(["measure", *columns], list(zip(result.headline, *columns.values(), strict=True)))
+
+
+def _notes(result: Comparison) -> str:
+    meanings = {"r0": "r0 is before any intervention.", "r0_end": "r0_end is R0 with what is in force at the end."}
+    notes = [meanings[key] for key in result.headline if key in meanings]
+    middle = "medians" if result.by_medians else "means"
+    if result.stochastic:
+        notes.append(
+            f"Figures are {middle} of {result.samples:,} stochastic runs. Each interval holds 95% of single runs, "
+            "or of the differences between two with one seed, so it includes chance."
+        )
+    elif result.samples:
+        figures = "Figures are medians, and intervals" if result.by_medians else "Intervals"
+        notes.append(f"{figures} are over {result.samples:,} draws that every scenario shares.")
+    return " ".join(notes)
+
+
+def _show(screen: Screen, result: Comparison) -> None:
+    for arm in result.arms[1:]:
+        _lead(screen, result, arm)
+    for arm in result.arms:
+        _show_arm(screen, result, arm)
+    screen.note(f"\n{_notes(result)}")
+
+
+def _arm(arm: Arm) -> dict[str, Any]:
+    intervals = {
+        "measures": arm.measure_intervals,
+        "differences": arm.difference_intervals,
+        "averted": arm.averted_intervals,
+    }
+    medians = {"measures": arm.measure_medians, "differences": arm.difference_medians, "averted": arm.averted_medians}
+    return {
+        "name": arm.name,
+        "interventions": [described(arm.scenario, item) for item in arm.scenario.interventions],
+        "measures": arm.measures,
+        "differences": arm.differences,
+        "averted": arm.averted,
+        "intervals": intervals if arm.measure_intervals else None,
+        "medians": medians if arm.measure_medians else None,
+        "standard_errors": arm.standard_errors or None,
+        "extinction_probability": arm.extinction,
+    }
+
+
+def report(result: Comparison) -> Report:
+    return Report(
+        {
+            "scenarios": [_arm(arm) for arm in result.arms],
+            "samples": result.samples,
+            "stochastic": result.stochastic,
+            "harms": result.harms,
+        },
+        lambda screen: _show(screen, result),
+        result.warnings,
+        folder=f"{result.arms[0].name}-compare",
+        summary="comparison.json",
+        tables={"comparison.csv": result.table},
+        figures=drawn_by("compare", result),
+        inputs=[file for arm in result.arms for file in arm.scenario.files],
+    )

@@ -1,0 +1,61 @@
+"""Equilibria in a run's summary."""
+
+from __future__ import annotations
+
+from syphsim.analysis.equilibria.survey import Equilibria, Equilibrium
+from syphsim.errors import listing
+from syphsim.report import words
+from syphsim.report.screen import Screen
+
+_SHOWN = 6
+
+
+def in_plain_words(equilibria: Equilibria, r0: float | None) -> str:
+    endemic, other = ([item for item in equilibria.found if item.kind == kind] for kind in ("endemic", "unclassified"))
+    healthy = None if other else equilibria.principal
+    sentences = []
+    if healthy and healthy.stability == "critical":
+        sentences.append(f"The disease-free state is critical: linearisation cannot decide. {healthy.explanation}")
+    elif healthy and healthy.stability == "unstable" and r0 is not None and r0 < 1:
+        sentences.append("The disease-free state resists infection, but is unstable for another reason.")
+    elif healthy:
+        sentences.append(f"The disease-free state is {healthy.stability}.")
+    lasting = any(item.stability == "stable" for item in endemic)
+    if lasting and r0 is not None and r0 < 1:
+        sentences.append("But an endemic state is stable too: R0 < 1 is not enough to end a large outbreak.")
+    elif lasting:
+        sentences.append("An endemic state is stable, so infection can persist.")
+    elif endemic and (endemic[-1].eigenvalues[:1].imag != 0).any():
+        sentences.append("The endemic state is not stable, and infection may come in waves.")
+    elif endemic:
+        sentences.append(f"An endemic state exists, and is {endemic[-1].stability}.")
+    elif healthy:
+        sentences.append("No endemic state was found.")
+    if other:
+        sentences.append(f"Equilibria found: {listing(item.stability for item in other)}.")
+    return " ".join(sentences)
+
+
+def show_equilibria(screen: Screen, equilibria: Equilibria, conditions: str = "") -> None:
+    screen.heading(f"Equilibria, {conditions}" if conditions else "Equilibria")
+    for item in equilibria.found[:_SHOWN]:
+        _show_one(screen, item)
+    if len(equilibria.found) > _SHOWN:
+        screen.say(f"{len(equilibria.found)} found in all.", indent=2)
+    elif equilibria.sought and not equilibria.found:
+        screen.say("None was found.", indent=2)
+    totals = [f"{total} = {words.number(value)}" for total, value in equilibria.conserved.items() if len(total) < 70]
+    if equilibria.conserved:
+        screen.say(f"Conserved, and taken out: {'; '.join(totals[:4]) or len(equilibria.conserved)}", indent=2)
+    screen.say(" ".join(equilibria.notes), "dim", 2)
+
+
+def _show_one(screen: Screen, item: Equilibrium) -> None:
+    screen.say(f"{item.kind}, {item.stability}: {words.assignments(item.state)}", indent=2)
+    if len(item.eigenvalues):
+        left_out = " (zeros along the continuum of such states do not count)" if item.continuum else ""
+        screen.say(f"eigenvalues: {words.eigenvalues(item.eigenvalues)}{left_out}", indent=4)
+    if item.routh_hurwitz:
+        failed = [condition.name for condition in item.routh_hurwitz if not condition.holds]
+        values = words.assignments({condition.name: condition.value for condition in item.routh_hurwitz})
+        screen.say(f"Routh-Hurwitz ({'not all' if failed else 'all'} positive): {values}", indent=4)

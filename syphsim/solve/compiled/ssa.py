@@ -1,0 +1,152 @@
+"""Gillespie's direct method (1977), one run at a time.
+
+Rates that depend on t are thinned against exact bounds (Lewis and Shedler 1979).
+A transition fires only when its input places hold enough tokens.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+from syphsim.arrays import Array
+from syphsim.solve.compiled.compiling import Kernel, helper, inlined
+from syphsim.solve.compiled.interpret import run_bounds, run_one
+from syphsim.solve.compiled.net import CHANGES, NEEDS, ROUNDING, Net
+from syphsim.solve.compiled.tape import PHASE_ROW, TIME_ROW
+
+# Entries of `Run.status`.
+NOW, NEXT_ROW, EVENTS_LEFT, BAD_FLOW, WINDOW = range(5)
+
+
+class Run(NamedTuple):
+    """One run's inputs, working space and results."""
+
+    edges: Array
+    times: Array
+    status: Array
+    rows: Array
+    rates: Array
+    spare: Array  # four rows, each as long as the tape and the flows
+    levels: Array  # by time and variable
+    firings: Array  # by time and flow, since the time before
+    peaks: Array  # by variable: the value and its time
+
+
+@inlined
+def enabled(net: Net, rows: Array, flow: int) -> bool:
+    for arc in range(net.spans[flow, NEEDS], net.spans[flow, CHANGES]):
+        if rows[net.places[arc]] < net.tokens[arc]:
+            return False
+    return True
+
+
+@helper
+def refresh(net: Net, run: Run, now: float, watch: bool) -> None:
+    """Work out every rate, and with `watch` note any new peak."""
+    run.rows[TIME_ROW] = now
+    run_one(net.code, net.marks[2], net.marks[3], run.rows)
+    for flow in range(len(run.rates)):
+        rate = run.rows[net.rates[flow]] if enabled(net, run.rows, flow) else 0.0
+        if not ROUNDING < rate < math.inf:
+            run.status[BAD_FLOW], run.status[EVENTS_LEFT], rate = flow, -1, 0.0
+        run.rates[flow] = max(rate, 0.0)
+    for variable in range(len(net.variables) if watch else 0):
+        if run.rows[net.variables[variable]] > run.peaks[variable, 0]:
+            run.peaks[variable, 0], run.peaks[variable, 1] = run.rows[net.variables[variable]], now
+
+
+@inlined
+def move(net: Net, rows: Array, flow: int, count: float) -> None:
+    for arc in range(net.spans[flow, CHANGES], net.spans[flow + 1, NEEDS]):
+        rows[net.places[arc]] += count * net.tokens[arc]
+
+
+@helper
+def record(net: Net, run: Run) -> None:
+    """Write the present state as the next row."""
+    row = int(run.status[NEXT_ROW])
+    run.rows[TIME_ROW] = run.times[row]
+    run_one(net.code, net.marks[2], net.marks[3], run.rows)
+    for variable in range(len(net.variables)):
+        run.levels[row, variable] = run.rows[net.variables[variable]]
+    run.status[NEXT_ROW] += 1
+
+
+@helper
+def _ceiling(net: Net, run: Run, now: float, until: float) -> float:
+    """A bound on the total rate from now over a window, which is narrowed until few events are expected in it."""
+    low, high = run.spare[0], run.spare[1]
+    for row in range(len(run.rows)):
+        low[row] = high[row] = run.rows[row]
+    window, least = min(2 * run.status[WINDOW], until - now), 1e-13 * max(abs(now), abs(until))
+    while True:
+        low[TIME_ROW], high[TIME_ROW] = now, now + window
+        run_bounds(net.code, net.marks[2], net.marks[3], low, high)
+        total, worst = 0.0, 0
+        for flow in range(len(run.rates)):
+            if enabled(net, run.rows, flow):
+                total += max(high[net.rates[flow]], 0.0)
+                worst = flow if not high[net.rates[flow]] <= high[net.rates[worst]] else worst
+        if total * window <= 3 or window < least:
+            if not total < math.inf:
+                run.status[BAD_FLOW], run.status[EVENTS_LEFT] = worst, -1
+            run.status[WINDOW] = window
+            return total
+        window /= 2
+
+
+@helper
+def advance(net: Net, run: Run, random: Any, until: float, most: float) -> None:
+    """Fire events one at a time up to `until`, or until `most` have been tried."""
+    status, rates, flows = run.status, run.rates, len(run.rates)
+    now, row = status[NOW], int(status[NEXT_ROW])
+    stop = max(status[EVENTS_LEFT] - most, 0.0)
+    while now < until and status[EVENTS_LEFT] > stop:
+        status[EVENTS_LEFT] -= 1
+        total, limit = 0.0, until
+        if net.timed:
+            total = _ceiling(net, run, now, until)
+            limit = until if status[WINDOW] >= until - now else now + status[WINDOW]
+        else:
+            for flow in range(flows):
+                total += rates[flow]
+        now = min(now + random.standard_exponential() / total, limit)
+        while run.times[row] < now:
+            record(net, run)
+            row += 1
+        if net.timed:
+            refresh(net, run, now, True)
+        if now == limit:
+            continue
+        # Counting the sums that fall short, with no early exit, leaves the processor no branch to mispredict.
+        left, fired = random.random() * total, 0
+        for flow in range(flows):
+            left -= rates[flow]
+            fired += left >= 0
+        if fired == flows:  # thinned away
+            continue
+        run.firings[row, fired] += 1
+        move(net, run.rows, fired, 1.0)
+        refresh(net, run, now, True)
+    status[NOW] = now
+
+
+@helper
+def enter(net: Net, run: Run, edge: int) -> float:
+    """Start the stretch that begins at this edge, and give its end."""
+    begins, ends = run.edges[edge], run.edges[edge + 1]
+    run.rows[PHASE_ROW], run.status[WINDOW] = (begins + ends) / 2, ends - begins
+    run_one(net.code, 0, net.marks[2], run.rows)
+    refresh(net, run, begins, True)
+    return ends
+
+
+def _run_exactly(net: Net, run: Run, random: Any) -> None:
+    for edge in range(len(run.edges) - 1):
+        if run.status[EVENTS_LEFT] > 0:
+            advance(net, run, random, enter(net, run, edge), math.inf)
+    record(net, run)
+
+
+run_exactly = Kernel(_run_exactly)

@@ -1,0 +1,152 @@
+"""Tau-leaping: many firings at a time, with the step and the critical flows of Cao, Gillespie and Petzold (2006).
+
+Each leap has two halves, as in the weak trapezoidal method of Anderson and Mattingly (2011), which makes its error
+second order. Where a leap would hold few events, they are fired exactly.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from syphsim.solve.compiled.compiling import Kernel, allocating, helper
+from syphsim.solve.compiled.net import CHANGES, NEEDS, Net
+from syphsim.solve.compiled.ssa import EVENTS_LEFT, NEXT_ROW, NOW, Run, advance, enabled, enter, move, record, refresh
+from syphsim.solve.compiled.tape import FIRST_STATE_ROW
+
+_CHANGE = 0.015  # the share by which a leap may be expected to change a count
+_TURNOVER = 0.1  # the share of a compartment that may leave in one leap
+_CRITICAL = 10  # a flow that could exhaust its input in fewer firings fires singly
+
+
+@allocating
+def _poisson(random: Any, mean: float) -> int:
+    return random.poisson(mean)
+
+
+@helper
+def _choose(net: Net, run: Run) -> float:
+    """The longest safe leap. It marks critical flows by the sign of their rate in the last spare row."""
+    drift, noise, leaving, rates = run.spare[0], run.spare[1], run.spare[2], run.spare[3]
+    for row in range(FIRST_STATE_ROW, FIRST_STATE_ROW + net.states):
+        drift[row] = noise[row] = leaving[row] = 0.0
+    for flow in range(len(run.rates)):
+        rates[flow] = run.rates[flow]
+        for arc in range(net.spans[flow, NEEDS], net.spans[flow, CHANGES]):
+            if run.rows[net.places[arc]] < _CRITICAL * net.tokens[arc]:
+                rates[flow] = -run.rates[flow]
+        for arc in range(net.spans[flow, CHANGES], net.spans[flow + 1, NEEDS]):
+            row, change = net.places[arc], net.tokens[arc] * max(rates[flow], 0.0)
+            drift[row] += change
+            noise[row] += change * net.tokens[arc]
+            leaving[row] -= min(change, 0.0)
+    leap = math.inf
+    for row in range(FIRST_STATE_ROW, FIRST_STATE_ROW + net.states):
+        count = max(run.rows[row], 1.0)
+        room = max(_CHANGE * count, 1.0)
+        leap = min(leap, room / abs(drift[row]), room * room / noise[row], _TURNOVER * count / leaving[row])
+    return leap
+
+
+@helper
+def _move_all(net: Net, run: Run, sign: float) -> None:
+    for flow in range(len(run.rates)):
+        move(net, run.rows, flow, sign * run.spare[0, flow])
+
+
+@helper
+def _draw(net: Net, run: Run, random: Any, leap: float) -> bool:
+    """Put each flow's firings in the first spare row. False if together they would overdraw a compartment."""
+    counts, taken, rates = run.spare[0], run.spare[1], run.spare[3]
+    for flow in range(len(run.rates)):
+        counts[flow] = _poisson(random, max(rates[flow], 0.0) * leap / 2)
+    _move_all(net, run, 1.0)
+    refresh(net, run, run.status[NOW] + leap / 2, False)
+    _move_all(net, run, -1.0)
+    for row in range(FIRST_STATE_ROW, FIRST_STATE_ROW + net.states):
+        taken[row] = 0.0
+    enough = True
+    for flow in range(len(run.rates)):
+        if rates[flow] > 0:
+            counts[flow] += _poisson(random, max(2 * run.rates[flow] - rates[flow], 0.0) * leap / 2)
+        for arc in range(net.spans[flow, CHANGES], net.spans[flow + 1, NEEDS]):
+            taken[net.places[arc]] -= min(net.tokens[arc], 0.0) * counts[flow]
+            enough = enough and taken[net.places[arc]] <= run.rows[net.places[arc]]
+    return enough
+
+
+@helper
+def _commit(net: Net, run: Run, filler: Any, now: float, then: float) -> None:
+    """Apply a leap. Rows within it get their share from a second stream, so output_step changes no result."""
+    counts = run.spare[0]
+    while True:
+        row = int(run.status[NEXT_ROW])
+        inside = run.times[row] < then
+        for flow in range(len(run.rates)):
+            part = counts[flow]
+            if inside and part > 0:
+                part = filler.binomial(int(part), (run.times[row] - now) / (then - now))
+            move(net, run.rows, flow, part)
+            run.firings[row, flow] += part
+            counts[flow] -= part
+        if not inside:
+            return
+        now = run.times[row]
+        record(net, run)
+
+
+@helper
+def _steady_over(net: Net, run: Run, leap: float) -> bool:
+    """Whether time alone changes every rate little by the middle of this leap, or by less than an event."""
+    refresh(net, run, run.status[NOW] + leap / 2, False)
+    steady = True
+    for flow in range(len(run.rates)):
+        before = abs(run.spare[3, flow])
+        steady = steady and abs(run.rates[flow] - before) <= _CHANGE * before + 0.2 / leap
+    return steady
+
+
+@helper
+def _leap(net: Net, run: Run, random: Any, filler: Any, leap: float, until: float) -> None:
+    now, rates, critical = run.status[NOW], run.spare[3], 0.0
+    for flow in range(len(run.rates)):
+        critical -= min(rates[flow], 0.0)
+    while net.timed and not _steady_over(net, run, leap):
+        leap /= 2
+    wait = random.standard_exponential() / critical
+    leap = min(leap, wait)
+    while not _draw(net, run, random, leap):
+        leap /= 2
+    then = until if leap >= until - now else now + leap
+    _commit(net, run, filler, now, then)
+    if leap == wait:
+        left = random.random() * critical
+        for flow in range(len(run.rates)):
+            left += min(rates[flow], 0.0)
+            if left < 0:
+                if enabled(net, run.rows, flow):
+                    move(net, run.rows, flow, 1.0)
+                    run.firings[int(run.status[NEXT_ROW]), flow] += 1
+                break
+    run.status[NOW] = then
+    run.status[EVENTS_LEFT] -= 10
+    refresh(net, run, then, True)
+
+
+def _run_leaping(net: Net, run: Run, random: Any, filler: Any, longest: float) -> None:
+    for edge in range(len(run.edges) - 1):
+        until = enter(net, run, edge) if run.status[EVENTS_LEFT] > 0 else -math.inf
+        while run.status[NOW] < until and run.status[EVENTS_LEFT] > 0:
+            leap, total = min(_choose(net, run), longest, until - run.status[NOW]), 0.0
+            for flow in range(len(run.rates)):
+                total += run.rates[flow]
+            if total * leap > 1e15:  # past the whole numbers that a double can count
+                run.status[EVENTS_LEFT] = 0.0
+            elif total * leap < 10:
+                advance(net, run, random, until, 50.0)
+            else:
+                _leap(net, run, random, filler, leap, until)
+    record(net, run)
+
+
+run_leaping = Kernel(_run_leaping)

@@ -1,0 +1,1 @@
+"""One deterministic run, by scipy's methods or RK4."""

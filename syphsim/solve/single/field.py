@@ -1,0 +1,54 @@
+"""The right-hand side as the one-run solvers call it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from syphsim.algebra.program import Program
+from syphsim.arrays import Array
+from syphsim.errors import listing
+from syphsim.model.dynamics import Dynamics
+
+
+class Field:
+    """Derivatives of the occupied compartments within one stretch, on that stretch's clock.
+
+    Compartments that stay empty are left out, so that a solver's rounding cannot seed them.
+    """
+
+    def __init__(self, dynamics: Dynamics) -> None:
+        self.dynamics = dynamics
+        self.live = np.array(dynamics.occupied or [0])
+        self._whole = len(self.live) == dynamics.size
+        self._program = Program(dynamics.graph, [dynamics.derivatives[index] for index in self.live])
+        self.start = self.phase = 0.0
+
+    def enter(self, start: float, end: float) -> None:
+        self.start, self.phase = start, (start + end) / 2
+
+    def full(self, live: Array) -> Array:
+        if self._whole:
+            return live
+        states = np.zeros((self.dynamics.size, *live.shape[1:]))
+        states[self.live] = live
+        return states
+
+    def __call__(self, elapsed: float, live: Array) -> Array:
+        states = self.full(live)
+        slope = self._program.at(states, self.start + elapsed, self.phase)
+        if slope @ slope >= 0:
+            return slope
+        # A trial point just below zero must not turn a root or a power into NaN.
+        return self._program.at(np.maximum(states, 0), self.start + elapsed, self.phase)
+
+    def jacobian(self, elapsed: float, live: Array) -> Array:
+        matrix = self.dynamics.jacobian(self.full(live), 0.0, self.start + elapsed, self.phase)
+        return np.nan_to_num(matrix[np.ix_(self.live, self.live)], nan=0.0, posinf=0.0, neginf=0.0)
+
+    def undefined(self, elapsed: float, live: Array) -> str:
+        """The flows, or the equations, that are not finite at this point. Empty if there are none."""
+        dynamics = self.dynamics
+        nodes = dynamics.rates or dict(zip(dynamics.names, dynamics.derivatives, strict=True))
+        values = Program(dynamics.graph, list(nodes.values()))(self.full(live), 0.0, self.start + elapsed, self.phase)
+        broken = [name for name, value in zip(nodes, values, strict=True) if not np.isfinite(value)]
+        return listing(broken) if broken else ""

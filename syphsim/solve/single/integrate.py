@@ -1,0 +1,27 @@
+"""One deterministic run: pick the method, and restart it at every intervention edge."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from syphsim.model.dynamics import Dynamics
+from syphsim.solve.single.adaptive import solve_adaptive
+from syphsim.solve.single.field import Field
+from syphsim.solve.single.rk4 import rk4_step, solve_rk4
+from syphsim.solve.single.solution import Solution
+
+
+def integrate(dynamics: Dynamics) -> Solution:
+    """The solution of the equations. For a stochastic scenario that is the mean field."""
+    solver = dynamics.scenario.solver
+    field = Field(dynamics)
+    state, edges = dynamics.initial_state()[field.live], np.unique(dynamics.edges())
+    if solver.method == "rk4":
+        stretches, error, warnings = solve_rk4(field, state, edges, rk4_step(dynamics.scenario))
+        return Solution(dynamics, tuple(stretches), "rk4", error, tuple(warnings))
+    stretches, method, warnings = solve_adaptive(
+        field, state, edges, replace(solver, method="auto") if solver.stochastic else solver
+    )
+    return Solution(dynamics, tuple(stretches), method, warnings=tuple(warnings))
