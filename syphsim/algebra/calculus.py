@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from syphsim.algebra.graph import ONE, STATE, ZERO, Graph, Op
+from syphsim.algebra.graph import ONE, STATE, ZERO, Graph
+from syphsim.algebra.operations import Op, operation, unknown
 
 Item = TypeVar("Item")
 Row = dict[int, int]
@@ -66,16 +67,11 @@ def _chain(graph: Graph, node: int, da: Row, db: Row) -> Row:
     if op is Op.POW:
         by_base = scaled(graph, da, graph.gate(b, apply(Op.POW, a, graph.sub(b, ONE))))
         return combine(graph, Op.ADD, by_base, scaled(graph, db, graph.gate(node, apply(Op.LOG, a))) if db else {})
-    slope = {
-        Op.ABOVE: lambda: ZERO,
-        Op.INVERSE: lambda: apply(Op.NEG, graph.mul(node, node)),
-        Op.SQRT: lambda: graph.div(graph.number(0.5), node),
-        Op.EXP: lambda: node,
-        Op.LOG: lambda: graph.div(ONE, a),
-        Op.SIN: lambda: apply(Op.COS, a),
-        Op.COS: lambda: apply(Op.NEG, apply(Op.SIN, a)),
-    }
-    return scaled(graph, da, slope[op]())
+    if op is Op.ABOVE:
+        return {}
+    if smooth := operation(op).smooth:
+        return scaled(graph, da, smooth.slope(graph, a, node))
+    raise unknown(op, "chain rule")
 
 
 def _kink(graph: Graph, op: Op, a: int, b: int, da: Row, db: Row) -> Row:

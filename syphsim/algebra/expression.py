@@ -14,9 +14,9 @@ from functools import cached_property
 from typing import Any
 
 from syphsim import limits
+from syphsim.algebra.operations import FUNCTIONS
 from syphsim.errors import InputError, Place, shorten
 
-FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "min", "max", "abs")
 TIME = "t"
 NAME = re.compile(r"[^\W\d][\w\u0300-\u036f]*")
 

@@ -8,37 +8,13 @@ from __future__ import annotations
 import functools
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from enum import IntEnum
 
 import numpy as np
 
 from syphsim import limits
 from syphsim.algebra.expression import Expression
-from syphsim.arrays import Array
+from syphsim.algebra.operations import Op, operation
 from syphsim.errors import InputError
-
-
-class Op(IntEnum):
-    ADD = 0
-    SUB = 1
-    MUL = 2
-    DIV = 3  # 0/0 is 0
-    NEG = 4
-    GATE = 5  # a product in which zero beats infinity, for derivatives and switches
-    MIN = 6
-    MAX = 7
-    ABS = 8
-    ABOVE = 9  # 1 where a > b, else 0
-    INVERSE = 10  # 1/a, and 0 at 0: the slope of a 0/0 counts as 0 too
-    SQRT = 11
-    POW = 12
-    EXP = 13
-    LOG = 14
-    SIN = 15
-    COS = 16
-    CONSTANT = 17
-    INPUT = 18
-
 
 # What a node can depend on. PHASE is a time inside the current stretch between intervention edges:
 # it decides which interventions are on, so that a solver step may end exactly on an edge.
@@ -46,32 +22,7 @@ TIME, PHASE, STATE, VALUE = 1, 2, 4, 8
 ZERO, ONE = 0, 1
 
 
-def _zero_where(result: Array, a: Array, b: Array) -> Array:
-    broken = np.isnan(result)
-    return np.where(broken & ((a == 0) | (b == 0)), 0.0, result) if broken.any() else result
-
-
-NUMERIC: dict[int, Callable[[Array, Array], Array]] = {
-    Op.ADD: np.add,
-    Op.SUB: np.subtract,
-    Op.MUL: np.multiply,
-    Op.DIV: lambda a, b: _zero_where(a / b, a, a),
-    Op.NEG: lambda a, _: -a,
-    Op.GATE: lambda a, b: _zero_where(a * b, a, b),
-    Op.MIN: np.minimum,
-    Op.MAX: np.maximum,
-    Op.ABS: lambda a, _: np.abs(a),
-    Op.ABOVE: lambda a, b: (a > b) * 1.0,
-    Op.INVERSE: lambda a, _: np.where(a == 0, 0.0, 1 / a),
-    Op.SQRT: lambda a, _: np.sqrt(a),
-    Op.POW: np.power,
-    Op.EXP: lambda a, _: np.exp(a),
-    Op.LOG: lambda a, _: np.log(a),
-    Op.SIN: lambda a, _: np.sin(a),
-    Op.COS: lambda a, _: np.cos(a),
-}
 _QUICK: dict[int, Callable[[float, float], float]] = {Op.ADD: operator.add, Op.SUB: operator.sub, Op.MUL: operator.mul}
-_COMMUTATIVE = (Op.ADD, Op.MUL, Op.GATE, Op.MIN, Op.MAX)
 
 
 class Graph:
@@ -117,8 +68,8 @@ class Graph:
             if op in _QUICK:
                 return self.number(_QUICK[op](self.constants[a], self.constants[b]))
             with np.errstate(all="ignore"):
-                return self.number(NUMERIC[op](np.array([self.constants[a]]), np.array([self.constants[b]]))[0])
-        if a > b and op in _COMMUTATIVE:
+                return self.number(operation(op).numpy(np.array([self.constants[a]]), np.array([self.constants[b]]))[0])
+        if operation(op).commutes and a > b:
             a, b = b, a
         simpler = self._simplify(op, a, b)
         if simpler is not None:
@@ -129,19 +80,21 @@ class Graph:
         return self._known[key]
 
     def _simplify(self, op: Op, a: int, b: int) -> int | None:
-        if op in (Op.MUL, Op.GATE):
-            return ZERO if a == ZERO else b if a == ONE else None
-        if op is Op.ADD:
-            return b if a == ZERO else None
-        if op is Op.SUB:
-            return ZERO if a == b else a if b == ZERO else self.apply(Op.NEG, b) if a == ZERO else None
-        if op is Op.DIV:
-            return a if a == ZERO or b == ONE else None
+        """A node that already has this value, if any. Where the order is free, 0 or 1 comes first."""
+        is_product, power = op in (Op.MUL, Op.GATE), self.constants.get(b) if op is Op.POW else None
+        if (a == ZERO and (is_product or op is Op.DIV)) or (op is Op.SUB and a == b):
+            return ZERO
+        if (is_product and a == ONE) or (op is Op.ADD and a == ZERO):
+            return b
+        if (op is Op.SUB and b == ZERO) or (op is Op.DIV and b == ONE) or power == 1:
+            return a
+        if op is Op.SUB and a == ZERO:
+            return self.apply(Op.NEG, b)
         if op is Op.NEG and self.nodes[a][0] is Op.NEG:
             return self.nodes[a][1]
-        if op is Op.POW and self.constants.get(b) in (0, 1, 2):
-            return ONE if b == ZERO else a if b == ONE else self.mul(a, a)
-        return None
+        if power == 0:
+            return ONE
+        return self.mul(a, a) if power == 2 else None
 
     def add(self, a: int, b: int) -> int:
         return self.apply(Op.ADD, a, b)

@@ -12,26 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from syphsim.algebra.calculus import Row
-from syphsim.algebra.graph import NUMERIC, Graph, Op
+from syphsim.algebra.graph import Graph
+from syphsim.algebra.operations import Op, operation
 from syphsim.arrays import Array, pieces
 
 _WORKSPACE = 400_000  # numbers held at once, few enough to stay in the processor's cache
 _LARGEST_UNROLLED = 2_000  # beyond this, numpy over whole levels beats plain Python
-_PYTHON = {
-    Op.ADD: "{a} + {b}",
-    Op.SUB: "{a} - {b}",
-    Op.MUL: "{a} * {b}",
-    Op.DIV: "{a} / {b} if {a} else 0.0",
-    Op.NEG: "-{a}",
-    Op.GATE: "{a} * {b} if {a} and {b} else 0.0",
-    Op.MIN: "min({a}, {b})",
-    Op.MAX: "max({a}, {b})",
-    Op.ABS: "abs({a})",
-    Op.ABOVE: "1.0 if {a} > {b} else 0.0",
-    Op.INVERSE: "1.0 / {a} if {a} else 0.0",
-    Op.POW: "math.pow({a}, {b})",
-    **{op: f"math.{op.name.lower()}({{a}})" for op in (Op.SQRT, Op.EXP, Op.LOG, Op.SIN, Op.COS)},
-}
 
 
 class Program:
@@ -44,7 +30,7 @@ class Program:
         self._constants = [node for node in needed if node in graph.constants]
         self._operations = [node for node in needed if graph.nodes[node][0] < Op.CONSTANT]
         depth: dict[int, int] = defaultdict(int)
-        levels: dict[tuple[int, int], list[int]] = defaultdict(list)
+        levels: dict[tuple[int, Op], list[int]] = defaultdict(list)
         for node in self._operations:
             op, a, b = graph.nodes[node]
             depth[node] = 1 + max(depth[a], depth[b])
@@ -53,7 +39,7 @@ class Program:
         self._steps = []
         for (_, kind), nodes in sorted(levels.items()):
             left, right = (np.array([row[graph.nodes[node][side]] for node in nodes]) for side in (1, 2))
-            self._steps.append((NUMERIC[kind], slice(len(row), len(row) + len(nodes)), left, right))
+            self._steps.append((operation(kind).numpy, slice(len(row), len(row) + len(nodes)), left, right))
             row.update(zip(nodes, range(len(row), len(row) + len(nodes)), strict=True))
         self._rows = len(row)
         self._numbers = np.array([graph.constants[node] for node in self._constants])[:, None]
@@ -94,14 +80,14 @@ class Program:
 
     @cached_property
     def _unrolled(self) -> Callable[..., list[float]] | None:
-        """Straight-line Python. It is made of node numbers and `_PYTHON` alone, never of a user's text."""
+        """Straight-line Python. It is made of node numbers and our table alone, never of a user's text."""
         if len(self._operations) > _LARGEST_UNROLLED:
             return None
         graph = self._graph
         lines = [f"def evaluate({', '.join(f'n{node}' for node in graph.inputs)}):"]
         for node in self._operations:
             op, a, b = graph.nodes[node]
-            lines.append(f" n{node} = " + _PYTHON[op].format(a=f"n{a}", b=f"n{b}"))
+            lines.append(f" n{node} = " + operation(op).python.format(a=f"n{a}", b=f"n{b}"))
         lines.append(f" return [{', '.join(f'n{node}' for node in self._outputs)}]")
         space: dict[str, Any] = {"math": math, **{f"n{node}": graph.constants[node] for node in self._constants}}
         exec("\n".join(lines), space)

@@ -10,11 +10,10 @@ import numpy as np
 import sympy
 from sympy.printing.str import StrPrinter
 
-from syphsim.algebra.graph import Graph, Op
+from syphsim.algebra.graph import Graph
+from syphsim.algebra.operations import Op, operation, unknown
 from syphsim.algebra.program import Program
 from syphsim.arrays import Array
-
-_FUNCTIONS = {Op.SQRT: sympy.sqrt, Op.EXP: sympy.exp, Op.LOG: sympy.log, Op.SIN: sympy.sin, Op.COS: sympy.cos}
 
 
 def symbol(name: str, value: float) -> Any:
@@ -29,8 +28,8 @@ def to_sympy(graph: Graph, nodes: Sequence[int], leaves: Mapping[int, Any], stat
     for node in graph.operations(nodes):
         op, left, right = graph.nodes[node]
         a, b = made[left], made[right]
-        if op in _FUNCTIONS:
-            made[node] = _FUNCTIONS[op](a)
+        if operation(op).smooth and (name := operation(op).function):
+            made[node] = getattr(sympy, name)(a)
         elif op in (Op.MIN, Op.MAX):
             made[node] = a if at[node] == at[left] else b
         elif op is Op.ABOVE or (op in (Op.DIV, Op.INVERSE) and at[right] == 0):
@@ -41,13 +40,24 @@ def to_sympy(graph: Graph, nodes: Sequence[int], leaves: Mapping[int, Any], stat
 
 
 def _arithmetic(op: Op, a: Any, b: Any, negative: bool) -> Any:
-    if op in (Op.ADD, Op.SUB):
-        return a + b if op is Op.ADD else a - b
-    if op in (Op.NEG, Op.ABS):
-        return -a if op is Op.NEG or negative else a
-    if op is Op.POW:
-        return a ** (sympy.Float(b) if b.is_Number and abs(b) > 20 else b)  # exact huge powers take for ever
-    return 1 / a if op is Op.INVERSE else a / b if op is Op.DIV else a * b
+    match op:
+        case Op.ADD:
+            return a + b
+        case Op.SUB:
+            return a - b
+        case Op.MUL | Op.GATE:
+            return a * b
+        case Op.DIV:
+            return a / b
+        case Op.INVERSE:
+            return 1 / a
+        case Op.NEG:
+            return -a
+        case Op.ABS:
+            return -a if negative else a
+        case Op.POW:
+            return a ** (sympy.Float(b) if b.is_Number and abs(b) > 20 else b)  # exact huge powers take for ever
+    raise unknown(op, "writer of formulas")
 
 
 def _number(value: float) -> Any:

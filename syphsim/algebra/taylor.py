@@ -5,18 +5,14 @@ A series is an array with an axis for each variable, indexed by its power.
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
-from syphsim.algebra.graph import NUMERIC, Graph, Op
+from syphsim.algebra.graph import Graph
+from syphsim.algebra.operations import NotSmooth, Op, operation, taylor_of_power, unknown
 from syphsim.arrays import Array
-from syphsim.errors import ComputationError
-
-
-class NotSmooth(ComputationError):
-    """A rate has no Taylor series at the point."""
 
 
 def multiply(a: Array, b: Array) -> Array:
@@ -39,23 +35,6 @@ def _constant(value: float, like: Array) -> Array:
     return result
 
 
-def _taylor(op: Op, at: float, power: float, count: int) -> list[float]:
-    """The coefficients of a function of one argument about `at`."""
-    if op is Op.EXP:
-        return [np.exp(at) / math.factorial(k) for k in range(count)]
-    if op in (Op.SIN, Op.COS):
-        cycle = [math.sin(at), math.cos(at), -math.sin(at), -math.cos(at)]
-        return [cycle[(k + (op is Op.COS)) % 4] / math.factorial(k) for k in range(count)]
-    if at == 0 and op is Op.POW and power >= 0 and power == round(power):
-        return [float(k == power) for k in range(count)]
-    if at == 0 or (at < 0 and (op is Op.LOG or power != round(power))):
-        raise NotSmooth("it takes a root, a fractional power or a logarithm of 0, or divides by 0")
-    base = np.float64(at)
-    if op is Op.LOG:
-        return [math.log(at), *(-((-1 / base) ** k) / k for k in range(1, count))]
-    return [math.prod((power - j) / (j + 1) for j in range(k)) * base ** (power - k) for k in range(count)]
-
-
 class _Expander:
     """With `gross`, nothing cancels past the constant term. That gives the size against which a term counts as 0."""
 
@@ -65,14 +44,14 @@ class _Expander:
     def _size(self, a: Array) -> Array:
         return np.abs(a) if self._gross else a
 
-    def _compose(self, op: Op, a: Array, power: float = 0.0) -> Array:
+    def _compose(self, coefficients: Callable[[float, int], list[float]], a: Array) -> Array:
         rest, result = self._size(a - _constant(a.flat[0], a)), np.zeros_like(a)
-        for coefficient in self._size(np.array(_taylor(op, a.flat[0], power, len(a))))[::-1]:
+        for coefficient in self._size(np.array(coefficients(a.flat[0], len(a))))[::-1]:
             result = multiply(result, rest) + _constant(coefficient, a)
         return result
 
     def apply(self, op: Op, a: Array, b: Array) -> Array:
-        start = float(NUMERIC[op](a.reshape(-1)[:1], b.reshape(-1)[:1])[0])
+        start = float(operation(op).numpy(a.reshape(-1)[:1], b.reshape(-1)[:1])[0])
         result = self._apply(op, a, b).copy() if a.flat[1:].any() or b.flat[1:].any() else np.zeros_like(a)
         result.flat[0] = start
         return result
@@ -84,7 +63,7 @@ class _Expander:
         if op in (Op.MUL, Op.GATE):
             return multiply(size(a), size(b))
         if op is Op.DIV:
-            return multiply(size(a), self._compose(Op.POW, b, -1.0)) if a.any() else a
+            return multiply(size(a), self._compose(partial(taylor_of_power, -1.0), b)) if a.any() else a
         if op in (Op.MIN, Op.MAX, Op.ABS):
             b, right = (-a, -left) if op is Op.ABS else (b, right)
             if abs(left - right) <= 1e-12 * abs(left) and (a != b).any():
@@ -92,9 +71,15 @@ class _Expander:
             return size(a if (left < right) == (op is Op.MIN) else b)
         if op is Op.POW and b.flat[1:].any():
             return self.apply(Op.EXP, *[self.apply(Op.MUL, b, self.apply(Op.LOG, a, a))] * 2)
-        if op in (Op.POW, Op.SQRT):
-            return self._compose(Op.POW, a, right if op is Op.POW else 0.5)
-        return size(-a) if op is Op.NEG else self._compose(op, a)
+        if op is Op.POW:
+            return self._compose(partial(taylor_of_power, right), a)
+        if op is Op.NEG:
+            return size(-a)
+        if op is Op.ABOVE:
+            return np.zeros_like(a)
+        if smooth := operation(op).smooth:
+            return self._compose(smooth.taylor, a)
+        raise unknown(op, "Taylor series")
 
 
 def expand(graph: Graph, outputs: Sequence[int], states: Array, values: Array, gross: bool = False) -> Array:

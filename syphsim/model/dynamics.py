@@ -11,7 +11,8 @@ import numpy as np
 from syphsim.algebra import calculus
 from syphsim.algebra.expression import TIME as TIME_NAME
 from syphsim.algebra.expression import Expression
-from syphsim.algebra.graph import TIME, VALUE, ZERO, Graph, Op
+from syphsim.algebra.graph import TIME, VALUE, ZERO, Graph
+from syphsim.algebra.operations import Op
 from syphsim.algebra.program import MatrixProgram, Program
 from syphsim.arrays import Array
 from syphsim.model.interventions import Schedule

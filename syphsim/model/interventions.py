@@ -6,7 +6,8 @@ import itertools
 import math
 from collections.abc import Mapping
 
-from syphsim.algebra.graph import ONE, Graph, Op
+from syphsim.algebra.graph import ONE, Graph
+from syphsim.algebra.operations import Op
 from syphsim.model.scenario import Scenario
 
 

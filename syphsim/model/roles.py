@@ -6,7 +6,8 @@ import math
 import re
 
 from syphsim.algebra import calculus
-from syphsim.algebra.graph import ONE, STATE, TIME, Graph, Op
+from syphsim.algebra.graph import ONE, STATE, TIME, Graph
+from syphsim.algebra.operations import Op
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from syphsim.algebra import calculus
-from syphsim.algebra.graph import ONE, TIME, VALUE, Op
+from syphsim.algebra.graph import ONE, TIME, VALUE
+from syphsim.algebra.operations import Op
 from syphsim.algebra.program import Program
 from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics

@@ -11,6 +11,7 @@ import numpy as np
 
 from syphsim.algebra import taylor
 from syphsim.algebra.graph import TIME
+from syphsim.algebra.operations import NotSmooth
 from syphsim.analysis.equilibria.stability import spectrum
 from syphsim.analysis.equilibria.survey import Equilibrium
 from syphsim.analysis.equilibria.system import Steady
@@ -120,7 +121,7 @@ def _null_vector(matrix: Array) -> Array:
 def _expand(steady: Steady, path: Array, gross: bool) -> Array:
     try:
         return taylor.expand(steady.dynamics.graph, steady.nodes, steady.full(path), steady.dynamics.nominal, gross)
-    except taylor.NotSmooth as error:
+    except NotSmooth as error:
         raise OutOfScope(f"a rate is not smooth at the disease-free state: {error.cause}.") from None
 
 

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from syphsim.algebra import calculus
 from syphsim.algebra.calculus import Row, reach
-from syphsim.algebra.graph import Graph, Op
+from syphsim.algebra.graph import Graph
+from syphsim.algebra.operations import Op
 from syphsim.algebra.program import MatrixProgram
 from syphsim.arrays import Array, eigenvalues_each, pieces, solve_each
 from syphsim.model.dynamics import Dynamics

@@ -11,7 +11,8 @@ import numpy as np
 
 from syphsim.algebra import calculus
 from syphsim.algebra.calculus import Row
-from syphsim.algebra.graph import ONE, ZERO, Op
+from syphsim.algebra.graph import ONE, ZERO
+from syphsim.algebra.operations import Op
 from syphsim.analysis.reproduction.next_generation import NextGeneration
 from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics

@@ -13,7 +13,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from syphsim.algebra import calculus
-from syphsim.algebra.graph import ONE, STATE, VALUE, ZERO, Graph, Op
+from syphsim.algebra.graph import ONE, STATE, VALUE, ZERO, Graph
+from syphsim.algebra.operations import Op
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.roles import free_parameters
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from syphsim.algebra import calculus
-from syphsim.algebra.graph import Op
+from syphsim.algebra.operations import Op
 from syphsim.analysis.structure.processes import Process
 from syphsim.model.dynamics import Dynamics
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from syphsim.algebra.graph import Op
+from syphsim.algebra.operations import OPERATIONS
 from syphsim.arrays import Array
 from syphsim.solve.compiled.compiling import helper, inlined
 from syphsim.solve.compiled.lanes import (
@@ -24,7 +24,8 @@ from syphsim.solve.compiled.lanes import (
 )
 from syphsim.solve.compiled.tape import GAIN, PLUS
 
-ADD, SUB, MUL, DIV, NEG, GATE, MIN, MAX, ABS, ABOVE, INVERSE, SQRT, POW, EXP, LOG, SIN, COS = map(int, list(Op)[:17])
+# This fails as soon as the table has an operation that is not interpreted here.
+ADD, SUB, MUL, DIV, NEG, GATE, MIN, MAX, ABS, ABOVE, INVERSE, SQRT, POW, EXP, LOG, SIN, COS = range(len(OPERATIONS))
 
 
 @helper
@@ -41,13 +42,17 @@ def _rare(op: int, a: float, b: float) -> float:
         return math.sqrt(a)
     if op == GATE:
         return a * b if a != 0 and b != 0 else 0.0
-    if op in (MIN, MAX):
-        return b if (b < a if op == MIN else a < b) else a
+    if op == MIN:
+        return b if b < a else a
+    if op == MAX:
+        return b if a < b else a
     if op == ABOVE:
         return 1.0 if a > b else 0.0
     if op == INVERSE:
         return 1 / a if a != 0 else 0.0
-    return -a if op == NEG else abs(a)
+    if op == NEG:
+        return -a
+    return abs(a) if op == ABS else math.nan
 
 
 @inlined

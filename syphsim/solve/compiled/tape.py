@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from syphsim.algebra.graph import ONE, PHASE, STATE, TIME, Graph, Op
+from syphsim.algebra.graph import ONE, PHASE, STATE, TIME, Graph
+from syphsim.algebra.operations import Op, operation
 from syphsim.arrays import Array
 
 TIME_ROW, PHASE_ROW, FIRST_STATE_ROW = 0, 1, 2
@@ -19,6 +21,26 @@ _SUMS = (Op.ADD, Op.SUB, Op.NEG)
 
 Line = tuple[int, int, int]
 """An operation and its two argument nodes."""
+
+
+class _Sections(NamedTuple):
+    """Nodes by how often they must be worked out."""
+
+    once: list[int]
+    at_edges: list[int]
+    every_step: list[int]
+    when_watched: list[int]
+
+    @classmethod
+    def of(cls, graph: Graph, nodes: list[int], for_outputs: set[int]) -> _Sections:
+        sections = cls([], [], [], [])
+        for node in nodes:
+            if graph.depends[node] & _MOVING:
+                section = sections.every_step if node in for_outputs else sections.when_watched
+            else:
+                section = sections.at_edges if graph.depends[node] & PHASE else sections.once
+            section.append(node)
+        return sections
 
 
 class Tape:
@@ -34,16 +56,13 @@ class Tape:
         recipes = _Recipes(graph, [*outputs, *watched], compact)
         main = recipes.reached(outputs)
         needed = sorted(main | recipes.reached(watched))
-        sections: list[list[int]] = [[], [], [], []]
-        for node in (node for node in needed if recipes[node]):
-            depends = graph.depends[node]
-            sections[(2 if node in main else 3) if depends & _MOVING else 1 if depends & PHASE else 0].append(node)
+        sections = _Sections.of(graph, [node for node in needed if recipes[node]], main)
         self.order = [node for section in sections for node in section]
         self.marks = np.cumsum([0, *(sum(len(recipes[node]) for node in section) for section in sections)])
         constants = [node for node in needed if node in graph.constants]
         self.row = {node: row for row, node in enumerate(graph.inputs + constants)}
         self.size = len(self.row)
-        kept = {*self.row, *sections[0], *sections[1], *outputs, *watched}
+        kept = {*self.row, *sections.once, *sections.at_edges, *outputs, *watched}
         last_use = {used: node for node in self.order for used in recipes.arguments(node)}
         free: list[int] = []
         code = []
@@ -75,8 +94,13 @@ class _Recipes(dict[int, list[Line]]):
 
     def __missing__(self, node: int) -> list[Line]:
         op, a, b = self._graph.nodes[node]
-        fused = self._fuse and op in (*_SUMS, Op.MUL) and self._graph.depends[node] & _MOVING
-        self[node] = self._sum(node) if fused else [(op, a, b)] if op < Op.CONSTANT else []
+        if op in (Op.CONSTANT, Op.INPUT):
+            self[node] = []
+        elif self._fuse and op in (*_SUMS, Op.MUL) and self._graph.depends[node] & _MOVING:
+            self[node] = self._sum(node)
+        else:
+            operation(op)  # the kernel cannot raise, so an unknown one is refused here
+            self[node] = [(op, a, b)]
         return self[node]
 
     def arguments(self, node: int) -> list[int]:
