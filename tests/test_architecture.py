@@ -2,6 +2,9 @@ import ast
 
 import pytest
 
+import syphsim
+from syphsim.report.blocks import Table
+from syphsim.report.report import report_for
 from tests.support import ROOT
 
 PACKAGE = ROOT / "syphsim"
@@ -31,6 +34,14 @@ def test_imports_point_one_way():
             if top == "syphsim":
                 assert LAYERS.index(rest[0] if rest else "__init__") >= LAYERS.index(_layer(path)), (path, rest)
             assert ONLY_IN.get(top, _layer(path)) == _layer(path), (path, top)
+
+
+def test_a_report_gives_blocks_and_only_a_renderer_shows_them(capsys):
+    for path in PACKAGE.glob("report/commands/*.py"):
+        assert not any({"rich", "terminal"} & set(names) for names in _imports(path)), path
+    blocks = report_for(syphsim.run("testing")).blocks()
+    assert (blocks[0].role, blocks[0].text[:9], capsys.readouterr().out) == ("lead", "R0 = 1.75", "")
+    assert any(isinstance(block, Table) and block.rows for block in blocks)
 
 
 def test_the_families_of_analysis_point_one_way():

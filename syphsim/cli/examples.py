@@ -16,8 +16,9 @@ def command(
     folder: Annotated[Path, typer.Argument(help="A folder that does not exist yet.")] = Path("scenarios"),
 ) -> None:
     """Copy the worked examples and their data into a folder."""
+    from syphsim.report.blocks import Paragraph
     from syphsim.report.files import copy_examples
-    from syphsim.report.screen import Screen
+    from syphsim.report.terminal import show
 
     copy_examples(folder)
-    Screen().say(f"The examples are in {folder}. Its README.md lists them.")
+    show(Paragraph(f"The examples are in {folder}. Its README.md lists them."))

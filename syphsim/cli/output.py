@@ -26,7 +26,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
-        from syphsim.report.screen import Screen
+        from syphsim.report.terminal import complain
 
         try:
             try:
@@ -38,7 +38,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             except OSError as error:
                 raise ComputationError(f"the system refused: {error}.", "Check the paths and the free space.") from None
         except SyphsimError as error:
-            Screen(errors=True).unwrapped(str(error), "red")
+            complain(str(error))
             if options.get("as_json"):
                 place = {"file": error.place.file, "line": error.place.line} if error.place else {}
                 print(json.dumps({"error": {"cause": error.cause, "remedy": error.remedy, **place}, "warnings": []}))
@@ -52,7 +52,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def working(count: int | None, scheduler: str | None) -> Iterator[syphsim.Workers]:
-    from syphsim.report.screen import progress_bar
+    from syphsim.report.terminal import progress_bar
 
     with progress_bar() as progress:
         yield syphsim.Workers(count, scheduler, progress, processes=True)
@@ -61,16 +61,15 @@ def working(count: int | None, scheduler: str | None) -> Iterator[syphsim.Worker
 def publish(report: Report, as_json: bool, out: Path | None = None, no_plots: bool = False) -> dict[str, Any]:
     """Write the files, warn, and unless `as_json` show the summary. Gives the JSON object."""
     from syphsim.report import files
-    from syphsim.report.screen import Screen, warn
+    from syphsim.report.blocks import Paragraph, Verbatim
+    from syphsim.report.terminal import show, warn
 
     folder = out or files.default_folder(report)
     names = [path.name for path in files.write_report(report, folder, not no_plots)] if report.summary else []
     if not as_json:
-        screen = Screen()
-        report.show(screen)
+        show(*report.blocks())
         if names:
-            screen.unwrapped(f"\nWritten to {folder}", "bold")
-            screen.say(", ".join(names), "dim", 2)
+            show(Verbatim(f"\nWritten to {folder}", "lead"), Paragraph(", ".join(names), "note", indent=2))
         sys.stdout.flush()
     for warning in report.warnings:
         warn(warning)

@@ -39,9 +39,10 @@ def command(
     scheduler: o.Scheduler = None,
 ) -> None:
     """Run scenarios: tables, plots, R0 and the stability of equilibria."""
+    from syphsim.report.blocks import Heading
     from syphsim.report.commands.run import report
     from syphsim.report.files import default_folder, slug
-    from syphsim.report.screen import Screen
+    from syphsim.report.terminal import complain, show
 
     # Every file is read first, so that a fault in the last does not come after a wait for the others.
     scenarios = [o.scenario(file, model, values) for file in _expanded(files) or [None]]  # type: ignore[list-item]
@@ -55,14 +56,14 @@ def command(
             folder = folder.with_name(f"{folder.name}-{len(used) + 1}")
         used.add(str(folder).casefold())
         if len(scenarios) > 1 and not as_json:
-            Screen().heading(f"=== {scenario.name} ===")
+            show(Heading(f"=== {scenario.name} ==="))
         results.append(publish(made, as_json, folder, no_plots))
         missed += [f"{item.reference.measure} in {scenario.name}" for item in result.references if item.met is False]
     if as_json:
         warnings = [f"{data['name']}: {warning}" for data in results for warning in data["warnings"]]
         print_json(results[0] if len(results) == 1 else {"scenarios": results, "warnings": warnings})
     if check and missed:
-        Screen(errors=True).unwrapped(f"Check failed: the reference was missed for {', '.join(missed)}.", "red")
+        complain(f"Check failed: the reference was missed for {', '.join(missed)}.")
         raise typer.Exit(1)
 
 

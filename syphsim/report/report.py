@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from syphsim.report.blocks import Block, Page
+
 if TYPE_CHECKING:
     import pandas as pd
-
-    from syphsim.report.screen import Screen
 
 # The module of `commands` that reports each kind of result. Its namesake in `plots` draws it.
 _MODULES = {
@@ -32,7 +32,7 @@ class Report:
     """`data` is the JSON object, which is also written to `summary`. `inputs` are files that must not be replaced."""
 
     data: dict[str, Any]
-    show: Callable[[Screen], None]
+    compose: Callable[[Page], None]
     warnings: Sequence[str] = ()
     folder: str = ""
     summary: str = ""
@@ -40,6 +40,12 @@ class Report:
     texts: Mapping[str, str] = field(default_factory=dict)
     figures: Callable[[], Iterable[tuple[str, Any]]] = tuple
     inputs: Sequence[Path] = ()
+
+    def blocks(self) -> list[Block]:
+        """The summary, which is composed only when it is wanted."""
+        page = Page()
+        self.compose(page)
+        return page.blocks
 
 
 def drawn_by(module: str, *arguments: object) -> Callable[[], Iterable[tuple[str, Any]]]:

@@ -8,8 +8,8 @@ from syphsim.analysis.simulation.compare import Arm, Comparison
 from syphsim.errors import listing
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.scenario import Intervention, Scenario
+from syphsim.report.blocks import Page
 from syphsim.report.report import Report, drawn_by
-from syphsim.report.screen import Screen
 from syphsim.report.words import against_one, number, percent, span
 
 _MOST_HARMS = 4
@@ -40,37 +40,37 @@ def _effect(result: Comparison, arm: Arm, key: str) -> str:
     return f"{'adds' if change > 0 else 'averts'} {number(abs(change), 4)} {_what(key)}{ends}{share}"
 
 
-def _lead(screen: Screen, result: Comparison, arm: Arm) -> None:
+def _lead(page: Page, result: Comparison, arm: Arm) -> None:
     values, changes = result.shown(arm)
     if result.harms:
         first, *rest = result.harms
-        screen.lead(f"{arm.name} {_effect(result, arm, first)}.")
+        page.lead(f"{arm.name} {_effect(result, arm, first)}.")
         if arm.standard_errors and not result.by_medians:
             margin = number(1.96 * arm.standard_errors[first], 2)
-            screen.say(f"That is the mean of the runs, which is known to within {margin}.", indent=2)
+            page.say(f"That is the mean of the runs, which is known to within {margin}.", indent=2)
         largest = sorted(filter(changes.get, rest), key=lambda key: -abs(changes[key]))
         for key in largest[: _MOST_HARMS - 1]:
-            screen.say(f"It {_effect(result, arm, key)}.", indent=2)
+            page.say(f"It {_effect(result, arm, key)}.", indent=2)
     elif result.headline:
         key = result.headline[0]
-        screen.lead(f"{arm.name} changes {key} by {number(changes[key], 4)}, to {number(values[key], 4)}.")
+        page.lead(f"{arm.name} changes {key} by {number(changes[key], 4)}, to {number(values[key], 4)}.")
     baseline = result.arms[0]
     if arm.in_force.periodic and baseline.in_force.periodic:
         own, other = arm.in_force.periodic.r0, baseline.in_force.periodic.r0
-        screen.say(f"At the end its periodic R0 is {against_one(own)}, against {against_one(other)}.", indent=2)
+        page.say(f"At the end its periodic R0 is {against_one(own)}, against {against_one(other)}.", indent=2)
     elif changes.get("r0_end"):
         own, other = values["r0_end"], result.shown(baseline)[0]["r0_end"]
-        screen.say(f"With it in force, R0 is {against_one(own)}, against {against_one(other)}.", indent=2)
+        page.say(f"With it in force, R0 is {against_one(own)}, against {against_one(other)}.", indent=2)
     if arm.extinction is not None and baseline.extinction is not None and arm.extinction + baseline.extinction:
         shares = percent(arm.extinction), percent(baseline.extinction)
-        screen.say("Infection has died out by the end in {} of its runs, against {}.".format(*shares), indent=2)
+        page.say("Infection has died out by the end in {} of its runs, against {}.".format(*shares), indent=2)
 
 
-def _show_arm(screen: Screen, result: Comparison, arm: Arm) -> None:
+def _show_arm(page: Page, result: Comparison, arm: Arm) -> None:
     is_baseline = arm is result.arms[0]
-    screen.heading(f"{arm.name} (the baseline)" if is_baseline else arm.name)
+    page.heading(f"{arm.name} (the baseline)" if is_baseline else arm.name)
     for item in arm.scenario.interventions[:6]:
-        screen.say(described(arm.scenario, item), "dim", 2)
+        page.note(described(arm.scenario, item), indent=2)
     values, changes = result.shown(arm)
     columns = {"value": [number(values[key], 4) for key in result.headline]}
     if not is_baseline:
@@ -78,7 +78,7 @@ def _show_arm(screen: Screen, result: Comparison, arm: Arm) -> None:
     if result.samples:
         bands = arm.measure_intervals if is_baseline else arm.difference_intervals
         columns["95%"] = [span(bands[key], 3) for key in result.headline]
-    screen.table(["measure", *columns], list(zip(result.headline, *columns.values(), strict=True)))
+    page.table(["measure", *columns], list(zip(result.headline, *columns.values(), strict=True)))
 
 
 def _notes(result: Comparison) -> str:
@@ -96,12 +96,12 @@ def _notes(result: Comparison) -> str:
     return " ".join(notes)
 
 
-def _show(screen: Screen, result: Comparison) -> None:
+def _show(page: Page, result: Comparison) -> None:
     for arm in result.arms[1:]:
-        _lead(screen, result, arm)
+        _lead(page, result, arm)
     for arm in result.arms:
-        _show_arm(screen, result, arm)
-    screen.note(f"\n{_notes(result)}")
+        _show_arm(page, result, arm)
+    page.note(f"\n{_notes(result)}")
 
 
 def _arm(arm: Arm) -> dict[str, Any]:
@@ -132,7 +132,7 @@ def report(result: Comparison) -> Report:
             "stochastic": result.stochastic,
             "harms": result.harms,
         },
-        lambda screen: _show(screen, result),
+        lambda page: _show(page, result),
         result.warnings,
         folder=f"{result.arms[0].name}-compare",
         summary="comparison.json",

@@ -4,24 +4,24 @@ from __future__ import annotations
 
 from syphsim.errors import counted
 from syphsim.formats.tables.series import Series
+from syphsim.report.blocks import Page
 from syphsim.report.report import Report
-from syphsim.report.screen import Screen
 
 
 def report(series: Series) -> Report:
     rows = list(zip(series.times, series.values, series.labels, strict=True))
 
-    def show(screen: Screen) -> None:
+    def show(page: Page) -> None:
         step = f" by {series.unit}" if series.unit else ""
-        screen.lead(
+        page.lead(
             f"{counted(len(rows), 'value')}{step}, from {rows[0][2]} to {rows[-1][2]}. They add up to "
             f"{series.values.sum():,.12g}."
         )
-        screen.heading("How it was read")
+        page.heading("How it was read")
         for what, how in series.description.items():
-            screen.say(f"{what}: {how}", indent=2)
-        screen.heading("Series")
-        screen.table(
+            page.say(f"{what}: {how}", indent=2)
+        page.heading("Series")
+        page.table(
             ["label", "time", "value"],
             [[label, f"{time:.8g}", f"{value:.12g}"] for time, value, label in rows],
             most=60,

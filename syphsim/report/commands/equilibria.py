@@ -5,7 +5,7 @@ from __future__ import annotations
 from syphsim.analysis.equilibria.survey import Equilibria, Equilibrium
 from syphsim.errors import listing
 from syphsim.report import words
-from syphsim.report.screen import Screen
+from syphsim.report.blocks import Page
 
 _SHOWN = 6
 
@@ -36,26 +36,26 @@ def in_plain_words(equilibria: Equilibria, r0: float | None) -> str:
     return " ".join(sentences)
 
 
-def show_equilibria(screen: Screen, equilibria: Equilibria, conditions: str = "") -> None:
-    screen.heading(f"Equilibria, {conditions}" if conditions else "Equilibria")
+def show_equilibria(page: Page, equilibria: Equilibria, conditions: str = "") -> None:
+    page.heading(f"Equilibria, {conditions}" if conditions else "Equilibria")
     for item in equilibria.found[:_SHOWN]:
-        _show_one(screen, item)
+        _show_one(page, item)
     if len(equilibria.found) > _SHOWN:
-        screen.say(f"{len(equilibria.found)} found in all.", indent=2)
+        page.say(f"{len(equilibria.found)} found in all.", indent=2)
     elif equilibria.sought and not equilibria.found:
-        screen.say("None was found.", indent=2)
+        page.say("None was found.", indent=2)
     totals = [f"{total} = {words.number(value)}" for total, value in equilibria.conserved.items() if len(total) < 70]
     if equilibria.conserved:
-        screen.say(f"Conserved, and taken out: {'; '.join(totals[:4]) or len(equilibria.conserved)}", indent=2)
-    screen.say(" ".join(equilibria.notes), "dim", 2)
+        page.say(f"Conserved, and taken out: {'; '.join(totals[:4]) or len(equilibria.conserved)}", indent=2)
+    page.note(" ".join(equilibria.notes), indent=2)
 
 
-def _show_one(screen: Screen, item: Equilibrium) -> None:
-    screen.say(f"{item.kind}, {item.stability}: {words.assignments(item.state)}", indent=2)
+def _show_one(page: Page, item: Equilibrium) -> None:
+    page.say(f"{item.kind}, {item.stability}: {words.assignments(item.state)}", indent=2)
     if len(item.eigenvalues):
         left_out = " (zeros along the continuum of such states do not count)" if item.continuum else ""
-        screen.say(f"eigenvalues: {words.eigenvalues(item.eigenvalues)}{left_out}", indent=4)
+        page.say(f"eigenvalues: {words.eigenvalues(item.eigenvalues)}{left_out}", indent=4)
     if item.routh_hurwitz:
         failed = [condition.name for condition in item.routh_hurwitz if not condition.holds]
         values = words.assignments({condition.name: condition.value for condition in item.routh_hurwitz})
-        screen.say(f"Routh-Hurwitz ({'not all' if failed else 'all'} positive): {values}", indent=4)
+        page.say(f"Routh-Hurwitz ({'not all' if failed else 'all'} positive): {values}", indent=4)

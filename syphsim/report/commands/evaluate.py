@@ -8,23 +8,23 @@ import pandas as pd
 
 from syphsim.congenital.evaluate import CAVEAT, Best, Evaluation
 from syphsim.congenital.rates import NAMES
+from syphsim.report.blocks import Page
 from syphsim.report.report import Report, drawn_by
-from syphsim.report.screen import Screen
 from syphsim.report.words import number
 
 
-def _show(screen: Screen, result: Evaluation) -> None:
+def _show(page: Page, result: Evaluation) -> None:
     best = min(result.results, key=lambda item: item.mape)
-    screen.lead(
+    page.lead(
         f"The closest match is at pumlc {best.pumlc:g}, with {', '.join(best.arrangement)}: MAPE {best.mape:.2f}%."
     )
-    screen.lead(CAVEAT)
-    screen.heading(f"The best of 64 arrangements, trained on {result.training[0]} to {result.training[1]}")
+    page.lead(CAVEAT)
+    page.heading(f"The best of 64 arrangements, trained on {result.training[0]} to {result.training[1]}")
     rows = [
         [f"{item.pumlc:g}", *item.arrangement, f"{item.mape:.4f}", f"{item.median_mape:.1f}"] for item in result.results
     ]
-    screen.table(["pumlc", *NAMES, "MAPE %", "median MAPE %"], rows, words=(1, 2, 3))
-    screen.heading("Test years, and runs of the net against its analytic mean")
+    page.table(["pumlc", *NAMES, "MAPE %", "median MAPE %"], rows, words=(1, 2, 3))
+    page.heading("Test years, and runs of the net against its analytic mean")
     rows = [
         [
             f"{item.pumlc:g}",
@@ -38,10 +38,10 @@ def _show(screen: Screen, result: Evaluation) -> None:
         for item in result.results
         for year, y in item.years.items()
     ]
-    screen.table(
+    page.table(
         ["pumlc", "year", "observed", "predicted", "accuracy %", "mean run", "Shapiro p", "t-test p"], rows, words=()
     )
-    screen.note("\nAbout one p-value in twenty falls below 0.05 by chance.")
+    page.note("\nAbout one p-value in twenty falls below 0.05 by chance.")
 
 
 def _result(item: Best) -> dict[str, Any]:
@@ -97,7 +97,7 @@ def report(result: Evaluation) -> Report:
     tables = {"results.csv": pd.DataFrame(years), "arrangements.csv": result.arrangements}
     return Report(
         {"results": results, "training_years": result.training, "caveat": CAVEAT},
-        lambda screen: _show(screen, result),
+        lambda page: _show(page, result),
         result.warnings,
         folder="congenital-evaluate",
         summary="evaluation.json",

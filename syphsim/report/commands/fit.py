@@ -11,28 +11,28 @@ from syphsim.analysis.fit.likelihoods import LARGEST_DISPERSION
 from syphsim.errors import counted
 from syphsim.formats.scenario.writer import resolved
 from syphsim.model.roles import time_parameters
+from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands import r0 as reproduction
 from syphsim.report.report import Report, drawn_by
-from syphsim.report.screen import MOST_ROWS, Screen
 from syphsim.report.words import against_one, number, span
 
 
-def _show(screen: Screen, result: FitResult) -> None:
+def _show(page: Page, result: FitResult) -> None:
     if result.r0 is not None:
         ends, before = result.intervals["r0"], " before any intervention" if result.scenario.interventions else ""
-        screen.lead(
+        page.lead(
             f"Fitted R0 = {against_one(result.r0)}{before}"
             + (f" (95% interval {span(ends, 5)})." if math.isfinite(ends[0]) else ".")
         )
         if conventions := reproduction.conventions(result.reproduction):
-            screen.say(conventions)
+            page.say(conventions)
     points = int((~result.data.held_out).sum())
     running = " of the running sums" if any(source.is_summed for source in result.data.sources) else ""
-    screen.say(
+    page.say(
         f"The model is off by {number(round(result.mape, 2), 3)}%{running} on average (MAPE), over "
         f"{counted(points, 'point')}."
     )
-    screen.heading(f"{result.scenario.name}: estimates by {result.method}")
+    page.heading(f"{result.scenario.name}: estimates by {result.method}")
     bounds = result.scenario.fit.bounds if result.scenario.fit else {}
     times = time_parameters(result.scenario)
     rows = []
@@ -44,28 +44,28 @@ def _show(screen: Screen, result: FitResult) -> None:
             )
         else:
             rows.append([name, number(value), span(result.intervals[name]), span(bounds[name])])
-    screen.table(["", "estimate", "95% interval", "bounds"], rows, most=len(rows))
-    screen.say(f"AIC {number(result.aic)}. {result.agreeing} of {result.starts} starts reached this fit.", indent=2)
-    screen.heading("How the data were read")
+    page.table(["", "estimate", "95% interval", "bounds"], rows, most=len(rows))
+    page.say(f"AIC {number(result.aic)}. {result.agreeing} of {result.starts} starts reached this fit.", indent=2)
+    page.heading("How the data were read")
     for series in result.series[:MOST_ROWS]:
-        screen.say(f"{series.name}: {counted(series.points, 'point')}, {series.method}. {series.read_as}", indent=2)
+        page.say(f"{series.name}: {counted(series.points, 'point')}, {series.method}. {series.read_as}", indent=2)
         if series.dispersion is not None and series.dispersion > LARGEST_DISPERSION / 10:
-            screen.say("It varies no more than Poisson counts do.", indent=4)
+            page.say("It varies no more than Poisson counts do.", indent=4)
         elif series.dispersion is not None:
-            screen.say(f"Dispersion k = {number(series.dispersion, 4)}, where variance = mean + mean^2/k.", indent=4)
+            page.say(f"Dispersion k = {number(series.dispersion, 4)}, where variance = mean + mean^2/k.", indent=4)
         if series.sd is not None:
-            screen.say(f"sd{' of the logarithm' * (series.method == 'lognormal')} = {number(series.sd, 4)}.", indent=4)
+            page.say(f"sd{' of the logarithm' * (series.method == 'lognormal')} = {number(series.sd, 4)}.", indent=4)
     if score := result.holdout:
-        screen.heading(f"On the last {counted(score.points, 'point')}, which the fit did not see")
+        page.heading(f"On the last {counted(score.points, 'point')}, which the fit did not see")
         rows = [
             ["model", number(score.mape, 3), number(score.mae, 4)],
             ["last value repeated", number(score.naive_mape, 3), number(score.naive_mae, 4)],
         ]
-        screen.table(["", "MAPE %", "mean error"], rows)
-        screen.say(
+        page.table(["", "MAPE %", "mean error"], rows)
+        page.say(
             f"The model {'beats' if score.mae < score.naive_mae else 'does not beat'} the naive forecast.", indent=2
         )
-    screen.note("\nfitted.yaml is a scenario: `run` projects it, and a policy can extend it.")
+    page.note("\nfitted.yaml is a scenario: `run` projects it, and a policy can extend it.")
 
 
 def report(result: FitResult) -> Report:
@@ -91,7 +91,7 @@ def report(result: FitResult) -> Report:
     purpose = f"a {result.method} fit. The draws under `uncertainty` are paired by position."
     return Report(
         data,
-        lambda screen: _show(screen, result),
+        lambda page: _show(page, result),
         result.warnings,
         folder=f"{result.scenario.name}-fit",
         summary="fit.json",

@@ -10,8 +10,8 @@ import pandas as pd
 from syphsim.congenital.backtest import NAIVE, Score
 from syphsim.congenital.forecast import TARGET_PER_1000, Forecast
 from syphsim.errors import counted, listing
+from syphsim.report.blocks import Page
 from syphsim.report.report import Report, drawn_by
-from syphsim.report.screen import Screen
 from syphsim.report.words import number
 
 _LABELS = {"forecast": "ours", "last_count": "last count", "carry_forward": "last share"}
@@ -22,7 +22,7 @@ def _cases(value: float) -> str:
     return "-" if pd.isna(value) else f"{value:,.0f}" if abs(value) >= 100 or value == round(value) else f"{value:.1f}"
 
 
-def _show(screen: Screen, result: Forecast) -> None:
+def _show(page: Page, result: Forecast) -> None:
     table = result.table
     year = table.loc[table["year"] >= table.groupby("year").size().idxmax(), "year"].min()
     first = table[table["year"] == year]
@@ -31,10 +31,10 @@ def _show(screen: Screen, result: Forecast) -> None:
         if len(first) > 1
         else f"(95%: {_cases(first['lower'].iloc[0])} to {_cases(first['upper'].iloc[0])})"
     )
-    screen.lead(f"Expect about {_cases(first['expected'].sum())} congenital cases in {year} {within}.")
+    page.lead(f"Expect about {_cases(first['expected'].sum())} congenital cases in {year} {within}.")
     if "live_births" in table and first["live_births"].gt(0).all():
         rate = 1000 * first["expected"].sum() / first["live_births"].sum()
-        screen.say(
+        page.say(
             f"That is {rate:.3g} per 1,000 live births, {rate / TARGET_PER_1000:.3g} times the elimination target of "
             f"{TARGET_PER_1000:g}."
         )
@@ -47,22 +47,22 @@ def _show(screen: Screen, result: Forecast) -> None:
         averted = first["averted"].sum()
         low, high = sorted(first[["averted_lower", "averted_upper"]].iloc[0] * (1 if averted >= 0 else -1))
         ends = f" (95%: {_cases(low)} to {_cases(high)})" if len(first) == 1 else ""
-        screen.lead(
+        page.lead(
             f"With {' and '.join(asked)}, about {_cases(abs(averted))} "
             f"{'of them would be averted' if averted >= 0 else 'more would occur'}{ends}."
         )
-        screen.say(
+        page.say(
             f"That rests on an assumed pumlc of {result.coverage.pumlc:g}, which no interval allows for. Try --pumlc."
         )
-    _show_table(screen, table)
-    _show_backtest(screen, result)
+    _show_table(page, table)
+    _show_backtest(page, result)
 
 
 def _between(row: Mapping[str, Any], prefix: str = "") -> str:
     return f"{_cases(row[f'{prefix}lower'])} to {_cases(row[f'{prefix}upper'])}"
 
 
-def _show_table(screen: Screen, table: pd.DataFrame) -> None:
+def _show_table(page: Page, table: pd.DataFrame) -> None:
     places = ["region"] if "region" in table else []
     ordered = table.sort_values(["year", "expected"], ascending=[True, False]) if places else table
     if "region_name" in table:
@@ -75,12 +75,12 @@ def _show_table(screen: Screen, table: pd.DataFrame) -> None:
         + [_cases(row["expected"]), _between(row), *(_cases(row["rate_per_1000"]) for _ in rate)]
         for label, row in zip(labels, records, strict=True)
     ]
-    screen.heading("Forecast")
-    screen.table([*places, "year", "maternal", "expected", "95% interval", *rate], rows, range(len(places)), _MOST_ROWS)
+    page.heading("Forecast")
+    page.table([*places, "year", "maternal", "expected", "95% interval", *rate], rows, range(len(places)), _MOST_ROWS)
     if (table["maternal_projected"] & table["maternal"].notna()).any():
-        screen.say("* projected. A known maternal count narrows the interval.", "dim", 2)
+        page.note("* projected. A known maternal count narrows the interval.", indent=2)
     if "what_if" in table:
-        screen.heading("At that coverage")
+        page.heading("At that coverage")
         rows = [
             [
                 *label,
@@ -91,39 +91,37 @@ def _show_table(screen: Screen, table: pd.DataFrame) -> None:
             ]
             for label, row in zip(labels, records, strict=True)
         ]
-        screen.table([*places, "year", "cases", "95%", "averted", "95%"], rows, range(len(places)), _MOST_ROWS)
+        page.table([*places, "year", "cases", "95%", "averted", "95%"], rows, range(len(places)), _MOST_ROWS)
 
 
 def _task(score: Score) -> str:
     return f"{counted(score.horizon, 'year')} ahead" + ", maternal count given" * score.maternal_given
 
 
-def _show_backtest(screen: Screen, result: Forecast) -> None:
+def _show_backtest(page: Page, result: Forecast) -> None:
     record = result.backtest
     if not record.scores:
-        screen.say("\nThere are too few years for a backtest.")
+        page.say("\nThere are too few years for a backtest.")
         return
     rows = record.all_rows
     origins = (rows["year"] - rows["horizon"]).agg(["min", "max"]).tolist()
-    screen.heading("Backtest: the same forecasts, made from each of {} to {}".format(*origins))
+    page.heading("Backtest: the same forecasts, made from each of {} to {}".format(*origins))
     cells = [
         [_task(score), f"{score.counts:,}", *(f"{score.mape[method]:.1f}".replace("nan", "-") for method in _LABELS)]
         + [f"{score.coverage:.0%}", number(score.interval_score, 3)]
         for score in record.scores
     ]
     names = [f"{label}\nMAPE %" for label in _LABELS.values()]
-    screen.table(["", "counts", *names, "within\nthe 95%", "interval\nscore %"], cells)
+    page.table(["", "counts", *names, "within\nthe 95%", "interval\nscore %"], cells)
     lost = [score for score in record.scores if score.best in NAIVE]
     for score in lost[:3]:
-        screen.say(f"Repeating the {_LABELS[str(score.best)]} did better than this forecast {_task(score)}.", "bold", 2)
+        page.lead(f"Repeating the {_LABELS[str(score.best)]} did better than this forecast {_task(score)}.", indent=2)
     if not lost and any(score.best for score in record.scores):
-        screen.say("Neither naive forecast did better at any of these.", indent=2)
+        page.say("Neither naive forecast did better at any of these.", indent=2)
     if empty := int((record.table["observed"] == 0).sum()):
-        screen.say(
-            f"A year with no cases has no percentage error, which leaves {counted(empty, 'count')} out.", indent=2
-        )
+        page.say(f"A year with no cases has no percentage error, which leaves {counted(empty, 'count')} out.", indent=2)
     if record.left_out:
-        screen.say(f"In no MAPE, for want of cases or of earlier years: {listing(record.left_out, 8)}.", indent=2)
+        page.say(f"In no MAPE, for want of cases or of earlier years: {listing(record.left_out, 8)}.", indent=2)
 
 
 def report(result: Forecast) -> Report:
@@ -142,7 +140,7 @@ def report(result: Forecast) -> Report:
     }
     return Report(
         data,
-        lambda screen: _show(screen, result),
+        lambda page: _show(page, result),
         result.warnings,
         folder="congenital-forecast",
         summary="forecast.json",

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 from syphsim.analysis.bifurcation.normal_form import NormalForm, Terms
 from syphsim.report import words
+from syphsim.report.blocks import Page
 from syphsim.report.report import Report
-from syphsim.report.screen import Screen
 
 _SHOWN = 8
 
@@ -31,45 +31,45 @@ def _offset(level: float, terms: Mapping[str, float]) -> str:
     return f"{level:.9g} + {text}".replace("+ -", "- ") if level else text
 
 
-def _show(screen: Screen, result: NormalForm) -> None:
+def _show(page: Page, result: NormalForm) -> None:
     power = result.leading_power
-    screen.lead(f"At R0 = 1 the disease-free state is {result.verdict}.")
-    screen.say(result.explanation)
+    page.lead(f"At R0 = 1 the disease-free state is {result.verdict}.")
+    page.say(result.explanation)
     if result.moved:
-        screen.say(f"To get there, {words.assignments(result.moved)}.")
-    screen.heading("Reduced equation on the centre manifold")
-    screen.say(f"y1' = Y1 = {words.polynomial(_in_y1(result.coefficients))} + ...", indent=2)
+        page.say(f"To get there, {words.assignments(result.moved)}.")
+    page.heading("Reduced equation on the centre manifold")
+    page.say(f"y1' = Y1 = {words.polynomial(_in_y1(result.coefficients))} + ...", indent=2)
     sign = "negative" if result.coefficients[power] < 0 else "positive"
-    screen.say(
+    page.say(
         f"The leading power is {power}, which is {'odd' if power % 2 else 'even'}, and its coefficient is {sign}.",
         indent=2,
     )
     if "leading" in result.symbols:
-        screen.say(f"Where R0 = 1, that coefficient is {result.symbols['leading']}", indent=2)
+        page.say(f"Where R0 = 1, that coefficient is {result.symbols['leading']}", indent=2)
     if result.lyapunov:
-        screen.say(f"Theorem 3 of Soto et al. applies, with the Lyapunov function {result.lyapunov}.", indent=2)
+        page.say(f"Theorem 3 of Soto et al. applies, with the Lyapunov function {result.lyapunov}.", indent=2)
     if result.decay:
-        screen.heading(f"Decay: each distance from the state tends to C*t^(-1{'' if power == 2 else f'/{power - 1}'})")
-        screen.table(["", "C"], [[name, words.number(value, 6)] for name, value in result.decay.items()])
-    screen.heading(f"Linear change of variables, for the eigenvalues {words.eigenvalues(result.eigenvalues, 4)}")
+        page.heading(f"Decay: each distance from the state tends to C*t^(-1{'' if power == 2 else f'/{power - 1}'})")
+        page.table(["", "C"], [[name, words.number(value, 6)] for name, value in result.decay.items()])
+    page.heading(f"Linear change of variables, for the eigenvalues {words.eigenvalues(result.eigenvalues, 4)}")
     for name, row in list(result.change.items())[:_SHOWN] if len(result.eigenvalues) <= _SHOWN else ():
-        screen.say(
+        page.say(
             f"{name} = {_offset(result.state[name], {f'x{k}': entry for k, entry in enumerate(row, 1)})}", indent=2
         )
     if len(result.eigenvalues) > _SHOWN:
-        screen.say("It is too large to print. --json has it.", indent=2)
+        page.say("It is too large to print. --json has it.", indent=2)
     for name in ("x1'", "x2'") if "x1'" in result.symbols else ():
-        screen.say(f"To second order at R0 = 1, {name} = {result.symbols[name]}", indent=2)
-    screen.heading("Centre manifold")
+        page.say(f"To second order at R0 = 1, {name} = {result.symbols[name]}", indent=2)
+    page.heading("Centre manifold")
     for name, terms in list(result.manifold.items())[:_SHOWN]:
-        screen.say(f"{name} = {_offset(result.state[name], _in_y1(terms))}", indent=2)
+        page.say(f"{name} = {_offset(result.state[name], _in_y1(terms))}", indent=2)
     if result.quasi_normal:
-        screen.heading("Quasi-normal form")
-        screen.say(
+        page.heading("Quasi-normal form")
+        page.say(
             f"x1 = y1 + h1 and x2 = y2 + h2 give y1' = Y1 and y2' = {result.eigenvalues[1].real:.9g}*y2 + Y2.", indent=2
         )
         for name in ("h1", "h2", "Y2"):
-            screen.say(f"{name} = {words.polynomial(_in_both(result.quasi_normal[name]))}", indent=2)
+            page.say(f"{name} = {words.polynomial(_in_both(result.quasi_normal[name]))}", indent=2)
 
 
 def report(result: NormalForm) -> Report:
@@ -89,4 +89,4 @@ def report(result: NormalForm) -> Report:
         "quasi_normal_form": {name: _in_both(terms) for name, terms in (result.quasi_normal or {}).items()} or None,
         "formulas": result.symbols,
     }
-    return Report(data, lambda screen: _show(screen, result), result.warnings)
+    return Report(data, lambda page: _show(page, result), result.warnings)

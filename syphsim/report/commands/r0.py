@@ -12,8 +12,8 @@ from syphsim.analysis.reproduction.invasion import AT_THRESHOLD
 from syphsim.analysis.reproduction.r0 import Growth, Reproduction
 from syphsim.errors import listing
 from syphsim.model.scenario import Scenario
+from syphsim.report.blocks import Page
 from syphsim.report.report import Report
-from syphsim.report.screen import Screen
 from syphsim.report.words import against_one, assignments, number
 
 
@@ -54,47 +54,47 @@ def _meaning(value: float, outbreak: str = "a small outbreak") -> str:
     return f"above 1, so {outbreak} grows" if value > 1 else f"below 1, so {outbreak} dies out"
 
 
-def headline(screen: Screen, result: Reproduction, conditions: str = "") -> None:
+def headline(page: Page, result: Reproduction, conditions: str = "") -> None:
     """R0 and what it means. `conditions` follow the number."""
     conditions = f" {conditions}" if conditions else ""
     if result.periodic:
         value, period = result.periodic.r0, number(result.periodic.period)
-        screen.lead(f"The periodic R0 = {against_one(value)}{conditions}: {_meaning(value)}.")
-        screen.say(f"The rates repeat with a period of {period}, and this is for a whole cycle. {AT_A_TIME}")
+        page.lead(f"The periodic R0 = {against_one(value)}{conditions}: {_meaning(value)}.")
+        page.say(f"The rates repeat with a period of {period}, and this is for a whole cycle. {AT_A_TIME}")
     elif result.value is None:
-        screen.lead(f"R0 is not defined{conditions}: {result.reason}")
+        page.lead(f"R0 is not defined{conditions}: {result.reason}")
     elif result.population:
-        _for_a_changing_population(screen, result.value, result.population, conditions)
+        _for_a_changing_population(page, result.value, result.population, conditions)
     elif result.immunity and _matters(result.immunity, result.value):
-        _beside_immunity(screen, result.value, result.immunity, conditions)
+        _beside_immunity(page, result.value, result.immunity, conditions)
     else:
-        screen.lead(f"R0 = {against_one(result.value)}{conditions}: {_meaning(result.value)}.")
+        page.lead(f"R0 = {against_one(result.value)}{conditions}: {_meaning(result.value)}.")
     if result.squared is not None and not result.periodic:
-        screen.say(
+        page.say(
             f"Infection alternates between two groups. Over both generations, R0^2 = {against_one(result.squared)}."
         )
 
 
-def _for_a_changing_population(screen: Screen, r0: float, population: Growth, conditions: str) -> None:
+def _for_a_changing_population(page: Page, r0: float, population: Growth, conditions: str) -> None:
     meaning = _meaning(r0, "a small infected share")
-    screen.lead(f"R0 = {against_one(r0)}{conditions}: {meaning}.")
+    page.lead(f"R0 = {against_one(r0)}{conditions}: {meaning}.")
     change = "grows" if population.rate > -1e-12 else "shrinks"
     pace = f" at a rate of {number(abs(population.rate), 4)}" if abs(population.rate) > 1e-12 else " without end"
     count = f"is {against_one(population.by_count)}" if math.isfinite(population.by_count) else "is not finite"
-    screen.say(
+    page.say(
         f"The population {change}{pace}, so by convention R0 is the threshold for the share infected. "
         f"That for the number infected, which Rt follows, {count}."
     )
 
 
-def _beside_immunity(screen: Screen, r0: float, immunity: Immunity, conditions: str) -> None:
-    screen.lead(f"R0 = {against_one(r0)}{conditions}, where nobody is immune.")
-    screen.lead(
+def _beside_immunity(page: Page, r0: float, immunity: Immunity, conditions: str) -> None:
+    page.lead(f"R0 = {against_one(r0)}{conditions}, where nobody is immune.")
+    page.lead(
         f"With the {number(immunity.people)} who start in {listing(immunity.compartments)} left there, it is "
         f"{against_one(immunity.value)}: {_meaning(immunity.value)}{'' if immunity.lasts else ' at first'}."
     )
     if not immunity.lasts:
-        screen.say(f"That immunity does not last, and without it R0 is {_meaning(r0)}.")
+        page.say(f"That immunity does not last, and without it R0 is {_meaning(r0)}.")
 
 
 def conventions(result: Reproduction) -> str:
@@ -111,57 +111,57 @@ def _matters(immunity: Immunity, r0: float) -> bool:
     return abs(immunity.value - r0) > 0.01 * min(r0, abs(r0 - 1))
 
 
-def basis(screen: Screen, result: Reproduction) -> None:
+def basis(page: Page, result: Reproduction) -> None:
     if result.disease_free:
         shares = ", in shares of the initial size" if result.population else ""
-        screen.say(f"Disease-free state{shares}: {assignments(result.disease_free)}", indent=2)
+        page.say(f"Disease-free state{shares}: {assignments(result.disease_free)}", indent=2)
     if result.notes:
-        screen.say(" ".join(result.notes), indent=2)
+        page.say(" ".join(result.notes), indent=2)
     if result.counted:
-        screen.say(f"Counted as new infections: {listing(result.counted)}", indent=2)
+        page.say(f"Counted as new infections: {listing(result.counted)}", indent=2)
 
 
-def _lead(screen: Screen, result: Reproduction, scenario: Scenario) -> None:
+def _lead(page: Page, result: Reproduction, scenario: Scenario) -> None:
     if result.at is not None:
-        headline(screen, result, in_force_words(scenario, result.at, result.ending))
+        headline(page, result, in_force_words(scenario, result.at, result.ending))
         return
-    headline(screen, result, "before any intervention" if scenario.interventions else "")
+    headline(page, result, "before any intervention" if scenario.interventions else "")
     later = result.at_end
     if later and scenario.interventions and (later.periodic or later.value is not None):
         value = against_one(later.periodic.r0 if later.periodic else later.value)
-        screen.lead(f"It is {value} {in_force_words(scenario, scenario.end, True)}. `--at end` gives that in full.")
+        page.lead(f"It is {value} {in_force_words(scenario, scenario.end, True)}. `--at end` gives that in full.")
 
 
 def report(result: Reproduction, scenario: Scenario) -> Report:
-    def show(screen: Screen) -> None:
-        _lead(screen, result, scenario)
+    def show(page: Page) -> None:
+        _lead(page, result, scenario)
         if result.formula:
-            screen.heading("Formula")
-            screen.say(f"R0 = {result.formula}", indent=2)
+            page.heading("Formula")
+            page.say(f"R0 = {result.formula}", indent=2)
             if named := [
                 name for name in dict.fromkeys(NAME.findall(result.formula)) if name in scenario.model.compartments
             ]:
-                screen.say(f"with {listing(named)} at the disease-free state.", indent=2)
+                page.say(f"with {listing(named)} at the disease-free state.", indent=2)
         if result.infected:
-            screen.heading("What it rests on")
-            basis(screen, result)
+            page.heading("What it rests on")
+            basis(page, result)
         if result.matrix is not None and len(result.infected) <= 7:
-            screen.heading("Next-generation matrix: cases in each row from one case in each column")
+            page.heading("Next-generation matrix: cases in each row from one case in each column")
             rows = [
                 [name, *(number(entry, 4) for entry in row)]
                 for name, row in zip(result.infected, result.matrix, strict=True)
             ]
-            screen.table(["", *result.infected], rows)
+            page.table(["", *result.infected], rows)
         moving = sorted(((name, e) for name, e in result.elasticities.items() if e), key=lambda item: -abs(item[1]))
         if moving and result.value:
-            screen.heading("Elasticities: the % change in R0 for a 1% rise in each parameter")
+            page.heading("Elasticities: the % change in R0 for a 1% rise in each parameter")
             about = scenario.model.parameters
             rows = [
                 [name, number(result.parameters[name]), number(e, 4), about[name].description] for name, e in moving
             ]
-            screen.table(["parameter", "value", "elasticity", ""], rows, words=(0, 3))
+            page.table(["parameter", "value", "elasticity", ""], rows, words=(0, 3))
             if still := [name for name, elasticity in result.elasticities.items() if elasticity == 0]:
-                screen.say(f"Zero for {listing(still)}.", indent=2)
+                page.say(f"Zero for {listing(still)}.", indent=2)
 
     data = {
         **r0_data(result),

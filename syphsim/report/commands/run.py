@@ -14,10 +14,10 @@ from syphsim.analysis.simulation.run import RunResult
 from syphsim.analysis.uncertainty.sampling import within
 from syphsim.formats.scenario.writer import resolved
 from syphsim.model.measures import NEW_INFECTIONS
+from syphsim.report.blocks import Page
 from syphsim.report.commands import r0 as reproduction
 from syphsim.report.commands.equilibria import in_plain_words, show_equilibria
 from syphsim.report.report import Report, drawn_by
-from syphsim.report.screen import Screen
 from syphsim.report.words import against_one, number, percent, span
 
 
@@ -28,7 +28,7 @@ def report(result: RunResult) -> Report:
         tables |= {"ensemble.csv": result.stochastic.ensemble, "runs.csv": result.stochastic.runs}
     return Report(
         _data(result),
-        lambda screen: _show(screen, result),
+        lambda page: _show(page, result),
         result.warnings,
         folder=scenario.name,
         summary="summary.json",
@@ -94,55 +94,51 @@ def _leading(result: RunResult) -> Outlook | None:
     return None if unchanged_cycle else result.at_end
 
 
-def _show_outlook(screen: Screen, result: RunResult) -> None:
+def _show_outlook(page: Page, result: RunResult) -> None:
     scenario, later = result.scenario, _leading(result)
     before = "before any intervention" if scenario.interventions else ""
     if later is None:
-        _show_r0(screen, result, result.reproduction, before, "r0")
+        _show_r0(page, result, result.reproduction, before, "r0")
         stability = in_plain_words(result.equilibria, result.r0)
     else:
-        _show_r0(
-            screen, result, later.reproduction, reproduction.in_force_words(scenario, scenario.end, True), "r0_end"
-        )
+        _show_r0(page, result, later.reproduction, reproduction.in_force_words(scenario, scenario.end, True), "r0_end")
         stability = "" if later.reproduction.periodic else in_plain_words(later.equilibria, later.r0)
     if stability:
-        screen.say(stability)
+        page.say(stability)
     first = result.reproduction.periodic.r0 if result.reproduction.periodic else result.r0
     if later and first is not None:
         ends = f" (95%: {span(result.bands.measures['r0'][1:])})" if result.bands and result.r0 is not None else ""
-        screen.say(f"{'Before any intervention' if before else 'At the start'}, R0 = {against_one(first)}{ends}.")
+        page.say(f"{'Before any intervention' if before else 'At the start'}, R0 = {against_one(first)}{ends}.")
 
 
-def _show_r0(screen: Screen, result: RunResult, found: Reproduction, conditions: str, measure: str) -> None:
+def _show_r0(page: Page, result: RunResult, found: Reproduction, conditions: str, measure: str) -> None:
     bands = result.bands
     if not result.scenario.model.infected:
         return
     if bands is None or found.value is None or found.periodic or not np.isfinite(bands.measures[measure]).all():
-        reproduction.headline(screen, found, conditions)
+        reproduction.headline(page, found, conditions)
         return
     median, *ends = bands.measures[measure]
     share = bands.share_above_one if measure == "r0" else bands.share_above_one_at_end
     spread = f"is {span(ends)} (95%), and above 1 in {percent(share or 0)} of draws."
     if within(found.value, ends):
-        reproduction.headline(screen, found, conditions)
-        screen.say(f"Over its uncertainty, R0 {spread}")
+        reproduction.headline(page, found, conditions)
+        page.say(f"Over its uncertainty, R0 {spread}")
     else:
-        screen.lead(
-            f"The median R0 = {against_one(median)} {conditions}".strip() + f". Over its uncertainty it {spread}"
-        )
-        screen.say(f"The scenario's own values give {against_one(found.value)}, and all that follows.")
+        page.lead(f"The median R0 = {against_one(median)} {conditions}".strip() + f". Over its uncertainty it {spread}")
+        page.say(f"The scenario's own values give {against_one(found.value)}, and all that follows.")
 
 
-def _show(screen: Screen, result: RunResult) -> None:
+def _show(page: Page, result: RunResult) -> None:
     scenario, runs = result.scenario, result.stochastic
-    _show_outlook(screen, result)
+    _show_outlook(page, result)
     if math.isfinite(result.rt[0] + result.rt[-1]):
-        screen.say(f"Rt goes from {number(result.rt[0], 4)} to {number(result.rt[-1], 4)}.")
+        page.say(f"Rt goes from {number(result.rt[0], 4)} to {number(result.rt[-1], 4)}.")
     if runs and runs.extinction is not None:
-        screen.lead(f"Infection has died out by the end in {percent(runs.extinction)} of {len(runs.runs):,} runs.")
-    _show_course(screen, result)
+        page.lead(f"Infection has died out by the end in {percent(runs.extinction)} of {len(runs.runs):,} runs.")
+    _show_course(page, result)
     if result.references:
-        screen.heading("Reference figures")
+        page.heading("Reference figures")
         verdicts = {True: "met", False: "MISSED", None: "-"}
         rows = [
             [
@@ -154,24 +150,24 @@ def _show(screen: Screen, result: RunResult) -> None:
             ]
             for item in result.references
         ]
-        screen.table(["measure", "reference", "computed", "check", "source"], rows, words=(0, 4), most=len(rows))
+        page.table(["measure", "reference", "computed", "check", "source"], rows, words=(0, 4), most=len(rows))
     later = _leading(result)
     if later and not later.reproduction.periodic:
-        show_equilibria(screen, later.equilibria, reproduction.in_force_words(scenario, scenario.end, True))
+        show_equilibria(page, later.equilibria, reproduction.in_force_words(scenario, scenario.end, True))
     if result.equilibria.sought or not later:
-        show_equilibria(screen, result.equilibria, "before any intervention" if scenario.interventions else "")
+        show_equilibria(page, result.equilibria, "before any intervention" if scenario.interventions else "")
     if result.r0 is not None:
-        screen.heading("What R0 rests on" + (", before any intervention" if later and scenario.interventions else ""))
-        reproduction.basis(screen, result.reproduction)
+        page.heading("What R0 rests on" + (", before any intervention" if later and scenario.interventions else ""))
+        reproduction.basis(page, result.reproduction)
 
 
-def _show_course(screen: Screen, result: RunResult) -> None:
+def _show_course(page: Page, result: RunResult) -> None:
     scenario, course, bands, runs = result.scenario, result.course, result.bands, result.stochastic
     unit = f" ({scenario.model.time_unit}s)" if scenario.model.time_unit else ""
     how = course.method + (f", estimated error {course.error:.1g}" if course.error is not None else "")
     how += f", means of {len(runs.runs):,} runs" if runs else ""
     period = f"{scenario.when(scenario.start)} to {scenario.when(scenario.end)}"
-    screen.heading(f"{scenario.name}: {period if scenario.dated else f't = {period}{unit}'}, {how}")
+    page.heading(f"{scenario.name}: {period if scenario.dated else f't = {period}{unit}'}, {how}")
     ranges = {name: (band[1], band[2]) for name, band in bands.measures.items()} if bands else {}
     if runs:
         last = runs.ensemble.tail(len(course.levels))
@@ -181,13 +177,13 @@ def _show_course(screen: Screen, result: RunResult) -> None:
         + [number(course.peaks[name].value), scenario.when(course.peaks[name].time)]
         for name, levels in course.levels.items()
     ]
-    screen.table(
+    page.table(
         ["", "initial", "final", *(["final, 95%"] if ranges else []), "peak", "on" if scenario.dated else "at t"], rows
     )
     flows = [name for name in scenario.model.flow_names or course.periods if course.totals[name]]
     if flows:
-        screen.heading("Totals over the run")
+        page.heading("Totals over the run")
         rows = [
             [name, number(course.totals[name]), *([span(ranges[f"total:{name}"])] if bands else [])] for name in flows
         ]
-        screen.table(["flow", "total", *(["95%"] if bands else [])], rows)
+        page.table(["flow", "total", *(["95%"] if bands else [])], rows)

@@ -7,8 +7,8 @@ import pandas as pd
 
 from syphsim.analysis.uncertainty.sensitivity import SensitivityResult
 from syphsim.errors import counted, listing
+from syphsim.report.blocks import Page
 from syphsim.report.report import Report, drawn_by
-from syphsim.report.screen import Screen
 from syphsim.report.words import number, percent, span
 
 
@@ -18,25 +18,23 @@ def ranked(result: SensitivityResult, measure: str) -> pd.DataFrame:
     return rows.sort_values("prcc" if result.method == "prcc" else "total", key=abs, ascending=False)
 
 
-def _show(screen: Screen, result: SensitivityResult) -> None:
+def _show(page: Page, result: SensitivityResult) -> None:
     for measure in result.outputs:
         if drivers := result.drivers[measure]:
-            screen.lead(f"{measure} depends most on {' and '.join(drivers[:2])}.")
+            page.lead(f"{measure} depends most on {' and '.join(drivers[:2])}.")
         elif len(ranked(result, measure)):
-            screen.lead(f"No input has an effect on {measure} that these runs can tell from chance.")
+            page.lead(f"No input has an effect on {measure} that these runs can tell from chance.")
     if result.share_above_one is not None:
-        screen.say(f"R0 is above 1 in {percent(result.share_above_one)} of the samples.")
+        page.say(f"R0 is above 1 in {percent(result.share_above_one)} of the samples.")
     for spread in result.distribution.itertuples():
-        screen.heading(
-            f"{spread.measure}: median {number(spread.median)}, 95% from {span((spread.lower, spread.upper))}"
-        )
+        page.heading(f"{spread.measure}: median {number(spread.median)}, 95% from {span((spread.lower, spread.upper))}")
         rows = list(ranked(result, spread.measure).itertuples())
         if result.method == "prcc":
             cells = [
                 [row.parameter, f"{row.prcc:+.3f}", f"{row.p:.3f}" if row.p >= 0.001 else "<0.001"] for row in rows
             ]
-            screen.table(["parameter", "PRCC", "p"], cells, most=12)
-            _show_idle(screen, result.idle[spread.measure])
+            page.table(["parameter", "PRCC", "p"], cells, most=12)
+            _show_idle(page, result.idle[spread.measure])
             continue
         cells = [
             [
@@ -48,30 +46,30 @@ def _show(screen: Screen, result: SensitivityResult) -> None:
             ]
             for row in rows
         ]
-        screen.table(["parameter", "first order", "+/- (95%)", "total", "+/- (95%)"], cells, most=12)
-        _show_idle(screen, result.idle[spread.measure])
-    _show_ranges(screen, result)
-    screen.note(f"\n{result.runs:,} runs, seed {result.seed}; {result.failed:,} failed.")
+        page.table(["parameter", "first order", "+/- (95%)", "total", "+/- (95%)"], cells, most=12)
+        _show_idle(page, result.idle[spread.measure])
+    _show_ranges(page, result)
+    page.note(f"\n{result.runs:,} runs, seed {result.seed}; {result.failed:,} failed.")
 
 
-def _show_idle(screen: Screen, names: list[str]) -> None:
+def _show_idle(page: Page, names: list[str]) -> None:
     if names:
-        screen.say(f"It does not depend on {listing(names)}, so any index there is chance.", indent=2)
+        page.say(f"It does not depend on {listing(names)}, so any index there is chance.", indent=2)
 
 
-def _show_ranges(screen: Screen, result: SensitivityResult) -> None:
+def _show_ranges(page: Page, result: SensitivityResult) -> None:
     source = "the scenario's `uncertainty`" if result.scenario.uncertainty else "a spread about each value"
-    screen.heading(f"Ranges used, from {source}")
+    page.heading(f"Ranges used, from {source}")
     rows = []
     for name, spread in result.ranges.items():
         bounded = spread.family in ("uniform", "loguniform", "triangular")
         ends = np.array(spread.numbers) if bounded else result.inputs[name]
         family = counted(len(spread.numbers), "draw") if spread.family == "draws" else spread.family
         rows.append([name, number(result.scenario.values[name]), span((ends.min(), ends.max())), family])
-    screen.table(["input", "value", "range", ""], rows, words=(0, 3))
+    page.table(["input", "value", "range", ""], rows, words=(0, 3))
     if result.held:
         held = listing(f"{name} ({reason})" for name, reason in result.held.items())
-        screen.say(f"Not varied: {held}. To vary one, give the ranges under `uncertainty`.", indent=2)
+        page.say(f"Not varied: {held}. To vary one, give the ranges under `uncertainty`.", indent=2)
 
 
 def report(result: SensitivityResult) -> Report:
@@ -93,7 +91,7 @@ def report(result: SensitivityResult) -> Report:
     }
     return Report(
         data,
-        lambda screen: _show(screen, result),
+        lambda page: _show(page, result),
         result.warnings,
         folder=f"{result.scenario.name}-{result.method}",
         summary="sensitivity.json",

@@ -6,8 +6,8 @@ import numpy as np
 
 from syphsim.analysis.uncertainty.sweep import SweepResult
 from syphsim.errors import counted, listing
+from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.report import Report, drawn_by
-from syphsim.report.screen import MOST_ROWS, Screen
 from syphsim.report.words import number, span
 
 _COLUMNS = 5
@@ -16,24 +16,24 @@ _COLUMNS = 5
 def report(result: SweepResult) -> Report:
     scenario, names = result.scenario, list(result.axes)
 
-    def show(screen: Screen) -> None:
+    def show(page: Page) -> None:
         r0 = result.measures.get("r0", np.empty(0))
         if np.isfinite(r0).any():
             before = " before any intervention" if scenario.interventions else ""
-            screen.lead(f"Over this sweep, R0{before} ranges from {span((np.nanmin(r0), np.nanmax(r0)))}.")
+            page.lead(f"Over this sweep, R0{before} ranges from {span((np.nanmin(r0), np.nanmax(r0)))}.")
         if np.isfinite(at_end := result.measures.get("r0_end", np.empty(0))).any():
-            screen.lead(f"R0 at the end of the run ranges from {span((np.nanmin(at_end), np.nanmax(at_end)))}.")
+            page.lead(f"R0 at the end of the run ranges from {span((np.nanmin(at_end), np.nanmax(at_end)))}.")
         if result.critical_values:
-            screen.lead(f"R0 = 1 at {names[0]} = {listing(map(number, result.critical_values))}.")
+            page.lead(f"R0 = 1 at {names[0]} = {listing(map(number, result.critical_values))}.")
         elif len(names) == 1 and np.isfinite(r0).any() and not np.nanmin(r0) < 1 < np.nanmax(r0):
-            screen.say(f"R0 does not cross 1 here. `syphsim threshold {names[0]}` looks further.")
-        screen.heading(f"{scenario.name}: {counted(len(result.table), 'run')} over {' and '.join(names)}")
+            page.say(f"R0 does not cross 1 here. `syphsim threshold {names[0]}` looks further.")
+        page.heading(f"{scenario.name}: {counted(len(result.table), 'run')} over {' and '.join(names)}")
         shown = result.table.iloc[:, :_COLUMNS]
         rows = [[number(value) for value in row] for row in shown.head(MOST_ROWS).to_numpy()]
         rows += [[]] * (len(shown) - len(rows))  # only counted, never shown
-        screen.table([name.replace(":", ":\n") for name in shown.columns], rows, words=())
+        page.table([name.replace(":", ":\n") for name in shown.columns], rows, words=())
         if len(result.table.columns) > _COLUMNS:
-            screen.say(f"Also in sweep.csv: {listing(result.table.columns[_COLUMNS:])}.", "dim", 2)
+            page.note(f"Also in sweep.csv: {listing(result.table.columns[_COLUMNS:])}.", indent=2)
 
     data = {"name": scenario.name, "parameters": names, "rows": result.table, "critical_values": result.critical_values}
     return Report(

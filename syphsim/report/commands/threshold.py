@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from syphsim.analysis.bifurcation.threshold import ThresholdResult
 from syphsim.errors import listing
+from syphsim.report.blocks import Page
 from syphsim.report.commands.r0 import conventions
 from syphsim.report.report import Report, drawn_by
-from syphsim.report.screen import Screen
 from syphsim.report.words import against_one, number
 
 
@@ -18,113 +18,109 @@ def _move(result: ThresholdResult, target: float) -> str:
     return f"a {'rise' if target > today else 'fall'} of {size} from today's {number(today)}"
 
 
-def _already_safe(screen: Screen, result: ThresholdResult, limit: float | None, because: str) -> None:
+def _already_safe(page: Page, result: ThresholdResult, limit: float | None, because: str) -> None:
     """The distance to the limit is then room to spare, and must not read as advice."""
     name, today = result.parameter, number(result.current_value)
-    screen.lead(
+    page.lead(
         f"Today's {name} of {today} is already on the safe side: {because} {result.safe_side} {number(limit, 6)}."
     )
 
 
-def _show_crossing(screen: Screen, result: ThresholdResult, critical: float) -> None:
+def _show_crossing(page: Page, result: ThresholdResult, critical: float) -> None:
     name, enough, side = result.parameter, result.elimination_value, result.safe_side
     if result.is_safe(enough) and (result.complete or enough != critical):
-        _already_safe(screen, result, enough, "no endemic state was found")
+        _already_safe(page, result, enough, "no endemic state was found")
     if result.is_safe(critical):
-        screen.lead(f"R0 is already below 1, at {against_one(result.r0)}. R0 = 1 at {name} = {number(critical, 6)}.")
+        page.lead(f"R0 is already below 1, at {against_one(result.r0)}. R0 = 1 at {name} = {number(critical, 6)}.")
     else:
-        screen.lead(f"R0 = 1 at {name} = {number(critical, 6)}, {_move(result, critical)}.")
-        screen.say(f"R0 is below 1 for {name} {side} that. Today it is {against_one(result.r0)}.")
+        page.lead(f"R0 = 1 at {name} = {number(critical, 6)}, {_move(result, critical)}.")
+        page.say(f"R0 is below 1 for {name} {side} that. Today it is {against_one(result.r0)}.")
     if result.with_immunity is not None and result.reproduction.immunity:
         where = listing(result.reproduction.immunity.compartments)
-        screen.say(
-            f"With those who start in {where} left there, it is 1 at {name} = {number(result.with_immunity, 6)}."
-        )
+        page.say(f"With those who start in {where} left there, it is 1 at {name} = {number(result.with_immunity, 6)}.")
     if enough != critical:
-        _show_what_remains(screen, result)
+        _show_what_remains(page, result)
     elif result.complete:
-        screen.say(
+        page.say(
             f"The bifurcation is {result.direction}, and no endemic state was found below R0 = 1, so bringing R0 "
             "below 1 is enough."
         )
     else:
-        screen.say("Whether endemic states remain below R0 = 1 could not be decided: see the warning.")
+        page.say("Whether endemic states remain below R0 = 1 could not be decided: see the warning.")
 
 
-def _show_what_remains(screen: Screen, result: ThresholdResult) -> None:
+def _show_what_remains(page: Page, result: ThresholdResult) -> None:
     name, enough = result.parameter, result.elimination_value
     if result.direction == "backward" or result.stable_below_one:
         kind = "backward" if result.direction == "backward" else "forward, but endemic states remain below it"
-        screen.lead(f"The bifurcation is {kind}: R0 < 1 is not enough.")
+        page.lead(f"The bifurcation is {kind}: R0 < 1 is not enough.")
     else:
-        screen.say("The bifurcation is forward. Endemic states remain below R0 = 1, though none that is stable.")
+        page.say("The bifurcation is forward. Endemic states remain below R0 = 1, though none that is stable.")
     if enough is None:
-        screen.lead(
-            f"An endemic state remains as far as {name} was followed, so {name} alone may not end transmission."
-        )
+        page.lead(f"An endemic state remains as far as {name} was followed, so {name} alone may not end transmission.")
     elif not result.is_safe(enough):
         aim = "To end transmission" if result.stable_below_one or result.folds else "For none to remain"
-        screen.lead(f"{aim}, {name} must be {result.safe_side} {number(enough, 6)}, {_move(result, enough)}.")
+        page.lead(f"{aim}, {name} must be {result.safe_side} {number(enough, 6)}, {_move(result, enough)}.")
 
 
-def _show_coverage(screen: Screen, result: ThresholdResult, critical: float) -> None:
+def _show_coverage(page: Page, result: ThresholdResult, critical: float) -> None:
     name, immunity = result.parameter, result.reproduction.immunity
     if result.is_safe(critical):
-        _already_safe(screen, result, critical, "the immunity at the start stops an outbreak")
+        _already_safe(page, result, critical, "the immunity at the start stops an outbreak")
     else:
-        screen.lead(
+        page.lead(
             f"The immunity at the start stops an outbreak for {name} {result.safe_side} {number(critical, 6)}, "
             f"{_move(result, critical)}."
         )
     today = against_one(immunity.value if immunity else result.r0)
-    screen.say(
+    page.say(
         f"With that immunity left in place, R0 is {today} today. With nobody immune it is {against_one(result.r0)}."
     )
     if immunity and not immunity.lasts:
-        screen.lead("That immunity does not last, so it only puts an outbreak off.")
+        page.lead("That immunity does not last, so it only puts an outbreak off.")
 
 
-def _show_without_crossing(screen: Screen, result: ThresholdResult) -> None:
+def _show_without_crossing(page: Page, result: ThresholdResult) -> None:
     name, enough = result.parameter, result.elimination_value
-    screen.lead(f"{name} cannot bring R0 to 1: today it is {against_one(result.r0)}. It does move the endemic states.")
+    page.lead(f"{name} cannot bring R0 to 1: today it is {against_one(result.r0)}. It does move the endemic states.")
     if result.is_safe(enough):
-        _already_safe(screen, result, enough, "none was found")
+        _already_safe(page, result, enough, "none was found")
     elif enough is not None:
-        screen.lead(
+        page.lead(
             f"To end transmission, {name} must be {result.safe_side} {number(enough, 6)}, {_move(result, enough)}."
         )
 
 
-def _show(screen: Screen, result: ThresholdResult) -> None:
+def _show(page: Page, result: ThresholdResult) -> None:
     name, critical, found = result.parameter, result.critical_value, result.reproduction
     if critical is None:
-        _show_without_crossing(screen, result)
+        _show_without_crossing(page, result)
     elif result.by_immunity:
-        _show_coverage(screen, result, critical)
+        _show_coverage(page, result, critical)
     else:
-        _show_crossing(screen, result, critical)
+        _show_crossing(page, result, critical)
     if found.population:
-        screen.say(conventions(found))
+        page.say(conventions(found))
     if found.at is not None:
-        screen.say(f"Today's values are those of {result.scenario.when(found.at)}, with what is then in force.")
+        page.say(f"Today's values are those of {result.scenario.when(found.at)}, with what is then in force.")
     elif result.scenario.interventions:
-        screen.say("This is before any intervention. `--at end` puts them in force.")
+        page.say("This is before any intervention. `--at end` puts them in force.")
     for point in result.hopf:
-        screen.say(
+        page.say(
             f"At {name} = {number(point.value, 6)} the endemic state gains or loses stability to oscillation, with a "
             f"period of {number(point.period, 4)}."
         )
     if result.folds or result.hopf:
-        screen.heading("Special points")
+        page.heading("Special points")
         points = [("fold", point) for point in result.folds] + [("oscillation (Hopf)", point) for point in result.hopf]
-        screen.table(
+        page.table(
             ["", name, "R0", "infected"],
             [[kind, number(p.value, 6), number(p.r0), number(p.infected)] for kind, p in points],
         )
     if result.direction:
-        screen.note(f"\nCastillo-Chavez and Song's coefficients: a = {number(result.a)}, b = {number(result.b)}.")
+        page.note(f"\nCastillo-Chavez and Song's coefficients: a = {number(result.a)}, b = {number(result.b)}.")
     if result.direction or critical is None:
-        screen.note("Branches are followed numerically. There may be others.")
+        page.note("Branches are followed numerically. There may be others.")
 
 
 def report(result: ThresholdResult) -> Report:
@@ -151,7 +147,7 @@ def report(result: ThresholdResult) -> Report:
     }
     return Report(
         data,
-        lambda screen: _show(screen, result),
+        lambda page: _show(page, result),
         result.warnings,
         folder=f"{result.scenario.name}-threshold-{result.parameter}",
         summary="threshold.json",
