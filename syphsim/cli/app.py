@@ -21,11 +21,12 @@ from syphsim.cli import (
     r0,
     run,
     sensitivity,
+    stopping,
     sweep,
     threshold,
 )
 from syphsim.cli.options import examples as example_lines
-from syphsim.cli.output import INTERRUPTED, guarded
+from syphsim.cli.output import guarded
 from syphsim.version import __version__
 
 app = typer.Typer(
@@ -61,19 +62,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    stopping.listen()
     try:
         app(prog_name="syphsim")
     except SystemExit as done:
-        if done.code == INTERRUPTED:
-            _leave_now()
+        if done.code == stopping.INTERRUPTED or stopping.was_asked():
+            stopping.leave()
         raise
-
-
-def _leave_now() -> None:
-    """A worker inside a compiled kernel cannot be interrupted, and a normal exit would wait for it."""
-    import multiprocessing
-
-    for child in multiprocessing.active_children():
-        child.terminate()
-    sys.stderr.flush()
-    os._exit(INTERRUPTED)

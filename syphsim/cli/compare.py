@@ -9,7 +9,7 @@ import typer
 
 import syphsim
 from syphsim.cli import options as o
-from syphsim.cli.output import deliver, working
+from syphsim.cli.output import check_out, deliver, working
 
 EXAMPLES = o.examples(
     "syphsim compare fitted.yaml more-testing.yaml", "syphsim compare a.yaml b.yaml c.yaml --measure peak:I"
@@ -32,6 +32,7 @@ def command(
 ) -> None:
     """Put scenarios side by side, with what each averts."""
     scenarios = [o.scenario(file, None, values) for file in (baseline, *others)]
+    check_out(out)
     with working(workers, scheduler) as pool:
         result = syphsim.compare(
             scenarios, measures=measures or (), samples=samples, seed=seed, workers=pool, solver=solver

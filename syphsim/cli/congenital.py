@@ -11,7 +11,7 @@ from typer.core import TyperCommand
 
 import syphsim
 from syphsim.cli import options as o
-from syphsim.cli.output import deliver, guarded, working
+from syphsim.cli.output import check_out, deliver, guarded, working
 from syphsim.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="From maternal to congenital cases: evaluate, forecast, import.")
@@ -52,6 +52,7 @@ def evaluate(
     years = re.fullmatch(r"([0-9]{4})[-:]([0-9]{4})", train) if train else None
     if train and not years:
         raise InputError(f"--train has '{train}'.", "Write the first and last years, as in --train 2010:2018.")
+    check_out(out)
     with working(workers, scheduler) as pool:
         result = syphsim.congenital_evaluate(
             data,
@@ -101,6 +102,7 @@ def forecast(
 ) -> None:
     """Forecast congenital cases, with 95% intervals and a backtest."""
     reading = syphsim.Reading(decimal, None, encoding, sheet, dash=dash, sum=add, count=count)
+    check_out(out)
     result = syphsim.congenital_forecast(
         data,
         years=years,
@@ -157,6 +159,7 @@ def import_records(
 ) -> None:
     """Count SINAN records into a congenital table."""
     reading = syphsim.Reading(decimal, dates, encoding, sheet, dash=dash, sum=add, count=count)
+    check_out(out)
     result = syphsim.congenital_import(
         congenital,
         maternal or (),

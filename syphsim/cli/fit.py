@@ -9,7 +9,7 @@ import typer
 
 import syphsim
 from syphsim.cli import options as o
-from syphsim.cli.output import deliver, working
+from syphsim.cli.output import check_out, deliver, working
 
 EXAMPLES = o.examples("syphsim fit scenarios/china/fit.yaml", "syphsim fit scenarios/alberta/fit.yaml --holdout 2")
 
@@ -33,6 +33,7 @@ def command(
 ) -> None:
     """Fit a model to counts, with 95% intervals."""
     scenario = o.scenario(file, None, values)
+    check_out(out, "fitted.yaml", scenario.files)
     with working(workers, scheduler) as pool:
         result = syphsim.fit(
             scenario, holdout=holdout, starts=starts, samples=samples, seed=seed, workers=pool, sum=add, count=count

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,12 +13,11 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 import syphsim
+from syphsim.cli import stopping
 from syphsim.errors import ComputationError, SyphsimError
 
 if TYPE_CHECKING:
     from syphsim.report.report import Report
-
-INTERRUPTED = 130
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -44,18 +43,31 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
                 print(json.dumps({"error": {"cause": error.cause, "remedy": error.remedy, **place}, "warnings": []}))
             raise typer.Exit(error.exit_status) from None
         except KeyboardInterrupt:
-            print("\nInterrupted. Earlier results are as they were.", file=sys.stderr)
-            raise typer.Exit(INTERRUPTED) from None
+            print(stopping.MESSAGE, file=sys.stderr)
+            raise typer.Exit(stopping.INTERRUPTED) from None
 
     return run
 
 
 @contextmanager
 def working(count: int | None, scheduler: str | None) -> Iterator[syphsim.Workers]:
-    from syphsim.report.terminal import progress_bar
+    from syphsim.report.terminal import progress_bar, warn
+    from syphsim.solve.workers import COMPILER
 
     with progress_bar() as progress:
         yield syphsim.Workers(count, scheduler, progress, processes=True)
+    if COMPILER.cannot_keep:
+        COMPILER.cannot_keep = False
+        warn("The engine is compiled anew for every command. To keep it, set NUMBA_CACHE_DIR to a writable folder.")
+
+
+def check_out(out: Path | None, writes: str = "", inputs: Sequence[Path] = ()) -> None:
+    """Refuses a folder before the work, and not after it. `writes` is a file there that could be a user's own."""
+    from syphsim.report import files
+
+    files.require_folder(out or files.OUTPUTS)
+    if out and writes:
+        files.require_replaceable([out / writes], inputs)
 
 
 def publish(report: Report, as_json: bool, out: Path | None = None, no_plots: bool = False) -> dict[str, Any]:
@@ -64,6 +76,8 @@ def publish(report: Report, as_json: bool, out: Path | None = None, no_plots: bo
     from syphsim.report.blocks import Paragraph, Verbatim
     from syphsim.report.terminal import show, warn
 
+    if stopping.was_asked():
+        raise KeyboardInterrupt  # a library swallowed the first
     folder = out or files.default_folder(report)
     names = [path.name for path in files.write_report(report, folder, not no_plots)] if report.summary else []
     if not as_json:

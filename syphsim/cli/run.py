@@ -9,7 +9,7 @@ import typer
 
 import syphsim
 from syphsim.cli import options as o
-from syphsim.cli.output import print_json, publish, working
+from syphsim.cli.output import check_out, print_json, publish, working
 from syphsim.errors import InputError
 
 EXAMPLES = o.examples(
@@ -46,12 +46,13 @@ def command(
 
     # Every file is read first, so that a fault in the last does not come after a wait for the others.
     scenarios = [o.scenario(file, model, values) for file in _expanded(files) or [None]]  # type: ignore[list-item]
+    check_out(out, "scenario.yaml" if len(scenarios) == 1 else "", scenarios[0].files)
     results, missed, used = [], list[str](), set[str]()
     for scenario in scenarios:
         with working(workers, scheduler) as pool:
             result = syphsim.run(scenario, solver=solver, samples=samples, seed=seed, workers=pool)
         made = report(result)
-        folder = default_folder(made) if out is None else out if len(scenarios) == 1 else out / slug(made.folder)
+        folder = out / slug(made.folder) if out and len(scenarios) > 1 else out or default_folder(made)
         while str(folder).casefold() in used:
             folder = folder.with_name(f"{folder.name}-{len(used) + 1}")
         used.add(str(folder).casefold())

@@ -8,7 +8,7 @@ import typer
 
 import syphsim
 from syphsim.cli import options as o
-from syphsim.cli.output import deliver, working
+from syphsim.cli.output import check_out, deliver, working
 
 EXAMPLES = o.examples(
     "syphsim sensitivity --model seirs --measure r0 --samples 3000",
@@ -40,6 +40,7 @@ def command(
 ) -> None:
     """Rank the parameters by their effect: PRCC or Sobol indices."""
     scenario = o.scenario(file, model, values)
+    check_out(out)
     with working(workers, scheduler) as pool:
         result = syphsim.sensitivity(
             scenario, method=method, samples=samples, spread=spread, measures=measures or (), seed=seed, workers=pool

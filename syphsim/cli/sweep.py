@@ -9,7 +9,7 @@ import typer
 import syphsim
 from syphsim import limits
 from syphsim.cli import options as o
-from syphsim.cli.output import deliver, working
+from syphsim.cli.output import check_out, deliver, working
 from syphsim.errors import InputError
 
 EXAMPLES = o.examples(
@@ -43,6 +43,7 @@ def command(
         if second_span is None or second == parameter:
             raise InputError(f"'{second}' must be another parameter, followed by its values.", _FORMS)
         axes[second] = _values(second_span, log, scenario, second)
+    check_out(out)
     with working(workers, scheduler) as pool:
         result = syphsim.sweep(scenario, axes, measures=measures or (), curves=not no_plots, workers=pool)
     deliver(result, as_json, out, no_plots)

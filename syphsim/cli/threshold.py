@@ -8,7 +8,7 @@ import typer
 
 import syphsim
 from syphsim.cli import options as o
-from syphsim.cli.output import deliver
+from syphsim.cli.output import check_out, deliver
 
 EXAMPLES = o.examples("syphsim threshold gamma --model testing", "syphsim threshold beta --scenario scenario.yaml")
 
@@ -25,4 +25,5 @@ def command(
 ) -> None:
     """How far a parameter must move to end transmission."""
     scenario = o.scenario(file, model, values, fallback=True)
+    check_out(out)
     deliver(syphsim.threshold(scenario, parameter, at=at), as_json, out, no_plots)

@@ -1,15 +1,12 @@
-"""Writing a report's files. They are made aside and swapped in together, so a failure leaves earlier results whole."""
+"""Writing a report's files, without ever replacing a user's own."""
 
 from __future__ import annotations
 
 import contextlib
 import json
-import os
 import re
 import shutil
-import signal
 import tempfile
-import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,6 +14,7 @@ from typing import Any
 from syphsim.errors import ComputationError, InputError
 from syphsim.report.report import Report
 from syphsim.report.serialise import to_json, write_csv
+from syphsim.report.staging import staging, swap, taking_turns
 from syphsim.version import WRITTEN_BY, __version__
 
 OUTPUTS = Path("outputs")
@@ -41,33 +39,44 @@ def full_data(report: Report, files: Sequence[str] = ()) -> dict[str, Any]:
 
 
 def write_report(report: Report, folder: Path, plots: bool) -> list[Path]:
+    require_folder(folder)
+    with _explained(folder), staging(folder) as stage:
+        names = _write_all(report, stage, plots)
+        with taking_turns(folder):
+            require_replaceable([folder / name for name in names], report.inputs)
+            earlier = _listed_earlier(folder / report.summary)
+            stale = [name for name in earlier if name not in names and not _is_input(folder / name, report.inputs)]
+            swap(stage, names, stale)
+    return [folder / name for name in names]
+
+
+def require_folder(folder: Path) -> None:
+    """That it can be made and written in. This leaves nothing behind, so it can come before any work."""
+    with _explained(folder):
+        nearest = next(path for path in (folder, *folder.absolute().parents) if _exists(path))
+        if not nearest.is_dir():
+            raise InputError(f"'{nearest}' is a file, and results need a folder.", "Give another --out.")
+        tempfile.TemporaryFile(dir=nearest).close()
+
+
+def _exists(path: Path) -> bool:
+    """Any other reason why it cannot be looked at, such as a name that is too long, is raised."""
     try:
-        with _staging(folder) as stage:
-            names = _write_all(report, stage, plots)
-            _require_replaceable([folder / name for name in names], report.inputs)
-            stale = [name for name in _listed_earlier(folder / report.summary) if name not in names]
-            _swap(stage, folder, names, [name for name in stale if not _is_input(folder / name, report.inputs)])
+        path.lstat()
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    return True
+
+
+@contextlib.contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise ComputationError(
             f"cannot write to '{folder}': {(error.strerror or str(error)).lower()}.",
             "Earlier results are as they were. Free some space, close files that are open, or give another --out.",
         ) from None
-    return [folder / name for name in names]
-
-
-@contextlib.contextmanager
-def _staging(folder: Path) -> Iterator[Path]:
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"'{folder}' is a file, and results need a folder.", "Give another --out.")
-    existed = folder.exists()
-    folder.mkdir(parents=True, exist_ok=True)
-    stage = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
-    try:
-        yield stage
-    finally:
-        shutil.rmtree(stage, ignore_errors=True)
-        if not existed and not any(folder.iterdir()):
-            folder.rmdir()
 
 
 def _write_all(report: Report, stage: Path, plots: bool) -> list[str]:
@@ -93,7 +102,7 @@ def _is_input(path: Path, inputs: Sequence[Path]) -> bool:
     return path.exists() and any(file.exists() and path.samefile(file) for file in inputs)
 
 
-def _require_replaceable(targets: list[Path], inputs: Sequence[Path]) -> None:
+def require_replaceable(targets: list[Path], inputs: Sequence[Path]) -> None:
     for target in targets:
         if _is_input(target, inputs):
             raise InputError(f"the results would overwrite their own input, '{target}'.", "Give another --out.")
@@ -113,33 +122,6 @@ def _listed_earlier(summary: Path) -> list[str]:
         return [name for name in listed if re.fullmatch(r"\w+\.(csv|png)", name) and (summary.parent / name).is_file()]
     except (OSError, ValueError, KeyError, TypeError):
         return []
-
-
-def _swap(stage: Path, folder: Path, names: list[str], stale: list[str]) -> None:
-    (stage / "earlier").mkdir()
-    moves = [(folder / name, stage / "earlier" / name) for name in names + stale if os.path.lexists(folder / name)]
-    moves += [(stage / name, folder / name) for name in names]
-    with _uninterrupted():
-        for done, (source, target) in enumerate(moves):
-            try:
-                os.replace(source, target)
-            except OSError:
-                for back, moved in reversed(moves[:done]):
-                    os.replace(moved, back)
-                raise
-
-
-@contextlib.contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """For the instant of the swap, Ctrl-C comes too late."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
 
 
 def copy_examples(folder: Path) -> None:

@@ -84,17 +84,17 @@ def progress_bar() -> Iterator[Progress]:
     bar = progress.Progress(
         *progress.Progress.get_default_columns(), console=Console(stderr=True), transient=True, redirect_stdout=False
     )
-    task, last = bar.add_task("Working"), time.monotonic()
+    task, last, said = bar.add_task("Working"), time.monotonic(), ""
     with ExitStack() as stack:
 
         def update(label: str, done: int, total: int) -> None:
-            nonlocal last
+            nonlocal last, said
             bar.update(task, description=label, completed=done, total=total)
             if sys.stderr.isatty():
                 if not bar.live.is_started and time.monotonic() - last > 1:
                     stack.enter_context(bar)
-            elif time.monotonic() - last > 5:
-                last = time.monotonic()
-                print(f"{label}: {done / max(total, 1):.0%}", file=sys.stderr, flush=True)
+            elif time.monotonic() - last > 5 and (line := f"{label}: {done / max(total, 1):.0%}") != said:
+                last, said = time.monotonic(), line
+                print(line, file=sys.stderr, flush=True)
 
         yield update

@@ -1,4 +1,4 @@
-"""Where chunks of work run: this machine's cores, or a Dask cluster. Results do not depend on which."""
+"""Where chunks of work run: this machine's cores, or a Dask cluster."""
 
 from __future__ import annotations
 
@@ -8,23 +8,32 @@ import os
 import pickle
 import signal
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
-from syphsim.errors import ComputationError, InputError
+from syphsim.errors import ComputationError
+from syphsim.solve import cluster
 
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how much of it is finished, and how much there is."""
 
-COMPILING = "Starting (the first use compiles, once)"
-_PATIENCE = 5.0  # seconds to wait for a scheduler, and for its first worker
-_ABANDONED = 60.0  # seconds that a cluster may be without workers in mid-job
-_PREPARING = threading.Lock()
+Result = TypeVar("Result")
+_PREPARING, _INTERPRETED = threading.Lock(), threading.Lock()
+
+
+@dataclass
+class _Compiler:
+    """What the kernels' compiler is doing in this process. It is at work while `depth` is above 0."""
+
+    depth: int = 0
+    cannot_keep: bool = False
+
+
+COMPILER = _Compiler()
 
 
 def cores() -> int:
@@ -36,10 +45,24 @@ def _prepared(recipe: bytes) -> Callable[[Any], Any]:
     return pickle.loads(recipe)()  # made by `Workers.map` from our own objects, never read from a file
 
 
-def _work(recipe: bytes, chunk: Any) -> Any:
+def work_on(recipe: bytes, chunk: Any, compiled: bool) -> Any:
+    """Only compiled jobs are safe to share between threads, and the others would gain nothing from it."""
     with _PREPARING:
         job = _prepared(recipe)
-    return job(chunk)
+    with nullcontext() if compiled else _INTERPRETED:
+        return job(chunk)
+
+
+def _serve_the_parent() -> None:
+    """A worker process leaves Ctrl-C to its parent, and ends with it however that ends."""
+
+    def follow() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=follow, daemon=True).start()
 
 
 @dataclass(frozen=True)
@@ -62,29 +85,37 @@ class Workers:
         recipe = pickle.dumps(prepare)
         self.report(label, 0, len(chunks))
         with self._pool(len(chunks), compiled) as (submit, wait, ahead):
-            for done, future in enumerate(_in_order((submit(_work, recipe, chunk) for chunk in chunks), ahead)):
-                doing = COMPILING if compiled and not done else label
-                yield wait(future, functools.partial(self.report, doing, done, len(chunks)))
+            for done, future in enumerate(_in_order((submit(recipe, chunk, compiled) for chunk in chunks), ahead)):
+                yield wait(future, functools.partial(self.report, label, done, len(chunks)))
                 self.report(label, done + 1, len(chunks))
+
+    def wait_for(self, work: Callable[[], Result], label: str) -> Result:
+        """For work that may compile. It gets its own thread, as the compiler would swallow Ctrl-C in this one."""
+        pool = futures.ThreadPoolExecutor(1)
+        try:
+            return _await_local(pool.submit(work), functools.partial(self.report, label, 0, 1))
+        finally:
+            pool.shutdown(wait=False)
 
     def report(self, label: str, done: int, total: int) -> None:
         if self.progress:
-            self.progress(label, done, total)
+            self.progress("Compiling the engine" if COMPILER.depth else label, done, total)
 
     @contextmanager
     def _pool(self, chunks: int, compiled: bool) -> Iterator[tuple[Callable[..., Any], Callable[..., Any], int]]:
         if self.scheduler:
-            with _cluster(self.scheduler) as client:
+            with cluster.connected(self.scheduler) as client:
                 ahead = 16 + 4 * sum(client.nthreads().values())
-                yield functools.partial(client.submit, pure=False), functools.partial(_await_remote, client), ahead
+                submit = functools.partial(client.submit, cluster.checked_work(), pure=False)
+                yield submit, functools.partial(cluster.result_of, client), ahead
             return
         count = max(1, min(self.count or cores(), chunks))
         pool: futures.Executor = futures.ThreadPoolExecutor(count if compiled else 1)
         if not compiled and self.processes and count > 1 and chunks >= 32:
-            context, quiet = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-            pool = futures.ProcessPoolExecutor(min(count, cores()), context, signal.signal, quiet)
+            context = multiprocessing.get_context("spawn")
+            pool = futures.ProcessPoolExecutor(min(count, cores()), context, _serve_the_parent)
         try:
-            yield pool.submit, _await_local, 4 * count
+            yield lambda *task: pool.submit(work_on, *task), _await_local, 4 * count
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 
@@ -106,42 +137,3 @@ def _await_local(future: futures.Future[Any], waiting: Callable[[], None]) -> An
         return future.result()
     except futures.BrokenExecutor:
         raise ComputationError("a worker process died.", "It may have run out of memory. Try --workers 1.") from None
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Any]:
-    try:
-        import distributed
-    except ImportError:
-        remedy = 'Install the extra, from the project folder: pip install ".[cluster]". Or leave --scheduler out.'
-        raise InputError("--scheduler needs Dask, which is not installed.", remedy) from None
-    try:
-        client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        remedy = "Start one with `dask scheduler`, and give the address that it prints, such as tcp://127.0.0.1:8786."
-        raise InputError(f"no Dask scheduler answers at {address} ({error}).", remedy) from None
-    try:
-        try:
-            client.wait_for_workers(1, timeout=_PATIENCE)
-        except TimeoutError:
-            raise InputError(f"the scheduler at {address} has no workers.", f"Run `dask worker {address}`.") from None
-        yield client
-    finally:
-        client.close()
-
-
-def _await_remote(client: Any, future: Any, waiting: Callable[[], None]) -> Any:
-    import distributed
-
-    staffed = time.monotonic()
-    while time.monotonic() - staffed < _ABANDONED:
-        try:
-            try:
-                return future.result(timeout=2)
-            except TimeoutError:
-                waiting()
-                staffed = time.monotonic() if client.nthreads() else staffed
-        except (distributed.KilledWorker, futures.CancelledError, OSError, ImportError) as error:
-            remedy = "Check that the scheduler is up, and that every worker has this version of syphsim."
-            raise ComputationError(f"the cluster could not finish the job ({error}).", remedy) from None
-    raise ComputationError("the cluster has lost all its workers.", "Start some, and run the command again.")

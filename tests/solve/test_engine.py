@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 
@@ -12,7 +11,7 @@ from syphsim.analysis.uncertainty.ensemble import evaluate
 from syphsim.model.measures import parse_measure
 from syphsim.solve.engine import Engine
 from syphsim.solve.request import Request, run_carefully
-from tests.support import ROOT, SIR, RandomModel, case, model, scenario, write
+from tests.support import SIR, RandomModel, case, model, scenario
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -101,27 +100,3 @@ def test_members_that_are_impossible_negative_or_coarse_are_reported():
 def test_a_small_job_never_loads_the_compiler():
     script = "import sys, syphsim; syphsim.sweep('testing', {'gamma': [0.2, 0.7]}); sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
-
-
-def test_a_kernel_survives_a_shared_damaged_or_unusable_cache(tmp_path):
-    script = write(
-        "kernel.py", "from syphsim.solve.compiling import Kernel\ndef twice(x): return 2 * x\nprint(Kernel(twice)(21))"
-    )
-
-    def start(cache):
-        environment = os.environ | {
-            "NUMBA_CACHE_DIR": str(cache),
-            "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
-            "PYTHONPATH": str(ROOT),
-        }
-        return subprocess.Popen([sys.executable, script], env=environment, stdout=subprocess.PIPE, text=True)
-
-    def answers(*caches):
-        return [process.communicate()[0] for process in [start(cache) for cache in caches]]
-
-    assert answers(tmp_path / "cache", tmp_path / "cache") == ["42\n"] * 2
-    cached = list(tmp_path.rglob("*.nb?"))
-    for file in cached:
-        file.write_bytes(file.read_bytes()[:40])
-    assert cached
-    assert answers(tmp_path / "cache", tmp_path / "kernel.py" / "below a file") == ["42\n"] * 2

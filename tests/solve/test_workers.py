@@ -1,4 +1,6 @@
 import contextlib
+import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -9,8 +11,9 @@ import numpy as np
 import pytest
 
 import syphsim
-from syphsim import InputError, Workers
-from tests.support import SIR, model, scenario, write
+from syphsim import ComputationError, InputError, Workers
+from syphsim.solve import cluster
+from tests.support import ROOT, SIR, model, scenario, write
 
 
 def _samples(workers):
@@ -21,13 +24,14 @@ def test_one_seed_gives_the_same_numbers_on_any_number_of_workers():
     assert _samples(Workers(1)).equals(_samples(Workers(3)))
 
 
-def test_stiff_members_give_the_same_numbers_in_other_processes():
+def _careful(workers, count):
     loaded = model(["A -> B: k*A"], {"A": 1, "B": 0}, (), {"k": 1}, "1/k")  # a varied horizon needs careful runs
-    here, there = (
-        syphsim.sweep(loaded, {"k": np.linspace(1, 2, 260)}, measures=["final:A"], curves=False, workers=workers).table
-        for workers in (Workers(1), Workers(2, processes=True))
-    )
-    assert here.equals(there)
+    values = {"k": np.linspace(1, 2, count)}
+    return syphsim.sweep(loaded, values, measures=["final:A"], curves=False, workers=workers).table
+
+
+def test_stiff_members_give_the_same_numbers_in_other_processes():
+    assert _careful(Workers(1), 260).equals(_careful(Workers(2, processes=True), 260))
 
 
 def _free_port():
@@ -37,8 +41,8 @@ def _free_port():
 
 
 @contextlib.contextmanager
-def _process(*words):
-    process = subprocess.Popen([sys.executable, "-m", *words], stderr=subprocess.DEVNULL)
+def _process(*words, folder=None):
+    process = subprocess.Popen([sys.executable, "-m", *words], cwd=folder, stderr=subprocess.DEVNULL)
     try:
         yield process
     finally:
@@ -46,14 +50,14 @@ def _process(*words):
         process.wait()
 
 
-def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed():
+def test_a_cluster_through_a_killed_worker_another_version_and_a_dead_scheduler(caplog):
     distributed = pytest.importorskip("distributed")
     port, quiet = str(_free_port()), ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     address, expected, killed = f"tcp://127.0.0.1:{port}", _samples(Workers(1)), []
-    worker = ("distributed.cli.dask_worker", address, "--no-nanny", "--nthreads", "1", "--local-directory", ".", *quiet)
+    worker = ("distributed.cli.dask_worker", address, "--no-nanny", "--nthreads", "2", "--local-directory", ".", *quiet)
     with (
-        _process("distributed.cli.dask_scheduler", "--port", port, *quiet),
-        _process(*worker),
+        _process("distributed.cli.dask_scheduler", "--port", port, *quiet) as scheduler,
+        _process(*worker) as survivor,
         _process(*worker) as victim,
     ):
         with distributed.Client(address, timeout=60) as client:
@@ -69,12 +73,34 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed():
         assert syphsim.run(chance, workers=Workers(scheduler=address)).stochastic.runs.equals(
             syphsim.run(chance).stochastic.runs
         )
-    assert len(killed) == 1
+        assert len(killed) == 1
+        assert _careful(Workers(scheduler=address), 24).equals(_careful(Workers(1), 24))
+
+        other = shutil.copytree(ROOT / "syphsim", "other/syphsim", ignore=shutil.ignore_patterns("__pycache__"))
+        write(f"{other}/version.py", "__version__ = '1.0.0'")
+        survivor.kill()
+        with _process(*worker, folder="other"):
+            with distributed.Client(address, timeout=60) as client:
+                while survivor.poll() is None or set(client.run(os.getcwd).values()) != {os.path.abspath("other")}:
+                    time.sleep(0.2)
+            with pytest.raises(ComputationError, match=r"worker at tcp.* has syphsim 1\.0\.0"):
+                _samples(Workers(scheduler=address))
+            caplog.clear()
+            with pytest.raises(ComputationError, match="stopped answering"):
+                _kill_once_connected(address, scheduler)
+            assert not caplog.records
+
+
+def _kill_once_connected(address, scheduler):
+    with cluster.connected(address) as client:
+        future = client.submit(time.sleep, 60)
+        scheduler.kill()
+        cluster.result_of(client, future, lambda: None)
 
 
 def test_an_unreachable_scheduler_is_an_input_error(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("syphsim.solve.workers._PATIENCE", 0.5)
+    monkeypatch.setattr("syphsim.solve.cluster._PATIENCE", 0.5)
     with pytest.raises(InputError, match="no Dask scheduler answers"):
         _samples(Workers(scheduler=f"tcp://127.0.0.1:{_free_port()}"))
 

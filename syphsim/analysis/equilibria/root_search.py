@@ -12,6 +12,7 @@ import numpy as np
 
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.arrays import Array, pieces, solve_each
+from syphsim.solve.single.lsoda import one_at_a_time
 
 _ITERATIONS = 60
 _DUST = 1e-15
@@ -49,6 +50,7 @@ def find_roots(steady: Steady, endemic: bool, near: Array | None = None) -> list
     return roots
 
 
+@one_at_a_time()
 def _drift(steady: Steady) -> Array:
     """Where a rough run leads from a heavy outbreak."""
     from scipy.integrate import LSODA

@@ -32,7 +32,7 @@ from syphsim.model.calendar import Calendar
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Distribution, Scenario
 from syphsim.solve.single.integrate import integrate
-from syphsim.solve.workers import COMPILING, Workers
+from syphsim.solve.workers import Workers
 
 
 @dataclass(frozen=True)
@@ -157,8 +157,8 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
         )
     warnings = list(scenario.warnings)
     problem, data, scenario = set_up(scenario, holdout, warnings)
-    workers.report(COMPILING, 0, starts)
-    problem, data, trials = _without_impossible_rows(problem, data, problem.trials(starts, seed), warnings)
+    trials = workers.wait_for(functools.partial(problem.trials, starts, seed), "Starting")
+    problem, data, trials = _without_impossible_rows(problem, data, trials, warnings)
     best, found = problem.search(problem.starts(starts, trials), workers)
     best, scatter, profiler, traces = _profiles(problem, best, found, workers)
     space, criterion, training = problem.space, problem.criterion, ~data.held_out

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,7 +14,6 @@ from syphsim.arrays import Array, pieces
 from syphsim.model.scenario import Scenario
 
 _NUDGE = 1e-5
-_ONE_AT_A_TIME = threading.Lock()  # LSODA keeps global state in older scipy
 
 
 class ManyR0:
@@ -72,8 +70,7 @@ class ManyR0:
         given = dict(zip(self._names, values.tolist(), strict=True))
         if self._invasion.dynamics.relative:
             given = {name: factor * self._scenario.values[name] for name, factor in given.items() if factor != 1}
-        with _ONE_AT_A_TIME:
-            value = Invasion(self._scenario.with_values(given)).r0
+        value = Invasion(self._scenario.with_values(given)).r0
         return math.nan if value is None else value
 
 

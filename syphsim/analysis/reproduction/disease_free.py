@@ -12,6 +12,7 @@ from syphsim.algebra.program import MatrixProgram, Program
 from syphsim.arrays import Array, eigenvalues_each, solve_each, split_space
 from syphsim.errors import ComputationError, listing
 from syphsim.model.dynamics import Dynamics
+from syphsim.solve.single.lsoda import one_at_a_time
 
 _BALANCED = 1e-12  # net change, as a share of the gross, that is only rounding
 _EVALUATIONS = 20_000
@@ -126,6 +127,7 @@ class DiseaseFree:
             "so there is no disease-free state."
         )
 
+    @one_at_a_time()
     def _run_until_still(self, start: Array, among: list[int]) -> Array:
         from scipy.integrate import LSODA
 

@@ -18,6 +18,7 @@ from syphsim.errors import ComputationError
 from syphsim.model.scenario import Solver
 from syphsim.solve.single.dense import Dense
 from syphsim.solve.single.field import Field
+from syphsim.solve.single.lsoda import one_at_a_time
 from syphsim.solve.single.solution import Stretch
 from syphsim.solve.single.troughs import LIFTED_TOLERANCE, Group, Lift, Lookout
 
@@ -35,6 +36,7 @@ class _Trough(Exception):
     """Some counts grew again from below the tolerance, so the run must be repeated with them lifted."""
 
 
+@one_at_a_time()
 def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> tuple[list[Stretch], str, list[str]]:
     """The stretches between the edges, the method that solved them, and any warning."""
     occupied = state[state > 0]

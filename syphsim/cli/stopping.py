@@ -1,0 +1,54 @@
+"""Ctrl-C and SIGTERM end a command at once, with its workers, whatever it was doing."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import threading
+from types import FrameType
+from typing import NoReturn
+
+INTERRUPTED = 130
+MESSAGE = "\nInterrupted. Earlier results are as they were."
+_GRACE = 1.5  # seconds in which to tidy up
+_received: list[int] = []
+
+
+def listen() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) is not signal.SIG_IGN:  # as it is for a job in the background
+            signal.signal(number, _stop)
+    # Python's own helper process would complain of the locks that a sudden exit leaves for it to free.
+    quiet = "ignore::UserWarning:multiprocessing.resource_tracker"
+    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, [os.environ.get("PYTHONWARNINGS"), quiet]))
+    usual = sys.unraisablehook
+    sys.unraisablehook = lambda lost: None if lost.exc_type is KeyboardInterrupt else usual(lost)
+
+
+def _stop(number: int, _: FrameType | None) -> None:
+    """A library may swallow the exception, as the compiler's callbacks do. Then the timer ends the command."""
+    _received.append(number)
+    timer = threading.Timer(_GRACE, _give_up)
+    timer.daemon = True
+    timer.start()
+    raise KeyboardInterrupt
+
+
+def _give_up() -> None:
+    print(MESSAGE + "\x1b[?25h" * sys.stderr.isatty(), file=sys.stderr)  # a progress bar hides the cursor
+    leave()
+
+
+def was_asked() -> bool:
+    return bool(_received)
+
+
+def leave() -> NoReturn:
+    """A worker inside a compiled kernel cannot be interrupted, and a normal exit would wait for it."""
+    import multiprocessing
+
+    for child in multiprocessing.active_children():
+        child.terminate()
+    sys.stderr.flush()
+    os._exit(128 + _received[0] if _received else INTERRUPTED)
