@@ -2,6 +2,7 @@
 
 Accuracy is the median over members of the worst relative error in the final state, against solve_ivp at 1e-12.
 libroadrunner gets its best settings: the quickest of Adams and BDF, at the loosest tolerance that is as accurate.
+Its integrator is called directly, since `reset` and `simulate` cost more than a small run does.
 """
 
 from collections.abc import Callable
@@ -21,6 +22,7 @@ from syphsim.solve.engine import Engine
 from syphsim.solve.request import Request, run_carefully
 
 CHECKED = 32
+_KEPT: list[object] = []  # a model and its integrator live only as long as their runner
 
 
 def _peer(scenario: Scenario, names: tuple[str, ...]) -> tuple[Callable[[Array], Array], roadrunner.Integrator]:
@@ -37,18 +39,25 @@ def _peer(scenario: Scenario, names: tuple[str, ...]) -> tuple[Callable[[Array],
     antimony.clearPreviousLoads()
     antimony.loadAntimonyString("\n".join(lines))
     runner = roadrunner.RoadRunner(antimony.getSBMLString(antimony.getMainModuleName()))
-    runner.timeCourseSelections = [f"v_{name}" for name in model.compartments]
+    compiled, integrator = runner.model, runner.integrator
+    order = [compiled.getFloatingSpeciesIds().index(f"v_{name}") for name in model.compartments]
+    first = compiled.getFloatingSpeciesAmounts().copy()
     indices = np.array([runner.model.getGlobalParameterIds().index(f"v_{name}") for name in names], np.int32)
+
+    horizon = scenario.horizon
 
     def run(values: Array) -> Array:
         finals = []
         for column in np.ascontiguousarray(values.T):
-            runner.reset()
-            runner.model.setGlobalParameterValues(indices, column)
-            finals.append(np.array(runner.simulate(0, scenario.horizon, 2))[-1])
-        return np.array(finals).T
+            compiled.setGlobalParameterValues(indices, column)
+            compiled.setFloatingSpeciesAmounts(first)
+            integrator.restart(0.0)
+            integrator.integrate(0.0, horizon)
+            finals.append(compiled.getFloatingSpeciesAmounts())
+        return np.array(finals).T[order]
 
-    return run, runner.integrator
+    _KEPT.append(runner)
+    return run, integrator
 
 
 def compare(scenario: Scenario, members: int, least: float) -> float:

@@ -1,7 +1,7 @@
-"""China's fit: the whole command against a run, and its search against least_squares over solve_ivp."""
+"""China's fit: the whole command against a run, and its search against least_squares over odeint."""
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint
 from scipy.optimize import least_squares
 
 import syphsim
@@ -24,8 +24,8 @@ def main() -> None:
     problem, data, _ = set_up(scenario, 0, [])
     starts, p, observed = problem.starts(10, problem.trials(10, 1)), scenario.values, data.values.cumsum()
 
-    def slopes(_: float, state: Array, beta1: float, beta2: float) -> list[float]:
-        s, e, i, r, _ = state
+    def slopes(state: Array, _: float, beta1: float, beta2: float) -> list[float]:
+        s, e, i, r, _ = state.tolist()
         infection = (p["c1"] * beta1 * e + p["c2"] * beta2 * i) * s
         return [
             p["Lambda"] - infection - p["mu"] * s + p["delta"] * r,
@@ -36,9 +36,9 @@ def main() -> None:
         ]
 
     def residuals(point: Array) -> Array:
-        betas, first = tuple(problem.space.values(point[:, None])[:, 0]), [p["S"], p["E"], p["I"], p["R"], 0]
-        solved = solve_ivp(slopes, (0, 10), first, "LSODA", np.arange(1, 11), args=betas, rtol=RTOL, atol=1e-6)
-        return (solved.y[4] - observed) / observed[-1]
+        betas, first = tuple(problem.space.values(point[:, None])[:, 0].tolist()), [p["S"], p["E"], p["I"], p["R"], 0]
+        solved = odeint(slopes, first, np.arange(11.0), args=betas, rtol=RTOL, atol=1e-6)
+        return (solved[1:, 4] - observed) / observed[-1]
 
     def peer() -> float:
         return min(2 * least_squares(residuals, start, bounds=(0, 1), gtol=1e-14).cost for start in starts)
@@ -48,4 +48,4 @@ def main() -> None:
 
     ours, theirs = best_of(search, 5), best_of(peer, 2)
     detail = f"{ours * 1e3:.0f} ms against {theirs * 1e3:.0f} ms, for costs of {search():.6g} and {peer():.6g}"
-    show("search, times least_squares over solve_ivp", theirs / ours, least=20, detail=detail)
+    show("search, times least_squares over odeint", theirs / ours, least=20, detail=detail)

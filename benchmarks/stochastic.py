@@ -1,4 +1,7 @@
-"""Exact runs of an SIR of 10,000 people, against rebop, on one core."""
+"""Exact runs of an SIR of 10,000 people, against rebop, on one core.
+
+rebop's compiled object is called directly, since its wrapper spends most of a small run on building an xarray.
+"""
 
 import numpy as np
 import rebop
@@ -6,6 +9,7 @@ import rebop
 import syphsim
 from benchmarks.measure import best_of, show
 from syphsim.analysis.simulation.stochastic import simulate
+from syphsim.model.dynamics import Dynamics
 
 RUNS, PEOPLE, INFECTED, HORIZON, ROWS = 400, 10_000, 10, 250, 25
 
@@ -20,17 +24,18 @@ def main() -> None:
     scenario = syphsim.load(
         {"model": model, "horizon": HORIZON, "output_step": HORIZON / ROWS, "solver": {"method": "ssa", "runs": RUNS}}
     )
-    ours = (
-        1 / simulate(scenario, syphsim.Workers(1)).events * best_of(lambda: simulate(scenario, syphsim.Workers(1)), 5)
-    )
+    dynamics, one = Dynamics(scenario), syphsim.Workers(1)
+    ours = best_of(lambda: simulate(dynamics, one), 5) / simulate(dynamics, one).events
 
     peer = rebop.Gillespie()
     peer.add_reaction(0.3 / PEOPLE, ["S", "I"], ["I", "I"])
     peer.add_reaction(0.1, ["I"], ["R"])
 
+    peer.gillespie.set_init({"S": PEOPLE - INFECTED, "I": INFECTED})
+
     def events() -> float:
-        runs = [peer.run({"S": PEOPLE - INFECTED, "I": INFECTED}, HORIZON, ROWS, rng=seed) for seed in range(RUNS)]
-        return float(np.sum([PEOPLE - INFECTED - run["S"].values[-1] + run["R"].values[-1] for run in runs]))
+        runs = [peer.gillespie.run(HORIZON, ROWS, params={}, seed=seed)[1] for seed in range(RUNS)]
+        return float(np.sum([PEOPLE - INFECTED - run["S"][-1] + run["R"][-1] for run in runs]))
 
     theirs = best_of(events) / events()
     show(
