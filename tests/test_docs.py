@@ -1,6 +1,8 @@
 """The manual's commands run, and its numbers are those that they give."""
 
+import doctest
 import functools
+import inspect
 import re
 import shlex
 import shutil
@@ -103,3 +105,13 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in [
             re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
         ]
+
+
+@pytest.mark.parametrize("name", [name for name in syphsim.__all__ if inspect.isfunction(getattr(syphsim, name))])
+def test_each_function_explains_its_arguments_and_has_an_example_that_works(name):
+    function, runner = getattr(syphsim, name), doctest.DocTestRunner()
+    assert re.findall(r"^    (\w+): ", inspect.getdoc(function), re.M) == list(inspect.signature(function).parameters)
+    shutil.copytree(ROOT / "scenarios/china", "scenarios/china")
+    (example,) = doctest.DocTestFinder().find(function, globs={"syphsim": syphsim})
+    failed, tried = runner.run(example)
+    assert (failed, tried > 0, "Returns:" in function.__doc__) == (0, True, True)

@@ -26,7 +26,9 @@ def command(
     """List the built-in models, or show and draw any one."""
     from syphsim.report.commands import models
 
-    style = "net" if net else "flows" if draw or out else None
+    style = "flows" if draw or out else None
+    if net:
+        style = "net"
     if name:
         deliver(models.report(syphsim.load(name), style), as_json, out)
     elif style:

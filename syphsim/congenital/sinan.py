@@ -56,7 +56,9 @@ class RecordFile:
             self._drop(self._code("EVO_DIAG_N") == "5", "discarded, not a case")
         else:
             self._drop(self._code("CS_GESTANT").isin(["5", "6"]), "not pregnant")
-        years = self._notified() if not by_birth else self._birth_years() if is_congenital else self._due_years()
+        years = self._notified()
+        if by_birth:
+            years = self._birth_years() if is_congenital else self._due_years()
         self._drop(years.isna(), "no usable date")
         self._report["counted"] += len(self._table)
         residence = self._read("ID_MN_RESI", places.place_code)

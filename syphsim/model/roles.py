@@ -21,10 +21,14 @@ def free_parameters(scenario: Scenario) -> list[str]:
     return [name for name in scenario.model.parameters if not scenario.inputs[name].names]
 
 
-def time_parameters(scenario: Scenario) -> set[str]:
+def with_names(scenario: Scenario) -> Dynamics:
+    """With each free parameter left open, so that its part in the model can be read."""
+    return Dynamics(scenario, free_parameters(scenario), interventions=False)
+
+
+def time_parameters(dynamics: Dynamics) -> set[str]:
     """Those that say when something happens: the main term of an edge, and whatever is taken from t."""
-    names = free_parameters(scenario)
-    dynamics = Dynamics(scenario, names, interventions=False)
+    scenario, names = dynamics.scenario, dynamics.varied
     graph, named = dynamics.graph, dict(zip(dynamics.graph.values, names, strict=True))
 
     def main_term(node: int) -> set[str]:
@@ -51,11 +55,10 @@ def time_parameters(scenario: Scenario) -> set[str]:
     return found
 
 
-def constant_parameters(scenario: Scenario) -> set[str]:
+def constant_parameters(dynamics: Dynamics) -> set[str]:
     """Those that hold pi or the like, convert a unit, or set the period of a cycle in t."""
-    names = free_parameters(scenario)
+    scenario, names = dynamics.scenario, dynamics.varied
     found = {name for name in names if _is_constant(name, scenario.values[name])}
-    dynamics = Dynamics(scenario, names, interventions=False)
     graph = dynamics.graph
     used = set(graph.needed(wave_speeds(graph, dynamics.derivatives)))
     return found | {name for name, node in zip(names, graph.values, strict=True) if node in used}

@@ -43,9 +43,9 @@ def assignments(values: Mapping[str, float], most: int = 12) -> str:
     """`S = 9, I = 0.1`. In a large model the zeros are left out."""
     shown = {name: value for name, value in values.items() if value != 0 or len(values) <= most}
     text = ", ".join(f"{name} = {number(value)}".replace(" ", TIE) for name, value in list(shown.items())[:most])
-    rest = (
-        f" and {len(shown) - most} more" if len(shown) > most else " and the rest 0" if len(shown) < len(values) else ""
-    )
+    rest = " and the rest 0" if len(shown) < len(values) else ""
+    if len(shown) > most:
+        rest = f" and {len(shown) - most} more"
     return text + rest if shown else "all 0"
 
 

@@ -28,7 +28,9 @@ _RK4_RTOL = 1e-3  # one RK4 step whose third-order error estimate passes this is
 
 
 def _tableau(stages: list[tuple[float, list[float]]], errors: list[float]) -> Array:
-    return np.array([[*weights, *[0] * (7 - len(weights)), time] for time, weights in [(0, []), *stages, (0, errors)]])
+    """Each stage after the first is its time within the step, and its weights on the earlier stages."""
+    most_stages, rows = 7, [(0, []), *stages, (0, errors)]
+    return np.array([[*weights, *[0] * (most_stages - len(weights)), time] for time, weights in rows])
 
 
 # fmt: off

@@ -41,7 +41,9 @@ class CentreManifold:
 
     @property
     def verdict(self) -> str:
-        return UNSTABLE if self.leading > 0 else STABLE if self.leading_power % 2 else ONE_SIDED
+        if self.leading > 0:
+            return UNSTABLE
+        return STABLE if self.leading_power % 2 else ONE_SIDED
 
     @property
     def explanation(self) -> str:

@@ -44,7 +44,9 @@ def spectrum(steady: Steady, x: Array, values: Array | None = None, healthy: boo
     # Rounding splits a repeated real eigenvalue into a pair, which is no oscillation.
     eigenvalues.imag[np.abs(eigenvalues.imag) < 1e-7 * np.abs(eigenvalues.real)] = 0
     top = eigenvalues.real.max(initial=-np.inf)
-    stability = "unstable" if top > 0 else "critical" if top == 0 else "stable"
+    stability = "stable"
+    if top >= 0:
+        stability = "unstable" if top > 0 else "critical"
     return Spectrum(eigenvalues[np.lexsort((-eigenvalues.imag, -eigenvalues.real))], stability, along.shape[1])
 
 

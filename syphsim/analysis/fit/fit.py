@@ -122,9 +122,17 @@ def _without_impossible_rows(
     return problem, data, (trials[0], trials[1][possible])
 
 
-def _profiles(
-    problem: Problem, best: Optimum, found: list[Optimum], workers: Workers
-) -> tuple[Optimum, Scatter, Profiler, list[Trace]]:
+@dataclass(frozen=True)
+class _Profiled:
+    """The best fit, how the data scatter about it, and a profile for each parameter if that scatter is known."""
+
+    best: Optimum
+    scatter: Scatter
+    profiler: Profiler
+    traces: list[Trace]
+
+
+def _profiles(problem: Problem, best: Optimum, found: list[Optimum], workers: Workers) -> _Profiled:
     """A profile can come upon a better optimum than the search did. Then it all starts again from there."""
     size = len(best.point)
     for last in (False, False, True):
@@ -137,17 +145,19 @@ def _profiles(
         if last or lowest is None or lowest.excess.min() > -1e-3:
             break
         best = problem.settle(lowest.points[:, lowest.excess.argmin()])
-    return best, scatter, profiler, traces
+    return _Profiled(best, scatter, profiler, traces)
 
 
-def _r0_profile(fitted: Scenario, space: Space, profiler: Profiler) -> Trace:
+def _r0_profile(fitted: Scenario, r0: Reproduction, space: Space, profiled: _Profiled) -> Trace | None:
+    if not (profiled.traces and r0.value):
+        return None
     many = ManyR0(fitted, space.names)
 
     def log_r0(points: Array) -> Array:
         with np.errstate(divide="ignore"):
             return np.log(many(space.values(np.maximum(points, 1e-12))))
 
-    return profiler.derived(log_r0)
+    return profiled.profiler.derived(log_r0)
 
 
 def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, workers: Workers) -> FitResult:
@@ -160,25 +170,20 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
     trials = workers.wait_for(functools.partial(problem.trials, starts, seed), "Starting")
     problem, data, trials = _without_impossible_rows(problem, data, trials, warnings)
     best, found = problem.search(problem.starts(starts, trials), workers)
-    best, scatter, profiler, traces = _profiles(problem, best, found, workers)
-    space, criterion, training = problem.space, problem.criterion, ~data.held_out
-    estimates = dict(zip(space.names, space.values(best.point[:, None])[:, 0].tolist(), strict=True))
-    fitted = replace(
-        scenario.with_values(estimates), name=f"{scenario.name}-fitted", fit=None, reference=(), warnings=()
-    )
-    r0 = reproduction(Invasion(fitted))
-    r0_trace = _r0_profile(fitted, space, profiler) if traces and r0.value else None
-    intervals, profiles = _intervals(space, traces, r0_trace)
-    points = _joint_draws(problem, scatter, traces, draws, seed, workers)
-    values = dict(zip(space.names, space.values(points), strict=True))
-    curves = Simulation(problem.scenario, space, data)(np.column_stack([best.point, points]))
-    table = residual_table(scenario, data, curves, new_data_band(data, curves, scatter, seed))
-    agreeing = _agreeing(best, found, scatter, int(training.sum()), len(profiler.jacobian))
+    profiled = _profiles(problem, best, found, workers)
+    estimates, fitted = _at_the_estimates(scenario, problem.space, profiled.best)
+    invasion = Invasion(fitted)
+    r0 = reproduction(invasion)
+    intervals, profiles = _intervals(problem.space, profiled.traces, _r0_profile(fitted, r0, problem.space, profiled))
+    points = _joint_draws(problem, profiled.scatter, profiled.traces, draws, seed, workers)
+    values = dict(zip(problem.space.names, problem.space.values(points), strict=True))
+    curves = Simulation(problem.scenario, problem.space, data)(np.column_stack([profiled.best.point, points]))
+    table = residual_table(scenario, data, curves, new_data_band(data, curves, profiled.scatter, seed))
+    criterion, training = problem.criterion, ~data.held_out
+    agreeing = _agreeing(profiled, found, int(training.sum()))
     warnings += beyond_reach(criterion, curves[training, 0], trials[1])
-    warnings += diagnosis.about_errors(criterion, scatter, len(estimates))
-    warnings += diagnosis.about_parameters(space, best.point, profiler.jacobian, traces)
-    warnings += diagnosis.about_search(len(found), agreeing, problem.simulate.failures)
-    warnings += [*integrate(Dynamics(fitted)).warnings, *r0.warnings]
+    warnings += _diagnosis(problem, profiled, len(found), agreeing)
+    warnings += [*integrate(invasion.for_a_run()).warnings, *r0.warnings]
     return FitResult(
         scenario=scenario,
         fitted=_with_draws(fitted, values),
@@ -192,12 +197,26 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
         profiles=profiles,
         draws=pd.DataFrame(values),
         mape=mape(table["fitted"].to_numpy()[training], table["observed"].to_numpy()[training]),
-        aic=_aic(criterion, curves[training, 0], len(estimates)) if scatter.known else math.nan,
+        aic=_aic(criterion, curves[training, 0], len(estimates)) if profiled.scatter.known else math.nan,
         holdout=score_holdout(data, curves[:, 0]),
         starts=len(found),
         agreeing=agreeing,
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _at_the_estimates(scenario: Scenario, space: Space, best: Optimum) -> tuple[dict[str, float], Scenario]:
+    estimates = dict(zip(space.names, space.values(best.point[:, None])[:, 0].tolist(), strict=True))
+    fitted = scenario.with_values(estimates)
+    return estimates, replace(fitted, name=f"{scenario.name}-fitted", fit=None, reference=(), warnings=())
+
+
+def _diagnosis(problem: Problem, profiled: _Profiled, starts: int, agreeing: int) -> list[str]:
+    return [
+        *diagnosis.about_errors(problem.criterion, profiled.scatter, len(problem.space.names)),
+        *diagnosis.about_parameters(problem.space, profiled.best.point, profiled.profiler.jacobian, profiled.traces),
+        *diagnosis.about_search(starts, agreeing, problem.simulate.failures),
+    ]
 
 
 def _joint_draws(
@@ -217,12 +236,12 @@ def _with_draws(fitted: Scenario, values: dict[str, Array]) -> Scenario:
     return replace(fitted, uncertainty=kept | {name: Distribution("draws", row) for name, row in rounded.items()})
 
 
-def _agreeing(best: Optimum, found: list[Optimum], scatter: Scatter, rows: int, residuals: int) -> int:
+def _agreeing(profiled: _Profiled, found: list[Optimum], rows: int) -> int:
     """How many starts ended as good as the best, to well within what an interval allows."""
+    scatter, residuals = profiled.scatter, len(profiled.profiler.jacobian)
     evenly = (np.arange(residuals) < rows) * rows**-0.5
-    close = best.cost * (1.001 if rows == residuals else 1) + (
-        0.05 * scatter.allowance(evenly) if scatter.known else 1e-10
-    )
+    slack = 0.05 * scatter.allowance(evenly) if scatter.known else 1e-10
+    close = profiled.best.cost * (1.001 if rows == residuals else 1) + slack
     return max(1, sum(optimum.cost <= close for optimum in found))
 
 

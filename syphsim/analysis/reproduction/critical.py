@@ -108,7 +108,11 @@ def critical_values(scenario: Scenario, name: str) -> list[float]:
         if any(name in part.names for item in scenario.interventions for part in item.expressions):
             remedy = f"{name} acts through an intervention, so add `--at end` to put that in force."
         raise NeverOne(f"{name} cannot bring R0 to 1: R0 is {most:.6g} whatever its value.", remedy)
-    side = f"is never below {least:.6g}" if least > 1 else f"is never above {most:.6g}" if most < 1 else "jumps past 1"
+    side = "jumps past 1"
+    if least > 1:
+        side = f"is never below {least:.6g}"
+    elif most < 1:
+        side = f"is never above {most:.6g}"
     cause = f"{name} cannot bring R0 to 1: from {grid[0]:g} to {grid[-1]:g}, R0 {side}."
     raise NeverOne(cause, f"{safe}Try another parameter, or move a second one with --set.")
 

@@ -37,10 +37,15 @@ class Invasion:
     """Before any intervention, unless the scenario is held at a time.
 
     `counts` is the model as it was written. `dynamics` is the same, or its `shares` where it has no fixed size.
+    A scenario with no interventions has the same `Dynamics` here as for a run, so one that is `built` is used.
     """
 
-    def __init__(self, scenario: Scenario, varied: Sequence[str] = (), relative: bool = False) -> None:
-        self.counts = self.dynamics = Dynamics(scenario, varied, interventions=False, relative=relative)
+    def __init__(
+        self, scenario: Scenario, varied: Sequence[str] = (), relative: bool = False, built: Dynamics | None = None
+    ) -> None:
+        if built is None or scenario.interventions:
+            built = Dynamics(scenario, varied, interventions=False, relative=relative)
+        self.counts = self.dynamics = built
         self.pathways = Pathways(self.counts)
         self._names = np.array(scenario.model.infected)
         self.put_back: PutBack | None = None
@@ -54,6 +59,10 @@ class Invasion:
         self.shares: Shares | None = None
         if scenario.model.infected and not self._has_a_size():
             self._turn_to_shares()
+
+    def for_a_run(self) -> Dynamics:
+        scenario = self.counts.scenario
+        return Dynamics(scenario) if scenario.interventions or self.counts.varied else self.counts
 
     def _has_a_size(self) -> bool:
         core = self.healthy.core

@@ -82,7 +82,9 @@ class _Split:
         if op in (Op.MUL, Op.GATE):
             if a0 == ZERO and b0 == ZERO:
                 return [(a, b) if (own in graph.states_used([a])) == carries else (b, a)], True
-            return [(b, a)] if b0 == ZERO else [(a, b)] if a0 == ZERO else [(a, b), (b, a0)], False
+            if b0 == ZERO:
+                return [(b, a)], False
+            return [(a, b)] if a0 == ZERO else [(a, b), (b, a0)], False
         if op is Op.DIV and (a0 == ZERO or b not in self._healthy):
             return [(a, graph.apply(Op.INVERSE, b))], False
         if op is Op.POW and a0 == ZERO:

@@ -15,7 +15,6 @@ from syphsim.analysis.uncertainty import sampling
 from syphsim.analysis.uncertainty.bands import curves, every_measure
 from syphsim.analysis.uncertainty.ensemble import evaluate
 from syphsim.arrays import Array
-from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import R0, R0_END, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.solve.workers import Workers
@@ -48,6 +47,7 @@ class ArmRun:
     ) -> None:
         scenario: Scenario = invasion.dynamics.scenario
         self._scenario, self._drawn, self._workers = scenario, drawn, workers
+        self._dynamics = invasion.for_a_run()
         self._before, later = reproduction(invasion), invasion_at_end(invasion)
         self._after = reproduction_at_end(self._before, later) if later else self._before
         defined = [measure for measure, r0 in ((R0, self._before), (R0_END, self._after)) if r0.value is not None]
@@ -64,7 +64,7 @@ class ArmRun:
 
     def deterministic(self) -> Results:
         scenario, sample = self._scenario, self._sample
-        results = self._results(deterministic_course(Dynamics(scenario)))
+        results = self._results(deterministic_course(self._dynamics))
         if sample is None:
             return results
         ensemble = evaluate(scenario, self._names, sample, self._wanted, self._workers)
@@ -78,8 +78,8 @@ class ArmRun:
     def stochastic(self) -> Results:
         from syphsim.analysis.simulation.stochastic import simulate
 
-        runs = simulate(self._scenario, self._workers, self._sample)
-        results = self._results(mean_course(Dynamics(self._scenario), runs.levels, runs.firings, runs.peaks))
+        runs = simulate(self._dynamics, self._workers, self._sample)
+        results = self._results(mean_course(self._dynamics, runs.levels, runs.firings, runs.peaks))
         draws = {key: runs.by_run[key] for key in results.measures if key in runs.by_run}
         thresholds = [measure for measure in self._wanted if not measure.needs_run]
         if self._sample is not None and thresholds:

@@ -138,40 +138,54 @@ def compare(scenarios: Sequence[Scenario], measures: Sequence[Sequence[Measure]]
     """`measures` holds, for each scenario, any that were asked for beyond the usual ones."""
     if len(scenarios) < 2:
         raise InputError("a comparison needs two scenarios or more.", "Give the baseline first, then the others.")
-    first, warnings = scenarios[0], [warning for scenario in scenarios for warning in scenario.warnings]
+    warnings = [warning for scenario in scenarios for warning in scenario.warnings]
     warnings += _unlike_spans(scenarios)
     stochastic = _all_stochastic(scenarios, warnings)
     paired = [_paired(scenario, scenarios, stochastic, warnings) for scenario in scenarios]
-    axes = list(dict.fromkeys(axis for scenario in paired for axis in sampling.dimensions(scenario.uncertainty)))
-    uniform = sampling.latin_hypercube(axes, first.solver.runs, first.solver.seed) if axes else {}
-    samples = first.solver.runs if axes or stochastic else 0
-    drawn, invasions = _drawn(scenarios, measures[0]), [Invasion(scenario) for scenario in paired]
-    runs = [
-        ArmRun(invasion, asked, uniform, drawn, workers) for invasion, asked in zip(invasions, measures, strict=True)
-    ]
+    uniform = _shared_draws(paired)
+    samples = scenarios[0].solver.runs if uniform or stochastic else 0
+    drawn = _drawn(scenarios, measures[0])
+    invasions = [Invasion(scenario) for scenario in paired]
+    runs = [ArmRun(each, asked, uniform, drawn, workers) for each, asked in zip(invasions, measures, strict=True)]
     results = [run.stochastic() if stochastic else run.deterministic() for run in runs]
-    arms = [
-        _arm(name, scenario, own, results[0], samples, stochastic)
-        for name, scenario, own in zip(_distinct_names(scenarios), scenarios, results, strict=True)
-    ]
+    arms = _arms(scenarios, results, samples, stochastic)
     warnings += _of_the_arms(arms, results)
+    harmful, headline = _what_to_show(arms, measures[0], drawn, invasions[0])
+    by_medians = _needs_medians(arms, harmful + headline, stochastic, warnings)
+    return Comparison(arms, drawn, headline, samples, tuple(dict.fromkeys(warnings)), harmful, stochastic, by_medians)
+
+
+def _shared_draws(paired: Sequence[Scenario]) -> dict[str, Array]:
+    """Uniform numbers for every uncertain input of any arm."""
+    axes = list(dict.fromkeys(axis for scenario in paired for axis in sampling.dimensions(scenario.uncertainty)))
+    solver = paired[0].solver
+    return sampling.latin_hypercube(axes, solver.runs, solver.seed) if axes else {}
+
+
+def _arms(scenarios: Sequence[Scenario], results: list[Results], samples: int, stochastic: bool) -> list[Arm]:
+    named = zip(_distinct_names(scenarios), scenarios, results, strict=True)
+    return [_arm(name, scenario, own, results[0], samples, stochastic) for name, scenario, own in named]
+
+
+def _what_to_show(
+    arms: list[Arm], asked: Sequence[Measure], drawn: list[str], baseline: Invasion
+) -> tuple[list[str], list[str]]:
+    """The harms, and the measures for the summary, among those that every arm has."""
     shared = [key for key in arms[0].measures if all(key in arm.differences for arm in arms)]
-    harmful = [key for key in harms(invasions[0].pathways) if key in shared]
-    headline = [key for key in map(str, measures[0]) if key in shared] or _usual(
-        arms, shared, harmful, drawn, invasions[0]
-    )
-    outside = [
-        key for key in dict.fromkeys(harmful + headline) if not all(arm.is_within_intervals(key) for arm in arms)
-    ]
+    harmful = [key for key in harms(baseline.pathways) if key in shared]
+    chosen = [key for key in map(str, asked) if key in shared]
+    return harmful, chosen or _usual(arms, shared, harmful, drawn, baseline)
+
+
+def _needs_medians(arms: list[Arm], shown: list[str], stochastic: bool, warnings: list[str]) -> bool:
+    outside = [key for key in dict.fromkeys(shown) if not all(arm.is_within_intervals(key) for arm in arms)]
     if outside:
         plain = "The mean" if stochastic else "At the scenarios' own values, the figure"
         warnings.append(
             f"{plain} for {listing(outside, 3)} is outside its own 95% interval, so the summary shows medians. "
             "The JSON has them under `medians`."
         )
-    return Comparison(
-        arms, drawn, headline, samples, tuple(dict.fromkeys(warnings)), harmful, stochastic, bool(outside)
-    )
+    return bool(outside)
 
 
 def _unlike_spans(scenarios: Sequence[Scenario]) -> list[str]:

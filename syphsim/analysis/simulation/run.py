@@ -134,20 +134,15 @@ def _band_columns(bands: dict[str, Array]) -> dict[str, Array]:
 def run_scenario(scenario: Scenario, workers: Workers) -> RunResult:
     dynamics = Dynamics(scenario)
     course, stochastic = _course(dynamics, workers)
-    states = np.array([course.levels[name] for name in dynamics.names])
+    invasion = Invasion(scenario, built=dynamics)
     # Means of stochastic runs start from rounded and drawn counts, so they cannot check a total.
-    checked = None if stochastic else states
-    invasion = Invasion(scenario)
-    before, at_end = outlook(invasion, checked), None
-    if later := invasion_at_end(invasion):
-        at_end = outlook(later, checked, reproduction_at_end(before.reproduction, later))
+    before, at_end = _outlooks(invasion, None if stochastic else course)
     rt, rt_curve = _rt(dynamics, course, before.reproduction.has_rt)
-    bands = None
-    if scenario.uncertainty and not stochastic:
-        thresholds = [measure for measure, found in ((R0, before), (R0_END, at_end)) if found and found.r0 is not None]
-        bands = find_bands(scenario, thresholds, workers)
-    warnings = [*scenario.warnings, *course.warnings, *before.reproduction.warnings, *second_infections(invasion)]
-    warnings += bands.warnings if bands else stochastic.warnings if stochastic else ()
+    bands = None if stochastic else _bands(scenario, before, at_end, workers)
+    parts = (scenario, course, before.reproduction)
+    warnings = [*(warning for part in parts for warning in part.warnings), *second_infections(invasion)]
+    if many := bands or stochastic:
+        warnings += many.warnings
     return RunResult(
         scenario=scenario,
         course=course,
@@ -168,8 +163,24 @@ def _course(dynamics: Dynamics, workers: Workers) -> tuple[Course, StochasticRun
         return deterministic_course(dynamics), None
     from syphsim.analysis.simulation.stochastic import simulate
 
-    runs = simulate(dynamics.scenario, workers)
+    runs = simulate(dynamics, workers)
     return mean_course(dynamics, runs.levels, runs.firings, runs.peaks), runs
+
+
+def _outlooks(invasion: Invasion, course: Course | None) -> tuple[Outlook, Outlook | None]:
+    """Before any intervention, and at the end if the values then differ. The `course` checks what is conserved."""
+    states = np.array([course.levels[name] for name in invasion.counts.names]) if course else None
+    before = outlook(invasion, states)
+    if later := invasion_at_end(invasion):
+        return before, outlook(later, states, reproduction_at_end(before.reproduction, later))
+    return before, None
+
+
+def _bands(scenario: Scenario, before: Outlook, at_end: Outlook | None, workers: Workers) -> Bands | None:
+    if not scenario.uncertainty:
+        return None
+    thresholds = [measure for measure, found in ((R0, before), (R0_END, at_end)) if found and found.r0 is not None]
+    return find_bands(scenario, thresholds, workers)
 
 
 def _rt(dynamics: Dynamics, course: Course, defined: bool) -> tuple[Array, tuple[Array, Array]]:

@@ -77,10 +77,11 @@ def _rounding(scenario: Scenario) -> list[str]:
     return [f"A stochastic run counts whole people, so it rounds {listing(felt)}."] if felt else []
 
 
-def simulate(scenario: Scenario, workers: Workers, values: Array | None = None) -> StochasticRuns:
+def simulate(dynamics: Dynamics, workers: Workers, values: Array | None = None) -> StochasticRuns:
     """`values` has a column for each run, in place of new draws of the scenario's uncertainty."""
+    scenario = dynamics.scenario
     model, runs, times = scenario.model, scenario.solver.runs, scenario.times
-    dynamics, names = Dynamics(scenario), tuple(scenario.uncertainty)
+    names = tuple(scenario.uncertainty)
     build_net(dynamics)
     warnings = _rounding(scenario)
     levels_each = len(times) * len(model.variables)
@@ -89,7 +90,7 @@ def simulate(scenario: Scenario, workers: Workers, values: Array | None = None) 
             f"{runs:,} runs of {len(times):,} rows are over the limit of {2 * limits.STORED_VALUES:,} numbers.",
             "Use a larger output_step, or fewer runs.",
         )
-    if Dynamics(scenario, names).span_varies:
+    if names and Dynamics(scenario, names).span_varies:
         raise InputError("the start or horizon of stochastic runs cannot be uncertain.", "Give it as a number.")
     events = _expected_events(scenario, dynamics)
     most_events = max(1e8, 20 * events) if scenario.solver.method == "ssa" else 1e8

@@ -49,7 +49,8 @@ class Course:
     def measure(self, measure: Measure, r0: float | None, r0_end: float | None) -> float:
         if not measure.needs_run:
             value = r0_end if measure == R0_END else r0
-            return np.nan if value is None else value ** (2 if measure.kind == "r0_squared" else 1)
+            power = 2 if measure.kind == "r0_squared" else 1
+            return np.nan if value is None else value**power
         if measure.kind == "total":
             return self.totals[measure.target]
         if measure.kind == "final":

@@ -16,7 +16,7 @@ from syphsim.algebra import calculus
 from syphsim.algebra.graph import ONE, STATE, VALUE, ZERO, Graph
 from syphsim.algebra.operations import Op
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.roles import free_parameters
+from syphsim.model.roles import with_names
 
 _MOST_PRODUCTS = 5_000  # a product of sums with more terms than this is left whole
 
@@ -130,7 +130,7 @@ class _Equations:
 
     def __init__(self, dynamics: Dynamics) -> None:
         scenario = dynamics.scenario
-        named = self._named = Dynamics(scenario, free_parameters(scenario), interventions=False)
+        named = self._named = with_names(scenario)
         graph = self._graph = named.graph
         expansion = _Expansion(graph, named.derivatives)
         self._shapes: dict[Shape, dict[int, int]] = defaultdict(dict)

@@ -16,14 +16,15 @@ from syphsim.solve.workers import Workers
 _TRIALS = 6
 
 
-def influential(scenario: Scenario, names: Sequence[str], values: Array, measure: Measure) -> set[str]:
-    """Of the inputs `names`, whose samples are the rows of `values`."""
-    return _by_structure(scenario, names, measure) if measure.needs_run else _by_trial(scenario, names, values, measure)
+def influential(dynamics: Dynamics, values: Array, measure: Measure) -> set[str]:
+    """Of the inputs that it varies, whose samples are the rows of `values`."""
+    if measure.needs_run:
+        return _by_structure(dynamics, measure)
+    return _by_trial(dynamics.scenario, dynamics.varied, values, measure)
 
 
-def _by_structure(scenario: Scenario, names: Sequence[str], measure: Measure) -> set[str]:
-    dynamics = Dynamics(scenario, names)
-    graph = dynamics.graph
+def _by_structure(dynamics: Dynamics, measure: Measure) -> set[str]:
+    scenario, names, graph = dynamics.scenario, dynamics.varied, dynamics.graph
     spans = [graph.build(span, dynamics.base) for span in (scenario.start_expression, scenario.require_horizon())]
     target = dynamics.integrand(measure.target) if measure.kind == "total" else dynamics.scope[measure.target]
     nodes, seen = [target, *spans], set[int]()

@@ -19,8 +19,9 @@ from syphsim.analysis.uncertainty.ensemble import evaluate
 from syphsim.analysis.uncertainty.influence import influential
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, counted, listing
+from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import R0_END, Measure, default_measures
-from syphsim.model.roles import constant_parameters, free_parameters, time_parameters
+from syphsim.model.roles import constant_parameters, free_parameters, time_parameters, with_names
 from syphsim.model.scenario import Distribution, Scenario
 from syphsim.solve.workers import Workers
 
@@ -64,9 +65,9 @@ class SensitivityResult:
 def _held(scenario: Scenario) -> dict[str, str]:
     if scenario.uncertainty:
         return {}
-    reasons = dict.fromkeys(constant_parameters(scenario), "a constant") | dict.fromkeys(
-        time_parameters(scenario), "a time"
-    )
+    dynamics = with_names(scenario)
+    reasons = dict.fromkeys(constant_parameters(dynamics), "a constant")
+    reasons |= dict.fromkeys(time_parameters(dynamics), "a time")
     return {name: reasons[name] for name in scenario.model.parameters if name in reasons}
 
 
@@ -163,7 +164,9 @@ def sensitivity(
         raise InputError(f"'{method}' is not a sensitivity method.", "Use prcc or sobol.")
     warnings, held = list(scenario.warnings), _held(scenario)
     ranges = _ranges(scenario, spread, held, warnings)
-    names, samples = list(ranges), (2000 if method == "prcc" else 2048) if samples is None else samples
+    names = list(ranges)
+    if samples is None:
+        samples = 2000 if method == "prcc" else 2048
     values = sampling.draw(scenario, ranges, _design(method, ranges, samples, seed, warnings))
     measures = _measures(scenario, measures, ranges, warnings)
     ensemble = evaluate(scenario, names, values, measures, workers)
@@ -173,8 +176,9 @@ def sensitivity(
     warnings += counting_doubts(scenario, measures)
     ranks = _ranks(values) if method == "prcc" else None
     tables, drivers, idle = [], {}, {}
+    dynamics = Dynamics(scenario, names)
     for measure in measures:
-        name, acting = str(measure), influential(scenario, names, values, measure)
+        name, acting = str(measure), influential(dynamics, values, measure)
         found = _indices(name, ranges, acting, values, ranks, ensemble.measures[name], warnings)
         tables.append(pd.DataFrame({"measure": name, "parameter": names, **found}))
         drivers[name], idle[name] = _drivers(tables[-1], acting), [item for item in names if item not in acting]

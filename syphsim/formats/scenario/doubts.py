@@ -7,7 +7,7 @@ import itertools
 from syphsim.algebra.calculus import reach
 from syphsim.errors import listing
 from syphsim.formats.scenario import dates
-from syphsim.model.roles import time_parameters
+from syphsim.model.roles import time_parameters, with_names
 from syphsim.model.scenario import Intervention, Scenario
 
 
@@ -57,7 +57,7 @@ def _dates_that_are_no_time(scenario: Scenario) -> list[str]:
     return [
         f"{name} = {inputs[name].text} is read as a date. For a subtraction, put spaces around the signs."
         for name in unsure
-        if not inputs[name].names and name not in time_parameters(scenario)
+        if not inputs[name].names and name not in time_parameters(with_names(scenario))
     ]
 
 

@@ -96,7 +96,9 @@ def _method(fields: dict[str, Node], default: str | None) -> str:
     method = fields["method"].keyword(METHODS, "fit methods") if "method" in fields else default
     if "sd" in fields and method in (None, LEAST_SQUARES):
         return "normal"
-    implied = "negative-binomial" if "dispersion" in fields else "binomial" if "out_of" in fields else LEAST_SQUARES
+    implied = "binomial" if "out_of" in fields else LEAST_SQUARES
+    if "dispersion" in fields:
+        implied = "negative-binomial"
     return method or implied
 
 

@@ -153,7 +153,9 @@ def _solver(node: Node | None, warnings: list[str]) -> Solver:
     numbers = {key: values.positive(fields[key]) for key in ("step", "rtol", "atol") if key in fields}
     if not 1e-13 <= numbers.get("rtol", 1e-6) <= 0.1:
         raise fields["rtol"].fault(f"rtol is {numbers['rtol']:g}.", "It must be from 1e-13 to 0.1.")
-    used = ("rtol", "atol") if method in ADAPTIVE_METHODS else () if method == "ssa" else ("step",)
+    used: tuple[str, ...] = () if method == "ssa" else ("step",)
+    if method in ADAPTIVE_METHODS:
+        used = ("rtol", "atol")
     warnings += [f"The solver's `{key}` has no effect with the method {method}." for key in numbers if key not in used]
     step, rtol, atol = (numbers.get(key) if key in used else None for key in ("step", "rtol", "atol"))
     runs = values.whole(fields["runs"], 1, limits.STOCHASTIC_RUNS) if "runs" in fields else Solver.runs

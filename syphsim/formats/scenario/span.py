@@ -11,7 +11,7 @@ from syphsim.formats.scenario import dates
 from syphsim.formats.scenario.document import Node
 from syphsim.formats.scenario.vocabulary import Vocabulary
 from syphsim.model.calendar import Calendar, unit_named
-from syphsim.model.roles import time_parameters
+from syphsim.model.roles import time_parameters, with_names
 from syphsim.model.scenario import Scenario
 
 
@@ -43,7 +43,7 @@ def check_dates(scenario: Scenario) -> None:
         raise InputError(cause, "Give `start` as a date or a year, such as `start: 2010`.", dated.place)
     for name in scenario.model.parameters:
         written = dates.date_like(scenario.inputs[name].text)
-        if written and name in time_parameters(scenario):
+        if written and name in time_parameters(with_names(scenario)):
             raise dates.unclear(written, scenario.inputs[name].place)
 
 

@@ -93,7 +93,8 @@ def distinct(names: list[str]) -> list[str]:
     counts, seen, found = Counter(names), Counter[str](), []
     for position, name in enumerate(names, 1):
         seen[name] += 1
-        found.append(f"column {position}" if not name else f"{name} ({seen[name]})" if counts[name] > 1 else name)
+        numbered = f"{name} ({seen[name]})" if counts[name] > 1 else name
+        found.append(numbered if name else f"column {position}")
     return found
 
 

@@ -134,7 +134,8 @@ def _is_year(word: str) -> bool:
 
 
 def _full_year(word: str) -> int:
-    return int(word) if len(word) == 4 else int(word) + (2000 if int(word) < 50 else 1900)
+    century = 2000 if int(word) < 50 else 1900
+    return int(word) if len(word) == 4 else century + int(word)
 
 
 @functools.lru_cache(maxsize=10_000)
@@ -203,7 +204,9 @@ def parse_period(text: str, unit: str | None = None, day_first: bool = True) -> 
         )
     if not rest:
         return Period("year", year) if year and set(units) <= {"year"} else None
-    unit = next((name for name in units if name != "year"), unit if unit in _MOST else "month" if year else None)
+    if unit not in _MOST:
+        unit = "month" if year else None
+    unit = next((name for name in units if name != "year"), unit)
     return _part(unit, year, int(rest[0])) if unit and len(rest) == 1 else None
 
 

@@ -73,7 +73,8 @@ def _spacing(times: Array, periods: list[Period]) -> tuple[Array, Array]:
         steps = np.diff([period.date.toordinal() for period in periods]).astype(float)
     elif periods:
         steps = np.maximum(steps.round(), 1)  # a year is no whole number of weeks
-    usual = steps.min() if len(steps) else 1.0 if periods else np.nan
+    alone = 1.0 if periods else np.nan
+    usual = steps.min() if len(steps) else alone
     if not np.abs(steps / usual - (steps / usual).round()).max(initial=0) < 0.02:
         return sizes * np.nan, np.empty(0, int)
     return sizes * usual, np.flatnonzero(steps > 1.5 * usual)

@@ -215,7 +215,9 @@ def _is_their_total(own: Array, rest: list[Array]) -> bool | None:
     if len(rest) < 2 or not own.any():
         return False
     if (own == others).all():
-        return True if _surprise(own) > math.log(1000) else None if own.sum() >= 20 else False
+        if _surprise(own) > math.log(1000):
+            return True
+        return None if own.sum() >= 20 else False
     if len(rest) > 2 and (own >= others).all() and others.sum() > 0.95 * own.sum():
         return True if np.count_nonzero(own) >= 3 else None
     return False

@@ -141,7 +141,8 @@ class Table:
         for position, meaning in enumerate(found):
             if not meaning or (mark and mark not in meaning):
                 row, index = spots[position]
-                form = f" with a decimal {'point' if mark == '.' else 'comma'}" if meaning else ""
+                name = "point" if mark == "." else "comma"
+                form = f" with a decimal {name}" if meaning else ""
                 cause = f"'{shorten(texts[position])}' in the column '{self.columns[index]}' is not a number{form}."
                 raise self.fault(cause, "Correct it, or leave the cell empty if the value is missing.", row)
         by_mark = {each: np.array([meaning.get(each, math.nan) for meaning in found]) for each in _MARKS}

@@ -173,7 +173,9 @@ def read_timeline(table: Table, name: str | None, skip: set[int]) -> Timeline:
 def _row_year(table: Table, row: Row, column: int, above: int | None) -> int:
     """An empty cell continues the year above it, as merged cells do."""
     period = parse_period(row[1][column])
-    year = period.year if period else above if not row[1][column] else None
+    if not row[1][column] and above:
+        return above
+    year = period.year if period else None
     if not year:
         raise table.fault(f"'{shorten(row[1][column])}' is not a year.", "Write it in four digits.", row)
     return year

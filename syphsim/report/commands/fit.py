@@ -10,7 +10,7 @@ from syphsim.analysis.fit.fit import FitResult
 from syphsim.analysis.fit.likelihoods import LARGEST_DISPERSION
 from syphsim.errors import counted
 from syphsim.formats.scenario.writer import resolved
-from syphsim.model.roles import time_parameters
+from syphsim.model.roles import time_parameters, with_names
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands import r0 as reproduction
 from syphsim.report.report import Report, drawn_by
@@ -34,7 +34,7 @@ def _show(page: Page, result: FitResult) -> None:
     )
     page.heading(f"{result.scenario.name}: estimates by {result.method}")
     bounds = result.scenario.fit.bounds if result.scenario.fit else {}
-    times = time_parameters(result.scenario)
+    times = time_parameters(with_names(result.scenario))
     rows = []
     for name, value in result.estimates.items():
         if name in times:

@@ -19,7 +19,9 @@ _MOST_ROWS = 15
 
 
 def _cases(value: float) -> str:
-    return "-" if pd.isna(value) else f"{value:,.0f}" if abs(value) >= 100 or value == round(value) else f"{value:.1f}"
+    if pd.isna(value):
+        return "-"
+    return f"{value:,.0f}" if abs(value) >= 100 or value == round(value) else f"{value:.1f}"
 
 
 def _show(page: Page, result: Forecast) -> None:

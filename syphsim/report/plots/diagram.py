@@ -114,7 +114,8 @@ def _draw_arrow(
         dx, dy = (head - tail) * stretch
         share = 0.42 if dy else 0.5
         spot = tail + share * (head - tail) + 2 * share * (1 - share) * bend * np.array([dy, -dx]) / stretch
-        spot = spot if arrow.source and arrow.target else head - (0, 0.05) if arrow.source else tail + (0, 0.05)
+        if not (arrow.source and arrow.target):
+            spot = head - (0, 0.05) if arrow.source else tail + (0, 0.05)
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
         ax.text(
             *spot, text(arrow.label, 26, 1), ha="center", va="center", fontsize=8, color=colour, bbox=backing, zorder=4
@@ -174,7 +175,9 @@ def figures(scenario: Scenario, style: str) -> Figures:
         if arrow.source and arrow.target:
             reach = spots[arrow.target][0] - spots[arrow.source][0]
             # Longer arrows arch higher, so that they clear shorter ones, and away from the middle row.
-            arch = 0.0 if reach == 1 else 0.3 if abs(reach) < 2 else min(0.1 * abs(reach), 1 / abs(reach))
+            arch = 0.0
+            if reach != 1:
+                arch = 0.3 if abs(reach) < 2 else min(0.1 * abs(reach), 1 / abs(reach))
             above = reach > 0 and spots[arrow.source][1] + spots[arrow.target][1] > 0
             bend = (arch + 0.25 * repeat) * (-1 if above else 1)
         _draw_arrow(ax, arrow, spots, boxes, bend, repeat)

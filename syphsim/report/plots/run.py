@@ -72,7 +72,9 @@ def _compartments(result: RunResult) -> Figure:
         f"{scenario.name}: compartments" + (f" ({left_out} more are in the table)" if left_out else ""),
         size=size,
     )
-    line = "mean" if result.stochastic else "scenario's values" if bands else None
+    line = "scenario's values" if bands else None
+    if result.stochastic:
+        line = "mean"
     for ax, group in zip(axes, groups, strict=True):
         few = len(group) <= len(COLOURS)
         curves = []

@@ -62,7 +62,9 @@ class _Ticks(Formatter):
 
     def format_ticks(self, values: Any) -> list[str]:
         top = max(map(abs, values), default=0)
-        size, suffix = (1e9, "bn") if 1e9 <= top < 1e13 else (1e6, "M") if 1e6 <= top < 1e9 else (1.0, "")
+        size, suffix = 1.0, ""
+        if 1e6 <= top < 1e13:
+            size, suffix = (1e9, "bn") if top >= 1e9 else (1e6, "M")
         form = ",.12g" if self._grouped else ".12g"
         return [f"{value / size:{form}}{suffix}" if abs(value) > 1e-12 * top else "0" for value in values]
 
@@ -73,7 +75,7 @@ class _Ticks(Formatter):
 def panels(
     count: int, title: str, columns: int = 0, size: tuple[float, float] = (4.4, 3.1)
 ) -> tuple[Figure, list[Any]]:
-    columns = columns or (count if count <= 2 else 2 if count == 4 else 3)
+    columns = columns or (2 if count == 4 else min(count, 3))
     rows, size = math.ceil(count / columns), (7.2, 4.2) if count == 1 else size
     figure = Figure(figsize=(size[0] * columns, size[1] * rows + 0.7), layout="constrained")
     figure.suptitle(text(title, int(10 * size[0] * columns)), x=0.01, ha="left", fontweight="bold", fontsize=11)

@@ -25,7 +25,7 @@ from syphsim.solve.compiled.lanes import (
     smaller,
     store,
 )
-from syphsim.solve.compiled.tape import FIRST_STATE_ROW, PHASE_ROW, TIME_ROW
+from syphsim.solve.compiled.tape import AT_EDGES, END, EVERY_STEP, FIRST_STATE_ROW, PHASE_ROW, TIME_ROW, WHEN_WATCHED
 
 # Rows of `track` for each integrated quantity. Its stage slopes come first.
 VALUE, TRIAL, FLOOR, LARGEST, TRACK_ROWS = range(6, 11)
@@ -64,7 +64,7 @@ def _evaluate(plan: Plan, rows: Array, track: Array, now: Any, last_mark: int) -
     for i in range(len(plan.initial)):
         store(rows, FIRST_STATE_ROW + i, load(track, i * TRACK_ROWS + VALUE))
     store(rows, TIME_ROW, now + plan.start)
-    run_lanes(plan.code, plan.marks[1], plan.marks[last_mark], rows)
+    run_lanes(plan.code, plan.marks[AT_EDGES], plan.marks[last_mark], rows)
 
 
 @inlined
@@ -94,7 +94,7 @@ def _stages(plan: Plan, rows: Array, track: Array, now: Any, h: Any) -> None:
     for stage in range(1, len(plan.tableau) - 1):
         _combine(plan, rows, track, h, stage)
         store(rows, TIME_ROW, now + h * plan.tableau[stage, 7] + plan.start)
-        run_lanes(plan.code, plan.marks[2], plan.marks[3], rows)
+        run_lanes(plan.code, plan.marks[EVERY_STEP], plan.marks[WHEN_WATCHED], rows)
 
 
 @inlined
@@ -119,7 +119,7 @@ def _error(plan: Plan, rows: Array, track: Array, h: Any) -> Any:
 @inlined
 def _find_tops(plan: Plan, rows: Array, watch: Array, h: Any) -> Any:
     """Each peak's highest point in the step, on a cubic. Gives the share of the step that ends on a new peak."""
-    run_lanes(plan.code, plan.marks[3], plan.marks[4], rows)
+    run_lanes(plan.code, plan.marks[WHEN_WATCHED], plan.marks[END], rows)
     share = fill(1.0)
     for p in range(len(plan.peaks) // 2):
         base = p * WATCH_ROWS
@@ -220,7 +220,7 @@ def _advance(plan: Plan, rows: Array, track: Array, watch: Array, clock: Array, 
 @inlined
 def _begin(plan: Plan, rows: Array, track: Array, watch: Array, clock: Array) -> Any:
     """Set a block's initial state, and give its absolute tolerance."""
-    run_lanes(plan.code, 0, plan.marks[1], rows)
+    run_lanes(plan.code, 0, plan.marks[AT_EDGES], rows)
     least = fill(math.inf)
     for i in range(len(plan.initial)):
         value = load(rows, plan.initial[i])
@@ -246,7 +246,7 @@ def _stretch(plan: Plan, rows: Array, track: Array, watch: Array, clock: Array, 
     """Restart from the slopes that hold in this stretch, and go to the target."""
     now = load(clock, NOW)
     moving = if_less(now, target, 1.0, 0.0)
-    _evaluate(plan, rows, track, now, 4)
+    _evaluate(plan, rows, track, now, END)
     for i in range(len(plan.slopes)):
         store(track, i * TRACK_ROWS, load(rows, plan.slopes[i]))
     for p in range(len(plan.peaks) // 2):
@@ -307,7 +307,7 @@ def _solve_blocks(
                 if not any_less(plan.times[moment], ends):
                     done = edge + 1
             store(rows, PHASE_ROW, fill(plan.phases[moment]))
-            _evaluate(plan, rows, track, fill(plan.times[moment]), 4)
+            _evaluate(plan, rows, track, fill(plan.times[moment]), END)
             for level in plan.levels:
                 store(results, out, load(rows, level))
                 out += 1

@@ -13,7 +13,7 @@ from syphsim.arrays import Array
 from syphsim.solve.compiled.compiling import Kernel, helper, inlined
 from syphsim.solve.compiled.interpret import run_bounds, run_one
 from syphsim.solve.compiled.net import CHANGES, NEEDS, ROUNDING, Net
-from syphsim.solve.compiled.tape import PHASE_ROW, TIME_ROW
+from syphsim.solve.compiled.tape import EVERY_STEP, PHASE_ROW, TIME_ROW, WHEN_WATCHED
 
 # Entries of `Run.status`.
 NOW, NEXT_ROW, EVENTS_LEFT, BAD_FLOW, WINDOW = range(5)
@@ -45,7 +45,7 @@ def enabled(net: Net, rows: Array, flow: int) -> bool:
 def refresh(net: Net, run: Run, now: float, watch: bool) -> None:
     """Work out every rate, and with `watch` note any new peak."""
     run.rows[TIME_ROW] = now
-    run_one(net.code, net.marks[2], net.marks[3], run.rows)
+    run_one(net.code, net.marks[EVERY_STEP], net.marks[WHEN_WATCHED], run.rows)
     for flow in range(len(run.rates)):
         rate = run.rows[net.rates[flow]] if enabled(net, run.rows, flow) else 0.0
         if not ROUNDING < rate < math.inf:
@@ -67,7 +67,7 @@ def record(net: Net, run: Run) -> None:
     """Write the present state as the next row."""
     row = int(run.status[NEXT_ROW])
     run.rows[TIME_ROW] = run.times[row]
-    run_one(net.code, net.marks[2], net.marks[3], run.rows)
+    run_one(net.code, net.marks[EVERY_STEP], net.marks[WHEN_WATCHED], run.rows)
     for variable in range(len(net.variables)):
         run.levels[row, variable] = run.rows[net.variables[variable]]
     run.status[NEXT_ROW] += 1
@@ -82,7 +82,7 @@ def _ceiling(net: Net, run: Run, now: float, until: float) -> float:
     window, least = min(2 * run.status[WINDOW], until - now), 1e-13 * max(abs(now), abs(until))
     while True:
         low[TIME_ROW], high[TIME_ROW] = now, now + window
-        run_bounds(net.code, net.marks[2], net.marks[3], low, high)
+        run_bounds(net.code, net.marks[EVERY_STEP], net.marks[WHEN_WATCHED], low, high)
         total, worst = 0.0, 0
         for flow in range(len(run.rates)):
             if enabled(net, run.rows, flow):
@@ -137,7 +137,7 @@ def enter(net: Net, run: Run, edge: int) -> float:
     """Start the stretch that begins at this edge, and give its end."""
     begins, ends = run.edges[edge], run.edges[edge + 1]
     run.rows[PHASE_ROW], run.status[WINDOW] = (begins + ends) / 2, ends - begins
-    run_one(net.code, 0, net.marks[2], run.rows)
+    run_one(net.code, 0, net.marks[EVERY_STEP], run.rows)
     refresh(net, run, begins, True)
     return ends
 

@@ -13,7 +13,7 @@ from syphsim.solve.compiled.compiling import Kernel, inlined
 from syphsim.solve.compiled.interpret import run_lanes
 from syphsim.solve.compiled.lanes import WIDTH, add_product, any_less, fill, if_less, larger, load, smaller, store
 from syphsim.solve.compiled.net import CHANGES, NEEDS, ROUNDING, Net
-from syphsim.solve.compiled.tape import PHASE_ROW
+from syphsim.solve.compiled.tape import EVERY_STEP, PHASE_ROW, WHEN_WATCHED
 
 # Rows of `Block.status`.
 NOW, NEXT_ROW, NEXT_TIME, WAIT, PICK, BAD_FLOW, STATUS_ROWS = range(7)
@@ -78,9 +78,9 @@ def _run_block(net: Net, block: Block, randoms: Any, events_left: float) -> None
     for edge in range(len(block.edges) - 1):
         begins, ends = load(block.edges, edge), load(block.edges, edge + 1)
         store(rows, PHASE_ROW, if_less(begins, ends, (begins + ends) * 0.5, load(rows, PHASE_ROW)))
-        run_lanes(net.code, 0, net.marks[2], rows)
+        run_lanes(net.code, 0, net.marks[EVERY_STEP], rows)
         while True:
-            run_lanes(net.code, net.marks[2], net.marks[3], rows)
+            run_lanes(net.code, net.marks[EVERY_STEP], net.marks[WHEN_WATCHED], rows)
             total, now = _rates(net, block), load(status, NOW)
             for variable in range(len(net.variables)):
                 best, level = load(block.peaks, 2 * variable), load(rows, net.variables[variable])

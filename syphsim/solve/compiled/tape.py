@@ -13,6 +13,8 @@ from syphsim.algebra.operations import Op, operation
 from syphsim.arrays import Array
 
 TIME_ROW, PHASE_ROW, FIRST_STATE_ROW = 0, 1, 2
+# Positions in a tape's `marks`: where each section after the first starts, and where the last ends.
+AT_EDGES, EVERY_STEP, WHEN_WATCHED, END = range(1, 5)
 # Three more operations build a running sum: add a product, take one away, or add the second argument alone.
 # A result row other than 0 ends the sum.
 GAIN, LOSS, PLUS = range(len(Op), len(Op) + 3)
@@ -129,7 +131,8 @@ class _Recipes(dict[int, list[Line]]):
             opened = node == root or self._uses[node] == 1
             if op in _SUMS and moving and opened:
                 opposite = graph.apply(Op.NEG, factor)
-                waiting += [(a, opposite)] if op is Op.NEG else [(a, factor), (b, factor if op is Op.ADD else opposite)]
+                of_second = factor if op is Op.ADD else opposite
+                waiting += [(a, opposite)] if op is Op.NEG else [(a, factor), (b, of_second)]
             elif op is Op.MUL and len(moving) == 2 and factor in signs:
                 lines.append((signs[factor], a, b))
             elif op is Op.MUL and len(moving) == 1:

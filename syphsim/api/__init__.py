@@ -1,0 +1,32 @@
+"""The Python API, which the commands also use. `docs/python.md` describes it.
+
+Each function returns a result, and none but `save` prints or writes. An analysis is imported when it is first
+called, so that a command loads only what it needs. Examples that name a file run after `syphsim examples scenarios`.
+"""
+
+from syphsim.api.counts import congenital_evaluate, congenital_forecast, congenital_import, read_series
+from syphsim.api.scenarios import compare, fit, load, models, normal_form, r0, run, save, sensitivity, sweep, threshold
+from syphsim.formats.tables.reading import Reading
+from syphsim.model.scenario import Scenario
+from syphsim.solve.workers import Workers
+
+__all__ = [
+    "Reading",
+    "Scenario",
+    "Workers",
+    "compare",
+    "congenital_evaluate",
+    "congenital_forecast",
+    "congenital_import",
+    "fit",
+    "load",
+    "models",
+    "normal_form",
+    "r0",
+    "read_series",
+    "run",
+    "save",
+    "sensitivity",
+    "sweep",
+    "threshold",
+]

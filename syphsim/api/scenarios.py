@@ -1,0 +1,325 @@
+"""The functions that take a scenario."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from syphsim.algebra.expression import plain
+from syphsim.api.arguments import EVERY_CORE, File, Source, held_at, measures_from, seed_from, with_solver
+from syphsim.formats.scenario import model_file, scenario_file
+from syphsim.formats.scenario.document import document_from
+from syphsim.model.measures import default_measures
+from syphsim.model.scenario import Scenario
+from syphsim.solve.workers import Workers
+
+if TYPE_CHECKING:
+    from syphsim.analysis.bifurcation.normal_form import NormalForm
+    from syphsim.analysis.bifurcation.threshold import ThresholdResult
+    from syphsim.analysis.fit.fit import FitResult
+    from syphsim.analysis.reproduction.r0 import Reproduction
+    from syphsim.analysis.simulation.compare import Comparison
+    from syphsim.analysis.simulation.run import RunResult
+    from syphsim.analysis.uncertainty.sensitivity import SensitivityResult
+    from syphsim.analysis.uncertainty.sweep import SweepResult
+
+
+def models() -> list[str]:
+    """The names of the built-in models.
+
+    Returns:
+        Names that `load` takes.
+
+    Example:
+        >>> "testing" in syphsim.models()
+        True
+    """
+    return model_file.built_in_models()
+
+
+def load(source: Source, values: Mapping[str, str | float] | None = None) -> Scenario:
+    """Read and check a scenario.
+
+    Args:
+        source: A built-in model's name, a scenario or model file, a mapping in that format, or a `Scenario`.
+        values: Parameters or initial conditions to replace, as `--set` does.
+
+    Returns:
+        A frozen scenario, which every other function takes.
+
+    Example:
+        >>> syphsim.load("testing", {"gamma": 0.7}).values["gamma"]
+        0.7
+    """
+    if isinstance(source, Scenario):
+        return scenario_file.overridden(source, values) if values else source
+    if isinstance(source, Mapping):
+        return scenario_file.read_scenario(document_from(source), "scenario", values)
+    if isinstance(source, str):
+        return scenario_file.model_scenario(source, values)
+    return scenario_file.load_scenario(Path(source), values)
+
+
+def run(
+    source: Source,
+    *,
+    solver: str | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+    workers: Workers = EVERY_CORE,
+) -> RunResult:
+    """Integrate a scenario, and find its R0 and equilibria.
+
+    Args:
+        source: Anything that `load` takes.
+        solver: A method such as `rk4` or `ssa`, in place of the scenario's.
+        samples: The number of stochastic runs, or of draws of its uncertainty.
+        seed: In place of the scenario's.
+        workers: Where many runs go.
+
+    Returns:
+        Its `trajectory` and `flows` as tables, with `final`, `peaks`, `totals`, `r0` and `equilibria`.
+
+    Example:
+        >>> result = syphsim.run("testing")
+        >>> round(result.r0, 2), result.trajectory.columns[0]
+        (1.75, 'time')
+    """
+    from syphsim.analysis.simulation.run import run_scenario
+
+    return run_scenario(with_solver(load(source), solver, samples, seed), workers)
+
+
+def r0(source: Source, *, at: str | float | datetime.date | None = None) -> Reproduction:
+    """R0 by the next-generation matrix (van den Driessche and Watmough 2002).
+
+    Args:
+        source: Anything that `load` takes.
+        at: A time, a date, `start` or `end`, whose values are used. Without it, those before any intervention.
+
+    Returns:
+        Its `value`, `matrix`, `formula` and `elasticities`. Where it is not defined, `value` is None, with a `reason`.
+
+    Example:
+        >>> round(syphsim.r0("testing").value, 2)
+        1.75
+    """
+    from syphsim.analysis.reproduction.batch import elasticities
+    from syphsim.analysis.reproduction.invasion import Invasion
+    from syphsim.analysis.reproduction.r0 import invasion_at_end, reproduction, reproduction_at_end
+
+    scenario = held_at(load(source), at)
+    invasion = Invasion(scenario)
+    result = reproduction(invasion)
+    result = replace(result, warnings=scenario.warnings + result.warnings)
+    if scenario.model.infected and (later := invasion_at_end(invasion)):
+        result = replace(result, at_end=reproduction_at_end(result, later))
+    if result.value is None:
+        return result
+    from syphsim.analysis.reproduction.closed_form import r0_formula
+
+    formula = r0_formula(scenario, invasion.state, result.value)
+    return replace(result, formula=formula, elasticities=elasticities(scenario, result.value))
+
+
+def sweep(
+    source: Source,
+    values: Mapping[str, Sequence[float]],
+    *,
+    measures: Sequence[str] = (),
+    curves: bool = True,
+    workers: Workers = EVERY_CORE,
+) -> SweepResult:
+    """Measures at each value of one parameter or initial condition, or over the grid of two.
+
+    Args:
+        source: Anything that `load` takes.
+        values: The values to try, by name.
+        measures: Such as `r0` or `peak:I`. The default is R0 and the infected.
+        curves: Whether to keep trajectories for plots.
+        workers: Where many runs go.
+
+    Returns:
+        A `table` with a row for each run, and the `critical_values` at which R0 is 1.
+
+    Example:
+        >>> table = syphsim.sweep("testing", {"gamma": [0.2, 0.7]}, measures=["r0"], curves=False).table
+        >>> table["r0"].round(2).tolist()
+        [2.8, 1.4]
+    """
+    from syphsim.analysis.uncertainty.sweep import sweep
+
+    scenario = load(source)
+    wanted = measures_from(scenario, measures) or default_measures(scenario.model)
+    return sweep(scenario, {plain(name): grid for name, grid in values.items()}, wanted, workers, curves)
+
+
+def sensitivity(
+    source: Source,
+    *,
+    method: str = "prcc",
+    samples: int | None = None,
+    spread: float | None = None,
+    measures: Sequence[str] = (),
+    seed: int | None = None,
+    workers: Workers = EVERY_CORE,
+) -> SensitivityResult:
+    """Which inputs drive each measure.
+
+    Args:
+        source: Anything that `load` takes.
+        method: `prcc` on a Latin hypercube, or `sobol`.
+        samples: The size of the sample. The default is about 2,000.
+        spread: Varies each parameter by this share of its value. The default is the scenario's `uncertainty`, if any.
+        measures: Such as `r0` or `peak:I`.
+        seed: In place of the scenario's.
+        workers: Where many runs go.
+
+    Returns:
+        The `indices` and `samples` as tables, and the `drivers` of each measure.
+
+    Example:
+        >>> len(syphsim.sensitivity("testing", measures=["r0"], samples=200).samples)
+        200
+    """
+    from syphsim.analysis.uncertainty.sensitivity import sensitivity
+
+    scenario = load(source)
+    wanted = measures_from(scenario, measures)
+    return sensitivity(scenario, method.lower(), samples, spread, wanted, seed_from(seed, scenario), workers)
+
+
+def threshold(source: Source, parameter: str, *, at: str | float | datetime.date | None = None) -> ThresholdResult:
+    """Where a parameter brings R0 to 1, and whether that is enough to end transmission.
+
+    Args:
+        source: Anything that `load` takes.
+        parameter: The name of the one to move.
+        at: A time, a date, `start` or `end`, whose values are used. Without it, those before any intervention.
+
+    Returns:
+        The `critical_value`, the `direction` of the bifurcation, the `elimination_value`, and the `branches`.
+
+    Example:
+        >>> round(syphsim.threshold("testing", "gamma").critical_value, 3)
+        1.1
+    """
+    from syphsim.analysis.bifurcation.threshold import threshold
+
+    return threshold(held_at(load(source), at), plain(parameter))
+
+
+def normal_form(source: Source, *, order: int = 4, critical: str | None = None) -> NormalForm:
+    """Stability at exactly R0 = 1, from the equation on the centre manifold (Carr 1981).
+
+    Args:
+        source: Anything that `load` takes.
+        order: The highest power that is kept.
+        critical: A parameter to move first, so that R0 is 1.
+
+    Returns:
+        The `coefficients` of that equation, its `leading_power`, and the `verdict`.
+
+    Example:
+        >>> syphsim.normal_form("sis").leading_power
+        2
+    """
+    from syphsim.analysis.bifurcation.normal_form import normal_form
+
+    return normal_form(load(source), order, critical and plain(critical))
+
+
+def fit(
+    source: Source,
+    *,
+    holdout: int = 0,
+    starts: int = 10,
+    samples: int = 400,
+    seed: int | None = None,
+    workers: Workers = EVERY_CORE,
+    sum: bool = False,
+    count: str | None = None,
+) -> FitResult:
+    """Estimate what the scenario's `fit` section names, with profile intervals.
+
+    Args:
+        source: Anything that `load` takes.
+        holdout: How many of each series' last points to leave out, and score.
+        starts: Starting points for the search.
+        samples: Joint draws of the estimates, which `fitted` keeps as its uncertainty.
+        seed: In place of the scenario's.
+        workers: Where many runs go.
+        sum: Adds up the rows that share a time, in every series.
+        count: Counts every series as a line list, by this period.
+
+    Returns:
+        The `estimates`, their 95% `intervals`, the `residuals`, and the `fitted` scenario.
+
+    Example:
+        >>> sorted(syphsim.fit("scenarios/china/fit.yaml", starts=2, samples=0).estimates)
+        ['beta1', 'beta2']
+    """
+    from syphsim.analysis.fit.fit import fit
+
+    scenario = load(source)
+    if scenario.fit and (given := {key: value for key, value in (("sum", sum), ("count", count)) if value}):
+        data = tuple(replace(series, reading={**series.reading, **given}) for series in scenario.fit.data)
+        scenario = replace(scenario, fit=replace(scenario.fit, data=data))
+    return fit(scenario, holdout, starts, samples, seed_from(seed, scenario), workers)
+
+
+def compare(
+    sources: Sequence[Source],
+    *,
+    measures: Sequence[str] = (),
+    samples: int | None = None,
+    seed: int | None = None,
+    workers: Workers = EVERY_CORE,
+    solver: str | None = None,
+) -> Comparison:
+    """Scenarios against the first, on shared draws where there is uncertainty.
+
+    Args:
+        sources: The baseline, then the others.
+        measures: Any that are wanted beyond the usual ones.
+        samples: The number of stochastic runs, or of draws.
+        seed: In place of the scenario's.
+        workers: Where many runs go.
+        solver: A method in place of each scenario's.
+
+    Returns:
+        A `table`, and `arms` that each have `measures`, `differences` and what is `averted`.
+
+    Example:
+        >>> more_testing = syphsim.load("testing", {"gamma": 0.7})
+        >>> syphsim.compare(["testing", more_testing]).arms[1].averted["new_infections"] > 0
+        True
+    """
+    from syphsim.analysis.simulation.compare import compare
+
+    scenarios = [with_solver(load(source), solver, samples, seed) for source in sources]
+    return compare(scenarios, [measures_from(scenario, measures) for scenario in scenarios], workers)
+
+
+def save(result: object, folder: File, *, plots: bool = True) -> list[Path]:
+    """Write a result's files, as its command would.
+
+    Args:
+        result: What another of these functions returned.
+        folder: Made if need be. An earlier result of the same kind there is replaced.
+        plots: Whether to draw the PNGs.
+
+    Returns:
+        The paths of the files.
+
+    Example:
+        >>> syphsim.save(syphsim.run("testing"), "outputs/mine", plots=False)[0].name
+        'trajectory.csv'
+    """
+    from syphsim.report.files import write_report
+    from syphsim.report.report import report_for
+
+    return write_report(report_for(result), Path(folder), plots)
