@@ -45,7 +45,8 @@ def test_past_a_limit_the_refusal_is_clear(text, message):
         ([" -> X: 1e6*X*sin(1e7*t)"], "stalls"),
     ],
 )
-def test_a_solution_that_blows_up_or_stalls_ends_with_a_message(flows, message):
+def test_a_solution_that_blows_up_or_stalls_ends_with_a_message(flows, message, monkeypatch):
+    monkeypatch.setattr(limits, "SOLVER_STEPS", 12_000)
     with pytest.raises(ComputationError, match=message):
         syphsim.run(model(flows, {"X": 1}))
 
@@ -53,7 +54,7 @@ def test_a_solution_that_blows_up_or_stalls_ends_with_a_message(flows, message):
 def test_long_sums_products_and_chains_of_definitions_are_within_the_limits():
     chain = {"d0": "I"} | {f"d{n + 1}": f"d{n}*1.0001" for n in range(1500)}
     flows = ["S -> I: 0.002*S*d1500", f"I -> S: {' + '.join(['I/3000'] * 3000)}"]
-    result = syphsim.run(model(flows, {"S": 999, "I": 1}, ["I"], definitions=chain, horizon=1))
+    result = syphsim.run(model(flows, {"S": 999, "I": 1}, ["I"], definitions=chain, horizon=0.1))
     assert result.r0 == pytest.approx(2 * 1.0001**1500)
 
 

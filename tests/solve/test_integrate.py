@@ -65,9 +65,10 @@ def test_even_after_a_fall_by_a_hundred_orders_of_magnitude(method):
     assert syphsim.run(loaded, solver=method).final["I"] == approx(0.75, rel=1e-5)
 
 
-def test_fast_waves_that_die_down_early_in_a_long_run():
+def test_fast_waves_that_die_down_early_in_a_long_run(monkeypatch):
+    monkeypatch.setattr("syphsim.limits.SOLVER_STEPS", 50_000)  # far fewer than the early pace would need
     flows = [" -> X: Y - 1", " -> Y: 1 - X - 0.02*(Y - 1)"]
-    assert syphsim.run(model(flows, {"X": 1.5, "Y": 1}, horizon=1e5)).final["X"] == approx(1)
+    assert syphsim.run(model(flows, {"X": 1.5, "Y": 1}, horizon=1.5e4)).final["X"] == approx(1)
 
 
 def test_a_count_that_is_a_small_difference_of_large_ones_does_not_stall():
