@@ -63,5 +63,5 @@ def test_stored_files_open_and_give_their_stored_results(folder):
         json_of("run", folder / "scenario.yaml", "--no-plots", "--samples", 2),
     )
     for key in ("r0", "final", "totals"):
-        assert now[key] == approx(stored[key], rel=1e-6)
+        assert now[key] == (None if stored[key] is None else approx(stored[key], rel=1e-6))
     assert syphsim.load(folder / "scenario.yaml").uncertainty.keys() == {"beta", "care", "P"}
