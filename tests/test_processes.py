@@ -197,7 +197,8 @@ if sys.argv[1:]:
 
 def test_a_kernel_cache_is_shared_repaired_or_moved(tmp_path):
     script = write("kernel.py", KERNEL)
-    settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "XDG_CACHE_HOME": str(tmp_path / "kernel.py/no")}
+    write("__pycache__", "a file, so that no cache can go beside the script")
     together = [start(script, **settings) for _ in range(2)]
     assert all(process.communicate()[0].strip() in ("Compiling", "loaded") for process in together)
     said = start(script, "all", **settings).communicate()[0].split()
