@@ -43,6 +43,7 @@ def series(content, time=None, value=None, where=None, **reading):
         ("SE,Ano,AL\n12,2018,5\n30,2019,6\n7,2020,8\n", {"value": "AL"}, 2018, [5, 6, 8]),
         ("Ano,SE,Casos\n2019,1,5\n2019,2,6\n2019,3,8\n", {}, 2019, [5, 6, 8]),
         ("Year,Days to treatment,Cases\n2018,4,5\n2019,5,6\n2020,6,8\n", {"value": "Cases"}, 2018, [5, 6, 8]),
+        ("Days to event,N\n1,4\n2,5\n3,6\n", {}, 1, [4, 5, 6]),
         ("Period,Cases\n2018,2015\n2019,1990\n2020,2044\n", {}, 2018, [2015, 1990, 2044]),
         ("Year,Cases\n2020,5\n2021r,6\n2022 p,8\n", {}, 2020, [5, 6, 8]),
         ("Area,2010/11,2011/12,2012/13\nHere,5,6,8\n", {}, 2010.25, [5, 6, 8]),

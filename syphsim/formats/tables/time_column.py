@@ -68,7 +68,8 @@ def _is_steady(values: list[float]) -> bool:
     )
 
 
-def _candidate(table: Table, index: int) -> Candidate | None:
+def _candidate(table: Table, index: int, proof: int = 5) -> Candidate | None:
+    """A column that is named like a measure needs `proof` values at a steady step."""
     name, column = table.names[index], [content[index] for _, content in table.rows[:_SAMPLE]]
     labels = list(dict.fromkeys(label for label in column if label and not is_unknown(label) and not is_total(label)))
     unit = unit_of(name, labels)
@@ -80,7 +81,7 @@ def _candidate(table: Table, index: int) -> Candidate | None:
         return Candidate(index, DATED, "year", named, steady=True)
     numbers = [min(cells.meanings(label).values()) for label in labels if cells.is_number(label)]
     is_numeric = len(numbers) > 0.6 * len(labels)
-    proven = any(period.year for period in periods) or (len(numbers) >= 5 and _is_steady(numbers))
+    proven = any(period.year for period in periods) or (len(numbers) >= proof and _is_steady(numbers))
     if is_numeric and not proven and _A_MEASURE.search(name.replace("_", " ")):
         return None
     ordered = numbers in (sorted(numbers), sorted(numbers, reverse=True))
@@ -131,6 +132,9 @@ def time_like(table: Table, skip: set[int]) -> list[Candidate]:
 def choose(table: Table, skip: set[int]) -> int | None:
     """`skip` holds columns that are known not to be the time."""
     found = time_like(table, skip)
+    if not found:  # with no rival, a shorter run will do
+        others = (_candidate(table, index, proof=2) for index in range(len(table.columns)) if index not in skip)
+        found = [item for item in others if item and item.named and item.steady]
     if not found:
         return 0 if not table.names[0] and 0 not in skip and table.is_numeric(0) else None
     if any(item.named for item in found):
