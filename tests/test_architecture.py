@@ -8,9 +8,9 @@ from syphsim.report.report import report_for
 from tests.support import ROOT
 
 PACKAGE = ROOT / "syphsim"
-LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "analysis", "solve", "formats", "model"]
-LAYERS += ["algebra", "arrays", "errors", "limits", "version"]
-FAMILIES = ["simulation", "fit", "uncertainty", "bifurcation", "equilibria", "reproduction", "structure", "frames"]
+LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "analysis", "solve", "formats"]
+LAYERS += ["structure", "model", "algebra", "arrays", "errors", "limits", "version"]
+FAMILIES = ["simulation", "fit", "uncertainty", "bifurcation", "equilibria", "reproduction", "frames"]
 ONLY_IN = {"matplotlib": "report", "rich": "report", "typer": "cli", "numba": "solve", "llvmlite": "solve"}
 FILES = sorted(PACKAGE.rglob("*.py"))
 

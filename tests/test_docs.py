@@ -48,9 +48,10 @@ def test_the_commands_run_and_print_what_is_shown(page):
     assert ran >= 7
 
 
-def test_the_examples_of_the_formats_run():
-    examples = [body for _, language, body in blocks("docs/formats.md") if language == "yaml"]
-    assert len(examples) == 6
+@pytest.mark.parametrize(("page", "count"), [("formats", 6), ("strata", 1), ("events", 1)])
+def test_the_examples_of_the_formats_run(page, count):
+    examples = [body for _, language, body in blocks(f"docs/{page}.md") if language == "yaml"]
+    assert len(examples) == count
     for body in examples:
         assert json_of("run", write("example.yaml", body), "--check", "--no-plots")["warnings"] == []
 

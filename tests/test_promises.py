@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import typer
+import yaml
 from pytest import approx
 
 import syphsim
@@ -64,4 +65,5 @@ def test_stored_files_open_and_give_their_stored_results(folder):
     )
     for key in ("r0", "final", "totals"):
         assert now[key] == (None if stored[key] is None else approx(stored[key], rel=1e-6))
-    assert syphsim.load(folder / "scenario.yaml").uncertainty.keys() == {"beta", "care", "P"}
+    written = yaml.safe_load((folder / "scenario.yaml").read_text())
+    assert syphsim.load(folder / "scenario.yaml").uncertainty.keys() == written["uncertainty"].keys()

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from syphsim.algebra.graph import ONE, STATE, ZERO, Graph
-from syphsim.algebra.operations import Op, operation, unknown
+from syphsim.algebra.operations import JUMPING, Op, operation, unknown
 
 Item = TypeVar("Item")
 Row = dict[int, int]
@@ -67,7 +67,7 @@ def _chain(graph: Graph, node: int, da: Row, db: Row) -> Row:
     if op is Op.POW:
         by_base = scaled(graph, da, graph.gate(b, apply(Op.POW, a, graph.sub(b, ONE))))
         return combine(graph, Op.ADD, by_base, scaled(graph, db, graph.gate(node, apply(Op.LOG, a))) if db else {})
-    if op is Op.ABOVE:
+    if op in JUMPING:
         return {}
     if smooth := operation(op).smooth:
         return scaled(graph, da, smooth.slope(graph, a, node))
@@ -163,7 +163,7 @@ def _nonzero_when(graph: Graph, node: int) -> tuple[set[int], int]:
         return set(), 1
     if op in (Op.MUL, Op.GATE):
         return {a, b}, len({a, b})
-    if op in (Op.ADD, Op.SUB, Op.MIN, Op.MAX, Op.NEG, Op.ABS, Op.SQRT, Op.SIN):
+    if op in (Op.ADD, Op.SUB, Op.MIN, Op.MAX, Op.NEG, Op.ABS, Op.SQRT, Op.SIN, Op.TANH, Op.FLOOR):
         return {a, b}, 1
     if op is Op.DIV or (op is Op.POW and graph.constants.get(b, 0) > 0):
         return {a}, 1

@@ -1,35 +1,27 @@
-"""The one expression parser: arithmetic text to a postfix program over a short list of operations.
-
-The text is never executed. Only numbers, names and the operations below survive parsing.
-"""
+"""Arithmetic as data: what the user wrote, its postfix code, and where it stands."""
 
 from __future__ import annotations
 
-import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
-from syphsim import limits
-from syphsim.algebra.operations import FUNCTIONS
-from syphsim.errors import InputError, Place, shorten
+from syphsim.algebra.parser import NAME, NO_NAMES, REFERENCE, TIME, Names, Parser, Step
+from syphsim.errors import Place
 
-TIME = "t"
-NAME = re.compile(r"[^\W\d][\w\u0300-\u036f]*")
+__all__ = ["NAME", "TIME"]
 
-_ALLOWED = f"An expression holds arithmetic only: numbers, names, + - * / ^, brackets, and {', '.join(FUNCTIONS)}."
-_TOKEN = re.compile(
-    rf"\s*(?:(?P<number>(?:[0-9]+(?:_[0-9]{{3}})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    rf"|(?P<name>{NAME.pattern})|(?P<symbol>\*\*|[-+*/^(),])|(?P<other>\S))"
-)
+SWITCHES = ("compare", "floor", "ceil", "mod")
+"""The steps whose result can jump."""
 _PASTED = {
     **dict.fromkeys(map(ord, "−–‐‑－"), "-"),
     **dict.fromkeys(map(ord, "×·⋅∙∗•＊"), "*"),
     **dict.fromkeys(map(ord, "÷∕⁄"), "/"),
+    **dict.fromkeys(map(ord, "′’"), "'"),
     **dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u00ad"), ""),
+    **{ord("≤"): "<=", ord("≥"): ">=", ord("≠"): "!="},
     ord("µ"): "μ",  # keyboards have the micro sign, papers the Greek letter
 }
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
@@ -38,13 +30,13 @@ _LOWERED = str.maketrans(_SUPERSCRIPTS, "0123456789-+")
 
 @dataclass(frozen=True)
 class Expression:
-    """Parsed arithmetic. Each step of `code` is an operation and its number, name or argument count.
+    """Parsed arithmetic. `parser.py` lists the steps of `code`.
 
     It is `dated` where the text holds a date, which the code has as a time. `format` is the first that can read it.
     """
 
     text: str
-    code: tuple[tuple[str, Any], ...]
+    code: tuple[Step, ...]
     place: Place | None = field(default=None, compare=False)
     dated: bool = False
     format: int = 1
@@ -54,8 +46,69 @@ class Expression:
         return tuple(dict.fromkeys(argument for step, argument in self.code if step == "name"))
 
 
+@dataclass(frozen=True)
+class Series(Expression):
+    """A value that passes through `knots`, each a time and a value. It is `stepped`, or else goes in straight lines."""
+
+    knots: tuple[tuple[Expression, Expression], ...] = ()
+    stepped: bool = False
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([TIME, *(name for knot in self.knots for part in knot for name in part.names)]))
+
+
+def series(knots: Sequence[tuple[Expression, Expression]], stepped: bool, place: Place | None) -> Series:
+    parts = [part for knot in knots for part in knot]
+    code = [("name", TIME), *(step for part in parts for step in part.code)]
+    code.append(("steps" if stepped else "lines", len(parts) + 1))
+    text = f"a series from {knots[0][0].text} to {knots[-1][0].text}"
+    return Series(text, tuple(code), place, any(part.dated for part in parts), 2, tuple(knots), stepped)
+
+
+def arguments_of(step: Step) -> int:
+    """How many values a step takes off the stack."""
+    kind, argument = step
+    if kind in ("number", "name"):
+        return 0
+    if kind == "compare":
+        return len(argument) + 1
+    return 1 if kind == "over" else int(argument)
+
+
+def starts_of(code: Sequence[Step]) -> list[int]:
+    """For each step, where the code of the value that it gives begins."""
+    starts: list[int] = []
+    stack: list[int] = []
+    for position, step in enumerate(code):
+        taken = arguments_of(step)
+        stack[len(stack) - taken :] = [stack[-taken] if taken else position]
+        starts.append(stack[-1])
+    return starts
+
+
+def operands(code: Sequence[Step]) -> list[tuple[Step, ...]]:
+    """The code of each argument of the last step."""
+    starts, end, found = starts_of(code), len(code) - 1, []
+    while end:
+        found.append(tuple(code[starts[end - 1] : end]))
+        end = starts[end - 1]
+    return found[::-1]
+
+
 def constant(value: float, place: Place | None = None) -> Expression:
     return Expression(repr(float(value)).removesuffix(".0"), (("number", float(value)),), place)
+
+
+def total(parts: Sequence[Expression]) -> Expression:
+    if len(parts) == 1:
+        return parts[0]
+    code = (*(step for part in parts for step in part.code), ("sum", len(parts)))
+    return Expression(" + ".join(part.text for part in parts), code, parts[0].place)
+
+
+def named(name: str, place: Place | None = None) -> Expression:
+    return Expression(name, (("name", name),), place)
 
 
 def compose(template: str, **parts: Expression) -> Expression:
@@ -68,11 +121,11 @@ def substitute(expression: Expression, parts: Mapping[str, Expression]) -> Expre
     used = {name: parts[name] for name in expression.names if name in parts}
     if not used:
         return expression
-    code: list[tuple[str, Any]] = []
+    code: list[Step] = []
     for step, argument in expression.code:
         code += used[argument].code if step == "name" and argument in used else [(step, argument)]
     text = re.sub(
-        rf"(?<![\w.]){NAME.pattern}", lambda m: f"({used[m[0]].text})" if m[0] in used else m[0], expression.text
+        rf"(?<![\w.]){REFERENCE.pattern}", lambda m: f"({used[m[0]].text})" if m[0] in used else m[0], expression.text
     )
     whole = [expression, *used.values()]
     dated, needs = any(part.dated for part in whole), max(part.format for part in whole)
@@ -86,128 +139,7 @@ def plain(text: str) -> str:
     return " ".join(text.split())
 
 
-def parse(text: str, place: Place | None = None) -> Expression:
+def parse(text: str, place: Place | None = None, names: Names = NO_NAMES) -> Expression:
     text = plain(text)
-    return Expression(text, _Parser(text, place).whole(), place)
-
-
-class _Parser:
-    """Recursive descent. Powers bind tighter than a sign and group from the right, as on paper."""
-
-    def __init__(self, text: str, place: Place | None) -> None:
-        self.text, self.place = text, place
-        self.code: list[tuple[str, Any]] = []
-        self.tokens: list[tuple[str, str]] = []
-        self.position = self.depth = 0
-        for match in _TOKEN.finditer(text):
-            kind = str(match.lastgroup)
-            if kind == "other":
-                raise self.fault(f"'{match[kind]}' is not arithmetic", _hint(match[kind]))
-            self.tokens.append((kind, match[kind]))
-            if len(self.tokens) > limits.EXPRESSION_TOKENS:
-                raise self.fault(f"it has over {limits.EXPRESSION_TOKENS:,} parts", "Split it into definitions.")
-        self.tokens.append(("end", ""))
-
-    def fault(self, cause: str, remedy: str = _ALLOWED) -> InputError:
-        return InputError(f"cannot read '{shorten(self.text)}': {cause}.", remedy, self.place)
-
-    def take(self, *symbols: str) -> str:
-        kind, token = self.tokens[self.position]
-        if kind != "symbol" or token not in symbols:
-            return ""
-        self.position += 1
-        return token
-
-    def whole(self) -> tuple[tuple[str, Any], ...]:
-        self.sum()
-        if self.tokens[self.position][0] != "end":
-            raise self.unexpected()
-        return tuple(self.code)
-
-    def unexpected(self) -> InputError:
-        kind, token = self.tokens[self.position]
-        if kind == "end" or token == ")":
-            return self.fault("its brackets do not match", "Give every ( its ).")
-        if token == ",":
-            return self.fault("a comma is out of place", "In a formula, write decimals with a point: 0.5*S.")
-        before = self.tokens[self.position - 1][1]
-        return self.fault(
-            f"an operator is missing between '{shorten(before)}' and '{shorten(token)}'",
-            "Write a product with *, as in 2*beta*S, and leave units out.",
-        )
-
-    def sum(self) -> None:
-        self.product()
-        terms = 1
-        while sign := self.take("+", "-"):
-            self.product()
-            if sign == "-":
-                self.code.append(("neg", 1))
-            terms += 1
-        if terms > 1:
-            self.code.append(("sum", terms))
-
-    def product(self) -> None:
-        self.factor()
-        while symbol := self.take("*", "/"):
-            self.factor()
-            self.code.append(("mul" if symbol == "*" else "div", 2))
-
-    def factor(self) -> None:
-        self.depth += 1
-        if self.depth > limits.EXPRESSION_DEPTH:
-            raise self.fault(f"it nests more than {limits.EXPRESSION_DEPTH} deep", "Split it into definitions.")
-        if sign := self.take("+", "-"):
-            self.factor()
-            if sign == "-":
-                self.code.append(("neg", 1))
-        else:
-            self.atom()
-            if self.take("^", "**"):
-                self.factor()
-                self.code.append(("pow", 2))
-        self.depth -= 1
-
-    def atom(self) -> None:
-        if self.take("("):
-            self.sum()
-            if not self.take(")"):
-                raise self.unexpected()
-            return
-        kind, token = self.tokens[self.position]
-        if kind not in ("number", "name"):
-            raise self.fault(f"a number or name is missing {f'before {token!r}' if token else 'at the end'}")
-        self.position += 1
-        if kind == "number":
-            if math.isinf(float(token)):
-                raise self.fault("the number is too large", "Numbers go up to about 1e308.")
-            self.code.append(("number", float(token)))
-        elif self.take("("):
-            self.call(token)
-        else:
-            self.code.append(("name", token))
-
-    def call(self, written: str) -> None:
-        function = written.lower()
-        if function not in FUNCTIONS:
-            hint = (
-                "The natural logarithm is log(...)." if function == "ln" else f"For a product, write {written}*(...)."
-            )
-            raise self.fault(f"'{shorten(written)}' is not a function", f"{hint} {_ALLOWED}")
-        self.sum()
-        count = 1
-        while self.take(","):
-            self.sum()
-            count += 1
-        if not self.take(")"):
-            raise self.unexpected()
-        if (function in ("min", "max")) != (count > 1):
-            needs = "two or more values" if count == 1 else "one value"
-            raise self.fault(f"{function} takes {needs}", "Commas separate values. Write decimals with a point.")
-        self.code.append((function, count))
-
-
-def _hint(character: str) -> str:
-    if character == "%":
-        return "Write a percentage as a fraction: 0.05 for 5%."
-    return f"Use round brackets. {_ALLOWED}" if character in "[]{}" else _ALLOWED
+    parser = Parser(text, place, names)
+    return Expression(text, parser.whole(), place, format=parser.format)

@@ -5,30 +5,30 @@ A node is an integer, and its arguments always have smaller numbers, so sorted o
 
 from __future__ import annotations
 
-import functools
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from syphsim import limits
+from syphsim.algebra.building import Builder, Switch
 from syphsim.algebra.expression import Expression
-from syphsim.algebra.operations import Op, operation
+from syphsim.algebra.operations import ONE, ZERO, Op, operation
 from syphsim.errors import InputError
 
-# What a node can depend on. PHASE is a time inside the current stretch between intervention edges:
-# it decides which interventions are on, so that a solver step may end exactly on an edge.
-TIME, PHASE, STATE, VALUE = 1, 2, 4, 8
-ZERO, ONE = 0, 1
+__all__ = ["ONE", "ZERO"]
 
+# What a node can depend on. PHASE is a time inside the current stretch between the schedule's edges: it decides what
+# is switched on, so that a solver step may end exactly on an edge. MEMORY is what only an event can change.
+TIME, PHASE, STATE, VALUE, MEMORY = 1, 2, 4, 8, 16
 
 _QUICK: dict[int, Callable[[float, float], float]] = {Op.ADD: operator.add, Op.SUB: operator.sub, Op.MUL: operator.mul}
 
 
 class Graph:
-    """Nodes over the inputs time, phase, `states` (compartments) and `values` (what varies between runs)."""
+    """Nodes over the inputs time, phase, `states` (compartments), `values` (what varies between runs) and `memory`."""
 
-    def __init__(self, states: int = 0, values: int = 0) -> None:
+    def __init__(self, states: int = 0, values: int = 0, memory: int = 0) -> None:
         self.nodes: list[tuple[Op, int, int]] = []
         self.depends: list[int] = []
         self.constants: dict[int, float] = {}
@@ -38,7 +38,8 @@ class Graph:
         self.time, self.phase = self._input(TIME), self._input(PHASE)
         self.states = [self._input(STATE) for _ in range(states)]
         self.values = [self._input(VALUE) for _ in range(values)]
-        self.inputs = [self.time, self.phase, *self.states, *self.values]
+        self.memory = [self._input(PHASE | MEMORY) for _ in range(memory)]
+        self.inputs = [self.time, self.phase, *self.states, *self.values, *self.memory]
 
     def _append(self, node: tuple[Op, int, int], depends: int) -> int:
         if len(self.nodes) >= limits.GRAPH_NODES:
@@ -132,23 +133,8 @@ class Graph:
         half = len(terms) // 2
         return self.add(self._pairwise(terms[:half]), self._pairwise(terms[half:]))
 
-    def build(self, expression: Expression, scope: Mapping[str, int]) -> int:
-        stack: list[int] = []
-        for step, argument in expression.code:
-            if step == "number":
-                stack.append(self.number(argument))
-            elif step == "name":
-                stack.append(scope[argument])
-            else:
-                arguments = stack[-argument:]
-                del stack[-argument:]
-                if step == "sum":
-                    stack.append(self.total(arguments))
-                elif argument == 1:
-                    stack.append(self.apply(Op[step.upper()], arguments[0]))
-                else:
-                    stack.append(functools.reduce(functools.partial(self.apply, Op[step.upper()]), arguments))
-        return stack[0]
+    def build(self, expression: Expression, scope: Mapping[str, int], switch: Switch | None = None) -> int:
+        return Builder(self, switch or self.apply).build(expression, scope)
 
     def needed(self, outputs: Iterable[int]) -> list[int]:
         """Every node that the outputs use, in evaluation order."""

@@ -38,8 +38,17 @@ class Op(IntEnum):
     LOG = 14
     SIN = 15
     COS = 16
-    CONSTANT = 17  # this and the next are leaves, with nothing to work out
-    INPUT = 18
+    TANH = 17
+    LOG10 = 18
+    FLOOR = 19
+    CONSTANT = 20  # this and the next are leaves, with nothing to work out
+    INPUT = 21
+
+
+ZERO, ONE = 0, 1
+"""The nodes of those numbers, in every graph."""
+JUMPING = (Op.ABOVE, Op.FLOOR)
+"""Constant in pieces, so their slope is 0."""
 
 
 class NotSmooth(ComputationError):
@@ -64,7 +73,7 @@ class Operation:
 
     numpy: Callable[[Array, Array], Array]
     python: str
-    function: str | None = None  # its name in a model file, and in sympy if it is smooth
+    function: str | None = None  # its name in sympy
     commutes: bool = False
     smooth: Smooth | None = None
 
@@ -98,6 +107,20 @@ def _taylor_of_wave(quarter_turns: int, at: float, count: int) -> list[float]:
     return [cycle[(k + quarter_turns) % 4] / math.factorial(k) for k in range(count)]
 
 
+def _taylor_of_tanh(at: float, count: int) -> list[float]:
+    """From y' = 1 - y^2, a power at a time."""
+    found = [math.tanh(at)]
+    for k in range(count - 1):
+        square = sum(found[j] * found[k - j] for j in range(k + 1))
+        found.append(((k == 0) - square) / (k + 1))
+    return found
+
+
+_TANH = Smooth(lambda graph, a, own: graph.sub(ONE, graph.mul(own, own)), _taylor_of_tanh)
+_LOG10 = Smooth(
+    lambda graph, a, own: graph.div(graph.number(1 / math.log(10)), a),
+    lambda at, count: [coefficient / math.log(10) for coefficient in _taylor_of_log(at, count)],
+)
 _INVERSE = Smooth(
     lambda graph, a, own: graph.apply(Op.NEG, graph.mul(own, own)), lambda at, count: taylor_of_power(-1.0, at, count)
 )
@@ -126,11 +149,13 @@ OPERATIONS = {
     Op.SQRT: Operation(lambda a, _: np.sqrt(a), "math.sqrt({a})", "sqrt", smooth=_SQRT),
     Op.SIN: Operation(lambda a, _: np.sin(a), "math.sin({a})", "sin", smooth=_SIN),
     Op.COS: Operation(lambda a, _: np.cos(a), "math.cos({a})", "cos", smooth=_COS),
-    Op.MIN: Operation(np.minimum, "min({a}, {b})", "min", commutes=True),
-    Op.MAX: Operation(np.maximum, "max({a}, {b})", "max", commutes=True),
-    Op.ABS: Operation(lambda a, _: np.abs(a), "abs({a})", "abs"),
+    Op.TANH: Operation(lambda a, _: np.tanh(a), "math.tanh({a})", "tanh", smooth=_TANH),
+    Op.LOG10: Operation(lambda a, _: np.log10(a), "math.log10({a})", smooth=_LOG10),
+    Op.FLOOR: Operation(lambda a, _: np.floor(a), "float(math.floor({a}))"),
+    Op.MIN: Operation(np.minimum, "min({a}, {b})", commutes=True),
+    Op.MAX: Operation(np.maximum, "max({a}, {b})", commutes=True),
+    Op.ABS: Operation(lambda a, _: np.abs(a), "abs({a})"),
 }
-FUNCTIONS = tuple(row.function for row in OPERATIONS.values() if row.function)
 
 
 def unknown(op: int, evaluator: str) -> NotImplementedError:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -42,26 +43,32 @@ class Program:
             self._steps.append((operation(kind).numpy, slice(len(row), len(row) + len(nodes)), left, right))
             row.update(zip(nodes, range(len(row), len(row) + len(nodes)), strict=True))
         self._rows = len(row)
+        ends = itertools.accumulate([0, 1, 1, len(graph.states), len(graph.values), len(graph.memory)])
+        self._input_rows = [slice(first, last) for first, last in itertools.pairwise(ends)]
         self._numbers = np.array([graph.constants[node] for node in self._constants])[:, None]
         self._results = np.array([row[node] for node in outputs], dtype=int)
 
     def __call__(
-        self, states: ArrayLike = 0.0, values: ArrayLike = 0.0, time: ArrayLike = 0.0, phase: ArrayLike | None = None
+        self,
+        states: ArrayLike = 0.0,
+        values: ArrayLike = 0.0,
+        time: ArrayLike = 0.0,
+        phase: ArrayLike | None = None,
+        memory: ArrayLike = 0.0,
     ) -> Array:
         """One row for each output. Where an argument has a last axis of points, so has the result."""
-        x, v, t = np.asarray(states, float), np.asarray(values, float), np.asarray(time, float)
-        given = (t, t if phase is None else np.asarray(phase, float), x, v)
-        counts = [part.shape[-1] for part, axes in zip(given, (1, 1, 2, 2), strict=True) if part.ndim == axes]
+        clocks = [np.asarray(part, float) for part in (time, time if phase is None else phase)]
+        vectors = [np.asarray(part, float) for part in (states, values, memory)]
+        counts = [len(part) for part in clocks if part.ndim] + [part.shape[1] for part in vectors if part.ndim == 2]
         count = min(counts) and max(counts) if counts else 1
-        columns = [part.reshape(1, -1) for part in given[:2]]
-        columns += [part if part.ndim == 2 else part.reshape(-1, 1) for part in given[2:]]
-        split, end = 2 + len(self._graph.states), len(self._graph.inputs)
-        targets = (slice(0, 1), slice(1, 2), slice(2, split), slice(split, end))
+        columns = [part.reshape(1, -1) for part in clocks]
+        columns += [part if part.ndim == 2 else part.reshape(-1, 1) for part in vectors]
+        end = len(self._graph.inputs)
         result = np.empty((len(self._results), count))
         with np.errstate(all="ignore"):
             for piece in pieces(count, max(8, _WORKSPACE // self._rows)):
                 work = np.empty((self._rows, piece.stop - piece.start))
-                for target, part in zip(targets, columns, strict=True):
+                for target, part in zip(self._input_rows, columns, strict=True):
                     work[target] = part if part.shape[1] == 1 else part[:, piece]
                 work[end : end + len(self._numbers)] = self._numbers
                 for function, target, left, right in self._steps:
@@ -69,14 +76,16 @@ class Program:
                 result[:, piece] = work.take(self._results, 0)
         return result if counts else result[:, 0]
 
-    def at(self, states: Array, time: float, phase: float, values: Sequence[float] = ()) -> Array:
+    def at(
+        self, states: Array, time: float, phase: float, values: Sequence[float] = (), memory: Sequence[float] = ()
+    ) -> Array:
         """The quick form for one point, for a solver's inner loop."""
         if self._unrolled:
             try:
-                return np.array(self._unrolled(float(time), float(phase), *states.tolist(), *values))
+                return np.array(self._unrolled(float(time), float(phase), *states.tolist(), *values, *memory))
             except (ArithmeticError, ValueError):
                 pass  # numpy gives the infinity or NaN that Python refuses
-        return self(states, values, time, phase)
+        return self(states, values, time, phase, memory)
 
     @cached_property
     def _unrolled(self) -> Callable[..., list[float]] | None:
@@ -103,10 +112,9 @@ class MatrixProgram:
         self._where = np.array([index * columns + column for index, row in enumerate(rows) for column in row], int)
         self._program = Program(graph, self.nodes)
 
-    def __call__(
-        self, states: ArrayLike = 0.0, values: ArrayLike = 0.0, time: ArrayLike = 0.0, phase: ArrayLike | None = None
-    ) -> Array:
-        entries = self._program(states, values, time, phase).T
+    def __call__(self, *point: ArrayLike) -> Array:
+        """At the arguments that a `Program` takes."""
+        entries = self._program(*point).T
         dense = np.zeros((*entries.shape[:-1], self.shape[0] * self.shape[1]))
         dense[..., self._where] = entries
         return dense.reshape(*entries.shape[:-1], *self.shape)

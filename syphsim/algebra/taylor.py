@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from syphsim.algebra.graph import Graph
-from syphsim.algebra.operations import NotSmooth, Op, operation, taylor_of_power, unknown
+from syphsim.algebra.operations import JUMPING, NotSmooth, Op, operation, taylor_of_power, unknown
 from syphsim.arrays import Array
 
 
@@ -75,7 +75,7 @@ class _Expander:
             return self._compose(partial(taylor_of_power, right), a)
         if op is Op.NEG:
             return size(-a)
-        if op is Op.ABOVE:
+        if op in JUMPING:
             return np.zeros_like(a)
         if smooth := operation(op).smooth:
             return self._compose(smooth.taylor, a)

@@ -13,6 +13,7 @@ from syphsim.errors import InputError, choices
 from syphsim.formats.tables.reading import Reading
 from syphsim.model.measures import Measure, parse_measure
 from syphsim.model.scenario import METHODS, Scenario, Solver
+from syphsim.model.totals import require_dimensions, with_splits
 from syphsim.solve.workers import Workers
 
 File = str | os.PathLike[str]
@@ -24,6 +25,12 @@ def measures_from(scenario: Scenario, texts: str | Sequence[str]) -> list[Measur
     return list(
         dict.fromkeys(parse_measure(text, scenario.model) for text in ([texts] if isinstance(texts, str) else texts))
     )
+
+
+def split_by(scenario: Scenario, by: str | Sequence[str]) -> tuple[Scenario, tuple[str, ...]]:
+    """The scenario with each total's parts among its results, and the dimensions in the model's order."""
+    dimensions = require_dimensions(scenario.model, [by] if isinstance(by, str) else by)
+    return replace(scenario, model=with_splits(scenario.model, dimensions)) if dimensions else scenario, dimensions
 
 
 def with_solver(scenario: Scenario, method: str | None, samples: int | None, seed: int | None) -> Scenario:
@@ -48,14 +55,14 @@ def held_at(scenario: Scenario, at: str | float | datetime.date | None) -> Scena
     """The scenario with the values in force at a time: a number, a date, arithmetic, `start` or `end`."""
     if at is None:
         return scenario
+    from syphsim.analysis.reproduction.remembered import as_it_stands
     from syphsim.formats.scenario.span import read_time
-    from syphsim.model.in_force import in_force
 
     word = "" if str(at) in scenario.model.parameters else str(at).strip().lower()
     if word in ("start", "end"):
-        return in_force(scenario, getattr(scenario, word), ending=word == "end")
+        return as_it_stands(scenario, getattr(scenario, word), ending=word == "end")
     time = read_time(scenario, str(at), "--at")
-    held = in_force(scenario, time)
+    held = as_it_stands(scenario, time)
     if scenario.start <= time <= (scenario.end if scenario.horizon_expression else time):
         return held
     end = scenario.when(scenario.end) if scenario.horizon_expression else "any time"

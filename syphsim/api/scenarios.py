@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from syphsim.algebra.expression import plain
-from syphsim.api.arguments import EVERY_CORE, File, Source, held_at, measures_from, seed_from, with_solver
+from syphsim.api.arguments import EVERY_CORE, File, Source, held_at, measures_from, seed_from, split_by, with_solver
 from syphsim.formats.scenario import model_file, scenario_file
 from syphsim.formats.scenario.document import document_from
 from syphsim.model.measures import default_measures
@@ -70,6 +70,7 @@ def run(
     samples: int | None = None,
     seed: int | None = None,
     workers: Workers = EVERY_CORE,
+    by: Sequence[str] = (),
 ) -> RunResult:
     """Integrate a scenario, and find its R0 and equilibria.
 
@@ -79,6 +80,7 @@ def run(
         samples: The number of stochastic runs, or of draws of its uncertainty.
         seed: In place of the scenario's.
         workers: Where many runs go.
+        by: Dimensions along which to split the totals of a model with strata.
 
     Returns:
         Its `trajectory` and `flows` as tables, with `final`, `peaks`, `totals`, `r0` and `equilibria`.
@@ -90,7 +92,8 @@ def run(
     """
     from syphsim.analysis.simulation.run import run_scenario
 
-    return run_scenario(with_solver(load(source), solver, samples, seed), workers)
+    scenario, dimensions = split_by(with_solver(load(source), solver, samples, seed), by)
+    return run_scenario(scenario, workers, dimensions)
 
 
 def r0(source: Source, *, at: str | float | datetime.date | None = None) -> Reproduction:
@@ -154,7 +157,9 @@ def sweep(
 
     scenario = load(source)
     wanted = measures_from(scenario, measures) or default_measures(scenario.model)
-    return sweep(scenario, {plain(name): grid for name, grid in values.items()}, wanted, workers, curves)
+    return sweep(
+        scenario.with_measures(wanted), {plain(name): grid for name, grid in values.items()}, wanted, workers, curves
+    )
 
 
 def sensitivity(
@@ -189,7 +194,9 @@ def sensitivity(
 
     scenario = load(source)
     wanted = measures_from(scenario, measures)
-    return sensitivity(scenario, method.lower(), samples, spread, wanted, seed_from(seed, scenario), workers)
+    return sensitivity(
+        scenario.with_measures(wanted), method.lower(), samples, spread, wanted, seed_from(seed, scenario), workers
+    )
 
 
 def threshold(source: Source, parameter: str, *, at: str | float | datetime.date | None = None) -> ThresholdResult:
@@ -279,6 +286,7 @@ def compare(
     seed: int | None = None,
     workers: Workers = EVERY_CORE,
     solver: str | None = None,
+    by: Sequence[str] = (),
 ) -> Comparison:
     """Scenarios against the first, on shared draws where there is uncertainty.
 
@@ -289,6 +297,7 @@ def compare(
         seed: In place of the scenario's.
         workers: Where many runs go.
         solver: A method in place of each scenario's.
+        by: Dimensions along which to split the measures of a model with strata.
 
     Returns:
         A `table`, and `arms` that each have `measures`, `differences` and what is `averted`.
@@ -300,8 +309,10 @@ def compare(
     """
     from syphsim.analysis.simulation.compare import compare
 
-    scenarios = [with_solver(load(source), solver, samples, seed) for source in sources]
-    return compare(scenarios, [measures_from(scenario, measures) for scenario in scenarios], workers)
+    split = [split_by(with_solver(load(source), solver, samples, seed), by) for source in sources]
+    wanted = [measures_from(scenario, measures) for scenario, _ in split]
+    scenarios = [scenario.with_measures(own) for (scenario, _), own in zip(split, wanted, strict=True)]
+    return compare(scenarios, wanted, workers, split[0][1] if split else ())
 
 
 def save(result: object, folder: File, *, plots: bool = True) -> list[Path]:

@@ -22,6 +22,7 @@ def command(
     values: o.Values = None,
     measures: o.Measures = None,
     solver: o.SolverMethod = None,
+    by: o.By = None,
     as_json: o.Json = False,
     out: o.Out = None,
     no_plots: o.NoPlots = False,
@@ -35,6 +36,6 @@ def command(
     check_out(out)
     with working(workers, scheduler) as pool:
         result = syphsim.compare(
-            scenarios, measures=measures or (), samples=samples, seed=seed, workers=pool, solver=solver
+            scenarios, measures=measures or (), samples=samples, seed=seed, workers=pool, solver=solver, by=by or ()
         )
     deliver(result, as_json, out, no_plots)

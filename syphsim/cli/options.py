@@ -43,6 +43,9 @@ SolverMethod = Annotated[
 At = Annotated[
     str | None, typer.Option(metavar="TIME", help="Use the values in force then: a time, a date, start or end.")
 ]
+By = Annotated[
+    list[str] | None, typer.Option(metavar="DIMENSION", help="Split the totals of a model with strata. Repeatable.")
+]
 Seed = Annotated[
     int | None, typer.Option(metavar="N", help="For the random numbers. Default: 1.", rich_help_panel=_MANY)
 ]

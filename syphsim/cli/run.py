@@ -27,6 +27,7 @@ def command(
     model: o.ModelName = None,
     values: o.Values = None,
     solver: o.SolverMethod = None,
+    by: o.By = None,
     check: Annotated[
         bool, typer.Option("--check", help="Fail if a reference figure with a tolerance is missed.")
     ] = False,
@@ -50,7 +51,7 @@ def command(
     results, missed, used = [], list[str](), set[str]()
     for scenario in scenarios:
         with working(workers, scheduler) as pool:
-            result = syphsim.run(scenario, solver=solver, samples=samples, seed=seed, workers=pool)
+            result = syphsim.run(scenario, solver=solver, samples=samples, seed=seed, workers=pool, by=by or ())
         made = report(result)
         folder = out / slug(made.folder) if out and len(scenarios) > 1 else out or default_folder(made)
         while str(folder).casefold() in used:

@@ -3,29 +3,35 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from syphsim.algebra import calculus
 from syphsim.algebra.expression import TIME as TIME_NAME
 from syphsim.algebra.expression import Expression
-from syphsim.algebra.graph import TIME, VALUE, ZERO, Graph
+from syphsim.algebra.graph import ONE, TIME, VALUE, ZERO, Graph
 from syphsim.algebra.operations import Op
 from syphsim.algebra.program import MatrixProgram, Program
 from syphsim.arrays import Array
-from syphsim.model.interventions import Schedule
+from syphsim.model.events import Jump, build_jump, memory_names, remembered
+from syphsim.model.interventions import NEVER, Interventions, Remembered
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.model import Flow
-from syphsim.model.scenario import Moment, Scenario
+from syphsim.model.scenario import Moment, Scenario, widest_first
+from syphsim.model.schedule import Schedule
 
 
 class Dynamics:
     """The inputs in `varied` stay open as the graph's values. All others are folded in as numbers.
 
-    With `relative`, each value multiplies its input and does not replace it. Without `interventions`,
-    parameters keep their first values, or those of the time at which the scenario is `held`.
+    With `relative`, each value multiplies its input and does not replace it. Without `interventions`, parameters keep
+    their first values, or those of the time at which the scenario is `held`. Only what is neither has events.
+
+    The graph's memory is named by `memory`: what events have set, and then an input for each event's total.
+    Those `pulses` are always 0. They only show how much of an event's move belongs in an integral.
     """
 
     def __init__(
@@ -37,25 +43,27 @@ class Dynamics:
         self.size = len(self.names)
         self.index = {name: position for position, name in enumerate(self.names)}
         self.infected = [self.index[name] for name in model.infected]
+        self._carriers = set(self.infected)
         self.nominal = np.array([1.0 if relative else scenario.values[name] for name in varied])
-        graph = self.graph = Graph(self.size, len(varied))
-        given = dict(zip(varied, graph.values, strict=True))
+        running = interventions and not scenario.held
+        self.memory = [*remembered(model), *model.event_totals] if running else []
+        graph = self.graph = Graph(self.size, len(varied), len(self.memory))
+        self.pulses = dict.fromkeys(model.event_totals, ZERO)
+        self.pulses.update(zip(model.event_totals, graph.memory[2 * len(model.set_by_events) :], strict=False))
+        given = self._given()
         self.base = scenario.resolve(graph, given, relative)
         self.initial = [self.base[name] for name in self.names]
 
-        self.schedule = Schedule(scenario, graph, self.base)
+        standstill = None if interventions or scenario.held else graph.build(scenario.start_expression, self.base)
+        self.schedule = Schedule(scenario, graph, standstill)
         self.scope = {TIME_NAME: graph.time, **dict(zip(self.names, graph.states, strict=True))}
-        for name in scenario.order:
-            if name in model.parameters:
-                self.scope[name] = self.base[name]
-                if scenario.interventions and (interventions or scenario.held):
-                    own = self.base[name] if name in given else graph.build(scenario.inputs[name], self.scope)
-                    self.scope[name] = self.schedule.apply(name, own)
-        if scenario.held:
-            self._hold(scenario.held)
+        self.scope |= {name: self.base[name] for name in model.parameters}
+        self.unscaled: dict[str, int] = {}
+        if standstill is None and scenario.is_scheduled:
+            self._schedule_parameters(given)
+        self.scope |= dict(zip(remembered(model), graph.memory, strict=False))
         for name, expression in model.definitions.items():
             self.scope[name] = self.build(expression)
-
         self.rates = {flow.name: self.build(flow.rate) for flow in model.flows}
         self.changes = {flow.name: self._net_change(flow) for flow in model.flows}
         self.infection_flows = [flow.name for flow in model.flows if self._infects(flow)]
@@ -66,13 +74,58 @@ class Dynamics:
         else:
             self.derivatives = self._summed(self.rates, range(self.size))
             self.new_infections = self._summed(self.infection_flows, self.infected, gains_only=True)
+        self.jumps = [build_jump(self, event) for event in model.events] if running else []
+        if scenario.held:
+            self._hold(scenario.held)
+
+    def _given(self) -> dict[str, int]:
+        """The node for each input that a varied name covers."""
+        scenario, graph, given = self.scenario, self.graph, dict[str, int]()
+        nodes = dict(zip(self.varied, graph.values, strict=True))
+        for name in widest_first(scenario, nodes):
+            if self.relative:
+                members = set(scenario.covered(name))  # one that is written in terms of another follows it already
+                leading = (member for member in members if members.isdisjoint(scenario.inputs[member].names))
+                given |= {member: graph.mul(given.get(member, ONE), nodes[name]) for member in sorted(leading)}
+            else:
+                given |= {m: graph.mul(graph.number(share), nodes[name]) for m, share in scenario.shares(name).items()}
+        return given
+
+    def _schedule_parameters(self, given: Mapping[str, int]) -> None:
+        """Put each parameter's course over time in the scope, after those that it is written in terms of."""
+        scenario, graph = self.scenario, self.graph
+        names = [name for name in scenario.order if name in self.model.parameters]
+
+        def own(name: str, scope: Mapping[str, int]) -> int:
+            written = scenario.inputs[name]
+            if not written.names or (name in given and not self.relative):
+                return self.base[name]
+            node = graph.build(written, scope, self.schedule.switch)
+            return graph.mul(node, given.get(name, ONE))
+
+        untouched = dict(self.scope)
+        for name in names if scenario.series else ():
+            untouched[name] = own(name, untouched)
+        changes = Interventions(scenario, self.schedule, self.base, untouched)
+        known = {**self.base, **dict(zip(self.memory, graph.memory, strict=True))}
+        for name in names:
+            value, since = memory_names(name)
+            event = Remembered(known[value], known[since]) if value in known else None
+            self.unscaled[name] = changes.replaced(name, own(name, self.scope), event)
+            self.scope[name] = changes.scaled(name, self.unscaled[name])
 
     def _hold(self, moment: Moment) -> None:
         graph = self.graph
         time = graph.build(moment.time, self.base)
         phase = graph.sub(time, graph.number(self.scenario.instant)) if moment.ending else time
-        held = graph.substitute(list(self.scope.values()), {graph.time: time, graph.phase: phase})
-        self.scope = dict(zip(self.scope, held, strict=True))
+        tables: list[dict[Any, int]] = [self.scope, self.rates, *self.changes.values()]
+        nodes = [*self.derivatives, *self.new_infections, *(node for table in tables for node in table.values())]
+        held = graph.rewritten(nodes, {graph.time: time, graph.phase: phase})
+        for table in tables:
+            table.update({key: held.get(node, node) for key, node in table.items()})
+        self.schedule.clear()
+        self.derivatives = [held.get(node, node) for node in self.derivatives]
+        self.new_infections = [held.get(node, node) for node in self.new_infections]
 
     def with_derivatives(self, derivatives: list[int]) -> Dynamics:
         """The same compartments and graph under other equations."""
@@ -90,7 +143,7 @@ class Dynamics:
         return Program(self.graph, nodes)(values=self.nominal, time=time).tolist()
 
     def build(self, expression: Expression) -> int:
-        return self.graph.build(expression, self.scope)
+        return self.graph.build(expression, self.scope, self.schedule.switch)
 
     def _net_change(self, flow: Flow) -> dict[int, int]:
         """What one firing does to each compartment. One that is taken and given back drops out."""
@@ -116,7 +169,7 @@ class Dynamics:
         if flow.new_infection is not None:
             return flow.new_infection
         emptied, filled = self.ends(flow)
-        return any(index in self.infected for index in filled) and not any(index in self.infected for index in emptied)
+        return not self._carriers.isdisjoint(filled) and self._carriers.isdisjoint(emptied)
 
     def _summed(self, flows: Iterable[str], rows: Iterable[int], gains_only: bool = False) -> list[int]:
         graph, wanted, chosen = self.graph, set(rows), set(flows)
@@ -135,6 +188,12 @@ class Dynamics:
         """The node that `total:name` integrates."""
         if name in self.rates:
             return self.rates[name]
+        if name in self.pulses:
+            return self.pulses[name]
+        if name in self.model.flow_totals:
+            return self.graph.total(map(self.integrand, self.model.flow_totals[name]))
+        if name.startswith(f"{NEW_INFECTIONS}.") and name not in self.scope:
+            return self.new_infections[self.index[name.partition(".")[2]]]
         if name == NEW_INFECTIONS and name not in self.model.variables:
             return self.graph.total(self.new_infections)
         return self.scope[name]
@@ -142,7 +201,7 @@ class Dynamics:
     def observed(self, expression: Expression) -> int:
         """An expression that may also name flows, as data observe them."""
         scope = {name: self.scope[name] if name in self.scope else self.integrand(name) for name in expression.names}
-        return self.graph.build(expression, scope)
+        return self.graph.build(expression, scope, self.schedule.switch)
 
     def initial_state(self, values: Array | None = None) -> Array:
         return self._initial(values=self.nominal if values is None else values)
@@ -168,6 +227,7 @@ class Dynamics:
     def occupied(self) -> list[int]:
         """The compartments that do not stay exactly empty."""
         filled = [index for index, node in enumerate(self.initial) if node != ZERO]
+        filled += [index for jump in self.jumps for index in jump.after]
         return calculus.ever_occupied(self.graph, self.derivatives, filled)
 
     @cached_property
@@ -178,7 +238,7 @@ class Dynamics:
 
     @property
     def depends_on_time(self) -> bool:
-        return self.graph.uses([*self.derivatives, *self.rates.values()], TIME)
+        return self.graph.uses([*self.derivatives, *self.rates.values(), *(jump.level for jump in self.jumps)], TIME)
 
     @property
     def span_varies(self) -> bool:
@@ -187,12 +247,16 @@ class Dynamics:
         return self.graph.uses((self.graph.build(span, self.base) for span in spans if span), VALUE)
 
     def edges(self, values: Array | None = None) -> Array:
-        """The start, each intervention's edges in order, and the end: a row each, a column for each member."""
-        start, end = self.scenario.start, self.scenario.end
-        inner = np.clip(self._edges(values=self.nominal if values is None else values), start, end)
-        bounds = np.multiply.outer([start, end], np.ones(inner.shape[1:]))
-        return np.sort(np.concatenate([bounds, inner]), axis=0)
+        """The start, the schedule's edges and the end: a row each, and with `values` a column for each member."""
+        return self.schedule.times(self.nominal[:, None])[:, 0] if values is None else self.schedule.times(values)
 
-    @cached_property
-    def _edges(self) -> Program:
-        return Program(self.graph, self.schedule.edges)
+    @property
+    def blank_memory(self) -> Array:
+        """As it is before any event."""
+        memory = np.zeros(len(self.memory))
+        memory[: 2 * len(self.model.set_by_events)] = [1.0, NEVER] * len(self.model.set_by_events) if self.memory else 0
+        return memory
+
+    def impulses(self, jump: Jump, integrands: Sequence[int]) -> list[int]:
+        """What an event adds to the integral of each of these."""
+        return calculus.slopes(self.graph, integrands, jump.pulses)

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
-from syphsim.algebra.expression import Expression, compose, constant, substitute
+import numpy as np
+
+from syphsim.algebra.expression import TIME, Expression, compose, constant, substitute
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.events import memory_names
+from syphsim.model.interventions import NEVER
 from syphsim.model.scenario import Intervention, Moment, Scenario
 
 
@@ -14,24 +19,33 @@ def in_force(scenario: Scenario, time: float, ending: bool = False) -> Scenario:
     """It has no interventions, and t is held. The people at the start are those of the scenario itself.
 
     Values stay arithmetic, so that an intervention's size can still be varied. `ending` is as for a `Moment`.
+    What events have set is taken from the scenario's inputs, if a run has put it there.
     """
     held = replace(scenario, held=Moment(constant(time), ending))
     phase = time - scenario.instant if ending else time
     begun = [item for item in scenario.interventions if scenario.window(item)[0] <= phase]
     begun.sort(key=lambda item: scenario.window(item)[0])
-    changed = {name for item in begun for name in item.changed}
-    before = _before_interventions(scenario, changed)
-    inputs = dict(scenario.inputs)
-    for name in scenario.model.compartments:
-        inputs[name] = substitute(inputs[name], before)
+    model = scenario.model
+    by_events = {name for name in model.set_by_events if scenario.values.get(memory_names(name)[1], NEVER) > NEVER}
+    changed = {name for item in begun for name in item.changed} | by_events
+    at_start = _before_interventions(scenario, scenario.inputs, changed | scenario.series.keys())
+    inputs = {name: scenario.inputs[name] for name in (*model.parameters, *model.compartments)}
+    for name, course in scenario.series.items():
+        inputs[name] = substitute(course, {TIME: constant(phase if course.stepped else time)})
+    before = _before_interventions(scenario, inputs, changed)
+    for name in model.compartments:
+        inputs[name] = substitute(inputs[name], at_start)
     for name in changed:
-        inputs[name] = _value(held, name, begun, phase, before)
-    return replace(held, inputs=inputs, interventions=(), uncertainty={}, fit=None)
+        arithmetic = None if name in by_events else _value(held, name, inputs[name], begun, phase, before)
+        inputs[name] = arithmetic or _as_number(held, name)
+    return replace(held, inputs=inputs, interventions=(), uncertainty={}, fit=None, written=None)
 
 
-def _before_interventions(scenario: Scenario, changed: set[str]) -> dict[str, Expression]:
+def _before_interventions(
+    scenario: Scenario, inputs: Mapping[str, Expression], changed: set[str]
+) -> dict[str, Expression]:
     """Each value that the changes reach, written so that they no longer do."""
-    known = {**scenario.model.definitions, **scenario.inputs}
+    known = {**scenario.model.definitions, **inputs}
     before: dict[str, Expression] = {}
     for name in [*scenario.order, *changed]:
         if name not in known or name in scenario.model.compartments:
@@ -42,13 +56,13 @@ def _before_interventions(scenario: Scenario, changed: set[str]) -> dict[str, Ex
 
 
 def _value(
-    held: Scenario, name: str, begun: list[Intervention], phase: float, before: dict[str, Expression]
-) -> Expression:
-    value = held.inputs[name]
+    held: Scenario, name: str, value: Expression, begun: list[Intervention], phase: float, before: dict[str, Expression]
+) -> Expression | None:
+    """None in the middle of a ramp."""
     for item in begun:
         lasting = phase < held.window(item)[1]
         if name in item.ramp and lasting:
-            return _part_way(held, name)
+            return None
         if name in item.ramp or (name in item.set and lasting):
             value = substitute({**item.ramp, **item.set}[name], before)
     for item in begun:
@@ -57,14 +71,18 @@ def _value(
     return value
 
 
-def _part_way(held: Scenario, name: str) -> Expression:
-    """In the middle of a ramp, the schedule's own number."""
+def _as_number(held: Scenario, name: str) -> Expression:
     dynamics = Dynamics(held)
     return constant(dynamics.graph.constants[dynamics.scope[name]], held.inputs[name].place)
 
 
-def differs(scenario: Scenario, later: Scenario) -> bool:
+def differs(first: Dynamics, later: Scenario) -> bool:
     """Whether any rate is other than it was before the interventions."""
+    scenario = first.scenario
+    if scenario.model.has_switches:
+        state = np.random.default_rng(0).uniform(0.1, 1, first.size) * (first.initial_state().max() or 1.0)
+        if not np.allclose(first.field(state, first.nominal), Dynamics(later).field(state), rtol=1e-12, atol=0):
+            return True
     used = {name for formula in scenario.model.formulas for name in formula.names}
     values = ((scenario.values[name], later.values[name]) for name in used & scenario.model.parameters.keys())
-    return not all(math.isclose(first, second, rel_tol=1e-12) for first, second in values)
+    return not all(math.isclose(*pair, rel_tol=1e-12) for pair in values)

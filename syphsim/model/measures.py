@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from syphsim.algebra.expression import plain
 from syphsim.errors import InputError, Place, choices, shorten
-from syphsim.model.model import Model
+from syphsim.model.model import NEW_INFECTIONS, Model
+from syphsim.model.totals import (
+    flow_part,
+    leading_flows,
+    leading_infected,
+    leading_variables,
+    variable_part,
+    with_totals,
+)
 
-NEW_INFECTIONS = "new_infections"
+__all__ = ["NEW_INFECTIONS"]
+
 _FORMS = "A measure is r0, r0_end, r0_squared, final:X, peak:X, peak_time:X or total:FLOW."
 
 
@@ -44,18 +54,30 @@ def parse_measure(text: str, model: Model, place: Place | None = None) -> Measur
         raise InputError(f"'{shorten(text)}' is not a measure.", _FORMS, place)
     valid, noun = (totalled(model), "flow") if kind == "total" else (model.variables, "compartment or definition")
     target = target if target in valid else plain(target)
-    if target not in valid:
+    if target in valid:
+        return Measure(kind, target)
+    part = flow_part(model, target, place) if kind == "total" else None
+    part = part or variable_part(model, target, place)
+    if part is None:
         cause = f"the measure '{shorten(text)}' names no {noun} of the model."
-        raise InputError(cause, choices(target, valid, "choices"), place)
-    return Measure(kind, target)
+        leading = [*(leading_flows(model) if kind == "total" else ()), *leading_variables(model)]
+        raise InputError(cause, choices(target, leading if model.strata else valid, "choices"), place)
+    return Measure(kind, part.name)
+
+
+def with_measures(model: Model, measures: Iterable[Measure]) -> Model:
+    """The model with any total over strata that these need."""
+    targets = [(measure.kind, measure.target) for measure in measures if measure.target and model.strata]
+    flows = [name for kind, name in targets if kind == "total" and (name in model.flow_names or flow_part(model, name))]
+    return with_totals(model, [name for kind, name in targets if kind != "total" or name not in flows], flows)
 
 
 def default_measures(model: Model, most: int = 8) -> list[Measure]:
     """R0, then the burden of infection, for a user who named no measure."""
-    watched = list(model.infected or model.compartments)
+    leading = leading_variables(model)
+    defined = [name for name in leading if name in (model.written or model).definitions]
+    watched = leading_infected(model) or [name for name in leading if name not in defined]
     measures = [R0, Measure("total", NEW_INFECTIONS)] if model.infected else []
-    shown = (
-        [watched[0], *list(model.definitions)[:2], *watched[1:]] if model.infected else [*model.definitions, *watched]
-    )
+    shown = [watched[0], *defined[:2], *watched[1:]] if model.infected else [*defined, *watched]
     measures += [Measure(kind, name) for name in shown for kind in ("peak", "final")]
     return measures[:most]

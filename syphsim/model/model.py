@@ -5,9 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from syphsim.algebra.expression import Expression
+from syphsim.algebra.expression import SWITCHES, TIME, Expression
 from syphsim.errors import Place
+from syphsim.model.strata import Family, Strata
+
+NEW_INFECTIONS = "new_infections"
 
 
 @dataclass(frozen=True)
@@ -34,8 +38,57 @@ class Flow:
 
 
 @dataclass(frozen=True)
+class Move:
+    """A rate per head, `along` a dimension or out of the system. `only` names its compartments, unless all."""
+
+    name: str
+    along: str | None
+    rate: Expression
+    only: tuple[str, ...] = ()
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """A share of a compartment that an event moves. With no `target` it leaves. `total` is what it is counted in."""
+
+    source: str
+    target: str | None
+    share: Expression
+    total: str = ""
+
+
+@dataclass(frozen=True)
+class Event:
+    """It fires `at` a time, and then `every` so often before `until`, or else each time that `when` turns true."""
+
+    name: str
+    at: Expression | None
+    every: Expression | None
+    until: Expression | None
+    when: Expression | None
+    moves: tuple[Transfer, ...]
+    set: Mapping[str, Expression]
+    is_named: bool = True
+    place: Place | None = field(default=None, compare=False)
+
+    @property
+    def times(self) -> list[Expression]:
+        return [time for time in (self.at, self.every, self.until) if time]
+
+    @property
+    def formulas(self) -> list[Expression]:
+        return [*filter(None, [self.when]), *(move.share for move in self.moves), *self.set.values()]
+
+
+@dataclass(frozen=True)
 class Model:
-    """A checked model. `compartments` maps each name to its description."""
+    """A checked model. `compartments` maps each name to its description.
+
+    One with `strata` comes in two forms. As it is read, it has `moves`, and the `dimensions` of each compartment.
+    Every analysis gets it expanded: `written` is then the first form, and the `families` say what each name became.
+    Totals over strata are `definitions`, or `flow_totals`. The `unshown` definitions are only steps on the way.
+    """
 
     name: str
     compartments: Mapping[str, str]
@@ -54,19 +107,58 @@ class Model:
     time_unit: str = ""
     description: str = ""
     citation: str = ""
+    burn_in: Expression | None = None
+    events: tuple[Event, ...] = ()
+    infections_inferred: bool = False
+    strata: Strata = field(default_factory=Strata)
+    dimensions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    moves: tuple[Move, ...] = ()
+    written: Model | None = None
+    families: Mapping[str, Family] = field(default_factory=dict)
+    flow_families: Mapping[str, Family] = field(default_factory=dict)
+    flow_totals: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    unshown: frozenset[str] = frozenset()
 
-    @property
+    @cached_property
     def variables(self) -> list[str]:
         """What has a value at each time: compartments, then definitions."""
-        return [*self.compartments, *self.definitions]
+        return [*self.compartments, *(name for name in self.definitions if name not in self.unshown)]
 
-    @property
+    @cached_property
+    def event_totals(self) -> list[str]:
+        return list(dict.fromkeys(move.total for event in self.events for move in event.moves if move.total))
+
+    @cached_property
     def flow_names(self) -> list[str]:
-        return [flow.name for flow in self.flows]
+        """All that has a total: the flows, then the moves of named events, then sums of these over strata."""
+        return [*(flow.name for flow in self.flows), *self.event_totals, *self.flow_totals]
+
+    @cached_property
+    def set_by_events(self) -> list[str]:
+        """The parameters."""
+        return list(dict.fromkeys(name for event in self.events for name in event.set if name in self.parameters))
 
     @property
     def formulas(self) -> list[Expression]:
         """Every expression that is worked out during a run."""
         arcs = [weight for flow in self.flows for weight in (*flow.sources.values(), *flow.targets.values())]
-        rates = [flow.rate for flow in self.flows]
-        return [*self.definitions.values(), *self.equations.values(), *self.new_infections.values(), *rates, *arcs]
+        rates = [flow.rate for flow in self.flows] + [move.rate for move in self.moves]
+        of_events = [formula for event in self.events for formula in event.formulas]
+        named = [*self.definitions.values(), *self.equations.values(), *self.new_infections.values()]
+        return [*named, *rates, *arcs, *of_events]
+
+    @cached_property
+    def has_switches(self) -> bool:
+        """Whether some formula can jump, and some formula uses t."""
+        formulas = self.formulas
+        timed = any(TIME in formula.names for formula in formulas)
+        return timed and any(step in SWITCHES for formula in formulas for step, _ in formula.code)
+
+    @cached_property
+    def family_of(self) -> dict[str, str]:
+        """The written name of each compartment, parameter and definition that is by stratum."""
+        return {member: name for name, family in self.families.items() for member in family.members}
+
+    @cached_property
+    def flow_family_of(self) -> dict[str, str]:
+        return {member: name for name, family in self.flow_families.items() for member in family.members}

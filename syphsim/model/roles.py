@@ -9,16 +9,25 @@ from syphsim.algebra import calculus
 from syphsim.algebra.graph import ONE, STATE, TIME, Graph
 from syphsim.algebra.operations import Op
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.model import Model
 from syphsim.model.scenario import Scenario
+from syphsim.model.strata import PRIME
 
 _NAMED_CONSTANTS = (math.pi, math.tau, math.pi / 2, math.e, math.log(2), 365.25, 365.2425, 365.25 / 7, 365.25 / 12)
 _CONVERSIONS = (7, 12, 24, 30, 52, 360, 365, 1000, 100_000)
 _CONVERSION_NAME = re.compile(r"(^|_)per($|_|\d)|^(days?|weeks?|months?|years?|yr)($|_(in|per|to)_)", re.IGNORECASE)
 
 
+def tables_between_strata(model: Model) -> list[str]:
+    parameters = (model.written or model).parameters
+    return [name for name, family in model.families.items() if name in parameters and family.axes[-1].endswith(PRIME)]
+
+
 def free_parameters(scenario: Scenario) -> list[str]:
-    """Those that are not written in terms of others."""
-    return [name for name in scenario.model.parameters if not scenario.inputs[name].names]
+    """Those that are not written in terms of others. The cells of a table between strata are data, and left out."""
+    model, tables = scenario.model, tables_between_strata(scenario.model)
+    single = (name for name in model.parameters if model.family_of.get(name) not in tables)
+    return [name for name in single if not scenario.inputs[name].names]
 
 
 def with_names(scenario: Scenario) -> Dynamics:
@@ -44,8 +53,10 @@ def time_parameters(dynamics: Dynamics) -> set[str]:
     for item in scenario.interventions:
         lasts_from_start = item.start and item.until and set(item.start.names) & set(item.until.names)
         edges += [edge for edge in (item.start, None if lasts_from_start else item.until) if edge]
-    for edge in edges:
-        found |= main_term(graph.build(edge, dynamics.base))
+    edges += [time for course in scenario.series.values() for time, _ in course.knots]
+    edges += [time for event in scenario.model.events for time in (event.at, event.until) if time]
+    for node in (*(graph.build(edge, dynamics.base) for edge in edges), *dynamics.schedule.edges):
+        found |= main_term(node)
     for node in graph.operations([*dynamics.derivatives, *dynamics.scope.values()]):
         op, a, b = graph.nodes[node]
         if op in (Op.ADD, Op.SUB, Op.MIN, Op.MAX):

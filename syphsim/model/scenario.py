@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import graphlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,17 +13,20 @@ from typing import Any
 import numpy as np
 
 from syphsim import limits
-from syphsim.algebra.expression import TIME, Expression, compose, constant
+from syphsim.algebra.expression import TIME, Expression, Series, compose, constant
 from syphsim.algebra.graph import Graph
+from syphsim.algebra.parser import stem
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, choices, listing
 from syphsim.model.calendar import FIRST_YEAR, LAST_YEAR, Calendar
-from syphsim.model.measures import Measure
+from syphsim.model.measures import Measure, with_measures
 from syphsim.model.model import Model
+from syphsim.model.strata import find_part
 
 ADAPTIVE_METHODS = ("auto", "lsoda", "rk45", "rk23", "dop853", "radau", "bdf")
 STOCHASTIC_METHODS = ("ssa", "tau-leap")
 METHODS = (*ADAPTIVE_METHODS, "rk4", *STOCHASTIC_METHODS)
+EQUILIBRIUM = Expression("equilibrium", (("number", math.inf),), format=2)
 
 
 @dataclass(frozen=True)
@@ -134,11 +137,27 @@ class FitPlan:
         return " and ".join(dict.fromkeys(source.method for source in self.data))
 
 
+class _Values(dict[str, float]):
+    """A name that covers several strata gives their total, or for a parameter their mean."""
+
+    model: Model
+
+    def __missing__(self, name: str) -> float:
+        part = find_part(name, self.model.families, self.model.strata)
+        if part is None or part.members[0] not in self:
+            raise KeyError(name)
+        numbers = [self[member] for member in part.members]
+        if part.members[0] in self.model.compartments:
+            return math.fsum(numbers)
+        return numbers[0] if len(set(numbers)) == 1 else math.fsum(numbers) / len(numbers)
+
+
 @dataclass(frozen=True)
 class Scenario:
     """Everything a run needs. `inputs` holds each parameter and initial condition, as arithmetic.
 
-    Where the user gave an `end_expression`, the horizon is worked out from it.
+    Where the user gave an `end_expression`, the horizon is worked out from it. `burn_in` is a length of time, or
+    `EQUILIBRIUM`. With strata, `written` is the scenario before they were expanded.
     """
 
     name: str
@@ -158,6 +177,8 @@ class Scenario:
     end_expression: Expression | None = None
     calendar: Calendar = field(default_factory=Calendar)
     held: Moment | None = None
+    burn_in: Expression | None = None
+    written: Scenario | None = field(default=None, compare=False)
 
     @cached_property
     def order(self) -> list[str]:
@@ -195,9 +216,13 @@ class Scenario:
         """The number that each parameter and initial condition comes to."""
         graph = Graph()
         scope = self.resolve(graph, {})
-        return {name: graph.constants[scope[name]] for name in self.inputs}
+        values = _Values({name: graph.constants[scope[name]] for name in self.inputs})
+        values.model = self.model
+        return values
 
     def number(self, expression: Expression) -> float:
+        if len(expression.code) == 1 and not expression.names:
+            return float(expression.code[0][1])
         graph = Graph()
         return graph.constants[graph.build(expression, {n: graph.number(self.values[n]) for n in expression.names})]
 
@@ -229,6 +254,29 @@ class Scenario:
         """A length of time that is too short to matter, and too long to be lost in rounding."""
         return max(1e-10 * self.horizon, 8 * math.ulp(self.end))
 
+    @property
+    def rounding(self) -> float:
+        """Times this close are one time, reached by different arithmetic."""
+        return 16 * math.ulp(max(abs(self.start), abs(self.end)))
+
+    @cached_property
+    def series(self) -> dict[str, Series]:
+        return {name: value for name, value in self.inputs.items() if isinstance(value, Series)}
+
+    @property
+    def is_scheduled(self) -> bool:
+        """Whether anything is set to change during a run."""
+        return bool(self.interventions or self.model.events or self.series or self.model.has_switches)
+
+    def before_start(self) -> Scenario:
+        """What a burn-in runs: no events, and everything held as it is just before the start."""
+        model = replace(self.model, events=(), flow_totals={})
+        return replace(self, model=model, burn_in=None, held=Moment(self.start_expression, ending=True))
+
+    def with_measures(self, measures: Iterable[Measure]) -> Scenario:
+        model = with_measures(self.model, measures)
+        return self if model is self.model else replace(self, model=model)
+
     def window(self, item: Intervention) -> tuple[float, float]:
         """When an intervention starts and stops."""
         first = self.number(item.start) if item.start else self.start
@@ -240,7 +288,9 @@ class Scenario:
         found = [self.start_expression, self.horizon_expression, self.output_step_expression, *self.inputs.values()]
         for item in self.interventions:
             found += item.expressions
-        return [*filter(None, found), *self.model.formulas]
+        for event in self.model.events:
+            found += event.times
+        return [*filter(None, [*found, self.burn_in]), *self.model.formulas]
 
     @cached_property
     def dated(self) -> bool:
@@ -281,21 +331,76 @@ class Scenario:
             )
         return np.append(self.start + self.output_step * np.arange(max(1, math.ceil(rows - 1e-9))), self.end)
 
+    def covered(self, name: str, place: Place | None = None) -> list[str]:
+        """The inputs that a name stands for: itself, or some strata, or none."""
+        if name in self.inputs:
+            return [name]
+        part = find_part(name, self.model.families, self.model.strata, place)
+        return part.members if part and part.members[0] in self.inputs else []
+
+    def shares(self, name: str) -> dict[str, float]:
+        """What each of those gets of a value. Every level of a parameter gets it whole, and a count is shared out."""
+        members = self.covered(name)
+        if len(members) < 2 or members[0] in self.model.parameters:
+            return dict.fromkeys(members, 1.0)
+        if not self.values[name] > 0:
+            cause = f"{name} starts empty in all {len(members)} of its strata, so a total cannot be shared among them."
+            raise InputError(cause, f"Name one stratum, such as {members[0]}.")
+        return {member: self.values[member] / self.values[name] for member in members}
+
     def range_of(self, name: str) -> tuple[float, float]:
         """The values that a parameter or initial condition may take."""
-        parameter = self.model.parameters.get(name)
+        parameter = self.model.parameters.get(next(iter(self.covered(name)), name))
         return (parameter.low, parameter.high) if parameter else (0.0, math.inf)
 
     def require_input(self, name: str, place: Place | None = None) -> None:
-        if name not in self.inputs:
+        """That it is a number which can be varied."""
+        members, model = self.covered(name, place), self.model.written or self.model
+        if not members and model.strata and "." in name and stem(name) in self.inputs:
+            model.strata.pick(stem(name), (), name.split(".")[1:], place)  # which says that it has no such dimension
+        if not members:
+            cause = f"the model '{model.name}' has no parameter or compartment '{name}'."
             raise InputError(
-                f"the model '{self.model.name}' has no parameter or compartment '{name}'.",
-                choices(name, self.inputs, "parameters and compartments"),
-                place,
+                cause, choices(name, [*model.parameters, *model.compartments], "parameters and compartments"), place
             )
+        if any(member in self.series for member in members):
+            remedy = "Give a knot's value a name, as in {series: {2015: 0.4, 2020: c2020}}, and vary that parameter."
+            raise InputError(f"{name} is a series, which has no one value to vary.", remedy, place)
+
+    def about_covering(self, names: Iterable[str]) -> list[str]:
+        """Warnings for names that are varied as one number, though their strata differ."""
+        found, claimed = [], dict[str, str]()
+        for name in names:
+            members = self.covered(name)
+            is_count = members[0] in self.model.compartments
+            for member in members if is_count else ():
+                if claimed.setdefault(member, name) != name:
+                    raise InputError(f"{claimed[member]} and {name} both cover {member}.", "Keep one of them.")
+            if is_count and sum(share > 0 for share in self.shares(name).values()) > 1:
+                found.append(f"{name} is a total, which is shared among its strata as their initial values are.")
+            elif not is_count and len({self.values[member] for member in members}) > 1:
+                found.append(
+                    f"{name} differs by stratum, and here all {len(members)} take one value. To keep their "
+                    f"differences, vary a factor that multiplies it, or one stratum such as {members[0]}."
+                )
+        return found
 
     def with_values(self, values: Mapping[str, float]) -> Scenario:
         """This scenario with some inputs fixed at numbers. Whatever depends on them follows."""
         uncertain = {name: spread for name, spread in self.uncertainty.items() if name not in values}
-        fixed = {name: constant(value) for name, value in values.items()}
-        return replace(self, inputs={**self.inputs, **fixed}, uncertainty=uncertain)
+        fixed: dict[str, Expression] = {}
+        for name in widest_first(self, values):
+            shares = self.shares(name) or {name: 1.0}
+            fixed |= {member: constant(values[name] * share) for member, share in shares.items()}
+        written = self.written and self.written.restated(fixed)
+        return replace(self, inputs={**self.inputs, **fixed}, uncertainty=uncertain, written=written)
+
+    def restated(self, values: Mapping[str, Expression]) -> Scenario:
+        """For a scenario as it is written, in which a later value holds where two cover one stratum."""
+        kept = {name: value for name, value in self.inputs.items() if name not in values}
+        return replace(self, inputs={**kept, **values})
+
+
+def widest_first(scenario: Scenario, names: Iterable[str]) -> list[str]:
+    """So that gamma.f comes after gamma, and holds."""
+    return sorted(names, key=lambda name: -len(scenario.covered(name)))

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
-from syphsim.algebra.expression import Expression
-from syphsim.algebra.graph import VALUE
+from syphsim.algebra.expression import Expression, Series
+from syphsim.algebra.graph import ONE, VALUE, ZERO, Graph
+from syphsim.algebra.operations import Op
 from syphsim.errors import InputError, shorten
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.scenario import Intervention, Scenario
+from syphsim.model.model import Event
+from syphsim.model.scenario import EQUILIBRIUM, Intervention, Scenario
 
 
 def check_values(scenario: Scenario) -> None:
@@ -30,6 +33,16 @@ def check_values(scenario: Scenario) -> None:
                 raise InputError(cause, "Choose another time unit, or start at 0.", span.place)
     for intervention in scenario.interventions:
         _check_intervention(scenario, intervention)
+    for name, course in scenario.series.items():
+        _check_series(scenario, name, course)
+    for event in scenario.model.events:
+        _check_event(scenario, event)
+    if scenario.burn_in and scenario.burn_in != EQUILIBRIUM:
+        length = _finite("burn_in", scenario.number(scenario.burn_in), scenario.burn_in)
+        if length < 0:
+            raise InputError(
+                f"burn_in is {length:g}.", "It is a length of time, or `equilibrium`.", scenario.burn_in.place
+            )
     for flow in scenario.model.flows:
         for name, weight in (*flow.sources.items(), *flow.targets.items()):
             if _finite(f"the weight of {name}", scenario.number(weight), weight) < 0:
@@ -73,6 +86,36 @@ def _check_intervention(scenario: Scenario, intervention: Intervention) -> None:
         check_range(scenario, name, scenario.number(factor) * scenario.values[name], factor)
 
 
+def _check_series(scenario: Scenario, name: str, course: Series) -> None:
+    times = [_finite(f"a time in the series of {name}", scenario.number(time), time) for time, _ in course.knots]
+    for (earlier, later), (time, _) in zip(itertools.pairwise(times), course.knots[1:], strict=True):
+        if later <= earlier:
+            cause = f"in the series of {name}, the time {time.text} is not after {scenario.when(earlier)}."
+            raise InputError(cause, "Give each time once, in order. For a jump, use `between: step`.", time.place)
+    for _, value in course.knots:
+        check_range(scenario, name, scenario.number(value), value)
+
+
+def _check_event(scenario: Scenario, event: Event) -> None:
+    for time in event.times:
+        _finite(f"a time of '{event.name}'", scenario.number(time), time)
+    if event.every and scenario.number(event.every) <= 0:
+        cause = f"`every` is {scenario.number(event.every):g}, so '{event.name}' would fire for ever at one instant."
+        raise InputError(cause, "It is the time between repeats, and must be above 0.", event.every.place)
+    if event.at and event.until and scenario.number(event.until) <= scenario.number(event.at):
+        cause = f"'{event.name}' stops at {scenario.when(scenario.number(event.until))}, before it first fires."
+        raise InputError(cause, "`until` is a time, not a duration. Repeats come before it.", event.until.place)
+    for name in event.set.keys() & {end for move in event.moves for end in (move.source, move.target)}:
+        cause = f"'{event.name}' both sets {name} and moves people to or from it."
+        raise InputError(cause, "Write two events for the same time. They fire in the order of the list.", event.place)
+    for move in event.moves:
+        if all(name in scenario.model.parameters for name in move.share.names):
+            share = _finite("the share", scenario.number(move.share), move.share)
+            if not -1e-9 <= share <= 1 + 1e-9:
+                cause = f"the share of {move.source} that '{event.name}' moves is {share:g}."
+                raise InputError(cause, "It must be from 0 to 1: 0.6 is 60%.", move.share.place)
+
+
 def margins(dynamics: Dynamics) -> list[int]:
     """Nodes that are at least 0 for a member that passes `check_values` and keeps its interventions' order."""
     scenario, graph, base = dynamics.scenario, dynamics.graph, dynamics.base
@@ -87,6 +130,15 @@ def margins(dynamics: Dynamics) -> list[int]:
             found.append(
                 graph.sub(*(graph.build(edge, base) for edge in (item.until, item.start or scenario.start_expression)))
             )
+    for name, course in scenario.series.items():
+        ranged += [(name, graph.build(value, base)) for _, value in course.knots]
+        times = [graph.build(time, base) for time, _ in course.knots]
+        found += [_above(graph, later, earlier) for earlier, later in itertools.pairwise(times)]
+    for event in scenario.model.events:
+        found += [_above(graph, graph.build(event.every, base), ZERO)] if event.every else []
+        if event.at and event.until:
+            found.append(_above(graph, graph.build(event.until, base), graph.build(event.at, base)))
+    found += [graph.build(scenario.burn_in, base)] if scenario.burn_in else []
     for name, node in ranged:
         low, high = scenario.range_of(name)
         found += [graph.sub(node, graph.number(low))] if low > -math.inf else []
@@ -94,3 +146,8 @@ def margins(dynamics: Dynamics) -> list[int]:
     for flow in scenario.model.flows:
         found += [graph.build(weight, base) for weight in (*flow.sources.values(), *flow.targets.values())]
     return [node for node in dict.fromkeys(found) if graph.depends[node] & VALUE]
+
+
+def _above(graph: Graph, a: int, b: int) -> int:
+    """0 where a is above b, and otherwise negative."""
+    return graph.sub(graph.apply(Op.ABOVE, a, b), ONE)

@@ -6,9 +6,9 @@ import shutil
 import sys
 import textwrap
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from rich import box
 from rich.console import Console
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from syphsim.solve.workers import Progress
 
 WIDTH = 80
+_LONGEST_WORD = 20
 _STYLES = {"plain": "", "lead": "bold", "note": "dim", "warning": "yellow", "error": "red"}
 
 
@@ -58,22 +59,39 @@ def _wrapped(console: Console, text: str, style: str, indent: int = 0) -> None:
 
 
 def _table(console: Console, block: blocks.Table) -> None:
+    """A number is never cut short, so columns that do not fit go into a second table, under the same first column."""
     rows, more = block.rows[: block.most], len(block.rows) - block.most
-    numbers = [index for index in range(len(block.columns)) if index not in block.words]
-    widths = {index: max((len(row[index]) for row in rows), default=0) for index in numbers}
-    # On a narrow screen the words wrap first. A number is never cut short.
-    roomy = sum(widths.values()) + 2 * len(numbers) + 10 * len(block.words) < console.width
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for index, name in enumerate(block.columns):
-        least = widths.get(index) if roomy else None
-        table.add_column(
-            Text(inert(name)), justify="right" if index in widths else "left", overflow="fold", min_width=least
-        )
-    for row in rows:
-        table.add_row(*(Text(inert(cell)) for cell in row))
-    console.print(Padding(table, (0, 0, 0, 2), expand=False))
+    widths = [_least_width(block, index) for index in range(len(block.columns))]
+    parts = [[0]]
+    for index in range(1, len(widths)):
+        if len(parts[-1]) > 1 and sum(widths[each] + 2 for each in (*parts[-1], index)) > console.width:
+            parts.append([0])
+        parts[-1].append(index)
+    for part in parts:
+        roomy = sum(widths[index] + 2 for index in part) <= console.width
+        _columns(console, block, rows, {index: widths[index] if roomy else None for index in part})
     if more > 0:
         _wrapped(console, f"... and {more:,} more rows, which --json lists.", _STYLES["note"], 2)
+
+
+def _least_width(block: blocks.Table, index: int) -> int:
+    """Words wrap, and a very long one is folded."""
+    cells = [row[index] for row in block.rows[: block.most]]
+    if index not in block.words:
+        return max(map(len, cells), default=0)
+    return min(max((len(word) for cell in cells for word in cell.split()), default=0), _LONGEST_WORD)
+
+
+def _columns(
+    console: Console, block: blocks.Table, rows: Sequence[Sequence[str]], widths: dict[int, int | None]
+) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for index, least in widths.items():
+        justify: Literal["left", "right"] = "left" if index in block.words else "right"
+        table.add_column(Text(inert(block.columns[index])), justify=justify, overflow="fold", min_width=least)
+    for row in rows:
+        table.add_row(*(Text(inert(row[index])) for index in widths))
+    console.print(Padding(table, (0, 0, 0, 2), expand=False))
 
 
 @contextmanager

@@ -21,12 +21,16 @@ Target = str | Expression
 
 @dataclass(frozen=True)
 class Request:
-    """`levels` at each time, and `totals` since the time before. With no `times`, the end of the run."""
+    """`levels` at each time, and `totals` since the time before. With no `times`, the end of the run.
+
+    An event counts in the period that starts with it. If they are `closed`, the last period has its own end too.
+    """
 
     levels: tuple[Target, ...] = ()
     totals: tuple[Target, ...] = ()
     peaks: tuple[str, ...] = ()
     times: Array | None = None
+    closed: bool = True
 
     def nodes(self, dynamics: Dynamics) -> tuple[list[int], list[int], list[int]]:
         levels = [dynamics.scope[item] if isinstance(item, str) else dynamics.observed(item) for item in self.levels]
@@ -97,14 +101,15 @@ def run_carefully(scenario: Scenario, names: tuple[str, ...], request: Request, 
             own = scenario.with_values(dict(zip(names, column, strict=True)))
             check_values(own)
             dynamics = Dynamics(own)
+            levels, totals, tops = request.nodes(dynamics)
             solution = integrate(dynamics)
         except SyphsimError as error:
             outcome.failures[member] = error.cause
             continue
-        levels, totals, tops = request.nodes(dynamics)
         times = np.array([own.end]) if request.times is None else request.times
         inside = np.clip(times, own.start, own.end)
-        series = np.vstack([solution.levels(levels, inside), solution.integrals(totals, np.append(own.start, inside))])
+        periods = solution.integrals(totals, np.append(own.start, inside), request.closed)
+        series = np.vstack([solution.levels(levels, inside), periods])
         series[:, ~np.isclose(times, inside, rtol=1e-14, atol=0)] = np.nan
         found = np.column_stack(peaks(solution, tops)) if tops else np.empty(0)
         outcome.numbers[:, member] = np.append(series.T, found)

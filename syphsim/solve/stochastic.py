@@ -11,10 +11,11 @@ import numpy as np
 from syphsim.arrays import Array, pieces
 from syphsim.errors import ComputationError
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.events import for_ever
 from syphsim.model.scenario import Scenario
 from syphsim.solve.compiled import ssa, ssa_lanes, tau_leap
 from syphsim.solve.compiled.lanes import WIDTH, workspace
-from syphsim.solve.compiled.net import build_net
+from syphsim.solve.compiled.net import BAD_FLOW, NOW, Run, build_net
 from syphsim.solve.compiled.tape import FIRST_STATE_ROW
 from syphsim.solve.single.adaptive import FORCED_STEPS
 
@@ -33,7 +34,10 @@ class Paths:
 
 
 class Simulator:
-    """Call it with the numbers of some runs, and a column of values for each. It is safe to share between threads."""
+    """Call it with the numbers of some runs, and a column of values and of counts to start from for each.
+
+    It is safe to share between threads.
+    """
 
     def __init__(self, scenario: Scenario, names: Sequence[str], most_events: float) -> None:
         self._dynamics, self._scenario, self._most_events = Dynamics(scenario, names), scenario, most_events
@@ -42,18 +46,25 @@ class Simulator:
     def _stream(self, *key: int) -> np.random.Generator:
         return np.random.Generator(np.random.PCG64(np.random.SeedSequence(self._scenario.solver.seed, spawn_key=key)))
 
-    def __call__(self, chunk: tuple[range, Array]) -> Paths:
-        (runs, values), net, dynamics = chunk, self._net, self._dynamics
+    def __call__(self, chunk: tuple[range, Array, Array]) -> Paths:
+        (runs, values, counts), net, dynamics = chunk, self._net, self._dynamics
         rows = np.repeat(self._tape.numbers[:, None], len(runs), axis=1)
-        rows[FIRST_STATE_ROW : len(dynamics.graph.inputs)] = np.vstack([dynamics.initial_state(values).round(), values])
-        edges = dynamics.edges(values)
-        if self._scenario.solver.method == "ssa" and not net.timed:
+        memory = np.repeat(dynamics.blank_memory[:, None], len(runs), axis=1)
+        rows[FIRST_STATE_ROW : len(dynamics.graph.inputs)] = np.vstack([counts, values, memory])
+        edges = self._on_rows(dynamics.edges(values))
+        if self._scenario.solver.method == "ssa" and not net.timed and not dynamics.jumps:
             parts = [self._block(runs[some], rows[:, some], edges[:, some]) for some in pieces(len(runs), WIDTH)]
         else:
             parts = [self._single(run, rows[:, index].copy(), edges[:, index]) for index, run in enumerate(runs)]
         levels, peaks = np.concatenate([part.levels for part in parts]), np.concatenate([part.peaks for part in parts])
         totals = np.concatenate([part.totals for part in parts])
         return Paths(levels, peaks, np.sum([part.firings for part in parts], axis=0), totals)
+
+    def _on_rows(self, edges: Array) -> Array:
+        """An edge within rounding of a row is put on it, so that the row shows what holds from then on."""
+        times, rounding = self._scenario.times, self._scenario.rounding
+        nearest = times[np.minimum(np.searchsorted(times, edges - rounding), len(times) - 1)]
+        return np.where(np.abs(nearest - edges) <= rounding, nearest, edges)
 
     def _block(self, runs: range, rows: Array, edges: Array) -> Paths:
         net, times, count = self._net, self._scenario.times, len(runs)
@@ -77,27 +88,35 @@ class Simulator:
     def _single(self, number: int, rows: Array, edges: Array) -> Paths:
         scenario, net, times = self._scenario, self._net, self._scenario.times
         flows, variables = len(net.rates), len(net.variables)
-        run = ssa.Run(
+        run = Run(
             edges=np.unique(edges),
             times=times,
             status=np.array([scenario.start, 0, self._most_events, -1, 0]),
             rows=rows,
             rates=np.empty(flows),
-            spare=np.empty((4, len(rows) + flows)),
+            spare=np.empty((5, len(rows) + flows + len(net.moves))),
             levels=np.empty((len(times), variables)),
-            firings=np.zeros((len(times), flows)),
+            firings=np.zeros((len(times), flows + len(scenario.model.event_totals))),
             peaks=np.full((variables, 2), -np.inf),
+            armed=np.full((len(net.events), 3), -np.inf),
         )
         if scenario.solver.method == "ssa":
             ssa.run_exactly(net, run, self._stream(number))
         else:
             longest = min(scenario.solver.step or math.inf, scenario.horizon / FORCED_STEPS if net.timed else math.inf)
             tau_leap.run_leaping(net, run, self._stream(number), self._stream(number, 1), longest)
-        self._require_finished(number, run.status[ssa.NOW], int(run.status[ssa.BAD_FLOW]))
+        self._require_finished(number, run.status[NOW], int(run.status[BAD_FLOW]))
         return Paths(run.levels[None], run.peaks[None], run.firings[1:], run.firings[1:].sum(axis=0)[None])
 
     def _require_finished(self, number: int, now: float, bad_flow: int) -> None:
         scenario, where = self._scenario, f"near t = {now:g} in run {number + 1}"
+        if bad_flow >= len(scenario.model.flows):
+            endless, position = divmod(bad_flow - len(scenario.model.flows), len(scenario.model.events))
+            event = scenario.model.events[position]
+            if endless:
+                raise for_ever(event, f"{scenario.when(now)} in run {number + 1}")
+            remedy = "A share is from 0 to 1, and a count is not negative. Limit it with min(...) or max(...)."
+            raise ComputationError(f"'{event.name}' gives an impossible value {where}.", remedy, event.place)
         if bad_flow >= 0:
             raise ComputationError(
                 f"the rate of {scenario.model.flow_names[bad_flow]} is negative or not finite {where}.",

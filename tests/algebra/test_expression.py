@@ -30,6 +30,11 @@ from syphsim.formats.scenario.values import evaluate
         ("2·3 − 1", 5),
         ("4²\u00a0÷ 2", 8),
         ("1_000", 1000),
+        ("(1 < 2 <= 2) + (2 ≥ 3) + (1 != 1) + 2*(1 + 1 == 2)", 3),
+        ("(0 or 5) + (2 and 3) + (not 7) + (not 1 > 2 and 0 or 1)", 3),
+        ("if(0.5, 3, 1/0) + if(0, log(-1), 4)", 7),
+        ("floor(log10(1000)) + ceil(-1.5) + mod(-1, 3) + pow(2, 3) + ln(1)", 12),
+        ("tanh(1)", math.tanh(1)),
     ],
 )
 def test_arithmetic_reads_as_on_paper(text, value):
@@ -41,7 +46,8 @@ def test_arithmetic_reads_as_on_paper(text, value):
     [
         ("2 S", "operator is missing"),
         ("beta(1 - p)", r"beta\*\(...\)"),
-        ("ln(2)", "log"),
+        ("ceiling(2)", r"ceil\("),
+        ("if(1, 2)", "a test and two values"),
         ("(1 + 2", "brackets"),
         ("1 +", "missing at the end"),
         ("0,5*S", "decimals with a point"),

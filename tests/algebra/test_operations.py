@@ -34,6 +34,9 @@ FORMULAS = {
     Op.LOG: sympy.log(x),
     Op.SIN: sympy.sin(x),
     Op.COS: sympy.cos(x),
+    Op.TANH: sympy.tanh(x),
+    Op.LOG10: sympy.log(x, 10),
+    Op.FLOOR: sympy.Piecewise((-1, x < 0), (0, x < 1), (1, x < 2), (2, True)),
 }
 POINTS = [(0.7, 1.3), (2.5, -0.4), (-0.6, 0.9)]
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 
 import yaml
 from hypothesis import given, settings
@@ -12,14 +13,19 @@ from syphsim import InputError, SyphsimError
 from syphsim.congenital.counts import load_counts
 from syphsim.formats.scenario.values import arithmetic, evaluate
 from syphsim.formats.scenario.writer import resolved
-from tests.support import DATA, SCENARIOS, write
+from syphsim.model.dynamics import Dynamics
+from syphsim.solve.single.integrate import integrate
+from tests.support import DATA, ROOT, SCENARIOS, write
 
 
 def _joined(parts, most):
     return st.lists(st.sampled_from(parts) | st.text(max_size=2), max_size=most).map("".join)
 
 
-@given(_joined([*"0129.,e+-*/^() ×−²⁻_x٣", "**", "1e308", "min(", "exp(", "log(", "sqrt(", "sin(", "000"], 14))
+_TESTS = ["<", ">=", "==", " and ", " or ", "not ", "if(", "mod(", "floor(", "sum(", " over ", "'", "1", ")"]
+
+
+@given(_joined([*"0129.,e+-*/^() ×−²⁻_x٣", "**", "1e308", "min(", "exp(", "log(", "sqrt(", "sin(", "000", *_TESTS], 14))
 def test_expressions(text):
     with contextlib.suppress(InputError):
         assert math.isfinite(evaluate(arithmetic(text, "it", None), "it"))
@@ -29,6 +35,15 @@ _SEEDS = [
     path.read_text("utf-8") for path in [*sorted(DATA.glob("cases/accept/*")), *sorted(SCENARIOS.glob("*/fit.yaml"))]
 ]
 _SEEDS += [(SCENARIOS / name).read_text("utf-8") for name in ("china/prcc.yaml", "own-model/stages.yaml")]
+_SEEDS += [(DATA / "cases/strata" / name).read_text("utf-8") for name in ("ageing.yaml", "staged.yaml")] * 3
+_SEEDS += (
+    re.findall(
+        r"```yaml\n(.*?)```",
+        "".join((ROOT / f"docs/{page}.md").read_text("utf-8") for page in ("strata", "events")),
+        re.S,
+    )
+    * 3
+)
 _SCRAPS = [
     *"{}[],:-*&!|>'\"#\t\n 0/",
     ": ",
@@ -43,6 +58,7 @@ _SCRAPS = [
     "\\x00",
     "extends: ",
     "solver: ",
+    *("'", ".f", ".young", " over sex", "sum(", "by: ", "each: ", "series: "),
 ]
 
 
@@ -72,9 +88,11 @@ def test_scenario_bytes(data):
 
 _LEAVES = st.sampled_from(
     [None, True, 0, -1, 0.5, 1e300, "", "S", "I", "t", "beta", "S*I", "rk4", "r0", "peak:I", "a\x00", "/", "."]
+    + ["sex", "age'", "I.f", "I'", "sum(I)", "sex == f", "I > 1", "equilibrium", "gamma"]
 )
 _KEYS = st.sampled_from(
     ["S", "I", "beta", "value", "from", "to", "rate", "set", "until", "method", "normal", "draws", "min"]
+    + ["by", "each", "series", "f", "m", "at", "when", "every", "move", "share", "along", "file", "I.f", "1"]
 )
 _TREES = st.recursive(
     _LEAVES, lambda inner: st.lists(inner, max_size=3) | st.dictionaries(_KEYS, inner, max_size=3), max_leaves=5
@@ -90,6 +108,7 @@ _SECTIONS = [
     "model",
     "name",
     "format",
+    *("strata", "moves", "events", "burn_in"),
 ]
 
 
@@ -99,7 +118,7 @@ def test_scenario_structures(text, data):
     while True:
         key = data.draw(
             st.sampled_from(
-                [*node, *_SECTIONS[: 10 if node is root else 0]] if isinstance(node, dict) else range(len(node))
+                [*node, *(_SECTIONS if node is root else ())] if isinstance(node, dict) else range(len(node))
             )
         )
         child = node.get(key) if isinstance(node, dict) else node[key]
@@ -176,3 +195,45 @@ def test_any_model_is_analysed_or_explained(flows, initial, infected):
         assert syphsim.threshold(source, "k").critical_value >= 0
     with contextlib.suppress(SyphsimError):
         assert syphsim.normal_form(source).leading_power >= 2
+
+
+_STRATA = ["S", "I", "k", "C", "N", "2", "t", "a", "y", "I'", "I.y", "C.y'", "k.b'", "(a == a')", "(t > 1)", "sum(I)"]
+_FORMULAS = st.recursive(
+    st.sampled_from(_STRATA),
+    lambda inner: (
+        st.tuples(inner, st.sampled_from("*+/<"), inner).map(lambda parts: f"({''.join(parts)})")
+        | st.tuples(inner, st.sampled_from(["", " over a", " over a'", " over a' b'"])).map(
+            lambda p: f"sum({''.join(p)})"
+        )
+        | inner.map(lambda text: f"({text})'")
+    ),
+    max_leaves=4,
+)
+
+
+@given(_FORMULAS, st.sampled_from(["flow", "move", "when", "share", "set", "initial", "definition"]))
+def test_any_formula_over_strata_is_run_or_explained(formula, where):
+    def at(place, usual):
+        return formula if place == where else usual
+
+    event = {
+        "when": f"{at('when', 't')} > 0.5",
+        "move": {"from": "I", "share": at("share", 0.5)},
+        "set": {"k": at("set", 1)},
+    }
+    source = {
+        "strata": {"a": ["y", "o"], "b": ["f", "m"]},
+        "compartments": ["S", "I"],
+        "parameters": {"k": {"f": 1, "m": 2}, "C": {"by": ["a", "a'"], "value": 1}},
+        "definitions": {"N": "S + I", "x": at("definition", "N")},
+        "flows": [{"from": "S", "to": "I", "rate": f"S*min(1, {at('flow', 'k')})"}],
+        "moves": [{"along": "a", "rate": f"min(1, {at('move', 1)})"}],
+        "events": [event],
+        "initial_conditions": {"S": {"each": at("initial", 5)}},
+        "solver": {"method": "rk4", "step": 0.5},
+        "horizon": 1,
+    }
+    with contextlib.suppress(SyphsimError):
+        loaded = syphsim.load(source)
+        assert syphsim.load(write("again.yaml", resolved(loaded, "a test").encode())).model.flows == loaded.model.flows
+        assert integrate(Dynamics(loaded)).stretches[-1].end == 1

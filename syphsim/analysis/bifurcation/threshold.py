@@ -77,7 +77,11 @@ class ThresholdResult:
 def threshold(scenario: Scenario, name: str) -> ThresholdResult:
     scenario.require_input(name)
     present = reproduction(Invasion(scenario))
-    warnings = (*scenario.warnings, *(present.warnings if present.value is not None else ()))
+    warnings = (
+        *scenario.warnings,
+        *scenario.about_covering([name]),
+        *(present.warnings if present.value is not None else ()),
+    )
     result = ThresholdResult(scenario, name, scenario.values[name], present, warnings=warnings)
     try:
         critical, *others = critical_values(scenario, name)

@@ -12,8 +12,8 @@ from syphsim.algebra.graph import ZERO
 from syphsim.algebra.program import MatrixProgram, Program
 from syphsim.analysis.reproduction.disease_free import Undefined
 from syphsim.analysis.reproduction.invasion import Invasion
-from syphsim.analysis.structure.conservation import Laws, conserved
 from syphsim.arrays import Array
+from syphsim.structure.conservation import Laws, conserved
 
 
 class Steady:

@@ -66,7 +66,7 @@ class Predictor:
         levels = [index for index, source in enumerate(data.sources) if source.kind == "level"]
         totals = [index for index in range(len(data.sources)) if index not in levels]
         seen, summed = (tuple(data.sources[index].observes for index in part) for part in (levels, totals))
-        self.request = Request(seen, summed, times=grid)
+        self.request = Request(seen, summed, times=grid, closed=False)
         order, width = np.argsort(levels + totals), len(data.sources)
         first, last = np.searchsorted(grid, data.times), np.searchsorted(grid, data.ends)
         # A period is the pieces between the times that fall within it. A level is the one piece at its time.

@@ -8,13 +8,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from syphsim.analysis.fit.ruler import ruler_for
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
 from syphsim.formats.tables.entries import Entries
+from syphsim.formats.tables.ruler import SHARES, Clock, ruler_for
 from syphsim.model.scenario import DataSource, Scenario
 
-_SHARES = {"start": 0.0, "middle": 0.5, "end": 1.0}
 _CLOSES = re.compile(r"(?<![a-z])(end|ends|ended|ending|fim|fin|final|until|through|w/e)(?![a-z])", re.IGNORECASE)
 _LEAST_RUN = 3  # this many equal, longer steps in a row are a longer period, and no run of missing rows
 
@@ -29,12 +28,14 @@ class Timing:
     warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.ruler = ruler_for(self.entries, self.source, self.scenario, by_month=self.source.kind != "level")
+        source, scenario = self.source, self.scenario
+        clock = Clock(scenario.calendar, scenario.dated, scenario.start if scenario.on_calendar else 0.0)
+        self.ruler = ruler_for(self.entries, source.time_unit, source.place, clock, by_month=source.kind != "level")
         closes = self.ruler.closing or _CLOSES.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.entries.time_header))
         self.dated = self.source.dated or ("end" if closes else "start")
 
     def _anchors(self, dated: str) -> Array:
-        return self.ruler.positions + _SHARES[dated] * self.ruler.widths
+        return self.ruler.positions + SHARES[dated] * self.ruler.widths
 
     def instants(self) -> Array:
         """For levels. A date is its own time, and a named period has a start, a middle and an end."""
@@ -54,7 +55,7 @@ class Timing:
 
     def periods(self) -> tuple[Array, Array]:
         """For counts: when each row's period starts and ends."""
-        ruler, share, anchors = self.ruler, _SHARES[self.dated], self._anchors(self.dated)
+        ruler, share, anchors = self.ruler, SHARES[self.dated], self._anchors(self.dated)
         if ruler.converted and not self.source.dated and self.dated == "start" and ruler.positions.min() == 1:
             first = self.scenario.when(ruler.to_time(ruler.positions).min())
             self.warnings.append(
@@ -116,4 +117,4 @@ class Timing:
         cycles = range(1, min(len(steps) // 2, 7) + 1)
         cycle = next((size for size in cycles if np.allclose(steps[size:], steps[:-size])), 1)
         before, after = np.append(steps[cycle - 1], steps), np.append(steps, steps[-cycle])
-        return before + (1 - _SHARES[self.dated]) * (after - before)
+        return before + (1 - SHARES[self.dated]) * (after - before)

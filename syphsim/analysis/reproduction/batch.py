@@ -14,6 +14,7 @@ from syphsim.arrays import Array, pieces
 from syphsim.model.scenario import Scenario
 
 _NUDGE = 1e-5
+_MOST_BY_STRATUM = 100  # with more values than this, a parameter's levels only move together
 
 
 class ManyR0:
@@ -69,18 +70,23 @@ class ManyR0:
     def _alone(self, values: Array) -> float:
         given = dict(zip(self._names, values.tolist(), strict=True))
         if self._invasion.dynamics.relative:
-            given = {name: factor * self._scenario.values[name] for name, factor in given.items() if factor != 1}
+            changed = {name: factor for name, factor in given.items() if factor != 1}
+            present, covered = self._scenario.values, self._scenario.covered
+            given = {member: factor * present[member] for name, factor in changed.items() for member in covered(name)}
         value = Invasion(self._scenario.with_values(given)).r0
         return math.nan if value is None else value
 
 
 def elasticities(scenario: Scenario, r0: float) -> dict[str, float]:
     """The per cent change in R0 for a 1% rise in each parameter, with all that depends on it following.
+    One that is by stratum rises in all its levels together, and then in each alone.
 
     By central differences, good to about 1e-9. NaN where R0 has a corner, as with two equally fit strains.
     """
-    names = [name for name in scenario.model.parameters if scenario.values[name] != 0]
-    found = dict.fromkeys(scenario.model.parameters, 0.0 if r0 else math.nan)
+    model = scenario.model
+    single = list(model.parameters) if len(model.parameters) <= _MOST_BY_STRATUM or not model.strata else []
+    found = dict.fromkeys([*(model.written or model).parameters, *single], 0.0 if r0 else math.nan)
+    names = [name for name in found if any(scenario.values[member] for member in scenario.covered(name))]
     if not names or not r0:
         return found
     many = ManyR0(scenario, names, relative=True)

@@ -21,7 +21,7 @@ _MOST_SOURCES, _MOST_ENTRIES, _MOST_NODES, _LONGEST = 10, 22, 400, 700
 def r0_formula(scenario: Scenario, state: Array, r0: float) -> str | None:
     """In parameters. A compartment's name stands for its disease-free value, where parameters do not fix that."""
     parameters = list(scenario.model.parameters)
-    if len(scenario.model.infected) > 4 * _MOST_SOURCES:
+    if len(scenario.model.infected) > 4 * _MOST_SOURCES or (scenario.model.strata and len(parameters) > _MOST_ENTRIES):
         return None
     # A parameter that is 0 today belongs in the formula, unless it would make the formula impossible.
     for names in dict.fromkeys([tuple(parameters), tuple(name for name in parameters if scenario.values[name])]):

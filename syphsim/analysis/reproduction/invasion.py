@@ -17,11 +17,11 @@ from syphsim.analysis.reproduction.disease_free import AT_A_TIME, DiseaseFree, U
 from syphsim.analysis.reproduction.next_generation import NextGeneration
 from syphsim.analysis.reproduction.put_back import PutBack
 from syphsim.analysis.reproduction.shares import Shares, in_shares
-from syphsim.analysis.structure.pathways import Pathways
 from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
+from syphsim.structure.pathways import Pathways
 
 AT_THRESHOLD = 1e-9  # R0 this close to 1 is 1, to within the rounding of typed values
 
@@ -37,13 +37,13 @@ class Invasion:
     """Before any intervention, unless the scenario is held at a time.
 
     `counts` is the model as it was written. `dynamics` is the same, or its `shares` where it has no fixed size.
-    A scenario with no interventions has the same `Dynamics` here as for a run, so one that is `built` is used.
+    A scenario in which nothing is scheduled has the same `Dynamics` here as for a run, so one that is `built` is used.
     """
 
     def __init__(
         self, scenario: Scenario, varied: Sequence[str] = (), relative: bool = False, built: Dynamics | None = None
     ) -> None:
-        if built is None or scenario.interventions:
+        if built is None or scenario.is_scheduled:
             built = Dynamics(scenario, varied, interventions=False, relative=relative)
         self.counts = self.dynamics = built
         self.pathways = Pathways(self.counts)
@@ -62,7 +62,7 @@ class Invasion:
 
     def for_a_run(self) -> Dynamics:
         scenario = self.counts.scenario
-        return Dynamics(scenario) if scenario.interventions or self.counts.varied else self.counts
+        return Dynamics(scenario) if scenario.is_scheduled or self.counts.varied else self.counts
 
     def _has_a_size(self) -> bool:
         core = self.healthy.core
@@ -121,7 +121,9 @@ class Invasion:
     def _check_classification(self, state: Array) -> None:
         dynamics, graph = self.dynamics, self.dynamics.graph
         if not (dynamics.infection_flows or dynamics.model.new_infections):
-            remedy = "Add `new_infections`." if dynamics.model.equations else "Mark one with `new_infection: true`."
+            remedy = "Mark one with `new_infection: true`."
+            if dynamics.model.equations:
+                remedy = "The equations do not show plainly which do, so add `new_infections`."
             raise Undefined(f"no flow or term counts as a new infection. {remedy}", rt_holds=False)
         rows = calculus.gradients(graph, self.healthy.leaks, graph.states)
         columns = [column for row in rows for column in row]

@@ -55,13 +55,16 @@ class NextGeneration:
         f, v = (MatrixProgram(self.graph, rows, size)(state, values, time) for rows in (self.f_rows, self.v_rows))
         return f, v
 
-    def radii(self, states: Array, values: ArrayLike = 0.0, time: ArrayLike = 0.0, phase: ArrayLike = 0.0) -> Array:
-        """The spectral radius at each column of states. NaN where F or V breaks the method's sign conditions."""
+    def radii(self, states: Array, *rest: ArrayLike) -> Array:
+        """The spectral radius at each column of states, with the `rest` as a `Program` takes them.
+
+        NaN where F or V breaks the method's sign conditions.
+        """
         count, size = states.shape[1], len(self.sources)
         result = np.zeros(count)
         right = np.column_stack([np.eye(size)[:, np.searchsorted(self.sources, self.entries)], np.ones(size)])
         for piece in pieces(count if size else 0, 500_000 // (size * size + 1)):
-            given = [np.asarray(part) for part in (states, values, time, phase)]
+            given = [np.asarray(part) for part in (states, *rest)]
             point = [part[..., piece] if part.ndim and part.shape[-1] == count else part for part in given]
             f, v = self._f(*point), self._v(*point)
             with np.errstate(all="ignore"):

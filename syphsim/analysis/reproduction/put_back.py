@@ -9,9 +9,9 @@ import numpy as np
 from syphsim.algebra.calculus import reach
 from syphsim.algebra.graph import ONE, ZERO
 from syphsim.algebra.operations import Op
-from syphsim.analysis.structure.conservation import conserved
-from syphsim.analysis.structure.pathways import Pathways
 from syphsim.arrays import Array, split_space
+from syphsim.structure.conservation import conserved
+from syphsim.structure.pathways import Pathways
 
 
 class PutBack:

@@ -9,15 +9,17 @@ import numpy as np
 
 from syphsim.algebra.graph import TIME, ZERO
 from syphsim.algebra.program import Program
+from syphsim.analysis.reproduction.by_stratum import Part, by_stratum
 from syphsim.analysis.reproduction.counting import about_equations, shedding_counted
 from syphsim.analysis.reproduction.disease_free import Undefined
 from syphsim.analysis.reproduction.immunity import Immunity, with_immunity
 from syphsim.analysis.reproduction.invasion import Invasion
 from syphsim.analysis.reproduction.next_generation import NextGeneration, alternates
 from syphsim.analysis.reproduction.periodic import Periodic, periodic_r0
+from syphsim.analysis.reproduction.remembered import as_it_stands
 from syphsim.arrays import Array
 from syphsim.errors import listing
-from syphsim.model.in_force import differs, in_force
+from syphsim.model.in_force import differs
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Reproduction:
     Entry [i, j] of `matrix` is the new infections in `infected[i]` that one person entering `infected[j]` causes.
     `squared` is given where infection alternates between two groups. `growth_rate` is that of a small outbreak.
     `at` is the time whose `parameters` were used, and `at_end` is R0 once the interventions are in force.
+    `inferred` has the terms that were taken for new infections, where the model did not list them.
     """
 
     value: float | None
@@ -57,12 +60,15 @@ class Reproduction:
     at: float | None = None
     ending: bool = False  # whether what stops at that time was still in force
     at_end: Reproduction | None = None
+    by_stratum: dict[str, Part] = field(default_factory=dict)
+    inferred: dict[str, str] = field(default_factory=dict)
 
 
 def reproduction(invasion: Invasion) -> Reproduction:
     dynamics, outcome = invasion.dynamics, invasion.outcome
     model, held = dynamics.model, dynamics.scenario.held
     counted = tuple(dynamics.infection_flows) or tuple(term.text for term in model.new_infections.values())
+    inferred = {name: term.text for name, term in model.new_infections.items() if model.infections_inferred}
     state = None
     with contextlib.suppress(Undefined):
         state = dict(zip(dynamics.names, invasion.state.tolist(), strict=True)) if model.infected else None
@@ -80,6 +86,7 @@ def reproduction(invasion: Invasion) -> Reproduction:
             has_rt=outcome.rt_holds,
             warnings=(*undefined, *shedding_counted(invasion)),
             periodic=periodic,
+            inferred=inferred,
             parameters=parameters,
             at=at,
             ending=bool(held and held.ending),
@@ -95,6 +102,8 @@ def reproduction(invasion: Invasion) -> Reproduction:
         growth_rate=outcome.growth_rate,
         warnings=(*_about_the_state(invasion), *_about_immunity(outcome.r0, immunity), *_about_counting(invasion)),
         immunity=immunity,
+        by_stratum=by_stratum(model, outcome.matrix, outcome.r0),
+        inferred=inferred,
         population=_growth(invasion),
         notes=(*_how_it_was_found(invasion), *about_equations(invasion)),
         parameters=parameters,
@@ -103,13 +112,20 @@ def reproduction(invasion: Invasion) -> Reproduction:
     )
 
 
-def invasion_at_end(invasion: Invasion) -> Invasion | None:
-    """With the values in force as the run ends. None where they are those that it began with."""
+def invasion_at_end(invasion: Invasion, memory: Array | None = None) -> Invasion | None:
+    """With the values in force as the run ends. None where they are those that it began with.
+
+    `memory` is what events had set by then, where a run has already been made.
+    """
     scenario = invasion.dynamics.scenario
-    if scenario.horizon_expression is None or not (scenario.interventions or invasion.counts.depends_on_time):
+    if (
+        scenario.horizon_expression is None
+        or scenario.held
+        or not (scenario.is_scheduled or invasion.counts.depends_on_time)
+    ):
         return None
-    later = in_force(scenario, scenario.end, ending=True)
-    return Invasion(later) if differs(scenario, later) or invasion.counts.depends_on_time else None
+    later = as_it_stands(scenario, scenario.end, True, memory)
+    return Invasion(later) if differs(invasion.counts, later) or invasion.counts.depends_on_time else None
 
 
 def reproduction_at_end(first: Reproduction, later: Invasion) -> Reproduction:

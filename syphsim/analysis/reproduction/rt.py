@@ -18,7 +18,7 @@ from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics
 
 
-def effective_reproduction(dynamics: Dynamics, states: Array, times: Array, phases: Array) -> Array:
+def effective_reproduction(dynamics: Dynamics, states: Array, times: Array, phases: Array, memories: Array) -> Array:
     """Rt at each column of states. NaN where the method does not apply."""
     graph, split = dynamics.graph, _Split(dynamics)
     column = {index: position for position, index in enumerate(dynamics.infected)}
@@ -29,6 +29,7 @@ def effective_reproduction(dynamics: Dynamics, states: Array, times: Array, phas
             new[position] = split.row(dynamics.new_infections[index], index, carries=False)
             rest = (split.row(nodes[index], index, True) for nodes in (dynamics.derivatives, dynamics.new_infections))
             changes[position] = calculus.combine(graph, Op.ADD, new[position], calculus.combine(graph, Op.SUB, *rest))
+    infections = set(dynamics.infection_flows)
     for flow in dynamics.model.flows:
         emptied, filled = ([index for index in side if index in column] for side in dynamics.ends(flow))
         if emptied or filled:
@@ -36,9 +37,9 @@ def effective_reproduction(dynamics: Dynamics, states: Array, times: Array, phas
             for index in emptied + filled:
                 part = calculus.scaled(graph, row, dynamics.changes[flow.name][index])
                 changes[column[index]] = calculus.combine(graph, Op.ADD, changes[column[index]], part)
-                if index in filled and flow.name in dynamics.infection_flows:
+                if index in filled and flow.name in infections:
                     new[column[index]] = calculus.combine(graph, Op.ADD, new[column[index]], part)
-    return NextGeneration(graph, new, changes).radii(np.maximum(states, 0), 0.0, times, phases)
+    return NextGeneration(graph, new, changes).radii(np.maximum(states, 0), 0.0, times, phases, memories)
 
 
 class _Split:

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from syphsim.algebra.graph import ZERO
-from syphsim.analysis.structure.pathways import Pathways
 from syphsim.model.dynamics import Dynamics
+from syphsim.structure.pathways import Pathways
 
 
 @dataclass(frozen=True)

@@ -79,7 +79,7 @@ class ArmRun:
         from syphsim.analysis.simulation.stochastic import simulate
 
         runs = simulate(self._dynamics, self._workers, self._sample)
-        results = self._results(mean_course(self._dynamics, runs.levels, runs.firings, runs.peaks))
+        results = self._results(mean_course(runs.mean_field, runs.levels, runs.firings, runs.peaks))
         draws = {key: runs.by_run[key] for key in results.measures if key in runs.by_run}
         thresholds = [measure for measure in self._wanted if not measure.needs_run]
         if self._sample is not None and thresholds:

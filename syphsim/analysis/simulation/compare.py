@@ -17,11 +17,12 @@ from syphsim.analysis.simulation.trajectory import Course
 from syphsim.analysis.uncertainty import sampling
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
-from syphsim.model.measures import Measure
+from syphsim.model.measures import NEW_INFECTIONS, Measure
 from syphsim.model.scenario import Distribution, Scenario
+from syphsim.model.totals import leading_flows, leading_infected, leading_variables, split, with_parts
 from syphsim.solve.workers import Workers
 
-_MOST_PANELS, _MOST_TOTALS = 5, 6
+_MOST_PANELS, _MOST_SPLIT_PANELS, _MOST_TOTALS = 5, 11, 6
 
 
 def _averted(differences: dict[str, float]) -> dict[str, float]:
@@ -109,6 +110,14 @@ class Comparison:
         return pd.DataFrame(rows, columns=["scenario", "measure", *(column for group in groups for column in group)])
 
 
+def _inputs(scenario: Scenario, name: str) -> list[float]:
+    """The values that a name covers. A series has none that could be drawn."""
+    try:
+        return [scenario.values[member] for member in scenario.covered(name) if member not in scenario.series]
+    except InputError:  # it names a level that this model lacks
+        return []
+
+
 def _shared_uncertainty(
     scenario: Scenario, scenarios: Sequence[Scenario], warnings: list[str]
 ) -> dict[str, Distribution]:
@@ -116,13 +125,13 @@ def _shared_uncertainty(
     shared = dict(scenario.uncertainty)
     for other in scenarios:
         for name, spread in other.uncertainty.items():
-            if name not in shared and scenario.values.get(name) == other.values[name]:
+            if name not in shared and _inputs(scenario, name) == _inputs(other, name):
                 shared[name] = spread
     fixed = {
         name: None
         for other in scenarios
         for name in other.uncertainty
-        if name in scenario.inputs and name not in shared
+        if _inputs(scenario, name) and name not in shared
     }
     if fixed:
         warnings.append(f"'{scenario.name}' fixes {listing(fixed)}, which another scenario draws at random.")
@@ -134,8 +143,10 @@ def _change(value: ArrayLike, baseline: ArrayLike, noise: float) -> Array:
     return np.where(np.isclose(value, baseline, rtol=noise, atol=0), 0.0, np.subtract(value, baseline))
 
 
-def compare(scenarios: Sequence[Scenario], measures: Sequence[Sequence[Measure]], workers: Workers) -> Comparison:
-    """`measures` holds, for each scenario, any that were asked for beyond the usual ones."""
+def compare(
+    scenarios: Sequence[Scenario], measures: Sequence[Sequence[Measure]], workers: Workers, by: Sequence[str] = ()
+) -> Comparison:
+    """`measures` holds, for each scenario, any that were asked for beyond the usual ones. Each is split `by` these."""
     if len(scenarios) < 2:
         raise InputError("a comparison needs two scenarios or more.", "Give the baseline first, then the others.")
     warnings = [warning for scenario in scenarios for warning in scenario.warnings]
@@ -144,13 +155,15 @@ def compare(scenarios: Sequence[Scenario], measures: Sequence[Sequence[Measure]]
     paired = [_paired(scenario, scenarios, stochastic, warnings) for scenario in scenarios]
     uniform = _shared_draws(paired)
     samples = scenarios[0].solver.runs if uniform or stochastic else 0
-    drawn = _drawn(scenarios, measures[0])
+    whole = _drawn(scenarios, measures[0])
+    drawn = _with_parts(scenarios, whole, by)
     invasions = [Invasion(scenario) for scenario in paired]
     runs = [ArmRun(each, asked, uniform, drawn, workers) for each, asked in zip(invasions, measures, strict=True)]
     results = [run.stochastic() if stochastic else run.deterministic() for run in runs]
     arms = _arms(scenarios, results, samples, stochastic)
     warnings += _of_the_arms(arms, results)
-    harmful, headline = _what_to_show(arms, measures[0], drawn, invasions[0])
+    harmful, headline = _what_to_show(arms, measures[0], whole, invasions[0])
+    headline = _split(arms, headline, by)
     by_medians = _needs_medians(arms, harmful + headline, stochastic, warnings)
     return Comparison(arms, drawn, headline, samples, tuple(dict.fromkeys(warnings)), harmful, stochastic, by_medians)
 
@@ -175,6 +188,15 @@ def _what_to_show(
     harmful = [key for key in harms(baseline.pathways) if key in shared]
     chosen = [key for key in map(str, asked) if key in shared]
     return harmful, chosen or _usual(arms, shared, harmful, drawn, baseline)
+
+
+def _split(arms: list[Arm], keys: list[str], by: Sequence[str]) -> list[str]:
+    model, found = arms[0].scenario.model, []
+    for key in keys:
+        kind, _, name = key.partition(":")
+        parts = [f"{kind}:{part}" for part in split(model, name, by, flow=kind == "total")]
+        found += [key, *(part for part in parts if all(part in arm.differences for arm in arms))]
+    return list(dict.fromkeys(found))
 
 
 def _needs_medians(arms: list[Arm], shown: list[str], stochastic: bool, warnings: list[str]) -> bool:
@@ -220,9 +242,22 @@ def _paired(scenario: Scenario, scenarios: Sequence[Scenario], stochastic: bool,
 
 def _drawn(scenarios: Sequence[Scenario], asked: Sequence[Measure]) -> list[str]:
     model = scenarios[0].model
-    common = [name for name in model.variables if all(name in other.model.variables for other in scenarios)]
-    preferred = dict.fromkeys([*(measure.target for measure in asked), *model.infected, *common])
+    common = set(model.variables).intersection(*(other.model.variables for other in scenarios))
+    preferred = dict.fromkeys(
+        [*(measure.target for measure in asked), *leading_infected(model), *leading_variables(model)]
+    )
     return [name for name in preferred if name in common][:_MOST_PANELS]
+
+
+def _with_parts(scenarios: Sequence[Scenario], names: list[str], by: Sequence[str]) -> list[str]:
+    """As many of the names as there is room for, each followed by the parts that every scenario has."""
+    common = set.intersection(*(set(scenario.model.variables) for scenario in scenarios))
+    found: list[str] = []
+    for name in names:
+        panels = [each for each in with_parts(scenarios[0].model, [name], by) if each in common]
+        if not found or len(found) + len(panels) <= _MOST_SPLIT_PANELS:
+            found += panels
+    return found[:_MOST_SPLIT_PANELS]
 
 
 def _distinct_names(scenarios: Sequence[Scenario]) -> list[str]:
@@ -277,9 +312,11 @@ def _usual(arms: list[Arm], shared: list[str], harmful: list[str], drawn: list[s
     def differs(key: str) -> bool:
         return key in shared and any(arm.differences[key] for arm in arms)
 
-    infections = baseline.dynamics.infection_flows
+    model = baseline.dynamics.model
+    infections = list({model.flow_family_of.get(name, name) for name in baseline.dynamics.infection_flows})
+    whole = {f"total:{name}" for name in (NEW_INFECTIONS, *leading_flows(model))}
     repeat = f"total:{infections[0]}" if len(infections) == 1 else ""  # the same number as total:new_infections
-    totals = [key for key in shared if key.startswith("total:") and key != repeat]
+    totals = [key for key in shared if key in whole and key != repeat]
     leading = list(dict.fromkeys([*harmful[:1], *filter(differs, harmful)]))[:_MOST_TOTALS]
     others = [key for key in totals if key not in harmful and differs(key)][: _MOST_TOTALS - len(leading)]
     in_force = any(arm.measures.get("r0_end") != arm.measures.get("r0") for arm in arms)

@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import re
 
-from syphsim.analysis.structure.pathways import Pathways
+from syphsim.algebra.parser import stem
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.model import Flow
+from syphsim.structure.pathways import Pathways
 
 _GRAVE = re.compile(
     r"death|dead|(?<![a-z])die[ds]?(?![a-z])|dying|fatal|mort|[oó]bito|muerte|still.?b|cong[eê]nit", re.I
@@ -30,14 +31,17 @@ def _sounds_harmful(text: str) -> bool | None:
 
 
 def harms(pathways: Pathways) -> list[str]:
-    """As measures: new infections, then what infection leads to."""
+    """As measures: new infections, then what infection leads to. With strata, one flow stands for its family."""
     dynamics = pathways.dynamics
-    model = dynamics.model
-    flows = [f"total:{flow.name}" for flow in model.flows if _is_harm(flow, pathways)]
-    counts = {dynamics.names[index] for index in dynamics.counters}
-    sums = [name for name, formula in model.definitions.items() if formula.names and counts.issuperset(formula.names)]
-    sums += [name for name in model.compartments if name in counts and model.equations and name not in model.infected]
-    ends = [f"final:{name}" for name in sums if _sounds_harmful(f"{name} {model.compartments.get(name, '')}")]
+    model, written = dynamics.model, dynamics.model.written or dynamics.model
+    examples = {model.flow_family_of.get(flow.name, flow.name): flow for flow in model.flows}
+    flows = [f"total:{flow.name}" for flow in written.flows if _is_harm(examples[flow.name], pathways)]
+    counts = {stem(dynamics.names[index]) for index in dynamics.counters}
+    sums = [name for name, formula in written.definitions.items() if formula.names and counts.issuperset(formula.names)]
+    sums += [
+        name for name in written.compartments if name in counts and model.equations and name not in written.infected
+    ]
+    ends = [f"final:{name}" for name in sums if _sounds_harmful(f"{name} {written.compartments.get(name, '')}")]
     return [*([f"total:{NEW_INFECTIONS}"] if model.infected else []), *ends, *flows]
 
 
@@ -46,14 +50,18 @@ def _is_harm(flow: Flow, pathways: Pathways) -> bool:
     model, filled = dynamics.model, dynamics.ends(flow)[1]
     if model.infected and not _follows_infection(flow, pathways):
         return False
+    family = model.flow_family_of.get(flow.name, flow.name)
     if flow.name in dynamics.infection_flows:  # it is in new_infections, and shown apart only if it is grave
-        return len(dynamics.infection_flows) > 1 and bool(_GRAVE.search(f"{flow.name} {flow.description}"))
-    named = "" if "_to_" in flow.name else flow.name
+        others = any(model.flow_family_of.get(name, name) != family for name in dynamics.infection_flows)
+        return others and bool(_GRAVE.search(f"{family} {flow.description}"))
+    named = "" if "_to_" in family else family
     verdict = _sounds_harmful(f"{flow.description} {named}")
     for index in filled if verdict is None else ():
         name = dynamics.names[index]
         about = re.sub("infect", "", model.compartments[name])  # a move to another infected stage is no new harm
-        verdict = verdict or _sounds_harmful(f"{name} {about}") or (name == "D" and index in dynamics.counters)
+        verdict = (
+            verdict or _sounds_harmful(f"{stem(name)} {about}") or (stem(name) == "D" and index in dynamics.counters)
+        )
     return bool(verdict)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from syphsim.analysis.reproduction.counting import second_infections
 from syphsim.analysis.reproduction.invasion import Invasion
 from syphsim.analysis.reproduction.r0 import Reproduction, invasion_at_end, reproduction_at_end
 from syphsim.analysis.reproduction.rt import effective_reproduction
+from syphsim.analysis.simulation.long_form import flows_by_stratum, levels_by_stratum, long_table
 from syphsim.analysis.simulation.outlook import Outlook, outlook
 from syphsim.analysis.simulation.trajectory import Course, Peak, deterministic_course, mean_course
 from syphsim.analysis.uncertainty.bands import Bands, find_bands
@@ -22,6 +23,8 @@ from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import R0, R0_END, Measure, parse_measure
 from syphsim.model.scenario import Reference, Scenario
+from syphsim.model.totals import leading_flows, leading_variables
+from syphsim.solve.burn_in import BurnIn
 from syphsim.solve.workers import Workers
 
 if TYPE_CHECKING:
@@ -53,6 +56,7 @@ class RunResult:
     """What `syphsim run` reports. For stochastic runs, levels, totals and peaks are means over the runs.
 
     `reproduction` and `equilibria` are before any intervention, and `at_end` has them where the values then differ.
+    `by` has the dimensions to split totals along, and `restarted` the counters that a burn-in set back.
     """
 
     scenario: Scenario
@@ -66,6 +70,8 @@ class RunResult:
     phase_plane: PhasePlane | None = None
     warnings: tuple[str, ...] = ()
     at_end: Outlook | None = None
+    by: tuple[str, ...] = ()
+    restarted: tuple[str, ...] = ()
 
     @property
     def r0(self) -> float | None:
@@ -89,25 +95,47 @@ class RunResult:
 
     @cached_property
     def trajectory(self) -> pd.DataFrame:
-        """`time`, any `date`, compartments, definitions and `Rt`, then any bands."""
+        """`time`, any `date`, compartments, definitions and `Rt`, then any bands. With strata, totals come first."""
+        levels = {
+            name: self.course.levels[name] for name in (*leading_variables(self.scenario.model), *self.course.levels)
+        }
         bands = _band_columns(self.bands.levels if self.bands else {})
         times = self.scenario.times
-        return frame({"time": times, **dated(self.scenario, times)}, self.course.levels, {"Rt": self.rt, **bands})
+        return frame({"time": times, **dated(self.scenario, times)}, levels, {"Rt": self.rt, **bands})
 
     @cached_property
     def flows(self) -> pd.DataFrame:
         """`start`, `end`, and each flow integrated over that interval, then any bands."""
-        times, names = self.scenario.times, self.scenario.model.flow_names or list(self.course.periods)
-        bands = _band_columns({name: self.bands.periods[name] for name in names} if self.bands else {})
+        model, periods, banded = self.scenario.model, self.course.periods, self.bands.periods if self.bands else {}
+        names = dict.fromkeys([*leading_flows(model), *(model.flow_names if model.flows else periods)])
+        bands = _band_columns({name: banded[name] for name in names if name in banded})
+        return frame(self._periods, {name: periods[name] for name in names}, bands)
+
+    @property
+    def _periods(self) -> dict[str, Any]:
+        times = self.scenario.times
         dates = dated(self.scenario, times[:-1]) | dated(self.scenario, times[1:], "end_date")
-        return frame(
-            {"start": times[:-1], "end": times[1:], **dates}, {name: self.course.periods[name] for name in names}, bands
-        )
+        return {"start": times[:-1], "end": times[1:], **dates}
+
+    @cached_property
+    def trajectory_long(self) -> pd.DataFrame:
+        """`time`, any `date`, `variable`, a column for each dimension, and `value`."""
+        model, times = self.scenario.model, self.scenario.times
+        when = {"time": times, **dated(self.scenario, times)}
+        return long_table(model, when, "variable", levels_by_stratum(model, self.course.levels))
+
+    @cached_property
+    def flows_long(self) -> pd.DataFrame:
+        """`start`, `end`, `flow`, a column for each dimension, and `value`."""
+        model = self.scenario.model
+        return long_table(model, self._periods, "flow", flows_by_stratum(model, self.course.periods))
 
     def measure(self, measure: str | Measure) -> float:
         """A measure such as `peak:I`. NaN where it is not defined."""
         measure = parse_measure(measure, self.scenario.model) if isinstance(measure, str) else measure
-        return self.course.measure(measure, self.r0, self.r0_end)
+        fuller = self.scenario.with_measures([measure])  # a total over strata that was not asked for needs a new run
+        course = self.course if fuller is self.scenario else _course(Dynamics(fuller), Workers())[0]
+        return course.measure(measure, self.r0, self.r0_end)
 
     @cached_property
     def references(self) -> list[Checked]:
@@ -131,12 +159,12 @@ def _band_columns(bands: dict[str, Array]) -> dict[str, Array]:
     }
 
 
-def run_scenario(scenario: Scenario, workers: Workers) -> RunResult:
+def run_scenario(scenario: Scenario, workers: Workers, by: tuple[str, ...] = ()) -> RunResult:
     dynamics = Dynamics(scenario)
     course, stochastic = _course(dynamics, workers)
     invasion = Invasion(scenario, built=dynamics)
     # Means of stochastic runs start from rounded and drawn counts, so they cannot check a total.
-    before, at_end = _outlooks(invasion, None if stochastic else course)
+    before, at_end = _outlooks(invasion, None if stochastic else course, course.memories[:, -1])
     rt, rt_curve = _rt(dynamics, course, before.reproduction.has_rt)
     bands = None if stochastic else _bands(scenario, before, at_end, workers)
     parts = (scenario, course, before.reproduction)
@@ -155,6 +183,8 @@ def run_scenario(scenario: Scenario, workers: Workers) -> RunResult:
         phase_plane=_phase_plane(invasion, course, before.equilibria),
         warnings=(*warnings, *_renamed_columns(scenario, course)),
         at_end=at_end,
+        by=by,
+        restarted=_restarted(dynamics),
     )
 
 
@@ -164,14 +194,14 @@ def _course(dynamics: Dynamics, workers: Workers) -> tuple[Course, StochasticRun
     from syphsim.analysis.simulation.stochastic import simulate
 
     runs = simulate(dynamics, workers)
-    return mean_course(dynamics, runs.levels, runs.firings, runs.peaks), runs
+    return mean_course(runs.mean_field, runs.levels, runs.firings, runs.peaks), runs
 
 
-def _outlooks(invasion: Invasion, course: Course | None) -> tuple[Outlook, Outlook | None]:
+def _outlooks(invasion: Invasion, course: Course | None, memory: Array) -> tuple[Outlook, Outlook | None]:
     """Before any intervention, and at the end if the values then differ. The `course` checks what is conserved."""
     states = np.array([course.levels[name] for name in invasion.counts.names]) if course else None
     before = outlook(invasion, states)
-    if later := invasion_at_end(invasion):
+    if later := invasion_at_end(invasion, memory):
         return before, outlook(later, states, reproduction_at_end(before.reproduction, later))
     return before, None
 
@@ -189,11 +219,18 @@ def _rt(dynamics: Dynamics, course: Course, defined: bool) -> tuple[Array, tuple
     states = np.array([np.append(course.levels[name], course.smooth.levels[name]) for name in dynamics.names])
     moments, phases = np.append(times, course.smooth.times), np.append(course.phases, course.smooth.phases)
     used = slice(None if len(dynamics.infected) <= 30 else len(times))  # in a large model, the rows will do
-    rt = moments[used] * np.nan
+    rt, memories = moments[used] * np.nan, np.hstack([course.memories, course.smooth.memories])
     if defined:
-        rt = effective_reproduction(dynamics, states[:, used], moments[used], phases[used])
+        rt = effective_reproduction(dynamics, states[:, used], moments[used], phases[used], memories[:, used])
     order = np.argsort(moments[used], kind="stable")
     return rt[: len(times)], (moments[order], rt[order])
+
+
+def _restarted(dynamics: Dynamics) -> tuple[str, ...]:
+    if dynamics.scenario.burn_in is None:
+        return ()
+    names = (dynamics.names[index] for index in BurnIn(dynamics.scenario).restarted)
+    return tuple(dict.fromkeys(dynamics.model.family_of.get(name, name) for name in names))
 
 
 def _renamed_columns(scenario: Scenario, course: Course) -> list[str]:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from syphsim.algebra.graph import ZERO
+from syphsim.algebra.program import Program
 from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import NEW_INFECTIONS, R0_END, Measure, totalled
+from syphsim.model.totals import summed_flows
 from syphsim.solve.single.extremes import below_zero, peaks
 from syphsim.solve.single.integrate import integrate
 from syphsim.solve.single.solution import Solution
@@ -29,11 +31,15 @@ class Smooth:
     times: Array
     phases: Array
     levels: dict[str, Array]
+    memories: Array
 
 
 @dataclass(frozen=True)
 class Course:
-    """`periods` has each flow and all new infections. `incidence` has those by the compartment that they enter."""
+    """`periods` has each flow and all new infections. `incidence` has those by the compartment that they enter.
+
+    `memories` has what events had set by each row, and `fired` the times of each event, by name.
+    """
 
     levels: dict[str, Array]
     periods: dict[str, Array]
@@ -45,6 +51,8 @@ class Course:
     smooth: Smooth
     error: float | None = None
     warnings: tuple[str, ...] = ()
+    memories: Array = field(default_factory=lambda: np.empty((0, 0)))
+    fired: dict[str, list[float]] = field(default_factory=dict)
 
     def measure(self, measure: Measure, r0: float | None, r0_end: float | None) -> float:
         if not measure.needs_run:
@@ -68,12 +76,13 @@ def deterministic_course(dynamics: Dynamics) -> Course:
     solution = integrate(dynamics)
     nodes = [dynamics.scope[name] for name in model.variables]
     summed = totalled(model)
-    flowing = [name for name in summed if name in dynamics.rates or name not in model.variables]
+    flows, variables = set(model.flow_names), set(model.variables)
+    flowing = [name for name in summed if name in flows or name not in variables]
     entered = {name: node for name, node in zip(dynamics.names, dynamics.new_infections, strict=True) if node != ZERO}
     periods = solution.integrals([*map(dynamics.integrand, flowing), *entered.values()], times)
     levels = dict(zip(model.variables, solution.levels(nodes, times), strict=True))
     broken = [name for name, row in levels.items() if not np.isfinite(row).all()]
-    warnings = [*solution.warnings, *_negatives(solution)]
+    warnings = [*solution.warnings, *_negatives(solution), *about_the_start(solution)]
     warnings += [f"{listing(broken)} is not a finite number on some rows, which are left empty."] if broken else []
     return Course(
         levels=levels,
@@ -86,6 +95,8 @@ def deterministic_course(dynamics: Dynamics) -> Course:
         smooth=_smooth(solution, nodes),
         error=solution.error,
         warnings=tuple(warnings),
+        memories=solution.memories(times),
+        fired=_fired(solution),
     )
 
 
@@ -97,9 +108,42 @@ def _smooth(solution: Solution, nodes: list[int]) -> Smooth:
     times = np.unique(
         [*np.linspace(scenario.start, scenario.end, 400), *steps[:: 1 + len(steps) // 600], *just_before, *ends]
     )
-    return Smooth(
-        times, solution.phases(times), dict(zip(scenario.model.variables, solution.levels(nodes, times), strict=True))
-    )
+    levels = dict(zip(scenario.model.variables, solution.levels(nodes, times), strict=True))
+    return Smooth(times, solution.phases(times), levels, solution.memories(times))
+
+
+def _fired(solution: Solution) -> dict[str, list[float]]:
+    found: dict[str, list[float]] = {event.name: [] for event in solution.dynamics.model.events}
+    for firing in solution.firings:
+        found[firing.jump.event.name].append(float(firing.time))
+    return found
+
+
+def about_the_start(solution: Solution) -> list[str]:
+    """Warnings of a trigger that is true already, and of a burn-in that leaves no infection or stops the clock."""
+    dynamics, found, first = solution.dynamics, [], solution.stretches[0]
+    scenario = dynamics.scenario
+    state = first.fired[0].state if first.fired else first.states(np.zeros(1))[:, 0]
+    triggered = [jump for jump in dynamics.jumps if not jump.is_timed]
+    point = state, 0.0, scenario.start, scenario.start - scenario.rounding, dynamics.blank_memory
+    for jump, level in zip(triggered, Program(dynamics.graph, [jump.level for jump in triggered])(*point), strict=True):
+        if level:
+            found.append(
+                f"The test of '{jump.event.name}' is true from the start, so it fires only if that turns false and "
+                f"then true again. To fire at once, add `and t >= {scenario.when(scenario.start)}` to it."
+            )
+    if scenario.burn_in is None:
+        return found
+    if dynamics.infected and state[dynamics.infected].sum() <= 1e-12 * state.sum():
+        seeded = dynamics.initial_state()[dynamics.infected].any()
+        cause = "Infection dies out in the burn-in" if seeded else "Nobody is infected before the burn-in"
+        found.append(f"{cause}, so the run starts with none. To bring it in at a later time, use an event.")
+    if Dynamics(scenario, interventions=False).depends_on_time:
+        found.append(
+            "Rates depend on t, which the burn-in holds at the start. To run through its seasons or trend, "
+            "start earlier instead."
+        )
+    return found
 
 
 def _negatives(solution: Solution) -> list[str]:
@@ -122,25 +166,39 @@ def _negatives(solution: Solution) -> list[str]:
 def infections_of(dynamics: Dynamics, firings: dict[str, Array]) -> dict[str, Array]:
     """New infections by the compartment that they enter, from how often each flow fired."""
     incidence: dict[str, Array] = {}
-    for flow in (flow for flow in dynamics.model.flows if flow.name in dynamics.infection_flows):
+    infections = set(dynamics.infection_flows)
+    for flow in (flow for flow in dynamics.model.flows if flow.name in infections):
         for index in sorted(set(dynamics.ends(flow)[1]).intersection(dynamics.infected)):
             gained = dynamics.graph.constants[dynamics.changes[flow.name][index]] * firings[flow.name]
             incidence[dynamics.names[index]] = incidence.get(dynamics.names[index], 0) + gained
     return incidence
 
 
-def mean_course(dynamics: Dynamics, levels: Array, firings: Array, tops: Array) -> Course:
-    """From means over stochastic runs."""
+def mean_course(mean_field: Solution, levels: Array, firings: Array, tops: Array) -> Course:
+    """From means over stochastic runs. What events have set is taken from the equations."""
+    dynamics = mean_field.dynamics
     model, scenario = dynamics.model, dynamics.scenario
-    periods = dict(zip(model.flow_names, firings, strict=True))
+    periods = dict(zip(model.flow_names, firings, strict=False))
     incidence = infections_of(dynamics, periods)
+    periods |= summed_flows(model, periods, incidence, np.zeros(firings.shape[1]))
     if model.infected:
         periods.setdefault(NEW_INFECTIONS, sum(incidence.values(), np.zeros(firings.shape[1])))
     totals = dict(zip(model.variables, np.trapezoid(levels, scenario.times).tolist(), strict=True))
     totals |= {name: float(row.sum()) for name, row in periods.items()}
-    phases = np.minimum(scenario.times, np.nextafter(scenario.end, -np.inf))
+    phases = np.minimum(scenario.times + scenario.rounding, scenario.end - scenario.rounding)
     named = dict(zip(model.variables, levels, strict=True))
-    smooth = Smooth(scenario.times, phases, named)
+    memories, warnings = mean_field.memories(scenario.times), about_the_start(mean_field)
+    if any(jump.memory and not jump.is_timed for jump in dynamics.jumps) and model.infected:
+        warnings.append("Rt and R0 at the end use the parameters that events set in the equations, not in each run.")
     return Course(
-        named, periods, incidence, totals, _peaks(model.variables, *tops), phases, scenario.solver.method, smooth
+        levels=named,
+        periods=periods,
+        incidence=incidence,
+        totals=totals,
+        peaks=_peaks(model.variables, *tops),
+        phases=phases,
+        method=scenario.solver.method,
+        smooth=Smooth(scenario.times, phases, named, memories),
+        warnings=tuple(warnings),
+        memories=memories,
     )

@@ -13,6 +13,7 @@ from syphsim.analysis.uncertainty.ensemble import evaluate, run_members
 from syphsim.arrays import Array, pieces
 from syphsim.model.measures import NEW_INFECTIONS, Measure
 from syphsim.model.scenario import Scenario
+from syphsim.model.totals import leading_flows
 from syphsim.solve.request import Request
 from syphsim.solve.workers import Workers
 
@@ -35,7 +36,7 @@ class Bands:
 def every_measure(scenario: Scenario, thresholds: Sequence[Measure]) -> list[Measure]:
     """`thresholds` are the kinds of R0 that the scenario has."""
     model = scenario.model
-    totals = dict.fromkeys([*([NEW_INFECTIONS] if model.infected else []), *model.flow_names])
+    totals = dict.fromkeys([*([NEW_INFECTIONS] if model.infected else []), *leading_flows(model), *model.flow_totals])
     levels = [Measure(kind, name) for kind in ("final", "peak") for name in model.variables]
     return [*thresholds, *(Measure("total", name) for name in totals), *levels]
 

@@ -13,6 +13,7 @@ from syphsim import limits
 from syphsim.analysis.reproduction.batch import ManyR0
 from syphsim.arrays import Array, pieces
 from syphsim.errors import InputError
+from syphsim.model.events import remembered
 from syphsim.model.measures import R0_END, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.solve.request import Outcome, Request, run_carefully
@@ -102,14 +103,17 @@ def evaluate(
     def targets(*kinds: str) -> tuple[str, ...]:
         return tuple(dict.fromkeys(measure.target for measure in measures if measure.kind in kinds))
 
-    request = Request(targets("final"), targets("total"), targets("peak", "peak_time"))
+    memory = tuple(remembered(scenario.model)) if R0_END in measures else ()
+    request = Request(targets("final") + memory, targets("total"), targets("peak", "peak_time"))
     wants_r0 = any(not measure.needs_run and measure != R0_END for measure in measures)
     outcome, r0 = run_members(scenario, names, values, request, workers, wants_r0)
     r0[list(outcome.failures)] = np.nan
     found = {}
     for measure in measures:
         if measure == R0_END:
-            row = run_members(scenario.at_end(), names, values, Request(), workers, r0=True)[1]
+            set_by_events = np.nan_to_num(outcome.levels[len(request.levels) - len(memory) :, 0], nan=1.0)
+            at_end = np.vstack([values, set_by_events])
+            row = run_members(scenario.at_end(), [*names, *memory], at_end, Request(), workers, r0=True)[1]
             row[list(outcome.failures)] = np.nan
         elif not measure.needs_run:
             row = r0 if measure.kind == "r0" else r0**2

@@ -28,6 +28,9 @@ def _by_structure(dynamics: Dynamics, measure: Measure) -> set[str]:
     spans = [graph.build(span, dynamics.base) for span in (scenario.start_expression, scenario.require_horizon())]
     target = dynamics.integrand(measure.target) if measure.kind == "total" else dynamics.scope[measure.target]
     nodes, seen = [target, *spans], set[int]()
+    nodes += [graph.build(scenario.burn_in, dynamics.base)] if scenario.burn_in else []
+    for jump in dynamics.jumps:
+        nodes += [jump.level, *jump.after.values(), *jump.memory.values()]
     while new := set(graph.states_used(nodes)) - seen:
         seen |= new
         nodes += [source[index] for index in new for source in (dynamics.derivatives, dynamics.initial)]

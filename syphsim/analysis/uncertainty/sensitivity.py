@@ -21,7 +21,7 @@ from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, counted, listing
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import R0_END, Measure, default_measures
-from syphsim.model.roles import constant_parameters, free_parameters, time_parameters, with_names
+from syphsim.model.roles import constant_parameters, free_parameters, tables_between_strata, time_parameters, with_names
 from syphsim.model.scenario import Distribution, Scenario
 from syphsim.solve.workers import Workers
 
@@ -68,7 +68,9 @@ def _held(scenario: Scenario) -> dict[str, str]:
     dynamics = with_names(scenario)
     reasons = dict.fromkeys(constant_parameters(dynamics), "a constant")
     reasons |= dict.fromkeys(time_parameters(dynamics), "a time")
-    return {name: reasons[name] for name in scenario.model.parameters if name in reasons}
+    reasons |= dict.fromkeys(scenario.series, "a series")
+    held = {name: reasons[name] for name in scenario.model.parameters if name in reasons}
+    return held | dict.fromkeys(tables_between_strata(scenario.model), "a table")
 
 
 def _ranges(

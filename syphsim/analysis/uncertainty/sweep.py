@@ -20,6 +20,7 @@ from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError
 from syphsim.model.measures import R0, Measure
 from syphsim.model.scenario import Scenario
+from syphsim.model.totals import leading_infected, leading_variables
 from syphsim.model.validity import check_range
 from syphsim.solve.request import Request
 from syphsim.solve.workers import Workers
@@ -56,6 +57,7 @@ def sweep(
         scenario.require_input(name)
         for end in (grid.min(), grid.max()):
             check_range(scenario, name, end, constant(end))
+    covering = scenario.about_covering(grids)
     names, values = list(grids), np.array([axis.ravel() for axis in np.meshgrid(*grids.values(), indexing="ij")])
     ensemble = evaluate(scenario, names, values, measures, workers)
     if ensemble.failed.all():
@@ -73,7 +75,7 @@ def sweep(
     if r0 is None and curves and len(names) == 2 and Invasion(scenario).r0 is not None:
         r0 = evaluate(scenario, names, values, [R0], workers).measures["r0"]
     table = frame({}, dict(zip(names, values, strict=True)), ensemble.measures)
-    warnings = (*scenario.warnings, *ensemble.warnings, *counting_doubts(scenario, measures))
+    warnings = (*scenario.warnings, *covering, *ensemble.warnings, *counting_doubts(scenario, measures))
     if scenario.uncertainty:
         warnings += ("A sweep uses the scenario's values, and leaves its `uncertainty` out.",)
     return SweepResult(
@@ -84,4 +86,4 @@ def sweep(
 def _drawn(scenario: Scenario, measures: Sequence[Measure]) -> tuple[str, ...]:
     model = scenario.model
     named = [measure.target for measure in measures if measure.target in model.variables]
-    return tuple(dict.fromkeys([*named, *model.infected, *model.variables]))[:_MOST_PANELS]
+    return tuple(dict.fromkeys([*named, *leading_infected(model), *leading_variables(model)]))[:_MOST_PANELS]

@@ -5,15 +5,20 @@ from __future__ import annotations
 import itertools
 
 from syphsim.algebra.calculus import reach
-from syphsim.errors import listing
+from syphsim.algebra.expression import TIME, Expression, operands, starts_of
+from syphsim.algebra.parser import stem
+from syphsim.errors import listing, shorten
 from syphsim.formats.scenario import dates
+from syphsim.formats.strata.reciprocity import unreciprocal
+from syphsim.model.events import times_of
+from syphsim.model.model import Model
 from syphsim.model.roles import time_parameters, with_names
 from syphsim.model.scenario import Intervention, Scenario
 
 
 def doubts(scenario: Scenario) -> list[str]:
     if scenario.horizon_expression is None:
-        return []
+        return unreciprocal(scenario)
     checks = (
         _mistaken_span,
         _years_among_days,
@@ -21,6 +26,10 @@ def doubts(scenario: Scenario) -> list[str]:
         _outside_the_run,
         _restated,
         _surprising_reach,
+        _events_outside_the_run,
+        _series_outside_the_run,
+        _equal_for_an_instant,
+        unreciprocal,
     )
     return [warning for check in checks for warning in check(scenario)]
 
@@ -41,8 +50,11 @@ def _mistaken_span(scenario: Scenario) -> list[str]:
 
 def _years_among_days(scenario: Scenario) -> list[str]:
     origin = scenario.calendar.origin
-    edges = [edge for item in scenario.interventions for edge in (item.start, item.until) if edge and not edge.dated]
-    years = [time for time in map(scenario.number, edges) if origin and origin.year <= time <= origin.year + 30]
+    edges = [edge for item in scenario.interventions for edge in (item.start, item.until)]
+    edges += [edge for event in scenario.model.events for edge in (event.at, event.until)]
+    edges += [time for course in scenario.series.values() for time, _ in course.knots[:1]]
+    numbers = [scenario.number(edge) for edge in edges if origin and edge and not edge.dated]
+    years = [time for time in numbers if origin and origin.year <= time <= origin.year + 30]
     if years and years[0] < scenario.end:
         return [
             f"The time {years[0]:g} counts {scenario.calendar.unit}s from the start, so it is "
@@ -66,10 +78,7 @@ def _outside_the_run(scenario: Scenario) -> list[str]:
     for item in scenario.interventions:
         first, last = scenario.window(item)
         if first >= scenario.end or (not item.ramp and (last <= scenario.start or last == first)):
-            found.append(
-                f"The intervention '{item.name}' has no effect: it holds for no part of the run, "
-                f"which goes from {scenario.when(scenario.start)} to {scenario.when(scenario.end)}."
-            )
+            found.append(f"The intervention '{item.name}' has no effect: it holds for no part of {_the_run(scenario)}.")
     return found
 
 
@@ -101,6 +110,7 @@ def _surprising_reach(scenario: Scenario) -> list[str]:
     """Interventions that change no rate, or change one a second way through another parameter."""
     model, found = scenario.model, []
     changed = {name: None for item in scenario.interventions for name in item.changed}
+    changed |= dict.fromkeys(model.set_by_events)
     observed = [source.observes for source in scenario.fit.data] if scenario.fit else []
     direct = {name for formula in (*model.formulas, *observed) for name in formula.names}
     users: dict[str, set[str]] = {}
@@ -108,11 +118,56 @@ def _surprising_reach(scenario: Scenario) -> list[str]:
         for used in scenario.inputs[name].names:
             users.setdefault(used, set()).add(name)
     for name in changed:
-        followers = sorted((reach([name], users) - {name}) & direct)
+        followers = sorted({model.family_of.get(other, other) for other in (reach([name], users) - {name}) & direct})
+        whole, how = model.family_of.get(name, name), "an event" if name in model.set_by_events else "an intervention"
         if name in direct and followers:
-            found.append(
-                f"{listing(followers)} is written in terms of {name}, so an intervention on {name} changes both."
-            )
-        elif name not in direct and not followers:
-            found.append(f"No rate uses {name}, so an intervention on it has no effect.")
+            found.append(f"{listing(followers)} is written in terms of {whole}, so {how} on {whole} changes both.")
+        elif not followers and not any(used in direct for used in scenario.covered(whole) if used in changed):
+            found.append(f"No rate uses {name}, so {how} on it has no effect.")
     return found
+
+
+def _the_run(scenario: Scenario) -> str:
+    return f"the run, which goes from {scenario.when(scenario.start)} to {scenario.when(scenario.end)}"
+
+
+def _events_outside_the_run(scenario: Scenario) -> list[str]:
+    idle = [event for event in scenario.model.events if event.at and not times_of(scenario, event)]
+    return [
+        f"The event '{event.name}' at {event.times[0].text} never fires within {_the_run(scenario)}." for event in idle
+    ]
+
+
+def _series_outside_the_run(scenario: Scenario) -> list[str]:
+    found = []
+    for name, course in scenario.series.items():
+        first, last = (scenario.number(course.knots[index][0]) for index in (0, -1))
+        long_past = last < scenario.start - max(scenario.horizon, 100)
+        if len(course.knots) > 1 and (first >= scenario.end or long_past):
+            found.append(
+                f"The series of {scenario.model.family_of.get(name, name)} goes from {first:g} to {last:g}, "
+                f"so it is level throughout {_the_run(scenario)}. Check `start`."
+            )
+    return found
+
+
+def _equal_for_an_instant(scenario: Scenario) -> list[str]:
+    """What changes smoothly is never seen to equal anything, so such a test does nothing."""
+    model, found = scenario.model.written or scenario.model, []
+    smooth = {TIME, *([] if scenario.solver.stochastic else model.compartments)}
+    for formula in model.formulas:
+        for end in (end for end, step in enumerate(formula.code) if step == ("compare", ("==",))):
+            sides = operands(formula.code[starts_of(formula.code)[end] : end + 1])
+            names = {stem(argument) for side in sides for step, argument in side if step == "name"}
+            stepped = any(step in ("floor", "ceil", "compare") for side in sides for step, _ in side)
+            guard = (("number", 0.0),) in sides and TIME not in names and formula not in _triggers(model)
+            if names & smooth and not stepped and not guard:
+                found.append(
+                    f"In '{shorten(formula.text)}', == holds for an instant at most, and so has no effect. "
+                    "Use >= or <=. For what happens at one time, use an event with `at`."
+                )
+    return found
+
+
+def _triggers(model: Model) -> list[Expression]:
+    return [event.when for event in model.events if event.when]

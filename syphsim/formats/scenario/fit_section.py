@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 from syphsim.algebra.expression import TIME, Expression
-from syphsim.errors import InputError
+from syphsim.algebra.parser import stem
 from syphsim.formats.scenario import values
 from syphsim.formats.scenario.document import Node, keyword_form
-from syphsim.formats.scenario.uncertainty import read_range
+from syphsim.formats.scenario.table_options import READING_KEYS, reading_of, reading_options, unit_of, where_of
+from syphsim.formats.scenario.uncertainty import read_range, varied
 from syphsim.formats.scenario.vocabulary import Vocabulary
-from syphsim.formats.tables.reading import Reading
-from syphsim.model.calendar import DAYS, unit_named
-from syphsim.model.measures import totalled
+from syphsim.formats.strata.expansion import one_number
+from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.scenario import DataSource, FitPlan, Scenario
+from syphsim.model.totals import leading_flows
 
 FIT_KEYS = ("method", "parameters", "data")
 LEAST_SQUARES = "least-squares"
 METHODS = (LEAST_SQUARES, "poisson", "negative-binomial", "binomial", "normal", "lognormal")
 KINDS = ("level", "count", "cumulative", "running-total")
-READING_KEYS = ("decimal", "dates", "encoding", "sheet", "year", "year_starts", "dash", "count")
 _SOURCE_KEYS = (
     *("file", "observes", "kind", "time", "value", "where", "period", "dated", "time_unit", "replicates"),
     *("method", "dispersion", "sd", "out_of", "weight", "name", "sum", *READING_KEYS),
@@ -28,9 +27,9 @@ _SOURCE_KEYS = (
 _SCALES = {"dispersion": ("negative-binomial",), "sd": ("normal", "lognormal")}
 
 
-def read_fit(section: Node, scenario: Scenario) -> FitPlan:
+def read_fit(section: Node, scenario: Scenario, warnings: list[str]) -> FitPlan:
     fields = section.fields(FIT_KEYS, required=["parameters", "data"])
-    fitted = values.named(fields["parameters"], scenario.inputs, values.INPUT)
+    fitted = varied(fields["parameters"], scenario, warnings)
     bounds = {name: read_range(name, node, scenario) for name, node in fitted.items()}
     default = fields["method"].keyword(METHODS, "fit methods") if "method" in fields else None
     data = [_source(item, scenario, default) for item in fields["data"].items()]
@@ -46,7 +45,7 @@ def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataS
     fields = item.fields(_SOURCE_KEYS, required=["file", "observes"])
     observes, method = _observes(fields["observes"], scenario), _method(fields, default_method)
     text = {key: fields[key].text() for key in ("time", "value", "name", "out_of") if key in fields}
-    where = fields["where"].entries() if "where" in fields else {}
+    reading_of(item, fields)
     between_rows = "period" in fields and keyword_form(fields["period"].text()) == "between_rows"
     return DataSource(
         file=fields["file"].path(),
@@ -54,8 +53,8 @@ def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataS
         kind=_kind(item, fields, observes, scenario, is_share=method == "binomial" or "out_of" in fields),
         time=text.get("time"),
         value=text.get("value"),
-        where={column: node.text() for column, node in where.items()},
-        reading=_reading(item, fields),
+        where=where_of(fields),
+        reading=reading_options(fields),
         period=_period(fields["period"]) if "period" in fields and not between_rows else None,
         weight=values.positive(fields["weight"]) if "weight" in fields else 1.0,
         name=text.get("name", observes.text),
@@ -64,31 +63,24 @@ def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataS
         scale=_scale(fields, method, scenario),
         out_of=text.get("out_of"),
         dated=fields["dated"].keyword(("start", "middle", "end"), "choices") if "dated" in fields else None,
-        time_unit=_unit(fields["time_unit"]) if "time_unit" in fields else None,
+        time_unit=unit_of(fields["time_unit"]) if "time_unit" in fields else None,
         between_rows=between_rows,
         replicates=fields["replicates"].flag() if "replicates" in fields else None,
         kind_is_stated="kind" in fields,
     )
 
 
-def _reading(item: Node, fields: dict[str, Node]) -> dict[str, Any]:
-    options: dict[str, Any] = {key: fields[key].text() for key in READING_KEYS if key in fields}
-    options |= {"sum": fields["sum"].flag()} if "sum" in fields else {}
-    try:
-        Reading(**options)
-    except InputError as error:
-        raise item.fault(error.cause, error.remedy) from None
-    return options
-
-
 def _observes(node: Node, scenario: Scenario) -> Expression:
-    model = scenario.model
-    known = dict.fromkeys([*model.parameters, *totalled(model), TIME])
-    observes = values.expression(node, known, calendar=scenario.calendar)
-    for name in observes.names:
-        if name in model.flow_names and (name in scenario.inputs or name in model.definitions):
+    model, written = scenario.model, scenario.model.written or scenario.model
+    flows = leading_flows(model)
+    known = dict.fromkeys(
+        [*written.parameters, *flows, *[NEW_INFECTIONS] * bool(model.infected), *written.variables, TIME]
+    )
+    observes = Vocabulary.of(model, scenario.calendar).read(node, known)
+    for name in map(stem, observes.names):
+        if name in flows and (name in written.parameters or name in written.variables):
             raise node.fault(f"'{name}' names both a flow and something else.", "Rename the flow.")
-    return observes
+    return one_number(model, observes, "what it observes", totals=True)
 
 
 def _method(fields: dict[str, Node], default: str | None) -> str:
@@ -108,7 +100,7 @@ def _scale(fields: dict[str, Node], method: str, scenario: Scenario) -> Expressi
         if method not in _SCALES[key]:
             remedy = f"Give this series `method: {' or '.join(_SCALES[key])}`, or leave `{key}` out."
             raise fields[key].fault(f"a {method} fit has no `{key}`.", remedy)
-        found = Vocabulary.of(scenario.model, scenario.calendar).fixed(fields[key])
+        found = one_number(scenario.model, Vocabulary.of(scenario.model, scenario.calendar).fixed(fields[key]), key)
         if not found.names:
             values.positive(fields[key])
     return found
@@ -135,7 +127,3 @@ def _period(node: Node) -> float:
         remedy = "Give a length in the model's time unit, or `between-rows` for periods of uneven length."
         raise node.fault(f"'period' is '{node.text()[:60]}'.", remedy)
     return values.positive(node)
-
-
-def _unit(node: Node) -> str:
-    return unit_named(node.text()) or node.keyword(DAYS, "units")

@@ -10,6 +10,7 @@ from syphsim.algebra.expression import plain
 from syphsim.errors import choices, listing, shorten
 from syphsim.formats.scenario import values
 from syphsim.formats.scenario.document import Node, keyword_form, read_document
+from syphsim.formats.scenario.events import event_name
 from syphsim.formats.scenario.fit_section import FIT_KEYS
 from syphsim.formats.scenario.model_file import MODEL_KEYS, check_format
 from syphsim.formats.scenario.vocabulary import SPAN_KEYS
@@ -18,21 +19,26 @@ SOLVER_KEYS = ("method", "step", "rtol", "atol", "runs", "seed")
 INTERVENTION_KEYS = ("name", "from", "until", "set", "ramp", "scale")
 _KEYS = (
     *("name", "description", "model", "extends", "add", "without", "time_unit", "parameters", "initial_conditions"),
-    *(*SPAN_KEYS, "solver", "interventions", "reference", "uncertainty", "fit", "format", "syphsim_version"),
+    *(*SPAN_KEYS, "solver", "interventions", "events", "reference", "uncertainty", "fit"),
+    *("format", "syphsim_version"),
 )
 _MERGED = ("parameters", "initial_conditions", "uncertainty")
 _OWN = ("name", "description", "reference", "without")  # these describe one file, and are not inherited
 _DECLARED = ("compartments", "parameters", "definitions")
-_ADDED = (*_DECLARED, "infected", "flows", "equations", "new_infections")
+_ADDED = (*_DECLARED, "strata", "infected", "flows", "moves", "equations", "new_infections", "events")
 
 
 @dataclass
 class Lineage:
-    """A document's fields, merged over those of the scenarios that it extends."""
+    """A document's fields, merged over those of the scenarios that it extends.
+
+    `unwanted` are the names under `without` that may be the model's events, each with the others that it could be.
+    """
 
     fields: dict[str, Node]
     files: tuple[Path, ...]
     warnings: list[str] = field(default_factory=list)
+    unwanted: list[tuple[Node, list[str]]] = field(default_factory=list)
 
 
 def solver_fields(node: Node) -> dict[str, Node]:
@@ -53,10 +59,7 @@ def inherit(root: Node, files: tuple[Path, ...]) -> Lineage:
     if "extends" not in fields:
         if "model" not in fields:
             raise root.fault("`model` is missing.", "Add a line such as `model: testing`. `syphsim models` lists them.")
-        if "without" in fields and fields["without"].items():
-            remedy = "It drops interventions of the scenario named by `extends`. Delete this file's own instead."
-            raise fields["without"].fault("`without` has nothing to drop, as nothing is inherited.", remedy)
-        return Lineage(fields, files)
+        return Lineage(fields, files, unwanted=[(node, []) for node in _dropped(fields)])
     link = fields["extends"]
     parent = read_document(link.path(), link.place)
     if any(link.path().samefile(file) for file in files) or len(files) > limits.EXTENDS_DEPTH:
@@ -65,7 +68,7 @@ def inherit(root: Node, files: tuple[Path, ...]) -> Lineage:
         raise link.fault(cause, "End the chain at a scenario that names a model.")
     lineage = inherit(parent, (*files, link.path()))
     merged = lineage.fields = {key: node for key, node in lineage.fields.items() if key not in _OWN}
-    _drop_interventions(lineage, fields, emptied="interventions" in keys)
+    _drop(lineage, fields, keys)
     if "uncertainty" in merged:
         merged["uncertainty"] = _still_uncertain(merged["uncertainty"], fields, lineage.warnings)
     if "end" in fields or "horizon" in fields:
@@ -77,9 +80,12 @@ def inherit(root: Node, files: tuple[Path, ...]) -> Lineage:
 
 
 def _merge(key: str, inherited: Node, own: Node) -> Node:
-    if key in _MERGED:
+    if key == "uncertainty":
         return replace(own, value={**inherited.entries(), **own.entries()})
-    if key in ("interventions", "add"):
+    if key in _MERGED:  # the file's own come last, and so hold where they cover the same strata
+        kept = {name: node for name, node in inherited.entries().items() if name not in own.entries()}
+        return replace(own, value={**kept, **own.entries()})
+    if key in ("interventions", "events", "add"):
         return replace(own, value=inherited.items() + own.items())
     if key == "fit":
         return replace(own, value={**inherited.fields(FIT_KEYS), **own.fields(FIT_KEYS)})
@@ -88,32 +94,35 @@ def _merge(key: str, inherited: Node, own: Node) -> Node:
     return own
 
 
-def _drop_interventions(lineage: Lineage, fields: dict[str, Node], emptied: bool) -> None:
-    """Apply `without`. `emptied` is whether the extending file has the key `interventions` at all."""
-    section = lineage.fields.get("interventions")
-    named = [(intervention_name(item, i), item) for i, item in enumerate(section.items() if section else ())]
-    names = list(dict.fromkeys(name for name, _ in named))
-    dropped = fields["without"].items() if "without" in fields else []
-    for node in dropped:
-        if node.text() not in names:
-            remedy = choices(node.text(), names, "inherited interventions")
-            raise node.fault(f"no inherited intervention is named '{shorten(node.text())}'.", remedy)
-    unwanted = {node.text() for node in dropped}
-    if section:
-        lineage.fields["interventions"] = replace(section, value=[item for n, item in named if n not in unwanted])
-    own = fields["interventions"].items() if "interventions" in fields else []
-    if emptied and not own and names and not dropped:
-        lineage.warnings.append(
-            f"An empty `interventions` removes nothing, so what is inherited still applies: {listing(names)}. "
-            f"To drop it, write `without: [{listing(names)}]`."
-        )
+def _dropped(fields: dict[str, Node]) -> list[Node]:
+    return fields["without"].items() if "without" in fields else []
+
+
+def _drop(lineage: Lineage, fields: dict[str, Node], keys: set[str]) -> None:
+    """Apply `without`. `keys` are all that the extending file has, empty or not."""
+    unwanted, inherited = {node.text() for node in _dropped(fields)}, list[str]()
+    for key in (key for key in ("interventions", "events") if key in lineage.fields):
+        items = lineage.fields[key].items()
+        names = [event_name(item) if key == "events" else intervention_name(item, i) for i, item in enumerate(items)]
+        kept = [item for name, item in zip(names, items, strict=True) if name not in unwanted]
+        lineage.fields[key] = replace(lineage.fields[key], value=kept)
+        named = list(dict.fromkeys(filter(None, names)))
+        inherited += named
+        if key in keys and not (key in fields and fields[key].items()) and items and not unwanted:
+            lineage.warnings.append(
+                f"An empty `{key}` removes nothing, so what is inherited still applies: {listing(named)}. "
+                f"To drop it, write `without: [{listing(named)}]`."
+            )
+    lineage.unwanted += [(node, inherited) for node in _dropped(fields)]
 
 
 def _still_uncertain(inherited: Node, fields: dict[str, Node], warnings: list[str]) -> Node:
     """A value that the extending file states wins over an inherited distribution, which would ignore it."""
     stated = {name for key in _MERGED[:2] if key in fields for name in fields[key].entries()}
     redrawn = fields["uncertainty"].entries() if "uncertainty" in fields else {}
-    dropped = [name for name in inherited.entries() if name in stated and name not in redrawn]
+    dropped = [
+        name for name in inherited.entries() if name not in redrawn and any(_overlap(name, key) for key in stated)
+    ]
     if dropped:
         warnings.append(
             f"A value is given for {listing(dropped)}, so the inherited uncertainty of that is left out. "
@@ -122,15 +131,36 @@ def _still_uncertain(inherited: Node, fields: dict[str, Node], warnings: list[st
     return replace(inherited, value={name: node for name, node in inherited.entries().items() if name not in dropped})
 
 
-def with_additions(model: Node, additions: Node | None) -> Node:
-    """The model's document with each `add` written into it."""
-    fields = model.fields(MODEL_KEYS)
+def _overlap(first: str, second: str) -> bool:
+    """Whether they are one name, or one is some strata of the other."""
+    (name, *some), (other, *more) = first.split("."), second.split(".")
+    return name == other and (set(some) <= set(more) or set(more) <= set(some))
+
+
+def with_additions(model: Node, lineage: Lineage) -> Node:
+    """The model's document with each `add` and the scenario's events written into it."""
+    fields, additions = model.fields(MODEL_KEYS), lineage.fields.get("add")
     for addition in additions.items() if additions else ():
         for key, node in addition.fields(_ADDED).items():
             if key in _DECLARED:
                 _require_new(node, fields)
             fields[key] = _extended(key, fields[key], node) if key in fields else node
-    return replace(model, value=fields)
+    events = _wanted_events(fields["events"].items() if "events" in fields else [], lineage)
+    events += lineage.fields["events"].items() if "events" in lineage.fields else []
+    return replace(model, value={**fields, "events": Node(events, model.place, "events")})
+
+
+def _wanted_events(events: list[Node], lineage: Lineage) -> list[Node]:
+    names = list(filter(None, map(event_name, events)))
+    for node, inherited in lineage.unwanted:
+        if not names and not inherited:
+            remedy = "It drops what `extends` brings, or a model's named events. Delete this file's own instead."
+            raise node.fault("`without` has nothing to drop, as nothing is inherited.", remedy)
+        if node.text() not in (*names, *inherited):
+            remedy = choices(node.text(), [*inherited, *names], "inherited interventions and events")
+            raise node.fault(f"no inherited intervention or event is named '{shorten(node.text())}'.", remedy)
+    unwanted = {node.text() for node, _ in lineage.unwanted}
+    return [item for item in events if event_name(item) not in unwanted]
 
 
 def _declarations(section: Node) -> dict[str, Node]:
@@ -150,9 +180,9 @@ def _require_new(added: Node, fields: dict[str, Node]) -> None:
 
 
 def _extended(key: str, present: Node, added: Node) -> Node:
-    if key == "flows":
+    if key in ("flows", "moves", "events"):
         return replace(present, value=present.items() + added.items())
-    if key not in ("equations", "new_infections"):
+    if key not in ("strata", "equations", "new_infections"):
         return replace(present, value=values.names(present) + values.names(added))
     for name, node in added.entries().items():
         if name in present.entries():

@@ -3,25 +3,37 @@
 from __future__ import annotations
 
 import math
-from collections import ChainMap
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from syphsim import limits
-from syphsim.algebra.expression import Expression, constant
-from syphsim.errors import InputError, Place, choices, listing
+from syphsim.algebra.expression import Expression, plain
+from syphsim.algebra.parser import stem
+from syphsim.errors import InputError, Place, choices, listing, shorten
 from syphsim.formats.scenario import values
-from syphsim.formats.scenario.document import Node
-from syphsim.formats.scenario.vocabulary import SPAN_KEYS, Vocabulary
+from syphsim.formats.scenario.document import Node, keyword_form
+from syphsim.formats.scenario.events import read_events
+from syphsim.formats.scenario.flows import read_flows, read_moves
+from syphsim.formats.scenario.inputs import VALUE_KEYS, Cell, ValueReader, read_entries
+from syphsim.formats.scenario.vocabulary import SPAN_KEYS, Sources, Vocabulary
+from syphsim.formats.strata.declaration import read_axes, read_strata
 from syphsim.model.calendar import DAYS, Calendar
-from syphsim.model.model import Flow, Model, Parameter
+from syphsim.model.measures import NEW_INFECTIONS
+from syphsim.model.model import Model, Parameter
+from syphsim.model.strata import Strata
 from syphsim.version import FORMAT
 
 LIBRARY = Path(__file__).parents[2] / "model" / "library"
 MODEL_KEYS = (
-    *("name", "description", "citation", "time_unit", "compartments", "infected", "parameters", "definitions"),
-    *("flows", "equations", "new_infections", "disease_free", "initial_conditions", *SPAN_KEYS, "format"),
+    *("name", "description", "citation", "time_unit", "strata", "compartments", "infected", "parameters"),
+    *("definitions", "flows", "moves", "equations", "new_infections", "events", "disease_free"),
+    *("initial_conditions", *SPAN_KEYS, "format"),
 )
+_COMPARTMENT_KEYS = ("description", "by")
+_PARAMETER_KEYS = ("description", "min", "max", *VALUE_KEYS)
+_DERIVATIVE = re.compile(r"[d∂]\(?(.+?)\)?/[d∂]t")
 
 
 def built_in_models() -> list[str]:
@@ -49,27 +61,34 @@ def time_unit(node: Node) -> str:
     return unit if unit in DAYS else node.text()
 
 
-def read_model(root: Node, default_name: str, calendar: Calendar) -> Model:
+def read_model(root: Node, default_name: str, calendar: Calendar, sources: Sources) -> Model:
+    """As it is written, with any strata not yet expanded."""
     fields = root.fields(MODEL_KEYS, required=["compartments"])
     check_format(fields)
-    declared: dict[str, Node] = {}
+    strata, declared = read_strata(fields.get("strata")), dict[str, Node]()
     compartments = _declare(fields["compartments"], declared)
     if not 0 < len(compartments) <= limits.COMPARTMENTS:
         cause = f"the model has {len(compartments):,} compartments."
         raise fields["compartments"].fault(cause, f"It may have from 1 to {limits.COMPARTMENTS:,}.")
     parameters = _declare(fields.get("parameters"), declared)
     definitions = _declare(fields.get("definitions"), declared)
-    words = Vocabulary(list(parameters), list(compartments), list(definitions), calendar)
+    words = Vocabulary(parameters, compartments, definitions, calendar, strata, sources)
     listed = values.names(fields["infected"]) if "infected" in fields else []
-    infected = tuple(dict.fromkeys(values.known_name(n.text(), n, compartments, "compartment") for n in listed))
+    infected = tuple(dict.fromkeys(words.known_name(n.text(), n, compartments, "compartment") for n in listed))
+    dimensions = {name: _dimensions(node, strata) for name, node in compartments.items()}
+    dimensions |= {name: axes for name, node in parameters.items() if (axes := _declared_axes(node, strata))}
 
-    def by_compartment(key: str, valid: Mapping[str, object] = compartments) -> dict[str, Expression]:
+    def by_compartment(
+        section: Node | None, read: Cell, valid: Collection[str] = compartments
+    ) -> dict[str, Expression]:
         kind = "compartment" if valid is compartments else "infected compartment"
-        read = words.count if key in ("initial_conditions", "disease_free") else words.any
-        return {name: read(node) for name, node in values.named(fields.get(key), valid, kind).items()}
+        return read_entries(words.named(section, valid, kind), ValueReader(words, read), strata)
 
-    equations = by_compartment("equations")
-    _check_dynamics(root, fields, [name for name in compartments if name not in equations])
+    equations = by_compartment(_by_name(fields.get("equations")), words.any)
+    _check_dynamics(root, fields, [name for name in compartments if name not in map(stem, equations)])
+    flows = read_flows(fields.get("flows"), infected, words)
+    moves = read_moves(fields.get("moves"), dimensions, [flow.name for flow in flows], words)
+    totals = [NEW_INFECTIONS, *compartments, *definitions, *(f.name for f in flows), *(move.name for move in moves)]
     text = {key: fields[key].text() for key in ("description", "citation") if key in fields}
     span = words.span(fields)
     return Model(
@@ -78,17 +97,23 @@ def read_model(root: Node, default_name: str, calendar: Calendar) -> Model:
         infected=infected,
         parameters={name: _parameter(node, words) for name, node in parameters.items()},
         definitions=_definitions(definitions, words),
-        flows=_flows(fields.get("flows"), compartments, infected, words),
+        flows=flows,
         equations=equations,
-        new_infections=by_compartment("new_infections", dict.fromkeys(infected)),
-        disease_free=by_compartment("disease_free") if "disease_free" in fields else None,
-        initial_conditions=by_compartment("initial_conditions"),
+        new_infections=by_compartment(_by_name(fields.get("new_infections")), words.any, list(map(stem, infected))),
+        disease_free=by_compartment(fields["disease_free"], words.count) if "disease_free" in fields else None,
+        initial_conditions=by_compartment(fields.get("initial_conditions"), words.count),
         start=span.get("start"),
         horizon=span.get("horizon"),
         end=span.get("end"),
         output_step=span.get("output_step"),
         time_unit=time_unit(fields["time_unit"]) if "time_unit" in fields else "",
-        **text,
+        description=text.get("description", ""),
+        citation=text.get("citation", ""),
+        burn_in=span.get("burn_in"),
+        events=read_events(fields.get("events"), words, totals),
+        strata=strata,
+        dimensions=dimensions if strata else {},
+        moves=moves,
     )
 
 
@@ -110,21 +135,38 @@ def _declare(section: Node | None, declared: dict[str, Node]) -> dict[str, Node]
     return found
 
 
+def _dimensions(node: Node, strata: Strata) -> tuple[str, ...]:
+    """A compartment has all of them, unless it says otherwise."""
+    fields = node.fields(_COMPARTMENT_KEYS) if isinstance(node.value, dict) else {}
+    return strata.ordered(read_axes(fields["by"], strata, primed=False)) if "by" in fields else tuple(strata.levels)
+
+
 def _description(node: Node) -> str:
     if isinstance(node.value, dict):
-        node = node.fields(["description"], required=["description"])["description"]
+        fields = node.fields(_COMPARTMENT_KEYS)
+        node = fields.get("description") or Node(None, node.place)
     if node.value is not None and values.readings(node.text()):
         cause = f"the compartment {node.label} has a number where its description goes."
         raise node.fault(cause, "Put starting values under `initial_conditions`.")
     return "" if node.value is None else node.text()
 
 
+def _declared_axes(node: Node, strata: Strata) -> tuple[str, ...]:
+    """A parameter keeps these, whatever value a scenario gives it."""
+    entries = {keyword_form(key): item for key, item in node.entries().items()} if isinstance(node.value, dict) else {}
+    if "by" in entries and entries["by"].value is not None:
+        return strata.ordered(read_axes(entries["by"], strata))
+    levels = [plain(key) for key in node.entries() if key not in _PARAMETER_KEYS] if entries else []
+    return strata.ordered(strata.dimension_of[level] for level in levels if level in strata.dimension_of)
+
+
 def _parameter(node: Node, words: Vocabulary) -> Parameter:
-    if not isinstance(node.value, dict):
-        return Parameter(None if node.value is None else words.fixed(node), place=node.place)
-    fields = node.fields(["value", "description", "min", "max"])
+    read = ValueReader(words, words.fixed, series=True)
+    if not isinstance(node.value, dict) or read.dimension_named(node):
+        return Parameter(None if node.value is None else read(node), place=node.place)
+    fields = node.fields(_PARAMETER_KEYS)
     return Parameter(
-        words.fixed(fields["value"]) if "value" in fields else None,
+        read.from_fields(node, fields),
         fields["description"].text() if "description" in fields else "",
         values.number(fields["min"], words.calendar) if "min" in fields else -math.inf,
         values.number(fields["max"], words.calendar) if "max" in fields else math.inf,
@@ -135,11 +177,41 @@ def _parameter(node: Node, words: Vocabulary) -> Parameter:
 def _definitions(nodes: dict[str, Node], words: Vocabulary) -> dict[str, Expression]:
     later = dict.fromkeys(nodes, "A definition may use only those above it. Move it up.")
     earlier = {name: None for name in words.everything if name not in nodes}
-    found = {}
+    read, found = ValueReader(words, lambda node: words.read(node, earlier, later)), {}
     for name, node in nodes.items():
-        found[name] = values.expression(node, earlier, later, words.calendar)
+        found[name] = read(node)
         earlier[name] = None
     return found
+
+
+def _by_name(section: Node | None) -> Node | None:
+    """Equations with the compartment alone as each key, where a paper has dS/dt or S', or whole lines with an =."""
+    if section is None:
+        return None
+    pairs = section.value.items() if isinstance(section.value, dict) else [_equation(line) for line in _lines(section)]
+    found: dict[str, Node] = {}
+    for key, node in pairs:
+        written = plain(key).replace("(t)", "").replace(" ", "")
+        name = derivative[1] if (derivative := _DERIVATIVE.fullmatch(written)) else written.removesuffix("'")
+        if name in found:
+            raise node.fault(f"{name} is given twice, on line {found[name].place.line} and here.", "Keep one of them.")
+        found[name] = node
+    return replace(section, value=found)
+
+
+def _lines(section: Node) -> list[Node]:
+    if isinstance(section.value, list):
+        return section.items()
+    return [replace(section, value=line) for line in section.text().splitlines() if line.strip()]
+
+
+def _equation(line: Node) -> tuple[str, Node]:
+    if isinstance(line.value, dict) and len(line.value) == 1:
+        return next(iter(line.value.items()))
+    key, equals, rate = line.text().partition("=")
+    if not equals:
+        raise line.fault(f"'{shorten(key)}' is not an equation.", "Write `dS/dt: -beta*S*I` on each indented line.")
+    return key, Node(rate, line.place, key.strip())
 
 
 def _check_dynamics(root: Node, fields: dict[str, Node], without_equation: list[str]) -> None:
@@ -148,56 +220,10 @@ def _check_dynamics(root: Node, fields: dict[str, Node], without_equation: list[
     if "equations" in fields and without_equation:
         cause = f"there is no equation for {listing(without_equation)}."
         raise fields["equations"].fault(cause, "Give one for every compartment. Write 0 for one that stays fixed.")
-    if "equations" not in fields and not ("flows" in fields and fields["flows"].value):
+    if not any(fields[key].value for key in ("equations", "flows", "moves", "events") if key in fields):
         raise root.fault(
             "the model has no `flows` or `equations`.", "Add one, such as {from: I, to: R, rate: gamma*I}."
         )
     if "flows" in fields and "new_infections" in fields:
         cause = "`new_infections` goes with `equations`."
         raise fields["new_infections"].fault(cause, "On a flow, write `new_infection: true` or `false`.")
-
-
-def _flows(
-    section: Node | None, compartments: Mapping[str, Node], infected: tuple[str, ...], words: Vocabulary
-) -> tuple[Flow, ...]:
-    items = section.items() if section else []
-    if len(items) > limits.FLOWS:
-        raise items[limits.FLOWS].fault(f"the model has over {limits.FLOWS:,} flows.", "Use fewer groups.")
-    keys = ["name", "from", "to", "rate", "new_infection", "description"]
-    parsed = [(item, item.fields(keys, required=["rate"])) for item in items]
-    given: dict[str, Node] = {}
-    for name_node in (fields["name"] for _, fields in parsed if "name" in fields):
-        if given.setdefault(name_node.text(), name_node) is not name_node:
-            lines = f"line {given[name_node.text()].place.line} and line {name_node.place.line}"
-            raise name_node.fault(f"two flows are named '{name_node.text()}', on {lines}.", "Rename one of them.")
-    flows: dict[str, Flow] = {}
-    for item, fields in parsed:
-        sources, targets = (_arcs(fields.get(side), compartments, words) for side in ("from", "to"))
-        if not sources and not targets:
-            raise item.fault("this flow has neither `from` nor `to`.", "Give at least one compartment.")
-        flag = fields["new_infection"].flag() if "new_infection" in fields else None
-        if flag and not any(target in infected for target in targets):
-            raise item.fault("this new infection enters no infected compartment.", "List its `to` under `infected`.")
-        name = fields["name"].text() if "name" in fields else ""
-        name = name or _free_name(sources, targets, ChainMap(given, flows))  # type: ignore[arg-type]
-        about = fields["description"].text() if "description" in fields else ""
-        flows[name] = Flow(name, sources, targets, words.any(fields["rate"]), flag, about)
-    return tuple(flows.values())
-
-
-def _free_name(sources: Mapping[str, object], targets: Mapping[str, object], taken: Mapping[str, object]) -> str:
-    stem = f"{'_'.join(sources) or 'outside'}_to_{'_'.join(targets) or 'outside'}"
-    name, count = stem, 1
-    while name in taken:
-        count += 1
-        name = f"{stem}_{count}"
-    return name
-
-
-def _arcs(node: Node | None, compartments: Mapping[str, Node], words: Vocabulary) -> dict[str, Expression]:
-    if node is None or node.value == "∅":
-        return {}
-    if isinstance(node.value, dict):
-        return {name: words.fixed(weight) for name, weight in values.named(node, compartments, "compartment").items()}
-    listed = [values.known_name(item.text(), item, compartments, "compartment") for item in values.names(node)]
-    return {name: constant(listed.count(name), node.place) for name in dict.fromkeys(listed)}

@@ -8,27 +8,32 @@ from pathlib import Path
 
 from syphsim import limits
 from syphsim.algebra.expression import Expression, constant, plain
+from syphsim.algebra.parser import stem
 from syphsim.errors import InputError, Place, listing
 from syphsim.formats.scenario import values
-from syphsim.formats.scenario.document import Node, read_document
+from syphsim.formats.scenario.document import Node, parse_document, read_document
 from syphsim.formats.scenario.doubts import doubts
 from syphsim.formats.scenario.fit_section import read_fit
 from syphsim.formats.scenario.inheritance import (
     INTERVENTION_KEYS,
+    Lineage,
     inherit,
     intervention_name,
     solver_fields,
     with_additions,
 )
+from syphsim.formats.scenario.inputs import ValueReader, read_entries
 from syphsim.formats.scenario.model_file import MODEL_KEYS, locate_model, read_model, time_unit
 from syphsim.formats.scenario.span import calendar_for, check_dates, with_span
 from syphsim.formats.scenario.uncertainty import read_uncertainty
-from syphsim.formats.scenario.vocabulary import SPAN_KEYS, Vocabulary
+from syphsim.formats.scenario.vocabulary import SPAN_KEYS, Sources, Vocabulary
+from syphsim.formats.strata.expansion import expand
 from syphsim.model.calendar import Calendar, unit_named
 from syphsim.model.measures import parse_measure
 from syphsim.model.model import Model
 from syphsim.model.scenario import ADAPTIVE_METHODS, METHODS, Intervention, Reference, Scenario, Solver
 from syphsim.model.validity import check_values
+from syphsim.structure.incidence import with_inferred_infections
 
 Overrides = Mapping[str, str | float]
 
@@ -44,29 +49,32 @@ def model_scenario(name: str, overrides: Overrides | None = None) -> Scenario:
 
 
 def read_scenario(root: Node, name: str, overrides: Overrides | None = None, files: tuple[Path, ...] = ()) -> Scenario:
-    lineage, overrides = inherit(root, files), overrides or {}
+    lineage, overrides, sources = inherit(root, files), overrides or {}, Sources()
     fields, warnings = lineage.fields, lineage.warnings
-    model, calendar, model_files = _model(fields, name, overrides)
-    words, owner = Vocabulary.of(model, calendar), f"the model '{model.name}'"
-    references = fields["reference"].items() if "reference" in fields else []
+    model, calendar, model_files = _model(lineage, name, overrides, sources)
+    words, owner = Vocabulary.of(model, calendar, sources), f"the model '{model.name}'"
     scenario = Scenario(
         name=fields["name"].text() if "name" in fields else name,
         description=fields["description"].text() if "description" in fields else "",
         model=model,
-        inputs=_inputs(fields, model, words, owner),
+        inputs=_defaults(model),
         start_expression=constant(0),
         horizon_expression=None,
         solver=_solver(fields.get("solver"), warnings),
         interventions=_interventions(fields.get("interventions"), words, owner),
-        reference=tuple(_reference(item, model, calendar) for item in references),
-        files=lineage.files + model_files,
         calendar=calendar,
-    )
+    ).restated(_stated(fields, words, owner))
     scenario = with_span(scenario, {key: getattr(model, key) for key in SPAN_KEYS if getattr(model, key)})
-    scenario = _with_overrides(with_span(scenario, words.span(fields)), overrides)
-    uncertainty = read_uncertainty(fields.get("uncertainty"), scenario, warnings)
-    fit = read_fit(fields["fit"], scenario) if "fit" in fields else None
-    return _finished(replace(scenario, uncertainty=uncertainty, fit=fit), overrides, warnings)
+    scenario = _flat(with_span(scenario, words.span(fields)), overrides, words, warnings)
+    references = fields["reference"].items() if "reference" in fields else []
+    scenario = replace(
+        scenario,
+        reference=tuple(_reference(item, scenario.model, calendar) for item in references),
+        uncertainty=read_uncertainty(fields.get("uncertainty"), scenario, warnings),
+        fit=read_fit(fields["fit"], scenario, warnings) if "fit" in fields else None,
+        files=(*lineage.files, *model_files, *sources.files),
+    )
+    return _finished(scenario, overrides, [*sources.warnings, *warnings])
 
 
 def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:
@@ -74,22 +82,30 @@ def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:
         remedy = "Give it where the file is read, as in load(file, {'start': '2020-01-01'})."
         raise InputError("the dates of a loaded scenario are counted from its start, which cannot then move.", remedy)
     outdated = doubts(scenario)
-    standing = [warning for warning in scenario.warnings if warning not in outdated]
-    return _finished(_with_overrides(scenario, overrides), overrides, standing)
+    warnings = [warning for warning in scenario.warnings if warning not in outdated]
+    flat = _flat(scenario.written or scenario, overrides, Vocabulary.of(scenario.model, scenario.calendar), warnings)
+    kept = {key: getattr(scenario, key) for key in ("name", "solver", "reference", "uncertainty", "fit", "files")}
+    return _finished(replace(flat, **kept), overrides, warnings)
 
 
 def _finished(scenario: Scenario, overrides: Overrides, warnings: list[str]) -> Scenario:
+    scenario = scenario.with_measures(item.measure for item in scenario.reference)
+    fixed = {member for key in overrides for member in scenario.covered(plain(key))}
     uncertainty = dict(scenario.uncertainty)
-    for name in map(plain, overrides):
-        if uncertainty.pop(name, None):
-            warnings.append(f"{name} is fixed at {scenario.values[name]:g}, so its uncertainty is left out.")
-        if scenario.fit and name in scenario.fit.bounds:
+    for name in (name for name in scenario.uncertainty if fixed.intersection(scenario.covered(name))):
+        del uncertainty[name]
+        warnings.append(f"{name} is fixed at {scenario.values[name]:g}, so its uncertainty is left out.")
+    for name in scenario.fit.bounds if scenario.fit else ():
+        if fixed.intersection(scenario.covered(name)):
             warnings.append(f"{name} is fitted by `fit`, which takes the value given only as its first guess.")
-    return replace(scenario, uncertainty=uncertainty, warnings=(*warnings, *doubts(scenario)))
+    return replace(scenario, uncertainty=uncertainty, warnings=tuple(dict.fromkeys([*warnings, *doubts(scenario)])))
 
 
-def _model(fields: dict[str, Node], name: str, overrides: Overrides) -> tuple[Model, Calendar, tuple[Path, ...]]:
+def _model(
+    lineage: Lineage, name: str, overrides: Overrides, sources: Sources
+) -> tuple[Model, Calendar, tuple[Path, ...]]:
     """The calendar comes first, since the model's own values may be dates."""
+    fields = lineage.fields
     node, files = fields["model"], tuple[Path, ...]()
     if not isinstance(node.value, dict):
         path = locate_model(node.text(), node.path(), node.place)
@@ -98,7 +114,7 @@ def _model(fields: dict[str, Node], name: str, overrides: Overrides) -> tuple[Mo
     unit = _time_unit(own.get("time_unit"), fields.get("time_unit"))
     start = _override("start", overrides["start"]) if "start" in overrides else None
     calendar = calendar_for(unit, start, fields.get("start") or own.get("start"))
-    model = read_model(with_additions(node, fields.get("add")), name, calendar)
+    model = read_model(with_additions(node, lineage), name, calendar, sources)
     return replace(model, time_unit=unit), calendar, files
 
 
@@ -112,39 +128,57 @@ def _time_unit(of_model: Node | None, of_scenario: Node | None) -> str:
     return units[0] if units else ""
 
 
-def _inputs(fields: dict[str, Node], model: Model, words: Vocabulary, owner: str) -> dict[str, Expression]:
+def _defaults(model: Model) -> dict[str, Expression]:
     inputs = {name: parameter.value for name, parameter in model.parameters.items() if parameter.value}
-    for name, node in values.named(fields.get("parameters"), model.parameters, "parameter", owner).items():
-        inputs[name] = words.fixed(node)
-    inputs |= {name: model.initial_conditions.get(name, constant(0)) for name in model.compartments}
-    for name, node in values.named(fields.get("initial_conditions"), model.compartments, "compartment", owner).items():
-        inputs[name] = words.count(node)
-    return inputs
+    empty = {name: constant(0) for name in model.compartments if name not in model.initial_conditions}
+    return {**inputs, **empty, **model.initial_conditions}
+
+
+def _stated(fields: dict[str, Node], words: Vocabulary, owner: str) -> dict[str, Expression]:
+    parameters = words.named(fields.get("parameters"), words.parameters, "parameter", owner)
+    counts = words.named(fields.get("initial_conditions"), words.compartments, "compartment", owner)
+    found = read_entries(parameters, ValueReader(words, words.fixed, series=True), words.strata)
+    return found | read_entries(counts, ValueReader(words, words.count), words.strata)
 
 
 def _override(key: str, value: str | float) -> Node:
-    return Node(str(value), Place(f"--set {key}={value}"), key)
+    """Arithmetic, or a mapping such as {each: 10}."""
+    place, text = Place(f"--set {key}={value}"), str(value).strip()
+    return (
+        replace(parse_document(text, place.file), place=place, key=key) if text[:1] == "{" else Node(text, place, key)
+    )
 
 
-def _with_overrides(scenario: Scenario, overrides: Overrides) -> Scenario:
-    model, inputs, words = scenario.model, dict(scenario.inputs), Vocabulary.of(scenario.model, scenario.calendar)
-    known, span = [*model.parameters, *model.compartments], {}
-    for key, value in overrides.items():
-        node = _override(key, value)
-        if key in SPAN_KEYS and key not in known:
-            span[key] = node
-            continue
-        name = values.known_name(key, node, known, values.INPUT, f"the model '{model.name}'")
-        inputs[name] = words.fixed(node) if name in model.parameters else words.count(node)
+def _flat(written: Scenario, overrides: Overrides, words: Vocabulary, warnings: list[str]) -> Scenario:
+    """The scenario with its overrides, its strata expanded, and its values checked."""
+    model, known = written.model, [*words.parameters, *words.compartments]
+    span = {key: _override(key, value) for key, value in overrides.items() if key in SPAN_KEYS and key not in known}
+    stated, totals = {}, {}
+    for key in sorted(overrides.keys() - span.keys(), key=lambda key: (key.count("."), list(overrides).index(key))):
+        node = _override(key, overrides[key])
+        name = words.known_name(key, node, known, values.INPUT, f"the model '{model.name}'")
+        is_parameter = stem(name) in model.parameters
+        value = ValueReader(words, words.fixed if is_parameter else words.count, series=is_parameter)(node)
+        several = not is_parameter and len(model.dimensions.get(stem(name), ())) > name.count(".")
+        if several and value.code and not value.names and (total := values.evaluate(value, node.label)):
+            totals[name] = total
+        else:
+            stated[name] = value
+    written = with_span(written.restated(stated), words.span(span))
     for name, parameter in model.parameters.items():
-        if name not in inputs:
+        if name not in written.inputs and not model.strata:
             raise InputError(
                 f"the parameter '{name}' has no value.", "Give it one under `parameters`.", parameter.place
             )
-    scenario = with_span(replace(scenario, inputs={name: inputs[name] for name in known}), words.span(span))
+    scenario = (
+        expand(written, warnings) if model.strata else replace(written, inputs={n: written.inputs[n] for n in known})
+    )
+    if totals:
+        warnings += scenario.about_covering(totals)
+        scenario = scenario.with_values(totals)
     check_values(scenario)
     check_dates(scenario)
-    return scenario
+    return with_inferred_infections(scenario)
 
 
 def _solver(node: Node | None, warnings: list[str]) -> Solver:
@@ -165,12 +199,13 @@ def _solver(node: Node | None, warnings: list[str]) -> Solver:
 
 def _interventions(section: Node | None, words: Vocabulary, owner: str) -> tuple[Intervention, ...]:
     found: list[Intervention] = []
+    read = ValueReader(words, words.fixed)
     for item in section.items() if section else ():
         if len(found) == limits.INTERVENTIONS:
             raise item.fault(f"there are over {limits.INTERVENTIONS:,} interventions.", "Use `t` in a rate instead.")
         fields = item.fields(INTERVENTION_KEYS)
         fixed, ramp, scale = (
-            {n: words.fixed(v) for n, v in values.named(fields.get(key), words.parameters, "parameter", owner).items()}
+            read_entries(words.named(fields.get(key), words.parameters, "parameter", owner), read, words.strata)
             for key in ("set", "ramp", "scale")
         )
         if not (fixed or ramp or scale):

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from syphsim.algebra.expression import Expression, compose, plain
+from syphsim.algebra.expression import Expression, compose, constant, plain
 from syphsim.errors import InputError, Place
 from syphsim.formats.scenario import dates
 from syphsim.formats.scenario.document import Node
 from syphsim.formats.scenario.vocabulary import Vocabulary
+from syphsim.formats.strata.expansion import one_number
 from syphsim.model.calendar import Calendar, unit_named
 from syphsim.model.roles import time_parameters, with_names
 from syphsim.model.scenario import Scenario
@@ -30,8 +31,14 @@ def with_span(scenario: Scenario, span: Mapping[str, Expression]) -> Scenario:
     end = None if "horizon" in span else span.get("end", scenario.end_expression)
     horizon = compose("a - b", a=end, b=start) if end else span.get("horizon", scenario.horizon_expression)
     step = span.get("output_step", scenario.output_step_expression)
+    burn_in = span.get("burn_in", scenario.burn_in)
     return replace(
-        scenario, start_expression=start, end_expression=end, horizon_expression=horizon, output_step_expression=step
+        scenario,
+        start_expression=start,
+        end_expression=end,
+        horizon_expression=horizon,
+        output_step_expression=step,
+        burn_in=None if burn_in == constant(0) else burn_in,
     )
 
 
@@ -43,14 +50,14 @@ def check_dates(scenario: Scenario) -> None:
         raise InputError(cause, "Give `start` as a date or a year, such as `start: 2010`.", dated.place)
     for name in scenario.model.parameters:
         written = dates.date_like(scenario.inputs[name].text)
-        if written and name in time_parameters(with_names(scenario)):
+        if written and name not in scenario.series and name in time_parameters(with_names(scenario)):
             raise dates.unclear(written, scenario.inputs[name].place)
 
 
 def read_time(scenario: Scenario, text: str, option: str) -> float:
     """A time as a scenario would write it, given as an option."""
     node = Node(text, Place(f"{option} {text}"), option)
-    expression = Vocabulary.of(scenario.model, scenario.calendar).time(node)
+    expression = one_number(scenario.model, Vocabulary.of(scenario.model, scenario.calendar).time(node), option)
     if expression.dated and not scenario.on_calendar:
         raise node.fault(f"the run starts in the year {scenario.start:g}, so it has no dates.", "Give a number.")
     return scenario.number(expression)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from syphsim.errors import listing
+from syphsim.errors import InputError, listing
 from syphsim.formats.scenario import values
 from syphsim.formats.scenario.document import Node
+from syphsim.formats.scenario.vocabulary import Vocabulary
+from syphsim.formats.strata.expansion import one_number
 from syphsim.model.scenario import Distribution, Scenario
 
 # For each family: what its numbers are, the rule that they must meet, and that rule in words.
@@ -22,7 +24,8 @@ _FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., bool], str]] = {
 
 
 def _numbers(node: Node, scenario: Scenario) -> tuple[float, ...]:
-    parsed = (values.expression(item, scenario.model.parameters, None, scenario.calendar) for item in node.items())
+    words = Vocabulary.of(scenario.model, scenario.calendar)
+    parsed = (one_number(scenario.model, words.fixed(item), node.label) for item in node.items())
     found = tuple(map(scenario.number, parsed))
     if not all(map(math.isfinite, found)):
         raise node.fault(f"{node.label} holds a number that is not finite.", "Check the arithmetic.")
@@ -49,6 +52,19 @@ def _require_within(name: str, numbers: tuple[float, ...], node: Node, scenario:
         raise node.fault(cause, f"{name} must stay from {low:g} to {high:g}.")
 
 
+def varied(section: Node | None, scenario: Scenario, warnings: list[str]) -> dict[str, Node]:
+    """Entries whose keys are inputs that can be varied."""
+    words = Vocabulary.of(scenario.model, scenario.calendar)
+    found = words.named(section, [*words.parameters, *words.compartments], values.INPUT)
+    for name, node in found.items():
+        scenario.require_input(name, node.place)
+    try:
+        warnings += scenario.about_covering(found)
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, section.place if section else None) from None
+    return found
+
+
 def read_range(name: str, node: Node, scenario: Scenario) -> tuple[float, float]:
     low, high = _family_numbers("uniform", name, node, scenario)
     _require_within(name, (low, high), node, scenario)
@@ -57,7 +73,7 @@ def read_range(name: str, node: Node, scenario: Scenario) -> tuple[float, float]
 
 def read_uncertainty(section: Node | None, scenario: Scenario, warnings: list[str]) -> dict[str, Distribution]:
     found = {}
-    for name, node in values.named(section, scenario.inputs, values.INPUT).items():
+    for name, node in varied(section, scenario, warnings).items():
         family = "uniform"
         if isinstance(node.value, dict):
             fields = node.fields([*_FAMILIES, "draws"])

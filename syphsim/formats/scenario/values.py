@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 from syphsim.algebra.expression import NAME, TIME, Expression, constant, parse, plain
 from syphsim.algebra.graph import Graph
+from syphsim.algebra.parser import NO_NAMES, Names, stem
 from syphsim.errors import InputError, Place, choices, shorten
 from syphsim.formats.numbers import both_readings, readings
 from syphsim.formats.scenario import dates
@@ -20,7 +21,7 @@ PI = ("pi", "π")  # built in, unless the model has its own
 TO_ADD = "A scenario gives its model a new parameter with `add: {parameters: {name: value}}`."
 
 
-def arithmetic(text: str, label: str, place: Place | None) -> Expression:
+def arithmetic(text: str, label: str, place: Place | None, names: Names = NO_NAMES) -> Expression:
     """A formula, or a lone number in any national style. One point alone is always a decimal point."""
     text = plain(text)
     found = readings(text)
@@ -32,7 +33,7 @@ def arithmetic(text: str, label: str, place: Place | None) -> Expression:
                 place,
             )
         return constant(next(iter(found.values())), place)
-    return parse(text, place)
+    return parse(text, place, names)
 
 
 def with_dates(
@@ -41,34 +42,23 @@ def with_dates(
     place: Place | None,
     calendar: Calendar | None,
     is_time: bool = False,
-    names: Collection[str] = (),
+    names: Names = NO_NAMES,
 ) -> Expression:
     """Arithmetic in which a date stands for its time. With no `calendar`, a date is refused."""
-    text = dates.standardised(plain(text), place, is_time, names)
+    text = dates.standardised(plain(text), place, is_time, names.own)
     numeric = dates.as_numbers(text, calendar, place)
     if numeric == text:
-        return arithmetic(text, label, place)
-    return replace(parse(numeric, place), text=text, dated=True, format=2)
-
-
-def expression(
-    node: Node,
-    known: Collection[str],
-    misplaced: Mapping[str, str] | None = None,
-    calendar: Calendar | None = None,
-    is_time: bool = False,
-) -> Expression:
-    """Arithmetic over the `known` names. `misplaced` explains the names that exist but may not be used here."""
-    return checked(with_dates(node.text(), node.label, node.place, calendar, is_time, known), known, misplaced)
+        return arithmetic(text, label, place, names)
+    return replace(parse(numeric, place, names), text=text, dated=True, format=2)
 
 
 def checked(parsed: Expression, known: Collection[str], misplaced: Mapping[str, str] | None = None) -> Expression:
-    for name in parsed.names:
+    for name in map(stem, parsed.names):
         if name in known:
             continue
         if misplaced and name in misplaced:
             raise InputError(f"'{name}' cannot be used here.", misplaced[name], parsed.place)
-        if name in PI:
+        if name in PI and name in parsed.names:
             code = tuple(("number", math.pi) if step == ("name", name) else step for step in parsed.code)
             parsed = replace(parsed, code=code, format=2)
             continue
@@ -89,7 +79,7 @@ def evaluate(parsed: Expression, label: str) -> float:
 
 
 def number(node: Node, calendar: Calendar | None = None) -> float:
-    return evaluate(expression(node, (), calendar=calendar), node.label)
+    return evaluate(with_dates(node.text(), node.label, node.place, calendar), node.label)
 
 
 def positive(node: Node) -> float:
@@ -136,9 +126,14 @@ def known_name(text: str, node: Node, valid: Collection[str], kind: str, owner: 
 
 def named(node: Node | None, valid: Collection[str], kind: str, owner: str = "the model") -> dict[str, Node]:
     """Entries whose keys must each be one of the model's names."""
+    return keyed(node, lambda key, entry: known_name(key, entry, valid, kind, owner))
+
+
+def keyed(node: Node | None, name_of: Callable[[str, Node], str]) -> dict[str, Node]:
+    """Entries by the names that their keys stand for."""
     found: dict[str, Node] = {}
     for key, entry in node.entries().items() if node else ():
-        name = known_name(key, entry, valid, kind, owner)
+        name = name_of(key, entry)
         if name in found:
             raise entry.fault(f"'{name}' is given twice.", "Keep one of them.")
         found[name] = entry

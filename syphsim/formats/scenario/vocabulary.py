@@ -2,41 +2,86 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
 
-from syphsim.algebra.expression import TIME, Expression, plain
+from syphsim.algebra.expression import TIME, Expression, constant, plain
+from syphsim.algebra.parser import REFERENCE, Names, stem
+from syphsim.errors import InputError
 from syphsim.formats.scenario import dates, values
 from syphsim.formats.scenario.document import Node
 from syphsim.model.calendar import Calendar
 from syphsim.model.model import Model
+from syphsim.model.scenario import EQUILIBRIUM
+from syphsim.model.strata import PRIME, Strata
 
-SPAN_KEYS = ("start", "horizon", "end", "output_step")
-_CHANGES = "It changes during a run, and this value is fixed. For a quantity that changes, use `definitions`."
+SPAN_KEYS = ("start", "horizon", "end", "output_step", "burn_in")
+_CHANGES = (
+    "It changes during a run, and this value is fixed. "
+    "For a quantity that changes, use `definitions`, or give a parameter a `series`."
+)
+
+
+@dataclass
+class Sources:
+    """The tables that were read for values, and what their reader had to say."""
+
+    files: list[Path] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def note(self, path: Path, notes: Iterable[str]) -> None:
+        self.files.append(path)
+        self.warnings += [f"{path.name}: {note}" for note in notes]
 
 
 class Vocabulary:
+    """With strata, it reads arithmetic as it is written. Levels and dimensions are checked when that is expanded."""
+
     def __init__(
-        self, parameters: list[str], compartments: list[str], definitions: list[str], calendar: Calendar
+        self,
+        parameters: Iterable[str],
+        compartments: Iterable[str],
+        definitions: Iterable[str],
+        calendar: Calendar,
+        strata: Strata,
+        sources: Sources | None = None,
     ) -> None:
-        self.calendar = calendar
-        self.parameters = dict.fromkeys(parameters)
-        self.everything = dict.fromkeys([*parameters, *compartments, *definitions, TIME])
-        self._changing = dict.fromkeys([*compartments, *definitions, TIME], _CHANGES)
+        self.calendar, self.strata, self.sources = calendar, strata, sources or Sources()
+        self.parameters, self.compartments = dict.fromkeys(parameters), dict.fromkeys(compartments)
+        variables = dict.fromkeys([*self.compartments, *definitions])
+        self.everything = dict.fromkeys([*self.parameters, *variables, TIME])
+        self._changing = dict.fromkeys([*variables, TIME], _CHANGES)
+        self._names = Names(self.everything, variables)
+        self._labels = [name for name in (*strata.levels, *strata.dimension_of) if name not in self.everything]
 
     @classmethod
-    def of(cls, model: Model, calendar: Calendar) -> Vocabulary:
-        return cls(list(model.parameters), list(model.compartments), list(model.definitions), calendar)
+    def of(cls, model: Model, calendar: Calendar, sources: Sources | None = None) -> Vocabulary:
+        model = model.written or model
+        return cls(model.parameters, model.compartments, model.definitions, calendar, model.strata, sources)
+
+    def read(
+        self, node: Node, known: Collection[str], misplaced: Mapping[str, str] | None = None, is_time: bool = False
+    ) -> Expression:
+        """Arithmetic over the `known` names. `misplaced` explains those that exist but may not be used here."""
+        parsed = values.with_dates(node.text(), node.label, node.place, self.calendar, is_time, self._names)
+        if not self.strata:
+            _require_no_strata(parsed, known)
+            return values.checked(parsed, known, misplaced)
+        compared = {level for level in self.strata.dimension_of if "==" in parsed.text or "!=" in parsed.text}
+        used = [name for name in map(stem, parsed.names) if name in self._labels or name in compared]
+        return values.checked(parsed, [*known, *used] if used else known, misplaced)
 
     def fixed(self, node: Node) -> Expression:
         """A value that holds for the whole run: arithmetic over parameters."""
-        return values.expression(node, self.parameters, self._changing, self.calendar)
+        return self.read(node, self.parameters, self._changing)
 
     def any(self, node: Node) -> Expression:
-        return values.expression(node, self.everything, calendar=self.calendar)
+        return self.read(node, self.everything)
 
     def time(self, node: Node) -> Expression:
         """A fixed value that is a time, so that anything like a date is one."""
-        return values.expression(node, self.parameters, self._changing, self.calendar, is_time=True)
+        return self.read(node, self.parameters, self._changing, is_time=True)
 
     def count(self, node: Node) -> Expression:
         """A number of people, which no date can be: 2000-10-10 is those who are neither infected nor immune."""
@@ -46,21 +91,58 @@ class Vocabulary:
         spaced = dates.ISO_DATE.sub(lambda match: match[0].replace("-", " - "), text)
         return self.any(Node(spaced, node.place, node.key))
 
+    def length(self, node: Node) -> Expression:
+        text = plain(node.text())
+        written = dates.date_like(text) or ""
+        dated = written == text and (dates.is_padded(text) or text.count("/") == 2) and len(text) > 6
+        if dated or dates.ISO_DATE.fullmatch(text):
+            remedy = (
+                "To stop on a date, write `end` in place of `horizon`." if node.key == "horizon" else "Give a number."
+            )
+            raise node.fault(f"{node.label} is a length of time, and {text} is a date.", remedy)
+        return self.fixed(node)
+
     def span(self, fields: Mapping[str, Node]) -> dict[str, Expression]:
         """Those of `SPAN_KEYS` that the fields hold."""
         if "horizon" in fields and "end" in fields:
             remedy = "Keep one: `end` is when the run stops, and `horizon` is how long it lasts."
             raise fields["end"].fault("both `end` and `horizon` are given.", remedy)
-        found = {}
-        for key in (key for key in SPAN_KEYS if key in fields):
-            found[key] = self.time(fields[key]) if key in ("start", "end") else self._length(fields[key])
-        return found
+        readers = {"start": self.time, "end": self.time, "burn_in": self._burn_in}
+        return {key: readers.get(key, self.length)(fields[key]) for key in SPAN_KEYS if key in fields}
 
-    def _length(self, node: Node) -> Expression:
-        text = plain(node.text())
-        written = dates.date_like(text) or ""
-        dated = written == text and (dates.is_padded(text) or text.count("/") == 2) and len(text) > 6
-        if dated or dates.ISO_DATE.fullmatch(text):
-            remedy = "To stop on a date, write `end` in place of `horizon`."
-            raise node.fault(f"{node.label} is a length of time, and {text} is a date.", remedy)
-        return self.fixed(node)
+    def _burn_in(self, node: Node) -> Expression:
+        word = "" if node.text() in self.parameters else node.text().lower()
+        if word == EQUILIBRIUM.text:
+            return EQUILIBRIUM
+        if word in ("none", "false", "no", "off"):
+            return constant(0, node.place)
+        if word.replace("_", "").isalpha():
+            raise node.fault(f"burn_in is '{word[:60]}'.", "Write `equilibrium`, or a length of time.")
+        return self.length(node)
+
+    def known_name(self, text: str, node: Node, valid: Collection[str], kind: str, owner: str = "the model") -> str:
+        """One of the valid names, with any levels after it."""
+        name = plain(text)
+        if not (self.strata and REFERENCE.fullmatch(name)):
+            return values.known_name(text, node, valid, kind, owner)
+        first, *levels = name.split(".")
+        values.known_name(first, node, valid, kind, owner)
+        for level in levels:
+            self.strata.require_level(level.removesuffix(PRIME), node.place)
+        return name
+
+    def named(self, node: Node | None, valid: Collection[str], kind: str, owner: str = "the model") -> dict[str, Node]:
+        """Entries whose keys must each be one of those."""
+        return values.keyed(node, lambda key, entry: self.known_name(key, entry, valid, kind, owner))
+
+
+def _require_no_strata(parsed: Expression, known: Collection[str]) -> None:
+    marked = [name for name in parsed.names if name != stem(name) and stem(name) in known]
+    if any(PRIME in name for name in marked) or ("prime", 1) in parsed.code:
+        cause = "a prime means the other person's stratum, and the model has no `strata`."
+        raise InputError(cause, "A derivative cannot be used in a rate. Write out its terms instead.", parsed.place)
+    if marked:
+        cause = f"'{marked[0]}' picks a level, and the model has no `strata`."
+        raise InputError(cause, "For a product, write *.", parsed.place)
+    if dimensions := [part[0] for step, part in parsed.code if step == "over" and part]:
+        raise InputError(f"the sum is over {dimensions[0]}, and the model has no `strata`.", "Add them.", parsed.place)

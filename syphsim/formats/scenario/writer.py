@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 import yaml
 
-from syphsim.algebra.expression import Expression, constant
+from syphsim.algebra.expression import Expression, Series, constant
+from syphsim.algebra.parser import stem
 from syphsim.formats.text import inert
-from syphsim.model.model import Flow, Model, Parameter
+from syphsim.model.model import Event, Flow, Model, Move, Parameter
 from syphsim.model.scenario import Intervention, Scenario
+from syphsim.model.strata import ByStratum, Strata, covers
 from syphsim.version import WRITTEN_BY, __version__
+
+_NO_STRATA = Strata()
 
 
 def _dump(data: Any) -> str:
@@ -21,10 +26,18 @@ def _dump(data: Any) -> str:
     return yaml.dump(data, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
 
 
-def _value(expression: Expression | None) -> str | float | None:
+def _value(expression: Expression | None, strata: Strata = _NO_STRATA) -> Any:
     """Arithmetic stays as written, so what depends on a parameter still follows it."""
     if expression is None:
         return None
+    if isinstance(expression, ByStratum):
+        cells = _nested([_value(cell, strata) for cell in expression.cells], expression.by, strata)
+        by = expression.by[0] if len(expression.by) == 1 else list(expression.by)
+        unchecked = None if expression.reciprocal else False
+        return _present({"by": by, "each" if expression.each else "value": cells, "reciprocal": unchecked})
+    if isinstance(expression, Series):
+        knots = {_value(time): _value(value, strata) for time, value in expression.knots}
+        return {"series": knots} | ({"between": "step"} if expression.stepped else {})
     with contextlib.suppress(ValueError):
         if not expression.names:
             number = float(expression.text)
@@ -32,8 +45,20 @@ def _value(expression: Expression | None) -> str | float | None:
     return expression.text
 
 
-def _values(expressions: Mapping[str, Expression]) -> dict[str, Any]:
-    return {name: _value(expression) for name, expression in expressions.items()}
+def _nested(cells: list[Any], by: tuple[str, ...], strata: Strata) -> Any:
+    """A table's rows are labelled, and each is a list."""
+    if not by:
+        return cells[0]
+    levels = strata.of(by[0])
+    size = len(cells) // len(levels)
+    rows = [cells[index * size : (index + 1) * size] for index in range(len(levels))]
+    if len(by) == 2:
+        return dict(zip(levels, rows, strict=True))
+    return {level: _nested(row, by[1:], strata) for level, row in zip(levels, rows, strict=True)}
+
+
+def _values(expressions: Mapping[str, Expression], strata: Strata = _NO_STRATA) -> dict[str, Any]:
+    return {name: _value(expression, strata) for name, expression in expressions.items()}
 
 
 def _present(fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -44,51 +69,128 @@ def _arcs(arcs: Mapping[str, Expression]) -> Any:
     return next(iter(arcs)) if [weight.text for weight in arcs.values()] == ["1"] else _values(arcs)
 
 
-def _flow(flow: Flow) -> dict[str, Any]:
-    ends = {"name": flow.name, "from": _arcs(flow.sources), "to": _arcs(flow.targets), "rate": _value(flow.rate)}
+def _flow(flow: Flow, strata: Strata) -> dict[str, Any]:
+    ends = {
+        "name": flow.name,
+        "from": _arcs(flow.sources),
+        "to": _arcs(flow.targets),
+        "rate": _value(flow.rate, strata),
+    }
     return _present({**ends, "new_infection": flow.new_infection, "description": flow.description})
 
 
-def _parameter(parameter: Parameter) -> Any:
+def _move(move: Move, strata: Strata) -> dict[str, Any]:
+    fields = {"name": move.name, "along": move.along, "rate": _value(move.rate, strata), "only": list(move.only)}
+    return _present({**fields, "description": move.description})
+
+
+def _event(event: Event, strata: Strata) -> dict[str, Any]:
+    moves = [
+        _present({"from": move.source, "to": move.target, "share": _value(move.share, strata)}) for move in event.moves
+    ]
+    times = {key: _value(getattr(event, key)) for key in ("at", "every", "until", "when")}
+    does = {"move": moves[0] if len(moves) == 1 else moves, "set": _values(event.set, strata)}
+    return _present({"name": event.name if event.is_named else None, **times, **does})
+
+
+def _parameter(parameter: Parameter, by: tuple[str, ...], strata: Strata) -> Any:
+    value = _value(parameter.value, strata)
+    given = value if isinstance(value, dict) else {"value": value}
+    if by and "by" not in given and not isinstance(parameter.value, Series):
+        given = {"by": list(by), **given}
     limits = {key: value for key, value in (("min", parameter.low), ("max", parameter.high)) if math.isfinite(value)}
-    fields = _present({"value": _value(parameter.value), **limits, "description": parameter.description})
+    fields = _present({**given, **limits, "description": parameter.description})
     return fields if fields.keys() - {"value"} else fields.get("value")
 
 
+def _compartments(model: Model) -> Any:
+    found: dict[str, Any] = dict(model.compartments)
+    for name, about in model.compartments.items():
+        if model.strata and model.dimensions[name] != tuple(model.strata.levels):
+            found[name] = {"by": list(model.dimensions[name])} | _present({"description": about})
+    return found if any(found.values()) else list(found)
+
+
+def _levels(strata: Strata, levels: tuple[str, ...]) -> Any:
+    labels = {level: list(strata.labels.get(level, ())) or None for level in levels}
+    return labels if any(labels.values()) else list(levels)
+
+
 def model_data(model: Model) -> dict[str, Any]:
-    described = any(model.compartments.values())
+    """As it was written."""
+    model = model.written or model
+    strata = model.strata
     data = {
         "name": model.name,
         "description": model.description,
         "citation": model.citation,
         "time_unit": model.time_unit,
-        "compartments": dict(model.compartments) if described else list(model.compartments),
+        "strata": {dimension: _levels(strata, levels) for dimension, levels in strata.levels.items()},
+        "compartments": _compartments(model),
         "infected": list(model.infected),
-        "parameters": {name: _parameter(parameter) for name, parameter in model.parameters.items()},
-        "definitions": _values(model.definitions),
-        "flows": [_flow(flow) for flow in model.flows],
-        "equations": _values(model.equations),
-        "new_infections": _values(model.new_infections),
+        "parameters": {
+            name: _parameter(parameter, model.dimensions.get(name, ()), strata)
+            for name, parameter in model.parameters.items()
+        },
+        "definitions": _values(model.definitions, strata),
+        "flows": [_flow(flow, strata) for flow in model.flows],
+        "moves": [_move(move, strata) for move in model.moves],
+        "equations": _values(model.equations, strata),
+        "new_infections": {} if model.infections_inferred else _values(model.new_infections, strata),
+        "events": [_event(event, strata) for event in model.events],
     }
-    return _present(data) | ({} if model.disease_free is None else {"disease_free": _values(model.disease_free)})
+    healthy = {} if model.disease_free is None else {"disease_free": _values(model.disease_free, strata)}
+    return _present(data) | healthy
 
 
-def _intervention(item: Intervention) -> dict[str, Any]:
+def _intervention(item: Intervention, strata: Strata) -> dict[str, Any]:
     times = {"name": item.name, "from": _value(item.start), "until": _value(item.until)}
-    return _present({**times, "set": _values(item.set), "ramp": _values(item.ramp), "scale": _values(item.scale)})
+    return _present(times | {key: _values(getattr(item, key), strata) for key in ("set", "ramp", "scale")})
 
 
 def _format(scenario: Scenario) -> int:
     """The earliest that can read the scenario, so that an earlier syphsim opens what it can."""
     model = scenario.model
+    if scenario.end_expression or scenario.burn_in or model.strata or model.events:
+        return 2
     defaults = [parameter.value for parameter in model.parameters.values() if parameter.value]
     written = [*scenario.expressions, *defaults, *(model.disease_free or {}).values()]
-    return max(2 if scenario.end_expression else 1, *(expression.format for expression in written))
+    return max(expression.format for expression in written)
+
+
+def _inputs(written: Scenario, names: Collection[str]) -> dict[str, Expression]:
+    """Those of these names that hold anywhere, in the order in which they do."""
+    strata, found = written.model.strata, dict[str, Expression]()
+    if not strata:
+        return {name: written.inputs[name] for name in names}
+    for key, value in written.inputs.items():
+        if stem(key) in names:
+            hidden = [other for other in found if other.count(".") > key.count(".") and covers(strata, key, other)]
+            found = {other: found[other] for other in found if other not in hidden} if hidden else found
+            found[key] = value
+    return found
+
+
+def _stated(written: Scenario) -> dict[str, Any]:
+    """The parameters and initial conditions. With strata or a series, a default is not written a second time."""
+    model = written.model
+    parameters = {
+        key: value
+        for key, value in _inputs(written, model.parameters).items()
+        if not (model.strata or isinstance(value, Series)) or "." in key or value != model.parameters[key].value
+    }
+    counts = {
+        key: value
+        for key, value in _inputs(written, model.compartments).items()
+        if not model.strata or "." in key or value != constant(0)
+    }
+    return {"parameters": _values(parameters, model.strata), "initial_conditions": _values(counts, model.strata)}
 
 
 def resolved(scenario: Scenario, purpose: str) -> str:
     """Everything that a run needs, the model included. A `fit` section, which needs other files, is left out."""
-    model, solver = scenario.model, scenario.solver
+    written, solver = scenario.written or scenario, scenario.solver
+    model = replace(written.model, time_unit=scenario.model.time_unit)
     random = {"runs": solver.runs, "seed": solver.seed} if solver.stochastic or scenario.uncertainty else {}
     data = {
         "format": _format(scenario),
@@ -96,16 +198,16 @@ def resolved(scenario: Scenario, purpose: str) -> str:
         "name": scenario.name,
         "description": scenario.description,
         "model": model_data(model),
-        "parameters": _values({name: scenario.inputs[name] for name in model.parameters}),
-        "initial_conditions": _values({name: scenario.inputs[name] for name in model.compartments}),
+        **_stated(written),
         "start": _value(scenario.start_expression),
         "horizon": None if scenario.end_expression else _value(scenario.horizon_expression),
         "end": _value(scenario.end_expression),
         "output_step": _value(scenario.output_step_expression or constant(scenario.output_step)),
+        "burn_in": _value(scenario.burn_in),
         "solver": _present(
             {"method": solver.method, "step": solver.step, "rtol": solver.rtol, "atol": solver.atol, **random}
         ),
-        "interventions": [_intervention(item) for item in scenario.interventions],
+        "interventions": [_intervention(item, model.strata) for item in written.interventions],
         "reference": [
             _present(
                 {"measure": str(item.measure), "value": item.value, "tolerance": item.tolerance, "source": item.source}
@@ -117,13 +219,21 @@ def resolved(scenario: Scenario, purpose: str) -> str:
     return f"{WRITTEN_BY}: {purpose}\n{_dump(_present(data))}"
 
 
+def _on_one_line(value: Expression, strata: Strata) -> str:
+    data = _value(value, strata)
+    if not isinstance(data, dict):
+        return value.text
+    return yaml.safe_dump(data, default_flow_style=True, sort_keys=False, allow_unicode=True, width=math.inf).strip()
+
+
 def _comment(text: str) -> str:
     return " ".join(inert(text).split())
 
 
 def starter(scenario: Scenario, model_name: str | None) -> str:
     """A scenario to edit. With no `model_name`, the whole model is written out in it."""
-    model, unit = scenario.model, scenario.model.time_unit
+    written = scenario.written or scenario
+    model, unit = written.model, scenario.model.time_unit
     lines = [
         f"# {_comment(model.description or model.name)}",
         "# Save this as a file, edit it, and run: syphsim run FILE",
@@ -135,9 +245,9 @@ def starter(scenario: Scenario, model_name: str | None) -> str:
     about = {**{name: parameter.description for name, parameter in model.parameters.items()}, **model.compartments}
     for section, names in (("parameters", model.parameters), ("initial_conditions", model.compartments)):
         lines += ["", f"{section}:"]
-        for name in names:
-            entry = f"  {name}: {scenario.inputs[name].text}"
-            lines.append(f"{entry:<26}  # {_comment(about[name])}" if about[name] else entry)
+        for name, given in _inputs(written, names).items():
+            entry, comment = f"  {name}: {_on_one_line(given, model.strata)}", about[stem(name)]
+            lines.append(f"{entry:<26}  # {_comment(comment)}" if comment else entry)
     horizon = scenario.horizon_expression.text if scenario.horizon_expression else "10"
     length = scenario.horizon if scenario.horizon_expression else 10
     lines += ["", f"start: {scenario.start_expression.text}"]
@@ -147,8 +257,14 @@ def starter(scenario: Scenario, model_name: str | None) -> str:
         lines.append(f"{'horizon: ' + horizon:<26}  # the length of the run{f', in {_comment(unit)}s' if unit else ''}")
     if scenario.output_step_expression:
         lines.append(f"output_step: {scenario.output_step_expression.text}")
+    if scenario.burn_in:
+        lines.append(f"burn_in: {scenario.burn_in.text}")
     lines += ["", "# Remove the # from any of these to use it.", f"# solver: {{method: rk4, step: {length / 1000:g}}}"]
-    for name in [name for name in model.parameters if scenario.values[name] > 0][:1]:
+    for name in [
+        name
+        for name in model.parameters
+        if name in scenario.inputs and name not in scenario.series and scenario.values[name] > 0
+    ][:1]:
         value, change = scenario.values[name], f"from: {scenario.start + length / 4:g}, scale: {{{name}: 0.5}}"
         lines += ["# interventions:", f"#   - {{name: halved, {change}}}"]
         lines += [

@@ -2,25 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
+from syphsim.algebra.expression import Expression
 from syphsim.analysis.simulation.compare import Arm, Comparison
 from syphsim.errors import listing
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.scenario import Intervention, Scenario
-from syphsim.report.blocks import Page
+from syphsim.report.blocks import MOST_ROWS, Page
+from syphsim.report.commands.r0 import show_inferred
+from syphsim.report.commands.schedule import events_in_words
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import against_one, number, percent, span
 
 _MOST_HARMS = 4
 
 
+def _by_family(scenario: Scenario, entries: Mapping[str, Expression]) -> dict[str, str]:
+    """Each value in words, once for a parameter whose strata all have it."""
+    values = {name: number(scenario.number(value)) for name, value in entries.items()}
+    found = {}
+    for name, value in values.items():
+        whole = scenario.model.family_of.get(name, name)
+        alike = whole in found or all(values.get(member) == value for member in scenario.covered(whole))
+        found[whole if alike else name] = value
+    return found
+
+
 def described(scenario: Scenario, item: Intervention) -> str:
     """Such as: screening: gamma x 1.3, from 2020."""
     changes = [
-        f"{name} {sign} {number(scenario.number(value))}"
+        f"{name} {sign} {value}"
         for sign, entries in (("=", item.set), ("ramped to", item.ramp), ("x", item.scale))
-        for name, value in entries.items()
+        for name, value in _by_family(scenario, entries).items()
     ]
     first, last = scenario.window(item)
     until = f" until {scenario.when(last)}" if item.until else ""
@@ -71,6 +86,8 @@ def _show_arm(page: Page, result: Comparison, arm: Arm) -> None:
     page.heading(f"{arm.name} (the baseline)" if is_baseline else arm.name)
     for item in arm.scenario.interventions[:6]:
         page.note(described(arm.scenario, item), indent=2)
+    for text in events_in_words(arm.scenario)[:6]:
+        page.note(text, indent=2)
     values, changes = result.shown(arm)
     columns = {"value": [number(values[key], 4) for key in result.headline]}
     if not is_baseline:
@@ -78,7 +95,7 @@ def _show_arm(page: Page, result: Comparison, arm: Arm) -> None:
     if result.samples:
         bands = arm.measure_intervals if is_baseline else arm.difference_intervals
         columns["95%"] = [span(bands[key], 3) for key in result.headline]
-    page.table(["measure", *columns], list(zip(result.headline, *columns.values(), strict=True)))
+    page.table(["measure", *columns], list(zip(result.headline, *columns.values(), strict=True)), most=4 * MOST_ROWS)
 
 
 def _notes(result: Comparison) -> str:
@@ -102,6 +119,7 @@ def _show(page: Page, result: Comparison) -> None:
     for arm in result.arms:
         _show_arm(page, result, arm)
     page.note(f"\n{_notes(result)}")
+    show_inferred(page, result.arms[0].scenario.model)
 
 
 def _arm(arm: Arm) -> dict[str, Any]:
@@ -114,6 +132,7 @@ def _arm(arm: Arm) -> dict[str, Any]:
     return {
         "name": arm.name,
         "interventions": [described(arm.scenario, item) for item in arm.scenario.interventions],
+        "events": events_in_words(arm.scenario),
         "measures": arm.measures,
         "differences": arm.differences,
         "averted": arm.averted,

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from syphsim.analysis.equilibria.survey import Equilibria, Equilibrium
 from syphsim.errors import listing
+from syphsim.model.model import Model
+from syphsim.model.totals import added_up
 from syphsim.report import words
 from syphsim.report.blocks import Page
 
@@ -36,10 +38,10 @@ def in_plain_words(equilibria: Equilibria, r0: float | None) -> str:
     return " ".join(sentences)
 
 
-def show_equilibria(page: Page, equilibria: Equilibria, conditions: str = "") -> None:
+def show_equilibria(page: Page, equilibria: Equilibria, model: Model, conditions: str = "") -> None:
     page.heading(f"Equilibria, {conditions}" if conditions else "Equilibria")
     for item in equilibria.found[:_SHOWN]:
-        _show_one(page, item)
+        _show_one(page, item, model)
     if len(equilibria.found) > _SHOWN:
         page.say(f"{len(equilibria.found)} found in all.", indent=2)
     elif equilibria.sought and not equilibria.found:
@@ -50,8 +52,8 @@ def show_equilibria(page: Page, equilibria: Equilibria, conditions: str = "") ->
     page.note(" ".join(equilibria.notes), indent=2)
 
 
-def _show_one(page: Page, item: Equilibrium) -> None:
-    page.say(f"{item.kind}, {item.stability}: {words.assignments(item.state)}", indent=2)
+def _show_one(page: Page, item: Equilibrium, model: Model) -> None:
+    page.say(f"{item.kind}, {item.stability}: {words.assignments(added_up(model, item.state))}", indent=2)
     if len(item.eigenvalues):
         left_out = " (zeros along the continuum of such states do not count)" if item.continuum else ""
         page.say(f"eigenvalues: {words.eigenvalues(item.eigenvalues)}{left_out}", indent=4)

@@ -13,19 +13,21 @@ from syphsim.formats.scenario.writer import resolved
 from syphsim.model.roles import time_parameters, with_names
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands import r0 as reproduction
+from syphsim.report.commands.schedule import first_conditions
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import against_one, number, span
 
 
 def _show(page: Page, result: FitResult) -> None:
     if result.r0 is not None:
-        ends, before = result.intervals["r0"], " before any intervention" if result.scenario.interventions else ""
+        ends, before = result.intervals["r0"], f" {first_conditions(result.scenario)}".rstrip()
         page.lead(
             f"Fitted R0 = {against_one(result.r0)}{before}"
             + (f" (95% interval {span(ends, 5)})." if math.isfinite(ends[0]) else ".")
         )
         if conventions := reproduction.conventions(result.reproduction):
             page.say(conventions)
+    reproduction.show_inferred(page, result.scenario.model)
     points = int((~result.data.held_out).sum())
     running = " of the running sums" if any(source.is_summed for source in result.data.sources) else ""
     page.say(

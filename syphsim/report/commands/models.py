@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from syphsim.algebra.expression import Expression
+from syphsim.algebra.parser import stem
+from syphsim.errors import listing
 from syphsim.formats.scenario.writer import model_data
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 from syphsim.report.blocks import Page
+from syphsim.report.commands.r0 import show_inferred
+from syphsim.report.commands.schedule import show_events
 from syphsim.report.report import Report, drawn_by
 
 
@@ -31,22 +35,34 @@ def _side(arcs: Mapping[str, Expression]) -> str:
     )
 
 
+def _stated(written: Scenario, name: str) -> str:
+    """Its value, and any that only some strata have."""
+    given = [(key, value.text) for key, value in written.inputs.items() if stem(key) == name]
+    given = [(key, text) for key, text in given if text != "0" or len(given) == 1]
+    return "; ".join(text if key == name else f"{key}: {text}" for key, text in given)
+
+
 def _show(page: Page, scenario: Scenario) -> None:
-    model, infections, most = scenario.model, Dynamics(scenario).infection_flows, 60
+    written, most = scenario.written or scenario, 60
+    model, flat = written.model, scenario.model
+    infections = {flat.flow_family_of.get(name, name) for name in Dynamics(scenario).infection_flows}
     page.lead(f"{model.name}: {model.description}" if model.description else model.name)
     if model.citation:
         page.note(model.citation)
+    if model.strata:
+        page.heading(f"Strata, which make {len(flat.compartments):,} compartments")
+        page.table(
+            ["dimension", "levels"], [[name, listing(levels)] for name, levels in model.strata.levels.items()], (0, 1)
+        )
     page.heading("Compartments")
     rows = [
-        [name, scenario.inputs[name].text, "yes" * (name in model.infected), about]
+        [name, _stated(written, name), "yes" * (name in map(stem, model.infected)), about]
         for name, about in model.compartments.items()
     ]
     page.table(["name", "initial", "infected", ""], rows, words=(0, 2, 3), most=most)
     if model.parameters:
         page.heading("Parameters" + (f", with time in {model.time_unit}s" if model.time_unit else ""))
-        rows = [
-            [name, scenario.inputs[name].text, parameter.description] for name, parameter in model.parameters.items()
-        ]
+        rows = [[name, _stated(written, name), parameter.description] for name, parameter in model.parameters.items()]
         page.table(["name", "value", ""], rows, words=(0, 2), most=most)
     if model.flows:
         page.heading("Flows (* is a new infection)" if infections else "Flows")
@@ -55,15 +71,20 @@ def _show(page: Page, scenario: Scenario) -> None:
             for f in model.flows
         ]
         page.table(["name", "from", "to", "rate"], rows, words=(0, 1, 2, 3), most=most)
+    if model.moves:
+        page.heading("Moves, at a rate per head")
+        page.table(["name", "along", "rate"], [[m.name, m.along or "out", m.rate.text] for m in model.moves], (0, 1, 2))
     for title, mark, entries in (
         ("Equations", "'", model.equations),
-        ("New infections", "", model.new_infections),
+        ("New infections", "", {} if model.infections_inferred else model.new_infections),
         ("Definitions", "", model.definitions),
     ):
         if entries:
             page.heading(title)
         for name, expression in list(entries.items())[:most]:
             page.say(f"{name}{mark} = {expression.text}", indent=2)
+    show_inferred(page, flat)
+    show_events(page, scenario, {})
 
 
 def report(scenario: Scenario, style: str | None) -> Report:

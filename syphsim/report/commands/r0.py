@@ -5,16 +5,22 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from syphsim.algebra.expression import NAME, TIME
+from syphsim.algebra.expression import TIME
+from syphsim.algebra.parser import REFERENCE
 from syphsim.analysis.reproduction.disease_free import AT_A_TIME
 from syphsim.analysis.reproduction.immunity import Immunity
 from syphsim.analysis.reproduction.invasion import AT_THRESHOLD
 from syphsim.analysis.reproduction.r0 import Growth, Reproduction
-from syphsim.errors import listing
+from syphsim.errors import listing, shorten
+from syphsim.model.model import Model
 from syphsim.model.scenario import Scenario
+from syphsim.model.totals import added_up
 from syphsim.report.blocks import Page
+from syphsim.report.commands.schedule import about_moving_events, first_conditions
 from syphsim.report.report import Report
-from syphsim.report.words import against_one, assignments, number
+from syphsim.report.words import against_one, assignments, number, percent
+
+_MOST_LEVELS = 20
 
 
 def r0_data(result: Reproduction) -> dict[str, Any]:
@@ -31,6 +37,8 @@ def r0_data(result: Reproduction) -> dict[str, Any]:
         "disease_free": result.disease_free,
         "new_infection_flows": result.counted,
         "r0_notes": result.notes,
+        "r0_by_stratum": result.by_stratum or None,
+        "inferred_new_infections": result.inferred or None,
     }
 
 
@@ -42,7 +50,8 @@ def in_force_words(scenario: Scenario, time: float, ending: bool) -> str:
         f"'{item.name}'": None for item, (first, last) in windows if first <= phase and (item.ramp or phase < last)
     }
     when = f"on {scenario.when(time)}" if scenario.dated else f"at t = {scenario.when(time)}"
-    timed = any(TIME in formula.names for formula in scenario.model.formulas)
+    model = scenario.model
+    timed = scenario.series or model.set_by_events or any(TIME in formula.names for formula in model.formulas)
     if not active:
         return f"with the rates as they are {when}"
     return f"with {listing(active, 3)} in force" + (f" {when}" if timed or not ending else "")
@@ -111,23 +120,58 @@ def _matters(immunity: Immunity, r0: float) -> bool:
     return abs(immunity.value - r0) > 0.01 * min(r0, abs(r0 - 1))
 
 
-def basis(page: Page, result: Reproduction) -> None:
+def basis(page: Page, result: Reproduction, model: Model) -> None:
     if result.disease_free:
         shares = ", in shares of the initial size" if result.population else ""
-        page.say(f"Disease-free state{shares}: {assignments(result.disease_free)}", indent=2)
+        page.say(f"Disease-free state{shares}: {assignments(added_up(model, result.disease_free))}", indent=2)
     if result.notes:
         page.say(" ".join(result.notes), indent=2)
-    if result.counted:
-        page.say(f"Counted as new infections: {listing(result.counted)}", indent=2)
+    if result.counted and not model.infections_inferred:
+        whole = dict.fromkeys(model.flow_family_of.get(name, name) for name in result.counted)
+        page.say(f"Counted as new infections: {listing(whole)}", indent=2)
+    show_inferred(page, model, indent=2)
+
+
+def show_inferred(page: Page, model: Model, indent: int = 0) -> None:
+    """With strata, the first of each compartment stands for the rest."""
+    if model.infections_inferred:
+        firsts = {model.family_of.get(name, name): name for name in reversed(list(model.new_infections))}
+        terms = [f"{shorten(model.new_infections[name].text, 200)} into {name}" for name in reversed(firsts.values())]
+        rest = ", and likewise in other strata" if len(firsts) < len(model.new_infections) else ""
+        text = f"Inferred as new infections: {'; '.join(terms[:8])}{rest}. `new_infections` can say otherwise."
+        page.say(text, indent=indent)
+
+
+def _show_strata(page: Page, result: Reproduction, model: Model) -> None:
+    levels = {name: part for name, part in result.by_stratum.items() if name in model.strata.dimension_of}
+    whole = {name: part for name, part in result.by_stratum.items() if name not in levels}
+    largest = sorted(whole or levels, key=lambda name: -result.by_stratum[name].caused)
+    page.heading("Who drives transmission: shares of a small outbreak's infections")
+    shown = [
+        *(
+            levels
+            if len(levels) <= _MOST_LEVELS
+            else sorted(levels, key=lambda name: -levels[name].caused)[:_MOST_LEVELS]
+        ),
+        *largest[: 4 if whole else 0],
+    ]
+    parts = [(name, result.by_stratum[name]) for name in shown]
+    rows = [
+        [model.strata.dimension_of.get(name, ""), name, percent(part.caused), percent(part.caught)]
+        for name, part in parts
+    ]
+    page.table(["", "stratum", "caused", "caught"], rows, words=(0, 1))
+    page.note("People count in the stratum in which they were infected. --json lists every stratum.", indent=2)
 
 
 def _lead(page: Page, result: Reproduction, scenario: Scenario) -> None:
     if result.at is not None:
         headline(page, result, in_force_words(scenario, result.at, result.ending))
         return
-    headline(page, result, "before any intervention" if scenario.interventions else "")
+    headline(page, result, first_conditions(scenario))
+    about_moving_events(page, scenario)
     later = result.at_end
-    if later and scenario.interventions and (later.periodic or later.value is not None):
+    if later and first_conditions(scenario) and (later.periodic or later.value is not None):
         value = against_one(later.periodic.r0 if later.periodic else later.value)
         page.lead(f"It is {value} {in_force_words(scenario, scenario.end, True)}. `--at end` gives that in full.")
 
@@ -135,32 +179,35 @@ def _lead(page: Page, result: Reproduction, scenario: Scenario) -> None:
 def report(result: Reproduction, scenario: Scenario) -> Report:
     def show(page: Page) -> None:
         _lead(page, result, scenario)
+        if result.by_stratum:
+            _show_strata(page, result, scenario.model)
         if result.formula:
             page.heading("Formula")
             page.say(f"R0 = {result.formula}", indent=2)
             if named := [
-                name for name in dict.fromkeys(NAME.findall(result.formula)) if name in scenario.model.compartments
+                name for name in dict.fromkeys(REFERENCE.findall(result.formula)) if name in scenario.model.compartments
             ]:
                 page.say(f"with {listing(named)} at the disease-free state.", indent=2)
         if result.infected:
             page.heading("What it rests on")
-            basis(page, result)
-        if result.matrix is not None and len(result.infected) <= 7:
+            basis(page, result, scenario.model)
+        if result.matrix is not None and len(result.infected) <= (4 if scenario.model.strata else 7):
             page.heading("Next-generation matrix: cases in each row from one case in each column")
             rows = [
                 [name, *(number(entry, 4) for entry in row)]
                 for name, row in zip(result.infected, result.matrix, strict=True)
             ]
             page.table(["", *result.infected], rows)
-        moving = sorted(((name, e) for name, e in result.elasticities.items() if e), key=lambda item: -abs(item[1]))
+        about = (scenario.model.written or scenario.model).parameters
+        whole = {name: elasticity for name, elasticity in result.elasticities.items() if name in about}
+        moving = sorted(((name, e) for name, e in whole.items() if e), key=lambda item: -abs(item[1]))
         if moving and result.value:
             page.heading("Elasticities: the % change in R0 for a 1% rise in each parameter")
-            about = scenario.model.parameters
-            rows = [
-                [name, number(result.parameters[name]), number(e, 4), about[name].description] for name, e in moving
-            ]
-            page.table(["parameter", "value", "elasticity", ""], rows, words=(0, 3))
-            if still := [name for name, elasticity in result.elasticities.items() if elasticity == 0]:
+            values = {name: number(value) for name, value in result.parameters.items()}
+            rows = [[name, values.get(name, "by stratum"), number(e, 4), about[name].description] for name, e in moving]
+            width = 4 if any(row[3] for row in rows) else 3
+            page.table(["parameter", "value", "elasticity", ""][:width], [row[:width] for row in rows], words=(0, 3))
+            if still := [name for name, elasticity in whole.items() if elasticity == 0]:
                 page.say(f"Zero for {listing(still)}.", indent=2)
 
     data = {

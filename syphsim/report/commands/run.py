@@ -12,11 +12,21 @@ from syphsim.analysis.reproduction.r0 import Reproduction
 from syphsim.analysis.simulation.outlook import Outlook
 from syphsim.analysis.simulation.run import RunResult
 from syphsim.analysis.uncertainty.sampling import within
+from syphsim.errors import listing
 from syphsim.formats.scenario.writer import resolved
 from syphsim.model.measures import NEW_INFECTIONS
-from syphsim.report.blocks import Page
+from syphsim.model.scenario import EQUILIBRIUM
+from syphsim.model.totals import leading_flows, leading_variables, with_parts
+from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands import r0 as reproduction
 from syphsim.report.commands.equilibria import in_plain_words, show_equilibria
+from syphsim.report.commands.schedule import (
+    about_moving_events,
+    first_conditions,
+    show_burn_in,
+    show_events,
+    show_series,
+)
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import against_one, number, percent, span
 
@@ -24,6 +34,9 @@ from syphsim.report.words import against_one, number, percent, span
 def report(result: RunResult) -> Report:
     scenario = result.scenario
     tables = {"trajectory.csv": result.trajectory, "flows.csv": result.flows}
+    if scenario.model.strata:
+        tables["trajectory_long.csv"] = result.trajectory_long
+        tables |= {"flows_long.csv": result.flows_long} if leading_flows(scenario.model) else {}
     if result.stochastic:
         tables |= {"ensemble.csv": result.stochastic.ensemble, "runs.csv": result.stochastic.runs}
     return Report(
@@ -64,6 +77,13 @@ def _data(result: RunResult) -> dict[str, Any]:
             for item in result.references
         ],
     }
+    if scenario.model.strata:
+        data["strata"] = scenario.model.strata.levels
+    if scenario.burn_in:
+        data["burn_in"] = "equilibrium" if scenario.burn_in == EQUILIBRIUM else scenario.number(scenario.burn_in)
+        data["initial"] = {name: levels[0] for name, levels in result.course.levels.items()}
+    if result.course.fired:
+        data["events"] = [{"name": name, "times": times} for name, times in result.course.fired.items()]
     if result.at_end:
         data["at_end"] = _at_end(result, result.at_end)
     if bands:
@@ -90,13 +110,13 @@ def _equilibria_data(equilibria: Equilibria) -> dict[str, Any]:
 
 def _leading(result: RunResult) -> Outlook | None:
     """What holds at the end, unless that is only one moment of a cycle that nothing changed."""
-    unchanged_cycle = result.reproduction.periodic and not result.scenario.interventions
+    unchanged_cycle = result.reproduction.periodic and not first_conditions(result.scenario)
     return None if unchanged_cycle else result.at_end
 
 
 def _show_outlook(page: Page, result: RunResult) -> None:
     scenario, later = result.scenario, _leading(result)
-    before = "before any intervention" if scenario.interventions else ""
+    before = first_conditions(scenario)
     if later is None:
         _show_r0(page, result, result.reproduction, before, "r0")
         stability = in_plain_words(result.equilibria, result.r0)
@@ -108,7 +128,7 @@ def _show_outlook(page: Page, result: RunResult) -> None:
     first = result.reproduction.periodic.r0 if result.reproduction.periodic else result.r0
     if later and first is not None:
         ends = f" (95%: {span(result.bands.measures['r0'][1:])})" if result.bands and result.r0 is not None else ""
-        page.say(f"{'Before any intervention' if before else 'At the start'}, R0 = {against_one(first)}{ends}.")
+        page.say(f"{(before or 'at the start').capitalize()}, R0 = {against_one(first)}{ends}.")
 
 
 def _show_r0(page: Page, result: RunResult, found: Reproduction, conditions: str, measure: str) -> None:
@@ -134,9 +154,11 @@ def _show(page: Page, result: RunResult) -> None:
     _show_outlook(page, result)
     if math.isfinite(result.rt[0] + result.rt[-1]):
         page.say(f"Rt goes from {number(result.rt[0], 4)} to {number(result.rt[-1], 4)}.")
+    about_moving_events(page, scenario)
     if runs and runs.extinction is not None:
         page.lead(f"Infection has died out by the end in {percent(runs.extinction)} of {len(runs.runs):,} runs.")
     _show_course(page, result)
+    show_events(page, scenario, result.course.fired)
     if result.references:
         page.heading("Reference figures")
         verdicts = {True: "met", False: "MISSED", None: "-"}
@@ -153,12 +175,16 @@ def _show(page: Page, result: RunResult) -> None:
         page.table(["measure", "reference", "computed", "check", "source"], rows, words=(0, 4), most=len(rows))
     later = _leading(result)
     if later and not later.reproduction.periodic:
-        show_equilibria(page, later.equilibria, reproduction.in_force_words(scenario, scenario.end, True))
+        show_equilibria(
+            page, later.equilibria, scenario.model, reproduction.in_force_words(scenario, scenario.end, True)
+        )
     if result.equilibria.sought or not later:
-        show_equilibria(page, result.equilibria, "before any intervention" if scenario.interventions else "")
+        show_equilibria(page, result.equilibria, scenario.model, first_conditions(scenario))
     if result.r0 is not None:
-        page.heading("What R0 rests on" + (", before any intervention" if later and scenario.interventions else ""))
-        reproduction.basis(page, result.reproduction)
+        page.heading("What R0 rests on" + (f", {before}" if later and (before := first_conditions(scenario)) else ""))
+        reproduction.basis(page, result.reproduction, scenario.model)
+    else:
+        reproduction.show_inferred(page, scenario.model)
 
 
 def _show_course(page: Page, result: RunResult) -> None:
@@ -168,6 +194,10 @@ def _show_course(page: Page, result: RunResult) -> None:
     how += f", means of {len(runs.runs):,} runs" if runs else ""
     period = f"{scenario.when(scenario.start)} to {scenario.when(scenario.end)}"
     page.heading(f"{scenario.name}: {period if scenario.dated else f't = {period}{unit}'}, {how}")
+    show_burn_in(page, scenario, result.restarted)
+    show_series(page, scenario)
+    model, most = scenario.model, MOST_ROWS * (4 if result.by else 1)
+    shown = {name: course.levels[name] for name in with_parts(model, leading_variables(model), result.by)}
     ranges = {name: (band[1], band[2]) for name, band in bands.measures.items()} if bands else {}
     if runs:
         last = runs.ensemble.tail(len(course.levels))
@@ -175,15 +205,23 @@ def _show_course(page: Page, result: RunResult) -> None:
     rows = [
         [name, number(levels[0]), number(levels[-1]), *([span(ranges[f"final:{name}"])] if ranges else [])]
         + [number(course.peaks[name].value), scenario.when(course.peaks[name].time)]
-        for name, levels in course.levels.items()
+        for name, levels in shown.items()
     ]
     page.table(
-        ["", "initial", "final", *(["final, 95%"] if ranges else []), "peak", "on" if scenario.dated else "at t"], rows
+        ["", "initial", "final", *(["final, 95%"] if ranges else []), "peak", "on" if scenario.dated else "at t"],
+        rows,
+        most=most,
     )
-    flows = [name for name in scenario.model.flow_names or course.periods if course.totals[name]]
+    if model.strata and not result.by:
+        page.note(f"These are totals over {listing(model.strata.levels)}. --by splits them.", indent=2)
+    kinds = {model.flow_family_of.get(name, name) for name in result.reproduction.counted}
+    is_a_sum = not model.flows or (bool(model.strata) and len(kinds) > 1)
+    counted = [NEW_INFECTIONS] * (is_a_sum and NEW_INFECTIONS in course.periods)
+    flows = with_parts(model, dict.fromkeys([*counted, *leading_flows(model)]), result.by, flow=True)
+    flows = [name for name in flows if course.totals[name]]
     if flows:
         page.heading("Totals over the run")
         rows = [
             [name, number(course.totals[name]), *([span(ranges[f"total:{name}"])] if bands else [])] for name in flows
         ]
-        page.table(["flow", "total", *(["95%"] if bands else [])], rows)
+        page.table(["flow", "total", *(["95%"] if bands else [])], rows, most=most)

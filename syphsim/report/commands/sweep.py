@@ -7,6 +7,8 @@ import numpy as np
 from syphsim.analysis.uncertainty.sweep import SweepResult
 from syphsim.errors import counted, listing
 from syphsim.report.blocks import MOST_ROWS, Page
+from syphsim.report.commands.r0 import show_inferred
+from syphsim.report.commands.schedule import first_conditions
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import number, span
 
@@ -19,7 +21,7 @@ def report(result: SweepResult) -> Report:
     def show(page: Page) -> None:
         r0 = result.measures.get("r0", np.empty(0))
         if np.isfinite(r0).any():
-            before = " before any intervention" if scenario.interventions else ""
+            before = f" {first_conditions(scenario)}".rstrip()
             page.lead(f"Over this sweep, R0{before} ranges from {span((np.nanmin(r0), np.nanmax(r0)))}.")
         if np.isfinite(at_end := result.measures.get("r0_end", np.empty(0))).any():
             page.lead(f"R0 at the end of the run ranges from {span((np.nanmin(at_end), np.nanmax(at_end)))}.")
@@ -34,6 +36,7 @@ def report(result: SweepResult) -> Report:
         page.table([name.replace(":", ":\n") for name in shown.columns], rows, words=())
         if len(result.table.columns) > _COLUMNS:
             page.note(f"Also in sweep.csv: {listing(result.table.columns[_COLUMNS:])}.", indent=2)
+        show_inferred(page, scenario.model)
 
     data = {"name": scenario.name, "parameters": names, "rows": result.table, "critical_values": result.critical_values}
     return Report(

@@ -5,7 +5,8 @@ from __future__ import annotations
 from syphsim.analysis.bifurcation.threshold import ThresholdResult
 from syphsim.errors import listing
 from syphsim.report.blocks import Page
-from syphsim.report.commands.r0 import conventions
+from syphsim.report.commands.r0 import conventions, show_inferred
+from syphsim.report.commands.schedule import about_moving_events, first_conditions
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import against_one, number
 
@@ -103,8 +104,10 @@ def _show(page: Page, result: ThresholdResult) -> None:
         page.say(conventions(found))
     if found.at is not None:
         page.say(f"Today's values are those of {result.scenario.when(found.at)}, with what is then in force.")
-    elif result.scenario.interventions:
-        page.say("This is before any intervention. `--at end` puts them in force.")
+    elif first_conditions(result.scenario):
+        page.say(f"This is {first_conditions(result.scenario)}. `--at end` puts the later values in force.")
+    about_moving_events(page, result.scenario)
+    show_inferred(page, result.scenario.model)
     for point in result.hopf:
         page.say(
             f"At {name} = {number(point.value, 6)} the endemic state gains or loses stability to oscillation, with a "

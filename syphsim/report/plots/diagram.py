@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from syphsim import limits
-from syphsim.analysis.structure.pathways import Pathways
-from syphsim.errors import InputError
+from syphsim.algebra.parser import stem
+from syphsim.errors import InputError, listing
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.model import Flow, Model
 from syphsim.model.scenario import Scenario
 from syphsim.report.plots.style import BLUE, GREY, ORANGE, Figures, text
+from syphsim.structure.pathways import Pathways
 
 Key = tuple[str, str]
 """A kind of node (place or transition) and its name."""
@@ -31,19 +33,23 @@ class _Arrow:
 
 
 def _arrows(dynamics: Dynamics, net: bool) -> list[_Arrow]:
-    places = [("place", name) for name in dynamics.names]
-    if dynamics.model.equations:
+    """Those of the model as it was written, with no strata."""
+    model = dynamics.model
+    places = [("place", stem(name)) for name in dynamics.names]
+    if model.equations:
         ways = Pathways(dynamics)
-        links = [
-            (a, b, part is ways.infections)
+        links = {
+            (places[a], places[b], part is ways.infections): None
             for part in (ways.infections, ways.moves)
             for a in part
             for b in sorted(part[a])
-        ]
-        return [_Arrow(places[a], places[b], "", infects) for a, b, infects in links]
-    arrows = []
-    for flow in dynamics.model.flows:
-        infects, bar = flow.name in dynamics.infection_flows, ("transition", flow.name)
+        }
+        return [_Arrow(a, b, "", infects) for a, b, infects in links if a != b]
+    arrows, infections = [], {model.flow_family_of.get(name, name) for name in dynamics.infection_flows}
+    for flow in map(_without_levels, (model.written or model).flows):
+        if model.strata and flow.sources.keys() == flow.targets.keys() and len(flow.sources) == 1 and not net:
+            continue  # it is between strata, as the caption says
+        infects, bar = flow.name in infections, ("transition", flow.name)
         weighted = any(weight.text != "1" for weight in (*flow.sources.values(), *flow.targets.values()))
         if net or weighted or len(flow.sources) > 1 or len(flow.targets) > 1:
             arrows += [
@@ -56,6 +62,21 @@ def _arrows(dynamics: Dynamics, net: bool) -> list[_Arrow]:
             source, target = (next((("place", name) for name in side), None) for side in (flow.sources, flow.targets))
             arrows.append(_Arrow(source, target, flow.name, infects))
     return arrows
+
+
+def _without_levels(flow: Flow) -> Flow:
+    sources, targets = ({stem(name): weight for name, weight in side.items()} for side in (flow.sources, flow.targets))
+    return replace(flow, sources=sources, targets=targets)
+
+
+def _caption(model: Model) -> str:
+    """What the arrows of an unexpanded model leave out."""
+    sizes = " and ".join(f"{name} ({len(levels)})" for name, levels in model.strata.levels.items())
+    between = [f.name for f in map(_without_levels, model.flows) if f.sources.keys() == f.targets.keys()]
+    moves = [f"{move.name} ({f'along {move.along}' if move.along else 'out'})" for move in model.moves]
+    hidden = [*between, *moves] if model.strata else []
+    hidden += dict.fromkeys(f"{event.name} (an event)" for event in model.events)
+    return " ".join([f"By {sizes}."] * bool(sizes) + [f"Not drawn: {listing(hidden, 6)}."] * bool(hidden))
 
 
 def _layout(nodes: list[Key], arrows: list[_Arrow]) -> dict[Key, tuple[float, float]]:
@@ -123,12 +144,12 @@ def _draw_arrow(
 
 
 def figures(scenario: Scenario, style: str) -> Figures:
-    dynamics, model, net = Dynamics(scenario), scenario.model, style == "net"
+    dynamics, model, net = Dynamics(scenario), scenario.model.written or scenario.model, style == "net"
     arrows = _arrows(dynamics, net)
     nodes = list(
         dict.fromkeys(
             [
-                *(("place", name) for name in dynamics.names),
+                *(("place", name) for name in model.compartments),
                 *(end for a in arrows for end in (a.source, a.target) if end),
             ]
         )
@@ -149,9 +170,16 @@ def figures(scenario: Scenario, style: str) -> Figures:
     ax.set_axis_off()
     key = " (orange: infected, and new infections)" if model.infected else ""
     figure.text(0.01, 1 - 0.3 / figure.get_figheight(), text(model.name + key, 80, 1), fontweight="bold", va="center")
+    figure.text(
+        0.01,
+        0.1 / figure.get_figheight(),
+        text(_caption(model), int(12 * figure.get_figwidth())),
+        color=GREY,
+        fontsize=9,
+    )
     boxes = {}
     for (kind, name), spot in spots.items():
-        colour = ORANGE if name in model.infected else BLUE
+        colour = ORANGE if name in map(stem, model.infected) else BLUE
         if kind == "place":
             shape = {
                 "boxstyle": "circle,pad=0.45" if net else "round,pad=0.6",

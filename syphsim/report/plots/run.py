@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import re
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 
+from syphsim.analysis.frames import frame
 from syphsim.analysis.simulation.run import PhasePlane, RunResult
 from syphsim.arrays import Array
+from syphsim.errors import listing
 from syphsim.model.measures import NEW_INFECTIONS
+from syphsim.model.totals import leading_variables, split
 from syphsim.report.plots import style
 from syphsim.report.plots.style import BLUE, COLOURS, GREEN, GREY, ORANGE, Figures, text
 
@@ -19,7 +24,7 @@ _MOST_PANELS = 12
 
 
 def figures(result: RunResult) -> Figures:
-    yield "compartments.png", _compartments(result)
+    yield "compartments.png", _by_stratum(result) if result.by else _compartments(result)
     if result.course.incidence:
         yield "new_infections.png", _new_infections(result)
     if np.isfinite(result.rt).any():
@@ -39,7 +44,8 @@ def _bands(result: RunResult) -> dict[str, Array]:
 
 def _groups(result: RunResult, apart: bool) -> list[list[str]]:
     """Compartments of like size share a panel. In a large model, those with a like name do."""
-    model, levels = result.scenario.model, result.course.smooth.levels
+    model, written = result.scenario.model, result.scenario.model.written or result.scenario.model
+    levels = {name: result.course.smooth.levels[name] for name in leading_variables(model)}
     if len(levels) > _MOST_PANELS:
         families: dict[str, list[str]] = {}
         for name in levels:
@@ -47,14 +53,16 @@ def _groups(result: RunResult, apart: bool) -> list[list[str]]:
         return list(families.values())[:_MOST_PANELS]
     if apart:
         return [[name] for name in levels]
-    sizes = {name: np.abs(levels[name]).max() for name in model.compartments}
+    sizes = {name: np.abs(levels[name]).max() for name in written.compartments}
     groups: list[list[str]] = []
     for name in sorted(sizes, key=sizes.__getitem__, reverse=True):
         if groups and len(groups[-1]) < 4 and 5 * sizes[name] >= sizes[groups[-1][0]]:
             groups[-1].append(name)
         else:
             groups.append([name])
-    return [[name for name in sizes if name in group] for group in groups] + [[name] for name in model.definitions]
+    return [[name for name in sizes if name in group] for group in groups] + [
+        [name] for name in levels if name not in sizes
+    ]
 
 
 def _band(ax: Any, times: Array, band: Array, colour: str) -> None:
@@ -66,10 +74,11 @@ def _compartments(result: RunResult) -> Figure:
     scenario, bands, times = result.scenario, _bands(result), result.scenario.times
     groups, smooth = _groups(result, apart=bool(bands)), result.course.smooth
     size = (4.4, 4.0 if any(2 < len(group) <= len(COLOURS) for group in groups) else 3.1)  # room for a legend above
-    left_out = len(result.course.levels) - sum(map(len, groups))
+    left_out = len(leading_variables(scenario.model)) - sum(map(len, groups))
     figure, axes = style.panels(
         len(groups),
-        f"{scenario.name}: compartments" + (f" ({left_out} more are in the table)" if left_out else ""),
+        f"{scenario.name}: compartments{', in total' * bool(scenario.model.strata)}"
+        + (f" ({left_out} more are in the table)" if left_out else ""),
         size=size,
     )
     line = "scenario's values" if bands else None
@@ -97,9 +106,49 @@ def _compartments(result: RunResult) -> Figure:
             )
         if len(group) == 1 and bands:
             _band(ax, times, bands[group[0]], BLUE)
-        ax.set_ylabel("Number" if group[0] in scenario.model.compartments else "Value")
-        style.from_zero(ax)
-        style.time_axis(ax, scenario)
+        _finish(ax, result, group[0])
+    style.legend(figure, axes)
+    return figure
+
+
+def _finish(ax: Any, result: RunResult, name: str) -> None:
+    model = result.scenario.model
+    ax.set_ylabel("Number" if name in (model.written or model).compartments else "Value")
+    style.from_zero(ax)
+    style.time_axis(ax, result.scenario)
+    fired = {event: times for event, times in result.course.fired.items() if times}
+    for (event, times), dashes in (
+        zip(fired.items(), cycle((":", "--", "-."))) if sum(map(len, fired.values())) <= 40 else ()
+    ):
+        label = text(event, 30, 1) if len(fired) <= 3 else "events"
+        for time in times:
+            ax.axvline(time, color=GREY, linestyle=dashes if len(fired) <= 3 else ":", linewidth=0.8, label=label)
+
+
+def _looks(count: int) -> list[Any]:
+    """The palette while it lasts, and then shades in the order of the levels."""
+    return list(COLOURS[:count]) if count <= len(COLOURS) else list(colormaps["viridis"](np.linspace(0, 0.9, count)))
+
+
+def _level_label(name: str, position: int, count: int) -> str | None:
+    """Of many levels, only some are named."""
+    return text(name.partition(".")[2], 30, 1) if position % -(-count // 12) == 0 or position == count - 1 else None
+
+
+def _by_stratum(result: RunResult) -> Figure:
+    scenario, bands, smooth = result.scenario, _bands(result), result.course.smooth
+    names = leading_variables(scenario.model)[:_MOST_PANELS]
+    title = f"{scenario.name}: compartments by {listing(result.by)}{', with 95% bands' * bool(bands)}"
+    figure, axes = style.panels(len(names), title)
+    for ax, name in zip(axes, names, strict=True):
+        parts = split(scenario.model, name, result.by)
+        for position, (part, colour) in enumerate(zip(parts or [name], _looks(len(parts)) or [GREY], strict=True)):
+            label = _level_label(part, position, len(parts)) if parts else "all"
+            ax.plot(smooth.times, smooth.levels[part], color=colour, label=label)
+            if bands:
+                ax.fill_between(scenario.times, *bands[part][1:], color=colour, alpha=0.15, linewidth=0)
+        ax.set_title(style.described(scenario, name))
+        _finish(ax, result, name)
     style.legend(figure, axes)
     return figure
 
@@ -108,18 +157,22 @@ def _new_infections(result: RunResult) -> Figure:
     scenario, times, incidence = result.scenario, result.scenario.times, result.course.incidence
     figure, axes = style.panels(2, f"{scenario.name}: new infections", size=(4.8, 3.4))
     curves = {f"into {name}": row for name, row in incidence.items()}
-    if len(curves) not in range(2, 6) or result.bands:
+    parts = split(scenario.model, NEW_INFECTIONS, result.by, flow=True)
+    if len(curves) not in range(2, 6) or result.bands or scenario.model.strata:
         curves = {"scenario's values" if result.bands else "": np.sum(list(incidence.values()), axis=0)}
+    if parts:
+        curves = {part: result.course.periods[part] for part in parts}
     # A last period that is cut short would look like a fall.
     whole = len(times) - int(len(times) > 2 and times[-1] - times[-2] < 0.999 * scenario.output_step)
     edges = times[:whole]
-    for colour, (label, row) in zip(COLOURS, curves.items(), strict=False):
+    for position, (colour, (name, row)) in enumerate(zip(_looks(len(curves)), curves.items(), strict=True)):
+        label = _level_label(name, position, len(parts)) if parts else text(name) or None
         if len(edges) > 60:
             axes[0].plot((edges[1:] + edges[:-1]) / 2, row[: whole - 1], color=colour)
         else:
             axes[0].stairs(row[: whole - 1], edges, baseline=None, color=colour, linewidth=1.8)
-        axes[1].plot(times, np.append(0, row.cumsum()), color=colour, label=text(label) or None)
-    if result.bands:
+        axes[1].plot(times, np.append(0, row.cumsum()), color=colour, label=label)
+    if result.bands and not parts:
         _band(axes[0], (edges[1:] + edges[:-1]) / 2, result.bands.periods[NEW_INFECTIONS][:, : whole - 1], BLUE)
         _band(axes[1], times, result.bands.cumulative[NEW_INFECTIONS], BLUE)
     step, unit = min(scenario.output_step, scenario.horizon), scenario.model.time_unit or "time unit"
@@ -144,7 +197,7 @@ def _rt(result: RunResult) -> Figure:
 
 def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
     scenario, (x, y), names = result.scenario, plane.axes, list(result.scenario.model.compartments)
-    before = ", with the field before any intervention" if scenario.interventions else ""
+    before = ", with the field at the start" if scenario.is_scheduled else ""
     figure, (ax,) = style.panels(1, f"{scenario.name}: phase portrait{before}")
     figure.set_size_inches(6.6, 6)
     sparse = slice(4, None, 7)
@@ -191,6 +244,10 @@ def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
 
 
 def _final_values(result: RunResult, runs: pd.DataFrame) -> Figure:
+    model = result.scenario.model
+    if model.written and result.stochastic:
+        finals = {name: result.stochastic.by_run[f"final:{name}"] for name in model.written.compartments}
+        runs = frame({"run": runs.iloc[:, 0]}, finals)
     varying = [name for name in runs.columns[1:] if runs[name].nunique() > 1]
     names = (varying or list(runs.columns[1:]))[:_MOST_PANELS]
     which = ", where they vary" if 0 < len(varying) < len(runs.columns) - 1 else ""

@@ -14,6 +14,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 
+from syphsim.algebra.parser import stem
 from syphsim.arrays import Array
 from syphsim.errors import shorten
 from syphsim.formats.text import inert
@@ -98,8 +99,9 @@ def legend(figure: Figure, axes: list[Any]) -> None:
 
 
 def described(scenario: Scenario, name: str, width: int = 44) -> str:
-    parameter = scenario.model.parameters.get(name)
-    about = parameter.description if parameter else scenario.model.compartments.get(name)
+    model = scenario.model.written or scenario.model
+    parameter = model.parameters.get(stem(name))
+    about = parameter.description if parameter else model.compartments.get(stem(name))
     return text(f"{name}: {about}" if about else name, width)
 
 

@@ -33,7 +33,7 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         # numba checks only the entry point's own file for changes, so the cache is named for all that it calls.
-        function.__qualname__ += f"_{checksum('solve/compiled/*.py', 'algebra/operations.py')}"
+        function.__qualname__ += f"_{checksum('solve/compiled/*.py', 'algebra/operations.py', 'model/events.py')}"
         self._function = function
         self._compiled: Any = None
 

@@ -25,7 +25,8 @@ from syphsim.solve.compiled.lanes import (
 from syphsim.solve.compiled.tape import GAIN, PLUS
 
 # This fails as soon as the table has an operation that is not interpreted here.
-ADD, SUB, MUL, DIV, NEG, GATE, MIN, MAX, ABS, ABOVE, INVERSE, SQRT, POW, EXP, LOG, SIN, COS = range(len(OPERATIONS))
+ADD, SUB, MUL, DIV, NEG, GATE, MIN, MAX, ABS, ABOVE, INVERSE, SQRT = range(12)
+POW, EXP, LOG, SIN, COS, TANH, LOG10, FLOOR = range(SQRT + 1, len(OPERATIONS))
 
 
 @helper
@@ -38,6 +39,12 @@ def _rare(op: int, a: float, b: float) -> float:
         return math.log(a)
     if op in (SIN, COS):
         return math.sin(a) if op == SIN else math.cos(a)
+    if op == TANH:
+        return math.tanh(a)
+    if op == LOG10:
+        return math.log10(a)
+    if op == FLOOR:
+        return np.floor(a)
     if op == SQRT:
         return math.sqrt(a)
     if op == GATE:

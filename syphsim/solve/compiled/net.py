@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from syphsim.algebra.graph import TIME
+from syphsim.algebra.graph import ONE, TIME, Graph
 from syphsim.arrays import Array
 from syphsim.errors import InputError
 from syphsim.model.dynamics import Dynamics
-from syphsim.solve.compiled.tape import Tape
+from syphsim.model.events import Jump
+from syphsim.solve.compiled.jump_tables import copied, table
+from syphsim.solve.compiled.tape import FIRST_STATE_ROW, Tape
 
 # Columns of `Net.spans`: where each flow's input arcs start, and then its net changes. The next flow's row ends them.
 NEEDS, CHANGES = range(2)
+# Columns of `Net.events`. A last row ends the last event's sets and moves.
+LEVEL_ROW, SOUND_ROW, IS_TIMED, FIRST_SET, FIRST_MOVE = range(5)
 ROUNDING = -1e-9  # a rate this little below zero is zero
 
 
@@ -29,6 +33,30 @@ class Net(NamedTuple):
     variables: Array
     states: int
     timed: bool
+    events: Array
+    sets: Array  # the row that is set, and that of its new value
+    moves: Array  # the rows of the source, the target (or 0) and the share, and the column of its total, from 1 (or 0)
+    instant: float
+    rounding: float
+
+
+# Entries of `Run.status`.
+NOW, NEXT_ROW, EVENTS_LEFT, BAD_FLOW, WINDOW = range(5)
+
+
+class Run(NamedTuple):
+    """One run's inputs, working space and results."""
+
+    edges: Array
+    times: Array
+    status: Array
+    rows: Array
+    rates: Array
+    spare: Array  # five rows, each as long as the tape, the flows and the moves
+    levels: Array  # by time and variable
+    firings: Array  # by time, and flow or event's total, since the time before
+    peaks: Array  # by variable: the value and its time
+    armed: Array  # by event
 
 
 def build_net(dynamics: Dynamics) -> tuple[Net, Tape]:
@@ -37,7 +65,12 @@ def build_net(dynamics: Dynamics) -> tuple[Net, Tape]:
         remedy = "Write it with `flows`, or use a deterministic solver."
         raise InputError("a stochastic run needs flows, and this model has equations.", remedy)
     rates, variables = list(dynamics.rates.values()), [dynamics.scope[name] for name in model.variables]
-    tape = Tape(graph, rates + variables, compact=False)
+    levels = [jump.level for jump in dynamics.jumps]
+    sets, shares = [_sets(graph, jump) for jump in dynamics.jumps], [_shares(graph, jump) for jump in dynamics.jumps]
+    of_events = [jump.sound for jump in dynamics.jumps] + [node for nodes in shares for node in nodes]
+    tape = Tape(
+        graph, rates + variables + levels, of_events + [new for pairs in sets for _, new in pairs], compact=False
+    )
     arcs, spans = list[tuple[int, float]](), []
     for flow in model.flows:
         needs = {dynamics.index[name]: dynamics.build(weight) for name, weight in flow.sources.items()}
@@ -48,7 +81,7 @@ def build_net(dynamics: Dynamics) -> tuple[Net, Tape]:
                 cause = f"a stochastic run moves whole tokens, and {flow.name} has a weight that may not be whole."
                 raise InputError(cause, "Split that flow into one for each outcome, with the shares in their rates.")
             arcs.append((tape.row[graph.states[index]], count))
-    places, tokens = np.array(arcs).T
+    places, tokens = np.array(arcs, float).reshape(-1, 2).T
     spans.append((len(arcs), len(arcs)))
     arrays = (
         np.array(spans, np.uint32),
@@ -57,4 +90,40 @@ def build_net(dynamics: Dynamics) -> tuple[Net, Tape]:
         tape.rows(rates),
         tape.rows(variables),
     )
-    return Net(tape.code, tape.marks, *arrays, dynamics.size, graph.uses(rates + variables, TIME)), tape
+    timed, clock = (
+        graph.uses(rates + variables + levels, TIME),
+        (10 * dynamics.scenario.instant, dynamics.scenario.rounding),
+    )
+    events = _event_tables(dynamics, tape, sets, shares)
+    return Net(tape.code, tape.marks, *arrays, dynamics.size, timed, *events, *clock), tape
+
+
+def _sets(graph: Graph, jump: Jump) -> list[tuple[int, int]]:
+    """Each input that the event sets, and the node of its new value."""
+    pairs = [(graph.states[index], node) for index, node in jump.counts.items()]
+    pairs += [(graph.memory[cell], node) for cell, node in jump.memory.items()]
+    return [(target, copied(graph, node)) for target, node in pairs]
+
+
+def _shares(graph: Graph, jump: Jump) -> list[int]:
+    """Each move's share of those whom the event's earlier moves have left in its source."""
+    left: dict[int, int] = {}
+    found = []
+    for move in jump.moves:
+        found.append(copied(graph, graph.div(move.share, left.get(move.source, ONE))))
+        left[move.source] = graph.sub(left.get(move.source, ONE), move.share)
+    return found
+
+
+def _event_tables(
+    dynamics: Dynamics, tape: Tape, sets: list[list[tuple[int, int]]], shares: list[list[int]]
+) -> tuple[Array, Array, Array]:
+    columns = {name: column for column, name in enumerate(dynamics.model.flow_names, 1) if name in dynamics.pulses}
+    events, set_rows, moves = [], list[list[int]](), list[list[int]]()
+    for jump, pairs, nodes in zip(dynamics.jumps, sets, shares, strict=True):
+        events.append([tape.row[jump.level], tape.row[jump.sound], jump.is_timed, len(set_rows), len(moves)])
+        set_rows += [tape.rows(pair).tolist() for pair in pairs]
+        for move, share in zip(jump.moves, nodes, strict=True):
+            target = 0 if move.target is None else FIRST_STATE_ROW + move.target
+            moves.append([FIRST_STATE_ROW + move.source, target, tape.row[share], columns.get(move.total, 0)])
+    return table([*events, [0, 0, 0, len(set_rows), len(moves)]], 5), table(set_rows, 2), table(moves, 4)

@@ -7,7 +7,7 @@ and totals. A step that passes over a new peak is retaken so as to end on it.
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from syphsim.arrays import Array
 from syphsim.solve.compiled.compiling import Kernel, inlined
@@ -25,46 +25,40 @@ from syphsim.solve.compiled.lanes import (
     smaller,
     store,
 )
+from syphsim.solve.compiled.rk_events import arm, fire, note_switches, vet_step
+from syphsim.solve.compiled.rk_plan import (
+    ATOL,
+    BEST,
+    CAP,
+    CLOCK_ROWS,
+    DUE,
+    FIRST,
+    FLAG_ROWS,
+    FLOOR,
+    GAVE_UP,
+    LARGEST,
+    LEVEL,
+    LOWEST,
+    NOISE,
+    NOW,
+    RETAKEN,
+    ROUGHEST,
+    SLOPE,
+    STEP,
+    TOO_COARSE,
+    TOP,
+    TOP_AT,
+    TRACK_ROWS,
+    TRIAL,
+    TRIES,
+    VALUE,
+    WATCH_ROWS,
+    WENT_NEGATIVE,
+    WHEN,
+    Plan,
+    evaluate,
+)
 from syphsim.solve.compiled.tape import AT_EDGES, END, EVERY_STEP, FIRST_STATE_ROW, PHASE_ROW, TIME_ROW, WHEN_WATCHED
-
-# Rows of `track` for each integrated quantity. Its stage slopes come first.
-VALUE, TRIAL, FLOOR, LARGEST, TRACK_ROWS = range(6, 11)
-# Rows of `watch` for each peak.
-LEVEL, SLOPE, BEST, WHEN, FIRST, TOP, TOP_AT, WATCH_ROWS = range(8)
-# Rows of `clock`.
-NOW, STEP, TRIES, RETAKEN, ROUGHEST, LOWEST, NOISE, CLOCK_ROWS = range(8)
-# The last rows of a block's results.
-GAVE_UP, WENT_NEGATIVE, TOO_COARSE, FLAG_ROWS = range(4)
-
-
-class Plan(NamedTuple):
-    """What is the same for every member. Times are counted from `start`."""
-
-    code: Array
-    marks: Array
-    initial: Array  # the tape's rows: of each initial value,
-    slopes: Array  # of the slope of each compartment and then of each total,
-    levels: Array  # of each level,
-    peaks: Array  # and of each peak's value and slope, in pairs
-    tableau: Array  # a row for each stage: its weights, then its time. The last row has the error weights
-    times: Array
-    phases: Array
-    values: int
-    edges: int
-    start: float
-    rtol: float
-    atol: float  # 0 for one that follows the member's smallest initial value
-    largest_step: float
-    adaptive: bool
-    tries: float
-
-
-@inlined
-def _evaluate(plan: Plan, rows: Array, track: Array, now: Any, last_mark: int) -> None:
-    for i in range(len(plan.initial)):
-        store(rows, FIRST_STATE_ROW + i, load(track, i * TRACK_ROWS + VALUE))
-    store(rows, TIME_ROW, now + plan.start)
-    run_lanes(plan.code, plan.marks[AT_EDGES], plan.marks[last_mark], rows)
 
 
 @inlined
@@ -119,7 +113,6 @@ def _error(plan: Plan, rows: Array, track: Array, h: Any) -> Any:
 @inlined
 def _find_tops(plan: Plan, rows: Array, watch: Array, h: Any) -> Any:
     """Each peak's highest point in the step, on a cubic. Gives the share of the step that ends on a new peak."""
-    run_lanes(plan.code, plan.marks[WHEN_WATCHED], plan.marks[END], rows)
     share = fill(1.0)
     for p in range(len(plan.peaks) // 2):
         base = p * WATCH_ROWS
@@ -186,40 +179,57 @@ def _accept(plan: Plan, rows: Array, track: Array, watch: Array, taken: Any, now
 
 
 @inlined
-def _advance(plan: Plan, rows: Array, track: Array, watch: Array, clock: Array, target: Any, tiny: Any) -> None:
-    """Step every lane to its target. One that gives up is parked at an infinite time."""
+def _advance(
+    plan: Plan, rows: Array, track: Array, watch: Array, armed: Array, clock: Array, target: Any, tiny: Any
+) -> None:
+    """Step every lane to its target, or until a trigger turns in one. One that gives up is parked at infinity."""
     while any_less(load(clock, NOW), target):
         now = load(clock, NOW)
         left = larger(target - now, 0.0)
         h = if_less(left, load(clock, STEP) * (1 + 1e-9), left, load(clock, STEP))
+        h = smaller(h, load(clock, CAP))
         _stages(plan, rows, track, now, h)
         error = _error(plan, rows, track, h)
+        if len(plan.peaks) + len(plan.switches):
+            run_lanes(plan.code, plan.marks[WHEN_WATCHED], plan.marks[END], rows)
         share = _find_tops(plan, rows, watch, h) if len(plan.peaks) else fill(1.0)
         now, step = load(clock, NOW), load(clock, STEP)
         taken = if_less(error, 1.0 if plan.adaptive else math.inf, h, 0.0)
         tries = load(clock, TRIES) + if_zero(h, 0.0, 1.0)
+        sound, turned, capped = taken, fill(0.0), fill(0.0)
+        if len(plan.switches):
+            capped = load(clock, CAP)
+            taken, turned = vet_step(plan, rows, armed, clock, taken, h)
+            capped = if_less(smaller(capped, load(clock, CAP)), math.inf, sound, 0.0)
+            share = if_zero(capped, if_zero(turned, share, 1.0), 1.0)
         if plan.adaptive:
             retake = if_zero(load(clock, RETAKEN), if_less(share, 0.99, taken, 0.0), 0.0)
             taken = if_zero(retake, taken, 0.0)
             proposed = smaller(h * smaller(larger(0.84 / root(root(error)), 0.2), 8.0), plan.largest_step)
             # A step that was cut short to land on its target says little about the next.
             proposed = if_less(taken, left, proposed, larger(proposed, step))
+            proposed = if_zero(capped, proposed, step)
             step = if_zero(h, step, if_zero(retake, proposed, h * share))
             store(clock, STEP, step)
             store(clock, RETAKEN, retake)
             tries = if_less(step, 1e-14 * plan.times[-1], math.inf, tries)
         else:
             store(clock, ROUGHEST, larger(load(clock, ROUGHEST), if_zero(h, 0.0, error)))
-            tries = if_less(taken, h, math.inf, tries)
+            tries = if_less(sound, h, math.inf, tries)
         store(clock, TRIES, tries)
         store(clock, NOW, if_less(tries, plan.tries, if_zero(taken, now, if_less(h, left, now + h, target)), math.inf))
         lowest = _accept(plan, rows, track, watch, taken, now, h, tiny)
         store(clock, LOWEST, smaller(load(clock, LOWEST), lowest))
+        note_switches(plan, rows, armed, taken)
+        if any_less(0.0, turned):
+            return
 
 
 @inlined
-def _begin(plan: Plan, rows: Array, track: Array, watch: Array, clock: Array) -> Any:
+def _begin(plan: Plan, rows: Array, track: Array, watch: Array, armed: Array, clock: Array) -> Any:
     """Set a block's initial state, and give its absolute tolerance."""
+    for cell in range(len(plan.memory)):
+        store(rows, plan.first_given + plan.values + cell, fill(plan.memory[cell]))
     run_lanes(plan.code, 0, plan.marks[AT_EDGES], rows)
     least = fill(math.inf)
     for i in range(len(plan.initial)):
@@ -238,15 +248,19 @@ def _begin(plan: Plan, rows: Array, track: Array, watch: Array, clock: Array) ->
         store(clock, row, fill(0.0))
     store(clock, NOISE, least * -1e-5 - 10 * plan.atol)  # how far below zero is only the solver's error
     store(clock, STEP, fill(min(plan.largest_step, 2e-3 * plan.times[-1]) if plan.adaptive else plan.largest_step))
+    store(clock, ATOL, atol)
+    store(clock, CAP, fill(math.inf))
+    if len(plan.events) > 1:
+        store(rows, PHASE_ROW, fill(plan.start - plan.rounding))
+        evaluate(plan, rows, track, fill(0.0))
+        arm(plan, rows, armed)
     return atol
 
 
 @inlined
-def _stretch(plan: Plan, rows: Array, track: Array, watch: Array, clock: Array, target: Any, tiny: Any) -> None:
-    """Restart from the slopes that hold in this stretch, and go to the target."""
-    now = load(clock, NOW)
-    moving = if_less(now, target, 1.0, 0.0)
-    _evaluate(plan, rows, track, now, END)
+def _restart(plan: Plan, rows: Array, track: Array, watch: Array, now: Any, moving: Any) -> None:
+    """From the slopes that hold now."""
+    evaluate(plan, rows, track, now)
     for i in range(len(plan.slopes)):
         store(track, i * TRACK_ROWS, load(rows, plan.slopes[i]))
     for p in range(len(plan.peaks) // 2):
@@ -255,7 +269,22 @@ def _stretch(plan: Plan, rows: Array, track: Array, watch: Array, clock: Array, 
         store(watch, base + SLOPE, load(rows, plan.peaks[2 * p + 1]))
         store(watch, base + FIRST, if_zero(now, level, load(watch, base + FIRST)))
         _raise_peak(watch, base, moving, level, now)
-    _advance(plan, rows, track, watch, clock, target, tiny)
+
+
+@inlined
+def _stretch(
+    plan: Plan, rows: Array, track: Array, watch: Array, armed: Array, clock: Array, target: Any, tiny: Any
+) -> None:
+    """Go to the target, with the events of the stretch's start and any that are triggered on the way."""
+    moving = if_less(load(clock, NOW), target, 1.0, 0.0)
+    while any_less(load(clock, NOW), target):
+        if len(plan.events) > 1:  # one within rounding of the target waits for it, to count in the right period
+            store(clock, DUE, if_less(load(clock, NOW) + plan.rounding, target, 1.0, 0.0))
+            fire(plan, rows, track, armed, clock)
+        now = load(clock, NOW)
+        _restart(plan, rows, track, watch, now, if_less(now, target, 1.0, 0.0))
+        note_switches(plan, rows, armed, fill(1.0))
+        _advance(plan, rows, track, watch, armed, clock, target, tiny)
     for p in range(len(plan.peaks) // 2):  # a level held to an edge peaks there, as in a single run
         base = p * WATCH_ROWS
         held = if_zero(moving, -math.inf, load(watch, base + LEVEL))
@@ -283,16 +312,54 @@ def _finish(plan: Plan, watch: Array, clock: Array, results: Array, out: int) ->
     return out + FLAG_ROWS
 
 
+@inlined
+def _fire_at(plan: Plan, rows: Array, track: Array, armed: Array, clock: Array, moment: int) -> None:
+    if len(plan.events) > 1:
+        store(rows, PHASE_ROW, fill(plan.times[moment] + plan.start + plan.rounding))
+        store(clock, DUE, fill(1.0))
+        fire(plan, rows, track, armed, clock)
+
+
+@inlined
+def _record(
+    plan: Plan,
+    rows: Array,
+    track: Array,
+    watch: Array,
+    armed: Array,
+    clock: Array,
+    results: Array,
+    out: int,
+    moment: int,
+) -> int:
+    """The levels after any event of this moment, and the totals before it."""
+    states, last = len(plan.initial), moment == len(plan.times) - 1
+    if last and plan.closed:
+        _fire_at(plan, rows, track, armed, clock, moment)
+    for i in range(states, len(plan.slopes)):
+        store(results, out + len(plan.levels) + i - states, load(track, i * TRACK_ROWS + VALUE))
+        store(track, i * TRACK_ROWS + VALUE, fill(0.0))
+        store(track, i * TRACK_ROWS + FLOOR, load(clock, ATOL))
+    _fire_at(plan, rows, track, armed, clock, moment)
+    store(rows, PHASE_ROW, fill(plan.phases[moment]))
+    evaluate(plan, rows, track, fill(plan.times[moment]))
+    for level in range(len(plan.levels)):
+        store(results, out + level, load(rows, plan.levels[level]))
+    for p in range(len(plan.peaks) // 2 if last and len(plan.events) > 1 else 0):
+        _raise_peak(watch, p * WATCH_ROWS, fill(1.0), load(rows, plan.peaks[2 * p]), fill(plan.times[moment]))
+    return out + len(plan.levels) + len(plan.slopes) - states
+
+
 def _solve_blocks(
-    plan: Plan, given: Array, results: Array, rows: Array, track: Array, watch: Array, clock: Array
+    plan: Plan, given: Array, results: Array, rows: Array, track: Array, watch: Array, armed: Array, clock: Array
 ) -> None:
     """`given` has each block's values, then its edges. `results` gets, for each block, the levels and totals
     at each time, then each peak's value and time, then the flags."""
-    states, out = len(plan.initial), 0
+    out = 0
     for first in range(0, len(given), plan.values + plan.edges):
         for v in range(plan.values):
-            store(rows, FIRST_STATE_ROW + states + v, load(given, first + v))
-        atol = _begin(plan, rows, track, watch, clock)
+            store(rows, plan.first_given + v, load(given, first + v))
+        atol = _begin(plan, rows, track, watch, armed, clock)
         tiny, edges = atol if plan.atol else atol * 1e-100, first + plan.values
         done = edges  # every lane is past the stretches before this one
         for moment in range(len(plan.times)):
@@ -303,19 +370,10 @@ def _solve_blocks(
                 target = smaller(ends, plan.times[moment])
                 if any_less(load(clock, NOW), target):
                     store(rows, PHASE_ROW, (begins + ends) * 0.5 + plan.start)
-                    _stretch(plan, rows, track, watch, clock, target, tiny)
+                    _stretch(plan, rows, track, watch, armed, clock, target, tiny)
                 if not any_less(plan.times[moment], ends):
                     done = edge + 1
-            store(rows, PHASE_ROW, fill(plan.phases[moment]))
-            _evaluate(plan, rows, track, fill(plan.times[moment]), END)
-            for level in plan.levels:
-                store(results, out, load(rows, level))
-                out += 1
-            for i in range(states, len(plan.slopes)):
-                store(results, out, load(track, i * TRACK_ROWS + VALUE))
-                store(track, i * TRACK_ROWS + VALUE, fill(0.0))
-                store(track, i * TRACK_ROWS + FLOOR, atol)
-                out += 1
+            out = _record(plan, rows, track, watch, armed, clock, results, out, moment)
         out = _finish(plan, watch, clock, results, out)
 
 

@@ -7,30 +7,26 @@ A transition fires only when its input places hold enough tokens.
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from syphsim.arrays import Array
 from syphsim.solve.compiled.compiling import Kernel, helper, inlined
 from syphsim.solve.compiled.interpret import run_bounds, run_one
-from syphsim.solve.compiled.net import CHANGES, NEEDS, ROUNDING, Net
+from syphsim.solve.compiled.net import (
+    BAD_FLOW,
+    CHANGES,
+    EVENTS_LEFT,
+    LEVEL_ROW,
+    NEEDS,
+    NEXT_ROW,
+    NOW,
+    ROUNDING,
+    WINDOW,
+    Net,
+    Run,
+)
+from syphsim.solve.compiled.ssa_events import LEVEL, fire, has_turned
 from syphsim.solve.compiled.tape import EVERY_STEP, PHASE_ROW, TIME_ROW, WHEN_WATCHED
-
-# Entries of `Run.status`.
-NOW, NEXT_ROW, EVENTS_LEFT, BAD_FLOW, WINDOW = range(5)
-
-
-class Run(NamedTuple):
-    """One run's inputs, working space and results."""
-
-    edges: Array
-    times: Array
-    status: Array
-    rows: Array
-    rates: Array
-    spare: Array  # four rows, each as long as the tape and the flows
-    levels: Array  # by time and variable
-    firings: Array  # by time and flow, since the time before
-    peaks: Array  # by variable: the value and its time
 
 
 @inlined
@@ -56,6 +52,14 @@ def refresh(net: Net, run: Run, now: float, watch: bool) -> None:
             run.peaks[variable, 0], run.peaks[variable, 1] = run.rows[net.variables[variable]], now
 
 
+@helper
+def respond(net: Net, run: Run, random: Any, now: float) -> None:
+    """Fire any event that is due, once the rates have been refreshed."""
+    if has_turned(net, run) and run.status[EVENTS_LEFT] >= 0:
+        fire(net, run, random, now)
+        refresh(net, run, now, True)
+
+
 @inlined
 def move(net: Net, rows: Array, flow: int, count: float) -> None:
     for arc in range(net.spans[flow, CHANGES], net.spans[flow + 1, NEEDS]):
@@ -75,7 +79,8 @@ def record(net: Net, run: Run) -> None:
 
 @helper
 def _ceiling(net: Net, run: Run, now: float, until: float) -> float:
-    """A bound on the total rate from now over a window, which is narrowed until few events are expected in it."""
+    """A bound on the total rate from now over a window, which is narrowed until few firings are expected in it and
+    no trigger can turn."""
     low, high = run.spare[0], run.spare[1]
     for row in range(len(run.rows)):
         low[row] = high[row] = run.rows[row]
@@ -88,7 +93,10 @@ def _ceiling(net: Net, run: Run, now: float, until: float) -> float:
             if enabled(net, run.rows, flow):
                 total += max(high[net.rates[flow]], 0.0)
                 worst = flow if not high[net.rates[flow]] <= high[net.rates[worst]] else worst
-        if total * window <= 3 or window < least:
+        steady = True
+        for event in range(len(net.events) - 1):
+            steady = steady and low[net.events[event, LEVEL_ROW]] == high[net.events[event, LEVEL_ROW]]
+        if (total * window <= 3 and steady) or window < least:
             if not total < math.inf:
                 run.status[BAD_FLOW], run.status[EVENTS_LEFT] = worst, -1
             run.status[WINDOW] = window
@@ -118,6 +126,8 @@ def advance(net: Net, run: Run, random: Any, until: float, most: float) -> None:
         if net.timed:
             refresh(net, run, now, True)
         if now == limit:
+            if now < until:
+                respond(net, run, random, now)
             continue
         # Counting the sums that fall short, with no early exit, leaves the processor no branch to mispredict.
         left, fired = random.random() * total, 0
@@ -129,24 +139,49 @@ def advance(net: Net, run: Run, random: Any, until: float, most: float) -> None:
         run.firings[row, fired] += 1
         move(net, run.rows, fired, 1.0)
         refresh(net, run, now, True)
+        if len(net.events) > 1:
+            respond(net, run, random, now)
     status[NOW] = now
 
 
 @helper
-def enter(net: Net, run: Run, edge: int) -> float:
+def _switch_to(net: Net, run: Run, phase: float, now: float) -> None:
+    run.rows[PHASE_ROW], run.rows[TIME_ROW] = phase, now
+    run_one(net.code, 0, net.marks[WHEN_WATCHED], run.rows)
+
+
+@helper
+def enter(net: Net, run: Run, random: Any, edge: int) -> float:
     """Start the stretch that begins at this edge, and give its end."""
     begins, ends = run.edges[edge], run.edges[edge + 1]
-    run.rows[PHASE_ROW], run.status[WINDOW] = (begins + ends) / 2, ends - begins
-    run_one(net.code, 0, net.marks[EVERY_STEP], run.rows)
+    if edge == 0:
+        _switch_to(net, run, begins - net.rounding, begins)
+        for event in range(len(net.events) - 1):
+            run.armed[event, LEVEL] = run.rows[net.events[event, LEVEL_ROW]]
+    run.status[WINDOW] = ends - begins
+    _switch_to(net, run, (begins + ends) / 2, begins)
+    fire(net, run, random, begins)
     refresh(net, run, begins, True)
     return ends
+
+
+@helper
+def finish(net: Net, run: Run, random: Any) -> None:
+    """The events of the very end, and the last row."""
+    if len(net.events) > 1 and run.status[EVENTS_LEFT] > 0:
+        end, phase = run.edges[-1], run.rows[PHASE_ROW]
+        _switch_to(net, run, end + net.rounding, end)
+        fire(net, run, random, end)
+        _switch_to(net, run, phase, end)
+        refresh(net, run, end, True)
+    record(net, run)
 
 
 def _run_exactly(net: Net, run: Run, random: Any) -> None:
     for edge in range(len(run.edges) - 1):
         if run.status[EVENTS_LEFT] > 0:
-            advance(net, run, random, enter(net, run, edge), math.inf)
-    record(net, run)
+            advance(net, run, random, enter(net, run, random, edge), math.inf)
+    finish(net, run, random)
 
 
 run_exactly = Kernel(_run_exactly)

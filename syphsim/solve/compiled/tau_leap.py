@@ -10,8 +10,9 @@ import math
 from typing import Any
 
 from syphsim.solve.compiled.compiling import Kernel, allocating, helper
-from syphsim.solve.compiled.net import CHANGES, NEEDS, Net
-from syphsim.solve.compiled.ssa import EVENTS_LEFT, NEXT_ROW, NOW, Run, advance, enabled, enter, move, record, refresh
+from syphsim.solve.compiled.net import CHANGES, EVENTS_LEFT, NEEDS, NEXT_ROW, NOW, Net, Run
+from syphsim.solve.compiled.ssa import advance, enabled, enter, finish, move, record, refresh, respond
+from syphsim.solve.compiled.ssa_events import has_turned
 from syphsim.solve.compiled.tape import FIRST_STATE_ROW
 
 _CHANGE = 0.015  # the share by which a leap may be expected to change a count
@@ -96,6 +97,34 @@ def _commit(net: Net, run: Run, filler: Any, now: float, then: float) -> None:
 
 
 @helper
+def _turns(net: Net, run: Run, then: float) -> bool:
+    """Whether the firings that have been drawn turn a trigger."""
+    _move_all(net, run, 1.0)
+    refresh(net, run, then, False)
+    _move_all(net, run, -1.0)
+    return has_turned(net, run)
+
+
+@helper
+def _narrow_to_the_turn(net: Net, run: Run, random: Any, filler: Any, now: float, then: float) -> tuple[float, float]:
+    """Share the firings between the halves of a leap, again and again. What comes after the turn is dropped."""
+    counts, later = run.spare[0], run.spare[4]
+    for _ in range(30):
+        middle = (now + then) / 2
+        for flow in range(len(run.rates)):
+            later[flow] = random.binomial(int(counts[flow]), 0.5) if counts[flow] else 0
+            counts[flow] -= later[flow]
+        if _turns(net, run, middle):
+            then = middle
+            continue
+        _commit(net, run, filler, now, middle)
+        now = middle
+        for flow in range(len(run.rates)):
+            counts[flow] = later[flow]
+    return now, then
+
+
+@helper
 def _steady_over(net: Net, run: Run, leap: float) -> bool:
     """Whether time alone changes every rate little by the middle of this leap, or by less than an event."""
     refresh(net, run, run.status[NOW] + leap / 2, False)
@@ -118,8 +147,11 @@ def _leap(net: Net, run: Run, random: Any, filler: Any, leap: float, until: floa
     while not _draw(net, run, random, leap):
         leap /= 2
     then = until if leap >= until - now else now + leap
+    cut_short = len(net.events) > 1 and _turns(net, run, then)
+    if cut_short:
+        now, then = _narrow_to_the_turn(net, run, random, filler, now, then)
     _commit(net, run, filler, now, then)
-    if leap == wait:
+    if leap == wait and not cut_short:
         left = random.random() * critical
         for flow in range(len(run.rates)):
             left += min(rates[flow], 0.0)
@@ -131,11 +163,13 @@ def _leap(net: Net, run: Run, random: Any, filler: Any, leap: float, until: floa
     run.status[NOW] = then
     run.status[EVENTS_LEFT] -= 10
     refresh(net, run, then, True)
+    if then < until:
+        respond(net, run, random, then)
 
 
 def _run_leaping(net: Net, run: Run, random: Any, filler: Any, longest: float) -> None:
     for edge in range(len(run.edges) - 1):
-        until = enter(net, run, edge) if run.status[EVENTS_LEFT] > 0 else -math.inf
+        until = enter(net, run, random, edge) if run.status[EVENTS_LEFT] > 0 else -math.inf
         while run.status[NOW] < until and run.status[EVENTS_LEFT] > 0:
             leap, total = min(_choose(net, run), longest, until - run.status[NOW]), 0.0
             for flow in range(len(run.rates)):
@@ -146,7 +180,7 @@ def _run_leaping(net: Net, run: Run, random: Any, filler: Any, longest: float) -
                 advance(net, run, random, until, 50.0)
             else:
                 _leap(net, run, random, filler, leap, until)
-    record(net, run)
+    finish(net, run, random)
 
 
 run_leaping = Kernel(_run_leaping)

@@ -6,20 +6,22 @@ Its error control is all but purely relative: an infection that falls to 1e-20 a
 
 from __future__ import annotations
 
-import itertools
 import warnings
 from typing import Any
 
 import numpy as np
 
 from syphsim import limits
+from syphsim.algebra.graph import STATE
+from syphsim.algebra.operations import JUMPING
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError
 from syphsim.model.scenario import Solver
 from syphsim.solve.single.dense import Dense
 from syphsim.solve.single.field import Field
+from syphsim.solve.single.firing import Curve, Events, follow
 from syphsim.solve.single.lsoda import one_at_a_time
-from syphsim.solve.single.solution import Stretch
+from syphsim.solve.single.solution import Firing, Stretch
 from syphsim.solve.single.troughs import LIFTED_TOLERANCE, Group, Lift, Lookout
 
 RTOL = 1e-10
@@ -72,7 +74,7 @@ class _March:
         self._field, self._method, self._strict = field, method, strict
         self._options: dict[str, Any] = {"rtol": rtol, "atol": np.full(len(field.live), atol)}
         if method in ("lsoda", "radau", "bdf"):
-            self._options["jac"] = field.jacobian
+            self._options["jac"] = field.jacobian_of_the_filled if field.dynamics.jumps else field.jacobian
         if field.dynamics.depends_on_time:
             self._options["max_step"] = field.dynamics.scenario.horizon / FORCED_STEPS
         self._budget = min(limits.SOLVER_STEPS, limits.STORED_VALUES // (8 * len(field.live)))
@@ -84,21 +86,24 @@ class _March:
 
     def explained(self, error: ComputationError) -> ComputationError:
         if not self.lookout.found:
-            return ComputationError(error.cause, error.remedy)
+            return ComputationError(error.cause, error.remedy, error.place)
         remedy = "Leave out the solver's `atol`, or add a trickle of imported infection."
         return ComputationError(f"{self.lookout.in_words()} from what is only rounding.", remedy)
 
     def over(self, state: Array, edges: Array) -> list[Stretch]:
-        stretches: list[Stretch] = []
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")  # a failure is reported in the user's terms
-            for start, end in itertools.pairwise(edges):
-                self._field.enter(start, end)
-                _require_finite(self._field, 0.0, state)
-                stretch, state = self._stretch(state, start, end)
-                stretches.append(stretch)
-                self._budget += 200
-        return stretches
+            self._events = Events(self._field, state, edges[0])
+            return follow(self._field, self._events, state, edges, self._stretch, self._fire)
+
+    def _fire(self, state: Array, now: float, phase: float) -> tuple[Array, list[Firing]]:
+        counts, fired = self._events.fire(state * self._lift.factors if self._lift else state, now, phase)
+        if not fired:
+            return state, fired
+        if self._lift:
+            counts = self._lift.after_events(state, counts, fired)
+        self.lookout.forget(counts == 0)
+        return counts, fired
 
     def _stepper(self, elapsed: float, state: Array, length: float) -> Any:
         from scipy import integrate
@@ -109,6 +114,8 @@ class _March:
 
     def _stretch(self, origin: Array, start: float, end: float) -> tuple[Stretch, Array]:
         """Also gives the state at its end, as the solver holds it."""
+        _require_finite(self._field, 0.0, origin)
+        self._budget += 200
         length, first = end - start, origin * self._lift.factors if self._lift else origin
         field, stepper, last = self._field, self._stepper(0.0, origin, length), origin
         steps, curves, factors = [0.0], [], []
@@ -128,11 +135,24 @@ class _March:
             steps.append(stepper.t)
             curves.append(stepper.dense_output())
             factors += [self._lift.factors] if self._lift else []
-            self._look_out(steps, last, stepper.status != "running")
+            turn = self._turn(curves[-1], steps) if self._events.has_triggers else None
+            if turn:
+                steps[-1], last = turn
+            self._look_out(steps, last, bool(turn) or stepper.status != "running")
+            if turn:
+                return Dense(field, (start, min(start + steps[-1], end)), steps, curves, first, factors), last
             self._budget -= 1
             if self._budget <= 0 or _hopeless(steps, length, self._budget, self._strict):
                 raise _too_slow(field, steps[-1], last, origin, self._method)
         return Dense(field, (start, end), steps, curves, first, factors), last
+
+    def _turn(self, curve: Curve, steps: list[float]) -> tuple[float, Array] | None:
+        """Where a trigger turns in the last step, with the state as the solver would hold it."""
+        factors = self._lift.factors[:, None] if self._lift else 1.0
+        turn = self._events.crossing(lambda elapsed: curve(elapsed) * factors, steps[-2], steps[-1])
+        if turn and self._lift:
+            return turn[0], np.where(self._lift.factors < 1, curve(np.array(turn[:1]))[:, 0], turn[1])
+        return turn
 
     def _look_out(self, steps: list[float], state: Array, last: bool) -> None:
         margin = 1e12 if self._strict else 1e7
@@ -193,10 +213,18 @@ def _breakdown(field: Field, elapsed: float, state: Array, origin: Array) -> Com
 
 
 def _too_slow(field: Field, elapsed: float, state: Array, origin: Array, method: str) -> ComputationError:
-    explicit = method in ("rk45", "rk23", "dop853")
+    remedy = "A rate may jump or swing very fast there. Smooth it, shorten the horizon, or raise the solver's rtol."
+    graph = field.dynamics.graph
+    if any(
+        graph.nodes[n][0] in JUMPING and graph.depends[n] & STATE for n in graph.operations(field.dynamics.derivatives)
+    ):
+        remedy = (
+            "A test of a count may be switching a rate on and off without end. "
+            "Smooth it with tanh, or use two events with `when`, one to switch on and one to switch off."
+        )
+    elif method in ("rk45", "rk23", "dop853"):
+        remedy = "The model may be stiff: use `solver: lsoda`."
     return _blown_up(field, elapsed, state, origin) or _Stalled(
         f"the solver stalls at t = {field.start + elapsed:g}: it would need more steps than the limit allows.",
-        "The model may be stiff: use `solver: lsoda`."
-        if explicit
-        else "A rate may jump or swing very fast there. Smooth it, shorten the horizon, or raise the solver's rtol.",
+        remedy,
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from syphsim.algebra.program import Program
 from syphsim.arrays import Array
@@ -22,6 +23,7 @@ class Field:
         self._whole = len(self.live) == dynamics.size
         self._program = Program(dynamics.graph, [dynamics.derivatives[index] for index in self.live])
         self.start = self.phase = 0.0
+        self.memory: list[float] = []
 
     def enter(self, start: float, end: float) -> None:
         self.start, self.phase = start, (start + end) / 2
@@ -35,20 +37,28 @@ class Field:
 
     def __call__(self, elapsed: float, live: Array) -> Array:
         states = self.full(live)
-        slope = self._program.at(states, self.start + elapsed, self.phase)
+        slope = self._program.at(states, self.start + elapsed, self.phase, (), self.memory)
         if slope @ slope >= 0:
             return slope
         # A trial point just below zero must not turn a root or a power into NaN.
-        return self._program.at(np.maximum(states, 0), self.start + elapsed, self.phase)
+        return self._program.at(np.maximum(states, 0), self.start + elapsed, self.phase, (), self.memory)
+
+    def _point(self, elapsed: float, live: Array) -> tuple[ArrayLike, ...]:
+        return self.full(live), 0.0, self.start + elapsed, self.phase, self.memory
 
     def jacobian(self, elapsed: float, live: Array) -> Array:
-        matrix = self.dynamics.jacobian(self.full(live), 0.0, self.start + elapsed, self.phase)
+        matrix = self.dynamics.jacobian(*self._point(elapsed, live))
         return np.nan_to_num(matrix[np.ix_(self.live, self.live)], nan=0.0, posinf=0.0, neginf=0.0)
+
+    def jacobian_of_the_filled(self, elapsed: float, live: Array) -> Array:
+        """Without those that wait empty for an event, which the rounding of a linear solve could otherwise seed."""
+        filled = (live != 0) | (self(elapsed, live) != 0)
+        return self.jacobian(elapsed, live) * np.outer(filled, filled)
 
     def undefined(self, elapsed: float, live: Array) -> str:
         """The flows, or the equations, that are not finite at this point. Empty if there are none."""
         dynamics = self.dynamics
         nodes = dynamics.rates or dict(zip(dynamics.names, dynamics.derivatives, strict=True))
-        values = Program(dynamics.graph, list(nodes.values()))(self.full(live), 0.0, self.start + elapsed, self.phase)
+        values = Program(dynamics.graph, list(nodes.values()))(*self._point(elapsed, live))
         broken = [name for name, value in zip(nodes, values, strict=True) if not np.isfinite(value)]
         return listing(broken) if broken else ""

@@ -1,4 +1,4 @@
-"""One deterministic run: pick the method, and restart it at every intervention edge."""
+"""One deterministic run: pick the method, and restart it at every edge of the schedule."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from syphsim.model.dynamics import Dynamics
+from syphsim.solve.burn_in import starting_state
 from syphsim.solve.single.adaptive import solve_adaptive
 from syphsim.solve.single.field import Field
 from syphsim.solve.single.rk4 import rk4_step, solve_rk4
@@ -17,7 +18,7 @@ def integrate(dynamics: Dynamics) -> Solution:
     """The solution of the equations. For a stochastic scenario that is the mean field."""
     solver = dynamics.scenario.solver
     field = Field(dynamics)
-    state, edges = dynamics.initial_state()[field.live], np.unique(dynamics.edges())
+    state, edges = starting_state(dynamics)[field.live], np.unique(dynamics.edges())
     if solver.method == "rk4":
         stretches, error, warnings = solve_rk4(field, state, edges, rk4_step(dynamics.scenario))
         return Solution(dynamics, tuple(stretches), "rk4", error, tuple(warnings))

@@ -1,6 +1,6 @@
 """Classical fixed-step Runge-Kutta, with cubic Hermite interpolation between steps.
 
-Steps start afresh at each intervention edge, and the last one of a stretch is cut short to land on its end.
+Steps start afresh at each edge and event, and the last one of a stretch is cut short to land on its end.
 The error is estimated by running again at half the step (Richardson; Hairer, Nørsett and Wanner, section II.4).
 """
 
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from syphsim.arrays import Array, pieces
 from syphsim.errors import ComputationError, InputError
 from syphsim.model.scenario import Scenario
 from syphsim.solve.single.field import Field
+from syphsim.solve.single.firing import Events, follow
 from syphsim.solve.single.solution import Stretch
 from syphsim.solve.single.troughs import Lookout
 
@@ -44,27 +46,48 @@ def _hermite(steps: Array, values: Array, slopes: Array, elapsed: Array) -> Arra
     return (1 - s) * left + s * right + s * (s - 1) * bend
 
 
+def _step(field: Field, now: float, state: Array, h: float) -> tuple[Array, tuple[Array, Array, Array]]:
+    """The state after it, and its first three slopes."""
+    k1 = field(now, state)
+    k2 = field(now + h / 2, state + h / 2 * k1)
+    k3 = field(now + h / 2, state + h / 2 * k2)
+    return state + h / 6 * (k1 + 2 * (k2 + k3) + field(now + h, state + h * k3)), (k1, k2, k3)
+
+
+def _until_a_turn(field: Field, events: Events, state: Array, steps: Array) -> Array:
+    """The steps, cut short where a trigger turns. That is sought on a cubic, and then located by shorter steps."""
+    for index, (now, then) in enumerate(itertools.pairwise(steps.tolist())):
+        after, (slope, _, _) = _step(field, now, state, then - now)
+        if not math.isfinite(after @ after):
+            break
+        ends = np.array([now, then]), np.column_stack([state, after]), np.column_stack([slope, field(then, after)])
+        if events.crossing(partial(_hermite, *ends), now, then):
+            turn = events.crossing(partial(_shorter_steps, field, now, state), now, then)
+            if turn:
+                return np.append(steps[: index + 1], turn[0])
+        state = after
+    return steps
+
+
+def _shorter_steps(field: Field, now: float, state: Array, ends: Array) -> Array:
+    return np.column_stack([_step(field, now, state, end - now)[0] for end in ends.tolist()])
+
+
 class _Steps(Stretch):
     def __init__(self, field: Field, state: Array, start: float, end: float, steps: Array) -> None:
         super().__init__(start, end, steps)
         self._field = field
-        field.enter(start, end)
         self.values = np.empty((len(state), len(steps)))
         self._stages = np.empty((3, len(state), len(steps)))
-        with np.errstate(all="ignore"):
-            for index, (now, h) in enumerate(zip(steps.tolist(), [*np.diff(steps).tolist(), 0.0], strict=True)):
-                k1 = field(now, state)
-                k2 = field(now + h / 2, state + h / 2 * k1)
-                k3 = field(now + h / 2, state + h / 2 * k2)
-                self.values[:, index] = state
-                self._stages[:, :, index] = k1, k2, k3
-                state = state + h / 6 * (k1 + 2 * (k2 + k3) + field(now + h, state + h * k3))
-                if not math.isfinite(state @ state):
-                    raise ComputationError(
-                        f"the solution left the finite numbers at t = {start + now + h:g}. "
-                        f"The likely cause is that the RK4 step of {steps[1]:g} is too large for this model.",
-                        "Use a smaller step, or leave `solver` out for an adaptive method.",
-                    )
+        for index, (now, h) in enumerate(zip(steps.tolist(), [*np.diff(steps).tolist(), 0.0], strict=True)):
+            self.values[:, index] = state
+            state, self._stages[:, :, index] = _step(field, now, state, h)
+            if not math.isfinite(state @ state):
+                raise ComputationError(
+                    f"the solution left the finite numbers at t = {start + now + h:g}. "
+                    f"The likely cause is that the RK4 step of {steps[1]:g} is too large for this model.",
+                    "Use a smaller step, or leave `solver` out for an adaptive method.",
+                )
 
     def states(self, elapsed: Array) -> Array:
         return self._field.full(_hermite(self.steps, self.values, self._stages[0], elapsed))
@@ -78,7 +101,8 @@ class _Steps(Stretch):
             h = np.append(np.diff(now), 0.0)
             trials = ((0, state), (h / 2, state + h / 2 * k1), (h / 2, state + h / 2 * k2), (h, state + h * k3))
             r1, r2, r3, r4 = (
-                program(self._field.full(x), 0.0, self.start + now + ahead, self.phase) for ahead, x in trials
+                program(self._field.full(x), 0.0, self.start + now + ahead, self.phase, self.memory)
+                for ahead, x in trials
             )
             with np.errstate(all="ignore"):
                 gained = h / 6 * (r1 + 2 * (r2 + r3) + r4)
@@ -87,42 +111,59 @@ class _Steps(Stretch):
         return result
 
 
-def _march(field: Field, state: Array, edges: Array, step: float, halved: bool) -> list[_Steps]:
-    stretches = []
-    for start, end in itertools.pairwise(edges):
+def _march(field: Field, state: Array, edges: Array, step: float, halved: bool) -> list[Stretch]:
+    events = Events(field, state, edges[0])
+
+    def advance(origin: Array, start: float, end: float) -> tuple[Stretch, Array]:
         steps = np.append(step * np.arange(max(1, math.ceil((end - start) / step - 1e-9))), end - start)
         if halved:
             steps = np.sort(np.append(steps, (steps[:-1] + steps[1:]) / 2))
-        stretches.append(_Steps(field, state, start, end, steps))
-        state = stretches[-1].values[:, -1]
-    return stretches
+        if events.has_triggers:
+            steps = _until_a_turn(field, events, origin, steps)
+        stretch = _Steps(field, origin, start, end if steps[-1] == end - start else start + steps[-1], steps)
+        return stretch, stretch.values[:, -1]
+
+    with np.errstate(all="ignore"):
+        return follow(field, events, state, edges, advance)
 
 
-def _troughs(field: Field, stretches: list[_Steps]) -> list[str]:
+def _troughs(field: Field, stretches: list[Stretch]) -> list[str]:
     """RK4 follows a count until the numbers run out."""
-    lookout = Lookout(field)
-    if any((np.abs(stretch.values[:, 1:]) < _LEAST).any() for stretch in stretches):
-        for stretch in stretches:
-            field.enter(stretch.start, stretch.end)
+    lookout, stepped = Lookout(field), [stretch for stretch in stretches if isinstance(stretch, _Steps)]
+    if any((np.abs(stretch.values[:, 1:]) < _LEAST).any() for stretch in stepped):
+        for stretch in stepped:
+            field.start, field.phase, field.memory = stretch.start, stretch.phase, stretch.memory.tolist()
+            lookout.forget((stretch.values[:, 0] == 0) & bool(stretch.fired))
             for now, length, state in zip(stretch.steps[1:], np.diff(stretch.steps), stretch.values.T[1:], strict=True):
                 lookout.step(now, length, state, _LEAST, last=now == stretch.steps[-1])
     return lookout.warnings()
 
 
+def _errors(coarse: list[Stretch], fine: list[Stretch]) -> Array:
+    """By compartment. Where the two runs have different events, only their ends can be compared."""
+    if len(coarse) == len(fine):
+        pairs = [
+            (a.states(a.steps), b.states(np.append(a.steps[:-1], b.steps[-1])))
+            for a, b in zip(coarse, fine, strict=True)
+        ]
+    else:
+        pairs = [tuple(run[-1].states(run[-1].steps[-1:]) for run in (coarse, fine))]  # type: ignore[list-item]
+    ours, better = (np.hstack(side) for side in zip(*pairs, strict=True))
+    return np.abs(ours - better).max(axis=1) * 16 / 15 / np.maximum(np.abs(better).max(axis=1), 1e-300)
+
+
 def solve_rk4(field: Field, state: Array, edges: Array, step: float) -> tuple[list[Stretch], float, list[str]]:
     """The stretches, the estimated error relative to each compartment's largest size, and a warning if it is large."""
     coarse, fine = _march(field, state, edges, step, False), _march(field, state, edges, step, True)
-    ours = np.hstack([stretch.values for stretch in coarse])
-    better = np.hstack([stretch.values[:, ::2] for stretch in fine])
-    errors = np.abs(ours - better).max(axis=1) * 16 / 15 / np.maximum(np.abs(better).max(axis=1), 1e-300)
+    errors = _errors(coarse, fine)
     error = float(errors.max())
     troughs = _troughs(field, coarse)
     if error <= _COARSE:
-        return list(coarse), error, troughs
+        return coarse, error, troughs
     advice = min(step * (1e-6 / error) ** 0.25, step / 2)
     warning = (
         f"The RK4 step of {step:g} is too coarse: the estimated relative error in "
-        f"{field.dynamics.names[field.live[errors.argmax()]]} is {error:.2g}. "
+        f"{field.dynamics.names[errors.argmax()]} is {error:.2g}. "
         f"Use a step of about {advice:.1g}, or leave `solver` out for an adaptive method."
     )
-    return list(coarse), error, [warning, *troughs]
+    return coarse, error, [warning, *troughs]

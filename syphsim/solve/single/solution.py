@@ -11,23 +11,38 @@ import numpy as np
 from syphsim.algebra.program import Program
 from syphsim.arrays import Array, pieces
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.events import Jump
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
+@dataclass(frozen=True)
+class Firing:
+    """An event, and how things stood just before it."""
+
+    jump: Jump
+    time: float
+    phase: float
+    state: Array
+    memory: Array
+
+
 class Stretch(ABC):
-    """The solution between two intervention edges. Its own clock starts at 0, which keeps tiny steps exact."""
+    """The solution between two edges or events, and those that `fired` at its start.
+
+    Its own clock starts at 0, which keeps tiny steps exact.
+    """
 
     def __init__(self, start: float, end: float, steps: Array) -> None:
         self.start, self.end, self.steps = start, end, steps
-        self.phase = (start + end) / 2
+        self.phase, self.memory, self.fired = (start + end) / 2, np.empty(0), list[Firing]()
 
     @abstractmethod
     def states(self, elapsed: Array) -> Array:
         """A row for each compartment, a column for each time."""
 
     def evaluate(self, program: Program, elapsed: Array) -> Array:
-        return program(self.states(elapsed), 0.0, self.start + elapsed, self.phase)
+        return program(self.states(elapsed), 0.0, self.start + elapsed, self.phase, self.memory)
 
     def integrals(self, program: Program, bounds: Array) -> Array:
         """Each output's integral between consecutive bounds, by Gauss-Legendre within every solver step."""
@@ -43,6 +58,17 @@ class Stretch(ABC):
         return totals.T
 
 
+class Instant(Stretch):
+    """What events leave at the very end of a run."""
+
+    def __init__(self, time: float, state: Array, phase: float, memory: Array, fired: list[Firing]) -> None:
+        super().__init__(time, time, np.zeros(2))
+        self._state, self.phase, self.memory, self.fired = state, phase, memory, fired
+
+    def states(self, elapsed: Array) -> Array:
+        return np.repeat(self._state[:, None], len(elapsed), axis=1)
+
+
 @dataclass(frozen=True)
 class Solution:
     """`error` is RK4's estimate of its own largest relative error."""
@@ -56,10 +82,17 @@ class Solution:
     def _owners(self, times: Array) -> Array:
         """The stretch of each time. One within rounding of an edge belongs to what starts there."""
         starts = np.array([stretch.start for stretch in self.stretches[1:]])
-        return np.searchsorted(starts - 4 * np.spacing(np.abs(starts)), times, side="right")
+        return np.searchsorted(starts - self.dynamics.scenario.rounding, times, side="right")
 
     def phases(self, times: Array) -> Array:
         return np.array([stretch.phase for stretch in self.stretches])[self._owners(times)]
+
+    def memories(self, times: Array) -> Array:
+        return np.array([stretch.memory for stretch in self.stretches])[self._owners(times)].T
+
+    @property
+    def firings(self) -> list[Firing]:
+        return [firing for stretch in self.stretches for firing in stretch.fired]
 
     def states(self, times: Array) -> Array:
         result, owners = np.empty((self.dynamics.size, len(times))), self._owners(times)
@@ -70,19 +103,37 @@ class Solution:
 
     def levels(self, nodes: Sequence[int], times: Array) -> Array:
         """A row for each node, a column for each time."""
-        return Program(self.dynamics.graph, nodes)(self.states(times), 0.0, times, self.phases(times))
+        return Program(self.dynamics.graph, nodes)(
+            self.states(times), 0.0, times, self.phases(times), self.memories(times)
+        )
 
-    def integrals(self, nodes: Sequence[int], bounds: Array) -> Array:
-        """A row for each node, a column for each interval between consecutive bounds."""
+    def integrals(self, nodes: Sequence[int], bounds: Array, closed: bool = True) -> Array:
+        """A row for each node, a column for each interval between consecutive bounds.
+
+        An event counts in the interval that starts with it. If they are `closed`, the last has its own end too.
+        """
         program = Program(self.dynamics.graph, nodes)
         result = np.zeros((len(nodes), len(bounds) - 1))
         for stretch in self.stretches:
             first = max(int(np.searchsorted(bounds, stretch.start, side="right")) - 1, 0)
             last = min(int(np.searchsorted(bounds, stretch.end)), len(bounds) - 1)
-            if first < last:
+            if first < last and stretch.start < stretch.end:
                 own = np.clip(bounds[first : last + 1], stretch.start, stretch.end) - stretch.start
                 result[:, first:last] += stretch.integrals(program, own)
+        self._add_moves(result, nodes, bounds, closed)
         return result
+
+    def _add_moves(self, result: Array, nodes: Sequence[int], bounds: Array, closed: bool) -> None:
+        dynamics, programs = self.dynamics, dict[int, Program]()
+        for firing in (firing for firing in self.firings if firing.jump.pulses):
+            interval = int(np.searchsorted(bounds, firing.time + dynamics.scenario.rounding, side="right")) - 1
+            interval -= closed and interval == len(bounds) - 1 and firing.time <= bounds[-1]
+            if 0 <= interval < len(bounds) - 1:
+                if id(firing.jump) not in programs:
+                    programs[id(firing.jump)] = Program(dynamics.graph, dynamics.impulses(firing.jump, nodes))
+                result[:, interval] += programs[id(firing.jump)](
+                    firing.state, 0.0, firing.time, firing.phase, firing.memory
+                )
 
     def totals(self, nodes: Sequence[int]) -> Array:
         return self.integrals(nodes, np.array([self.stretches[0].start, self.stretches[-1].end]))[:, 0]

@@ -11,9 +11,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from syphsim.algebra.program import Program
 from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.solve.single.field import Field
+from syphsim.solve.single.solution import Firing
 
 _RISE = 10.0  # e-folds of growth from below the tolerance, after which the return is no longer the model's
 _EVERY = 8  # steps between looks at the growth rate
@@ -47,6 +49,10 @@ class Lookout:
             self._rises = {group: max(0.0, self._rises.get(group, 0.0) + rate * self._since) for group, rate in rates}
             self.found += [group for group, rise in self._rises.items() if rise > _RISE and group not in self.found]
             self._since = 0.0
+
+    def forget(self, emptied: Array) -> None:
+        """What an event has emptied has not sunk."""
+        self._seen &= ~emptied
 
     def _growth_rates(self, elapsed: float, state: Array, sunk: Array) -> list[tuple[Group, float]]:
         from scipy.sparse.csgraph import connected_components
@@ -95,6 +101,19 @@ class Lift:
             elif rising:  # by imported cases, which were never multiplied up
                 self._depths[group] = 0
         return None if (self._depths == before).all() else moved
+
+    def after_events(self, before: Array, counts: Array, fired: Sequence[Firing]) -> Array:
+        """The state to go on from, given the `counts` that events have left. Those that are still tiny are put through
+        the events again as they are held, which is right for the same reason that lifting them is."""
+        field, lifted = self._field, self._depths > 0
+        held = field.full(np.where(lifted, before, fired[0].state[field.live])).copy()
+        for firing in fired:
+            after = Program(field.dynamics.graph, list(firing.jump.after.values()))
+            held[list(firing.jump.after)] = after(held, 0.0, firing.time, firing.phase, firing.memory)
+        for group in self._groups:
+            if np.abs(counts[group]).max() > _HIGH:
+                self._depths[group] = 0
+        return np.where(self._depths > 0, held[field.live], counts)
 
     def _is_fed(self, elapsed: float, state: Array, group: list[int]) -> bool:
         emptied = state.copy()

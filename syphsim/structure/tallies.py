@@ -10,8 +10,8 @@ from functools import cached_property
 
 from syphsim.algebra import calculus
 from syphsim.algebra.operations import Op
-from syphsim.analysis.structure.processes import Process
 from syphsim.model.dynamics import Dynamics
+from syphsim.structure.processes import Process
 
 SLACK = 1 + 1e-9
 _MOST_CHOICES = 10

@@ -6,16 +6,18 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 
 from syphsim.arrays import Array
-from syphsim.errors import InputError
+from syphsim.errors import InputError, Place
 from syphsim.formats.tables.entries import Entries
 from syphsim.formats.tables.periods import Period, counted_unit
 from syphsim.model.calendar import DAYS, Calendar
-from syphsim.model.scenario import DataSource, Scenario
 
+SHARES = {"start": 0.0, "middle": 0.5, "end": 1.0}
+"""How far into its period a row's time is, by what `dated` says."""
 _SUNDAY_WEEKS = re.compile(r"epi|mmwr|semana|(?<![a-z])sem?(?![a-z])", re.IGNORECASE)
 
 
@@ -37,18 +39,30 @@ class Ruler:
     in_months: bool = False
 
 
-def ruler_for(entries: Entries, source: DataSource, scenario: Scenario, by_month: bool) -> Ruler:
+@dataclass(frozen=True)
+class Clock:
+    """The model's calendar. Unless it is `exact`, a month is a twelfth of a year, so that 2019.25 is April's start.
+
+    Times that are counted in another unit than the model's start from its `origin`.
+    """
+
+    calendar: Calendar
+    exact: bool
+    origin: float = 0.0
+
+
+def ruler_for(entries: Entries, time_unit: str | None, place: Place | None, clock: Clock, by_month: bool) -> Ruler:
     """With `by_month`, dates that all open or all close a month stand for months, whose spacing is then even."""
+    name = Path(entries.table.grid.file).name
     periods = [stamp for stamp in entries.stamps if isinstance(stamp, Period)]
     if not periods:
-        return _numbers(entries, source, scenario)
-    if source.time_unit:
-        cause = f"the times in '{source.file.name}' are on the calendar, so the series' `time_unit` has no use."
-        raise InputError(cause, "Leave it out. The model's unit goes at the top of the scenario.", source.place)
-    calendar = scenario.calendar if scenario.calendar.unit else Calendar("year")
-    calendar.require(f"the times in '{source.file.name}' are on the calendar", source.place)
-    # With no date in the scenario, a month is a twelfth of a year, so that `start: 2019.25` is April's.
-    exact = scenario.dated or calendar.unit != "year"
+        return _numbers(entries, time_unit, place, clock)
+    if time_unit:
+        cause = f"the times in '{name}' are on the calendar, so the series' `time_unit` has no use."
+        raise InputError(cause, "Leave it out. The model's unit goes at the top of the scenario.", place)
+    calendar = clock.calendar if clock.calendar.unit else Calendar("year")
+    calendar.require(f"the times in '{name}' are on the calendar", place)
+    exact = clock.exact or calendar.unit != "year"
     if periods[0].unit == "week":
         return _weeks(
             periods, calendar, exact, bool(_SUNDAY_WEEKS.search(f"{entries.time_header} {entries.labels[0]}"))
@@ -64,17 +78,15 @@ def ruler_for(entries: Entries, source: DataSource, scenario: Scenario, by_month
     return Ruler(_ordinals(days), np.ones(len(days)), _by_day(calendar), "date", closing)
 
 
-def _numbers(entries: Entries, source: DataSource, scenario: Scenario) -> Ruler:
-    positions, unit = np.array(entries.stamps, float), scenario.calendar.unit
-    own = source.time_unit or counted_unit(entries.time_header)
-    if source.time_unit and unit is None:
+def _numbers(entries: Entries, time_unit: str | None, place: Place | None, clock: Clock) -> Ruler:
+    positions, unit = np.array(entries.stamps, float), clock.calendar.unit
+    own = time_unit or counted_unit(entries.time_header)
+    if time_unit and unit is None:
         cause = f"the series is in {own}s, and the model has no `time_unit` to bring it to."
-        raise InputError(
-            cause, "Add the unit that its rates are per to the scenario, as `time_unit: day`.", source.place
-        )
+        raise InputError(cause, "Add the unit that its rates are per to the scenario, as `time_unit: day`.", place)
     if own is None or unit in (None, own):
         return Ruler(positions, np.zeros(len(positions)), lambda at: at, "number")
-    factor, origin = DAYS[own] / DAYS[str(unit)], scenario.start if scenario.on_calendar else 0.0
+    factor, origin = DAYS[own] / DAYS[str(unit)], clock.origin
     note = f"Its {own}s are brought to the model's {unit}s."
     return Ruler(
         positions, np.zeros(len(positions)), lambda at: origin + factor * at, "number", note=note, converted=True

@@ -7,9 +7,9 @@ from functools import cached_property
 
 from syphsim.algebra import calculus
 from syphsim.algebra.calculus import reach
-from syphsim.analysis.structure.processes import Process, find_processes
-from syphsim.analysis.structure.tallies import SLACK, Tallies
 from syphsim.model.dynamics import Dynamics
+from syphsim.structure.processes import Process, find_processes
+from syphsim.structure.tallies import SLACK, Tallies
 
 Links = dict[int, set[int]]
 

@@ -1,0 +1,1 @@
+"""Strata: reading them and their values, and expanding them once into a flat model."""

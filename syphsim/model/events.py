@@ -1,0 +1,184 @@
+"""Events as graph nodes.
+
+Each has a `level`, and fires when that rises. For a timed event it counts the times that have come, and for a triggered
+one it is the test. So every solver needs one rule only.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from syphsim.algebra.expression import Expression
+from syphsim.algebra.graph import ONE, STATE, TIME, ZERO, Graph
+from syphsim.algebra.operations import Op
+from syphsim.errors import ComputationError
+from syphsim.model.model import Event, Model
+from syphsim.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    from syphsim.model.dynamics import Dynamics
+
+AT_ONE_INSTANT = 100  # an event that fires so often with no time between would never stop
+_SLACK = 1e-9  # by which a share may pass its bounds, or a repeat its `until`, in rounding
+
+
+def memory_names(parameter: str) -> tuple[str, str]:
+    """Of the value that an event gave it, and of when. No user's name can be either."""
+    return f"the set {parameter}", f"the time of {parameter}"
+
+
+def remembered(model: Model) -> list[str]:
+    return [name for parameter in model.set_by_events for name in memory_names(parameter)]
+
+
+def for_ever(event: Event, when: str) -> ComputationError:
+    return ComputationError(
+        f"'{event.name}' would fire for ever at {when}: its test turns true again as soon as it has fired.",
+        "Make the event leave its test clearly false, or keep it true, and check the events that it sets off.",
+        event.place,
+    )
+
+
+def times_of(scenario: Scenario, event: Event) -> int:
+    """How often a timed event fires in the run."""
+    first, *rest = map(scenario.number, event.times)
+    step, until = [*rest, math.inf][:2] if rest else (1.0, first + 1)
+    lowest = max(0.0, (scenario.start - scenario.rounding - first) / step)
+    highest = min((scenario.end + scenario.rounding - first) / step, (until - first) / step - _SLACK)
+    return max(0, math.floor(min(highest, 1e18)) - math.ceil(min(lowest, 1e18)) + 1) if highest >= 0 else 0
+
+
+class Moved(NamedTuple):
+    """Positions of two compartments, the node of the share that moves, and the name of its total."""
+
+    source: int
+    target: int | None
+    share: int
+    total: str
+
+
+class Check(NamedTuple):
+    """The node that is 1 where a value is possible, that of the value, and what it is in words."""
+
+    holds: int
+    value: int
+    what: str
+
+
+@dataclass
+class Jump:
+    """What an event does, in terms of the state just before it.
+
+    `counts` and `memory` have the new value at each position that it sets. `after` has the compartments that it moves
+    too, as the equations would, and `pulses` how many were moved, by the input that stands for each total.
+    """
+
+    event: Event
+    level: int
+    counts: dict[int, int] = field(default_factory=dict)
+    memory: dict[int, int] = field(default_factory=dict)
+    moves: list[Moved] = field(default_factory=list)
+    after: dict[int, int] = field(default_factory=dict)
+    pulses: dict[int, int] = field(default_factory=dict)
+    checks: list[Check] = field(default_factory=list)
+    sound: int = ONE
+
+    @property
+    def is_timed(self) -> bool:
+        return self.event.when is None
+
+
+def build_jump(dynamics: Dynamics, event: Event) -> Jump:
+    graph = dynamics.graph
+    jump = Jump(event, dynamics.build(event.when) if event.when else _times_reached(dynamics, event))
+    for name, expression in event.set.items():
+        (_set_count if name in dynamics.index else _set_parameter)(dynamics, jump, name, expression)
+    for move in event.moves:
+        target = None if move.target is None else dynamics.index[move.target]
+        jump.moves.append(Moved(dynamics.index[move.source], target, dynamics.build(move.share), move.total))
+    _move(dynamics, jump)
+    jump.sound = functools.reduce(graph.mul, (check.holds for check in jump.checks), ONE)
+    return jump
+
+
+def _times_reached(dynamics: Dynamics, event: Event) -> int:
+    graph, schedule = dynamics.graph, dynamics.schedule
+    first, step, until = (
+        graph.build(time, dynamics.base) if time else graph.number(math.inf)
+        for time in (event.at, event.every, event.until)
+    )
+    if event.every is None:
+        schedule.edges.append(first)
+        return schedule.reached(first)
+
+    def steps_to(time: int, slack: float = 0.0) -> int:
+        return graph.apply(Op.FLOOR, graph.sub(graph.div(graph.sub(time, first), step), graph.number(slack)))
+
+    last = steps_to(until, _SLACK)
+    schedule.repeats.append((first, step, graph.add(first, graph.mul(last, step))))
+    return graph.apply(Op.MAX, graph.add(graph.apply(Op.MIN, steps_to(graph.phase), last), ONE), ZERO)
+
+
+def _between(graph: Graph, value: int, low: int, high: int) -> int:
+    """1 where it is finite and within the bounds."""
+    outside = graph.add(graph.apply(Op.ABOVE, low, value), graph.apply(Op.ABOVE, value, high))
+    finite = graph.apply(Op.ABOVE, graph.number(math.inf), graph.apply(Op.ABS, value))
+    return graph.mul(graph.sub(ONE, outside), finite)
+
+
+def _set_count(dynamics: Dynamics, jump: Jump, name: str, expression: Expression) -> None:
+    graph, value = dynamics.graph, dynamics.build(expression)
+    own = graph.apply(Op.ABS, graph.states[dynamics.index[name]])
+    noise = graph.mul(graph.number(-_SLACK), graph.add(own, ONE))
+    jump.checks.append(Check(_between(graph, value, noise, graph.number(math.inf)), value, name))
+    jump.counts[dynamics.index[name]] = graph.apply(Op.MAX, value, ZERO)
+
+
+def _set_parameter(dynamics: Dynamics, jump: Jump, name: str, expression: Expression) -> None:
+    """Its own name means its value before any scale, which goes on multiplying afterwards."""
+    graph, scope = dynamics.graph, {**dynamics.scope, name: dynamics.unscaled[name]}
+    value = graph.build(expression, scope, dynamics.schedule.switch)
+    jump.checks.append(Check(_between(graph, value, *map(graph.number, dynamics.scenario.range_of(name))), value, name))
+    now = graph.add(graph.time, graph.number(dynamics.scenario.rounding))  # after an intervention of the same time
+    jump.memory |= zip(map(dynamics.memory.index, memory_names(name)), (value, now), strict=True)
+
+
+def _move(dynamics: Dynamics, jump: Jump) -> None:
+    graph, least, most = dynamics.graph, dynamics.graph.number(-_SLACK), dynamics.graph.number(1 + _SLACK)
+    shares: dict[int, list[int]] = defaultdict(list)
+    arrivals: dict[int, list[int]] = defaultdict(list)
+    for move in jump.moves:
+        what = f"the share of {dynamics.names[move.source]} that moves"
+        jump.checks.append(Check(_between(graph, move.share, least, most), move.share, what))
+        amount = graph.mul(move.share, graph.states[move.source])
+        shares[move.source].append(move.share)
+        if move.target is not None:
+            arrivals[move.target].append(amount)
+        if move.total:
+            pulse = dynamics.pulses[move.total]
+            jump.pulses[pulse] = graph.add(jump.pulses.get(pulse, ZERO), amount)
+    jump.after = dict(jump.counts)
+    for source, parts in shares.items():
+        leaving = graph.total(parts)
+        if len(parts) > 1:
+            what = f"the share of {dynamics.names[source]} that its moves take together"
+            jump.checks.append(Check(_between(graph, leaving, least, most), leaving, what))
+        jump.after[source] = graph.mul(graph.apply(Op.MAX, graph.sub(ONE, leaving), ZERO), graph.states[source])
+    for target, amounts in arrivals.items():
+        jump.after[target] = graph.total([jump.after.get(target, graph.states[target]), *amounts])
+
+
+def crossings(graph: Graph, jumps: list[Jump]) -> list[tuple[int, int]]:
+    """What a solver must watch between edges, for the triggers: each switch in them, and how far it is from turning."""
+    found = []
+    for node in graph.operations(jump.level for jump in jumps):
+        op, a, b = graph.nodes[node]
+        if op is Op.ABOVE and graph.depends[node] & (STATE | TIME):
+            found.append((node, graph.sub(a, b)))
+        elif op is Op.FLOOR and graph.depends[node] & (STATE | TIME):
+            found.append((node, ONE))
+    return found

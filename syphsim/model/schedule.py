@@ -1,0 +1,145 @@
+"""The one schedule that every solver follows: the edges of interventions, switches in t, knots and timed events.
+
+No solver steps over an edge. Between two of them, whatever switches is decided by the graph's phase and not by its
+time, so that it holds to the very end of the stretch.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from syphsim import limits
+from syphsim.algebra import calculus
+from syphsim.algebra.graph import MEMORY, ONE, PHASE, STATE, TIME, VALUE, ZERO, Graph
+from syphsim.algebra.jumps import jump_times
+from syphsim.algebra.operations import JUMPING, Op
+from syphsim.algebra.program import Program
+from syphsim.arrays import Array
+from syphsim.errors import InputError
+from syphsim.model.scenario import Scenario
+
+
+class Schedule:
+    """`edges` are nodes of single times, and `repeats` are those of a first time, a step, and the last time.
+
+    With a `standstill`, a switch that happens once is left as it is at that time, and the others stay functions of t.
+    """
+
+    def __init__(self, scenario: Scenario, graph: Graph, standstill: int | None = None) -> None:
+        self.graph, self._scenario, self._standstill = graph, scenario, standstill
+        self.edges: list[int] = []
+        self.repeats: list[tuple[int, int, int]] = []
+        self.precedence: list[tuple[int, int]] = []
+        """Pairs of times that are taken to be in order. Varying a parameter can swap them."""
+        self._searched: list[int] = []  # switches whose times have no formula
+        self._switches: dict[tuple[Op, int, int], int] = {}
+        self._programs: dict[tuple[int, ...], Program] = {}
+
+    def clear(self) -> None:
+        """For a model in which time stands still."""
+        self.edges, self.repeats, self._searched = [], [], []
+
+    def reached(self, edge: int) -> int:
+        return self.graph.sub(ONE, self.graph.apply(Op.ABOVE, edge, self.graph.phase))
+
+    def switch(self, op: Op, a: int, b: int) -> int:
+        """The node of a comparison or a floor. One that the time alone decides joins the schedule."""
+        depends = self.graph.depends[a] | self.graph.depends[b]
+        if not depends & TIME or depends & (STATE | MEMORY):
+            return self.graph.apply(op, a, b)
+        if (op, a, b) not in self._switches:
+            self._switches[op, a, b] = self._scheduled(op, a, b)
+        return self._switches[op, a, b]
+
+    def _scheduled(self, op: Op, a: int, b: int) -> int:
+        graph = self.graph
+        node = graph.apply(op, a, b)
+        line = self._line(graph.sub(a, b) if op is Op.ABOVE else a)
+        once = line is not None and op is Op.ABOVE
+        if line and once:
+            self.edges.append(line[0])
+        if self._standstill is not None:
+            return graph.substitute([node], {graph.time: self._standstill})[0] if once else node
+        (node,) = graph.substitute([node], {graph.time: graph.phase})
+        if line is None:
+            self._searched.append(node)
+        elif not once:
+            self.repeats.append((line[0], graph.apply(Op.ABS, graph.div(ONE, line[1])), graph.number(math.nan)))
+        return node
+
+    def _line(self, node: int) -> tuple[int, int] | None:
+        """If the node is a straight line in t: the time at which it is 0, and its slope."""
+        graph = self.graph
+        (slope,) = calculus.slopes(graph, [node], {graph.time: ONE})
+        jumps = any(graph.nodes[part][0] in JUMPING and graph.depends[part] & TIME for part in graph.operations([node]))
+        if jumps or graph.depends[node] & PHASE or graph.depends[slope] & TIME or slope == ZERO:
+            return None
+        (offset,) = graph.substitute([node], {graph.time: ZERO})
+        falling = graph.constants.get(slope) == -1
+        return offset if falling else graph.div(graph.apply(Op.NEG, offset), slope), slope
+
+    @property
+    def varies(self) -> bool:
+        """Whether members of an ensemble may have different edges."""
+        return self.graph.uses([*self.edges, *self._searched, *(node for row in self.repeats for node in row)], VALUE)
+
+    def times(self, values: Array) -> Array:
+        """The start, each edge in order, and the end: a row each, and a column for each column of values.
+
+        A member with fewer edges than another repeats some.
+        """
+        scenario, count = self._scenario, values.shape[1]
+        start, end, rounding = scenario.start, scenario.end, scenario.rounding
+        rows = [self._numbers(list(dict.fromkeys(self.edges)), values)]
+        rows += [self._repeated(*self._numbers(list(row), values)) for row in dict.fromkeys(self.repeats)]
+        rows += [self._found(node, values) for node in self._searched]
+        inner = np.vstack(rows)
+        inside = (inner > start + rounding) & (inner < end - rounding)
+        inner = np.sort(np.where(inside, inner, end)[inside.any(axis=1)], axis=0)
+        distinct = np.diff(inner, axis=0, prepend=start) > rounding
+        inner = np.maximum.accumulate(np.where(distinct, inner, start), axis=0)[distinct.any(axis=1)]
+        _require_few(len(inner))
+        return np.vstack([np.full(count, start), inner, np.full(count, end)])
+
+    def _numbers(self, nodes: list[int], values: Array) -> Array:
+        key = tuple(nodes)
+        if key not in self._programs:
+            self._programs[key] = Program(self.graph, nodes)
+        return self._programs[key](values=values)
+
+    def _repeated(self, first: Array, step: Array, last: Array) -> Array:
+        """With no `last` time, it repeats in both directions."""
+        start, end = self._scenario.start, self._scenario.end
+        with np.errstate(all="ignore"):
+            lowest = np.ceil((start - first) / step)
+            lowest = np.where(np.isnan(last), lowest, np.maximum(lowest, 0))
+            highest = np.floor((np.fmin(last, end) - first) / step + 1e-9)
+            counts = np.nan_to_num(np.where(step > 0, highest - lowest + 1, 0))
+            _require_few(counts.max(initial=0) - 2)
+            turns = lowest + np.arange(int(max(counts.max(initial=0), 0)))[:, None]
+            return np.where(turns <= highest, first + turns * step, end)
+
+    def _found(self, node: int, values: Array) -> Array:
+        scenario, count = self._scenario, values.shape[1]
+        shared = not self.graph.depends[node] & VALUE
+        span = scenario.start, scenario.end, scenario.rounding / 4
+        members, times = jump_times(self.graph, node, values[:, :1] if shared else values, *span)
+        if shared:
+            _require_few(len(times) / 4)  # neighbouring spans overlap, so a jump may be found twice
+            return np.repeat(times[:, None], count, axis=1)
+        order = np.argsort(members, kind="stable")
+        members, times = members[order], times[order]
+        rank = np.arange(len(members)) - np.searchsorted(members, members)
+        table = np.full((rank.max(initial=-1) + 1, count), scenario.end)
+        table[rank, members] = times
+        return table
+
+
+def _require_few(edges: float) -> None:
+    if edges > limits.EDGES:
+        raise InputError(
+            f"events, knots and switches in t come to over {limits.EDGES:,} times in the run, which is the limit.",
+            "Shorten the run, or write what happens that often as a steady rate.",
+        )

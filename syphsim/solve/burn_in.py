@@ -1,0 +1,162 @@
+"""The state from which a run with a burn-in starts, for one member or for many.
+
+A length of time is simply run. For an equilibrium, runs of doubling length bring each member close to rest. Newton's
+method then finds the state exactly, so that it changes smoothly with the parameters, as a fit needs. It is accepted
+only where it is stable and the run has come close to it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from syphsim.algebra.expression import constant
+from syphsim.algebra.program import Program
+from syphsim.arrays import Array, eigenvalues_each, pieces, solve_each
+from syphsim.errors import ComputationError, listing
+from syphsim.model.dynamics import Dynamics
+from syphsim.model.scenario import EQUILIBRIUM, Scenario, Solver
+from syphsim.solve.single.adaptive import solve_adaptive
+from syphsim.solve.single.field import Field
+from syphsim.structure.conservation import Laws, conserved
+from syphsim.structure.pathways import Pathways
+
+Advance = Callable[[Array, Array, Array], Array]
+"""From columns of states and of values, and a length of time for each, to the states after it. NaN if it fails."""
+_ROUNDS, _MOST_STEPS = 50, 40_000
+_CLOSE = 0.02  # the share by which a count may still be from its rest
+_GONE = 1e-7  # the share of everyone below which a count that is dying out has done so
+
+
+class BurnIn:
+    """`restarted` are the counters, which go back to their initial values so as to count the run alone."""
+
+    def __init__(self, scenario: Scenario, names: Sequence[str] = ()) -> None:
+        self._length = scenario.burn_in or constant(0)
+        self.scenario = replace(
+            scenario.before_start(), horizon_expression=constant(1), end_expression=None, solver=Solver()
+        )
+        dynamics = self.dynamics = Dynamics(self.scenario, names)
+        pathways = Pathways(dynamics)
+        # Where nobody is born, a dead end such as R holds people, who stay. Elsewhere it would grow for ever.
+        is_closed = not pathways.entries - pathways.apart
+        self.restarted = [index for index in dynamics.counters if index in pathways.apart or not is_closed]
+        self._among = [index for index in dynamics.occupied if index not in self.restarted]
+        self._lengths = Program(dynamics.graph, [dynamics.graph.build(self._length, dynamics.base)])
+        if self._length == EQUILIBRIUM:  # finish the graph before threads share it
+            _ = self._laws, dynamics.jacobian, dynamics.field
+
+    def __call__(self, values: Array, advance: Advance) -> Array:
+        """A column for each member, NaN where there is none."""
+        initial = self.dynamics.initial_state(values)
+        if self._length == EQUILIBRIUM:
+            states = self._at_rest(initial.copy(), values, advance)
+        else:
+            states = advance(initial, values, np.maximum(self._lengths(values=values)[0], 0))
+        failed = ~np.isfinite(states).all(axis=0)
+        states[self.restarted] = initial[self.restarted]
+        return np.where(failed, np.nan, states)
+
+    @cached_property
+    def _laws(self) -> Laws:
+        dynamics = self.dynamics
+        scale = float(dynamics.initial_state().sum()) or 1.0
+        return conserved(dynamics, dynamics.occupied, self._among, scale, spread=True)
+
+    def _at_rest(self, states: Array, values: Array, advance: Advance) -> Array:
+        if not self._among:
+            return states
+        result, members = np.full(states.shape, np.nan), np.arange(states.shape[1])
+        lengths = self._first_lengths(states, values)
+        for _ in range(_ROUNDS):
+            states = advance(states, values[:, members], lengths)
+            going = np.asarray(np.isfinite(states).all(axis=0))
+            for piece in pieces(len(members), 2_000_000 // self.dynamics.size**2):
+                some = np.flatnonzero(going[piece]) + piece.start
+                rest, found = self._nearby_rest(states[:, some], values[:, members[some]], lengths[some])
+                result[:, members[some[found]]], going[some[found]] = rest[:, found], False
+            states, members, lengths = states[:, going], members[going], 2 * lengths[going]
+            if not len(members):
+                break
+        return result
+
+    def _jacobians(self, states: Array, values: Array) -> Array:
+        matrices = self.dynamics.jacobian(states, values)[:, self._among][:, :, self._among]
+        return np.nan_to_num(matrices, nan=0.0, posinf=0.0, neginf=0.0)
+
+    def _first_lengths(self, states: Array, values: Array) -> Array:
+        """About as long as the slowest compartment takes to turn over, within reason."""
+        found = []
+        for piece in pieces(states.shape[1], 2_000_000 // self.dynamics.size**2):
+            paces = np.abs(np.einsum("kii->ki", self._jacobians(states[:, piece], values[:, piece])))
+            fastest = np.where(paces.any(axis=1), paces.max(axis=1), 1.0)
+            slowest = np.where(paces > 0, paces, fastest[:, None]).min(axis=1)
+            found.append(np.minimum(2 / slowest, 2000 / fastest))
+        return np.concatenate(found)
+
+    def _nearby_rest(self, states: Array, values: Array, lengths: Array) -> tuple[Array, Array]:
+        """Where Newton's method leads from each column, and whether the run is bound for there."""
+        among, laws, rest = self._among, self._laws, states.copy()
+        if not len(lengths):
+            return rest, np.zeros(0, bool)
+        now, diagonal = states[among], np.arange(len(among))
+        scale = np.maximum(np.abs(now).sum(axis=0), self.dynamics.initial_state(values)[among].sum(axis=0))
+        with np.errstate(all="ignore"):
+            for _ in range(8):
+                jacobians, right = self._jacobians(rest, values), self.dynamics.field(rest, values)[among]
+                matrices = jacobians.copy()
+                matrices[:, diagonal, diagonal] -= 1e-6 / lengths[:, None]  # for a continuum of states at rest
+                matrices[:, laws.pivots], right[laws.pivots] = laws.weights, laws.weights @ (rest[among] - now)
+                step = solve_each(matrices, right.T[:, :, None])[:, :, 0].T
+                rest[among] -= step
+                still = (np.abs(step) <= 1e-10 * np.abs(rest[among]) + 1e-15 * scale).all(axis=0)
+                near = (np.abs(rest[among] - now) <= _CLOSE * rest[among] + _GONE * scale).all(axis=0)
+                if (still | ~near).all():
+                    break
+        found = still & near & (rest[among] > -1e-13 * scale).all(axis=0)
+        growth = eigenvalues_each(jacobians[found]).real.max(axis=1, initial=-np.inf)
+        found[found] = growth <= 1e-9 * np.abs(jacobians[found]).max(axis=(1, 2), initial=0)
+        rest[among] = np.where(rest[among] < 1e-14 * scale, 0.0, rest[among])
+        return rest, found
+
+
+def starting_state(dynamics: Dynamics) -> Array:
+    """For a single run."""
+    if dynamics.scenario.burn_in is None:
+        return dynamics.initial_state()
+    burn_in = BurnIn(dynamics.scenario)
+    field, steps, last = Field(burn_in.dynamics), 0, burn_in.dynamics.initial_state()
+
+    def advance(states: Array, _: Array, lengths: Array) -> Array:
+        nonlocal steps, last
+        if steps > _MOST_STEPS or np.abs(states).max() > 1e30 * (dynamics.initial_state().max() or 1.0):
+            return states * np.nan
+        if lengths[0] > 0:
+            (stretch,) = solve_adaptive(field, states[field.live, 0], np.array([0.0, lengths[0]]), Solver())[0]
+            steps, last = steps + len(stretch.steps), stretch.states(stretch.steps[-1:])[:, 0]
+        return last[:, None].copy()
+
+    try:
+        state = burn_in(np.empty((0, 1)), advance)[:, 0]
+    except ComputationError as error:
+        raise ComputationError(f"in the burn-in, {error.cause}", error.remedy) from None
+    if np.isnan(state).any():
+        raise _restless(burn_in, last)
+    return state
+
+
+def _restless(burn_in: BurnIn, state: Array) -> ComputationError:
+    dynamics = burn_in.dynamics
+    moving = np.abs(dynamics.field(state)) > 1e-6 * dynamics.gross(state)
+    names = [dynamics.names[index] for index in np.flatnonzero(moving) if index not in burn_in.restarted]
+    which = (
+        f": {listing(dict.fromkeys(dynamics.model.family_of.get(n, n) for n in names), 6)} would keep changing"
+        * bool(names)
+    )
+    return ComputationError(
+        f"the burn-in reaches no equilibrium{which}.",
+        "The population may grow without end, or infection may come in waves. Give `burn_in` a length of time instead.",
+    )
