@@ -1,4 +1,4 @@
-"""A model of any size: groups of susceptible, exposed and infectious people who mix with every other group."""
+"""Models of any size."""
 
 import tempfile
 from collections.abc import Iterator
@@ -8,9 +8,11 @@ from typing import Any
 
 import yaml
 
+STAGED = Path(__file__).parent.parent / "tests" / "data" / "cases" / "strata" / "staged.yaml"
+
 
 def stratified(groups: int, dense: bool = False) -> dict[str, Any]:
-    """Three compartments a group. With `dense`, every pair of groups has a contact rate of its own."""
+    """Groups of S, E and I who all mix. With `dense`, every pair of groups has a contact rate of its own."""
     each = range(groups)
     activity = [round(0.5 + group / groups, 3) for group in each]
     definitions = {f"share_{g}": f"I_{g}/(S_{g} + E_{g} + I_{g})" for g in each}
@@ -44,3 +46,38 @@ def saved(scenario: dict[str, Any]) -> Iterator[Path]:
         path = Path(folder) / "scenario.yaml"
         path.write_text(yaml.safe_dump(scenario, sort_keys=False), encoding="utf-8")
         yield path
+
+
+def staged(ages: int = 0, by_age: bool = False) -> dict[str, Any]:
+    """The staged two-sex model, of 54 compartments for each age. With `by_age`, people prefer partners of like age."""
+    scenario = yaml.safe_load(STAGED.read_text(encoding="utf-8"))
+    if not ages:
+        return scenario
+    each = range(ages)
+    scenario["strata"]["age"] = [f"a{age}" for age in each]
+    scenario["parameters"] |= {
+        "youngest": {"by": "age", "value": [int(age == 0) for age in each]},
+        "active": {"by": "age", "value": [round(1.4 - 0.8 * age / ages, 4) for age in each]},
+    }
+    mixing = {
+        "offered": "partner_scale*partners*sum(active*N over age)",
+        "infectious": "sum(active*(P + S) over age)/sum(active*N over age)",
+        "force": "beta*active*sum(formed*infectious' over sex' activity')/sum(active*N over age)",
+    }
+    if by_age:
+        near = [[1 / (1 + abs(age - other) * 35 / ages) ** 2 for other in each] for age in each]
+        scenario["parameters"]["like_age"] = {
+            "by": ["age", "age'"],
+            "value": [[x / sum(row) for x in row] for row in near],
+        }
+        mixing["infectious"] = "(P + S)/N"
+        met = "sum(formed*infectious.sex'.activity' over sex' activity')"
+        scenario["definitions"]["met"] = met
+        mixing["force"] = "beta*active*sum(like_age*met.age' over age')/sum(active*N over age)"
+    scenario["definitions"] |= mixing
+    scenario["flows"][0]["rate"] += "*youngest"
+    scenario["moves"].append({"name": "ageing", "along": "age", "rate": f"{ages}/35"})
+    scenario["initial_conditions"] = {
+        name: f"{count}/{ages}*(1 + 0*active)" for name, count in scenario["initial_conditions"].items()
+    }
+    return scenario

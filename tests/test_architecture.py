@@ -11,7 +11,7 @@ PACKAGE = ROOT / "syphsim"
 LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "analysis", "solve", "formats"]
 LAYERS += ["structure", "model", "algebra", "arrays", "errors", "limits", "version"]
 FAMILIES = ["simulation", "fit", "uncertainty", "bifurcation", "equilibria", "reproduction", "frames"]
-ONLY_IN = {"matplotlib": "report", "rich": "report", "typer": "cli", "numba": "solve", "llvmlite": "solve"}
+ONLY_IN = {"matplotlib": "report", "rich": "report", "typer": "cli", "llvmlite": "algebra"}
 FILES = sorted(PACKAGE.rglob("*.py"))
 
 

@@ -1,4 +1,4 @@
-"""Real processes that race, are killed, or find their cache damaged."""
+"""Real processes that race or are killed."""
 
 import json
 import os
@@ -132,10 +132,10 @@ def test_workers_end_with_their_command(stop, status):
     assert status < 0 or message.strip().endswith("Interrupted. Earlier results are as they were.")
 
 
-def test_ctrl_c_in_the_first_compile_of_a_fit(tmp_path):
-    process = start("-m", "syphsim", "fit", SCENARIOS / "china/fit.yaml", NUMBA_CACHE_DIR=str(tmp_path / "cache"))
-    wait_until(lambda: list(tmp_path.glob("cache/*")))
-    time.sleep(1)
+def test_ctrl_c_while_a_fit_compiles():
+    process = start("-m", "syphsim", "fit", SCENARIOS / "china/fit.yaml")
+    wait_until(lambda: "libllvmlite" in Path(f"/proc/{process.pid}/maps").read_text())
+    time.sleep(0.2)
     process.send_signal(signal.SIGINT)
     message = process.communicate(timeout=60)[1]
     assert (process.returncode, "Interrupted" in message, "Traceback" in message) == (130, True, False)
@@ -154,52 +154,3 @@ def test_ctrl_c_that_a_library_swallows_still_ends_the_command():
     """
     process = start("-c", textwrap.dedent(script))
     assert ("Interrupted" in process.communicate()[1], process.returncode) == (True, 130)
-
-
-KERNEL = """
-import os, sys, tempfile
-from pathlib import Path
-import numba
-from syphsim.solve.compiled import compiling
-from syphsim.solve.workers import COMPILER, Workers
-
-heard, begin = [], compiling._Announcer.on_start
-def announced(*arguments):
-    begin(*arguments)
-    Workers(progress=lambda label, *_: heard.append(label)).report("Working", 0, 1)
-compiling._Announcer.on_start = announced
-
-def use():
-    def twice(x):
-        return 2 * x
-    twice.__qualname__ = "twice"
-    heard.clear()
-    assert compiling.Kernel(twice)(21) == 42
-    print("unkept" if COMPILER.cannot_keep else heard[0].split()[0] if heard else "loaded")
-
-def damage(pattern, change):
-    (file,) = Path("cache").rglob(pattern)
-    file.write_bytes(change(file.read_bytes()))
-
-use()
-if sys.argv[1:]:
-    use()
-    damage("*.nbi", lambda data: data[:40])
-    use(), use()
-    damage("*.nbc", lambda data: data[:400] + bytes(64) + data[464:])
-    use(), use()
-    numba.config.CACHE_DIR, tempfile.tempdir = "kernel.py/below a file", os.getcwd()
-    use(), use()
-    next(Path().glob("syphsim-kernels-*")).chmod(0o777)
-    use()
-"""
-
-
-def test_a_kernel_cache_is_shared_repaired_or_moved(tmp_path):
-    script = write("kernel.py", KERNEL)
-    settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "XDG_CACHE_HOME": str(tmp_path / "kernel.py/no")}
-    write("__pycache__", "a file, so that no cache can go beside the script")
-    together = [start(script, **settings) for _ in range(2)]
-    assert all(process.communicate()[0].strip() in ("Compiling", "loaded") for process in together)
-    said = start(script, "all", **settings).communicate()[0].split()
-    assert said[1:] == ["loaded", *["Compiling", "loaded"] * 3, "unkept"]

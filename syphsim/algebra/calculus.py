@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from syphsim.algebra.graph import ONE, STATE, ZERO, Graph
 from syphsim.algebra.operations import JUMPING, Op, operation, unknown
 
+_WORTH_A_COLUMN = 4  # entries of a Jacobian that a column for a shared sum must spare
 Item = TypeVar("Item")
 Row = dict[int, int]
 """The non-zero entries of one matrix row: column to node."""
@@ -31,6 +32,28 @@ def scaled(graph: Graph, row: Row, factor: int) -> Row:
 def gradients(graph: Graph, outputs: Sequence[int], inputs: Sequence[int]) -> list[Row]:
     """The Jacobian of the outputs. At a kink it holds the slope for an input that increases."""
     return _forward(graph, outputs, {node: {column: ONE} for column, node in enumerate(inputs)})
+
+
+def gradients_through_sums(
+    graph: Graph, outputs: Sequence[int], columns: Mapping[int, int], first_free: int
+) -> list[Row]:
+    """The outputs' rows, and then one for each widely shared sum, which has the next column from `first_free`.
+
+    Others' rows refer to such a sum by its column, and not to all that it adds up.
+    """
+    nodes = graph.operations(outputs)
+    uses = Counter(argument for node in nodes for argument in set(graph.nodes[node][1:]))
+    rows: dict[int, Row] = {node: {column: ONE} for node, column in columns.items()}
+    sums: list[Row] = []
+    for node in nodes:
+        _, a, b = graph.nodes[node]
+        row = _chain(graph, node, rows.get(a, {}), rows.get(b, {})) if a in rows or b in rows else {}
+        if (len(row) - 1) * (uses[node] - 1) >= _WORTH_A_COLUMN and len(row) > 1:
+            sums.append(row)
+            row = {first_free + len(sums) - 1: ONE}
+        if row:
+            rows[node] = row
+    return [rows.get(node, {}) for node in outputs] + sums
 
 
 def slopes(graph: Graph, outputs: Sequence[int], direction: Mapping[int, int]) -> list[int]:

@@ -5,6 +5,7 @@ A node is an integer, and its arguments always have smaller numbers, so sorted o
 
 from __future__ import annotations
 
+import itertools
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
@@ -14,6 +15,7 @@ from syphsim import limits
 from syphsim.algebra.building import Builder, Switch
 from syphsim.algebra.expression import Expression
 from syphsim.algebra.operations import ONE, ZERO, Op, operation
+from syphsim.arrays import Array
 from syphsim.errors import InputError
 
 __all__ = ["ONE", "ZERO"]
@@ -33,6 +35,7 @@ class Graph:
         self.depends: list[int] = []
         self.constants: dict[int, float] = {}
         self._known: dict[object, int] = {}
+        self._columns, self._depths = np.empty((5, 0), np.int32), list[int]()
         self.number(0.0)
         self.number(1.0)
         self.time, self.phase = self._input(TIME), self._input(PHASE)
@@ -135,6 +138,18 @@ class Graph:
 
     def build(self, expression: Expression, scope: Mapping[str, int], switch: Switch | None = None) -> int:
         return Builder(self, switch or self.apply).build(expression, scope)
+
+    def columns(self) -> Array:
+        """A row each for the nodes' operations, two arguments, depths and dependencies. A leaf has a depth of 0."""
+        known = self._columns.shape[1]
+        if known < len(self.nodes):
+            new, depths = self.nodes[known:], self._depths
+            for op, a, b in new:
+                depths.append(0 if op >= Op.CONSTANT else 1 + max(depths[a], depths[b]))
+            triples = np.fromiter(itertools.chain.from_iterable(new), np.int32, 3 * len(new)).reshape(-1, 3)
+            rest = np.array([depths[known:], self.depends[known : known + len(new)]], np.int32)
+            self._columns = np.hstack([self._columns, np.vstack([triples.T, rest])])
+        return self._columns
 
     def needed(self, outputs: Iterable[int]) -> list[int]:
         """Every node that the outputs use, in evaluation order."""

@@ -1,4 +1,4 @@
-"""The one table of operations. To add one, give it a row here and a case in the compiled interpreter.
+"""The one table of operations. To add one, give it a row here and a case in `native/evaluate.py`.
 
 `tests/algebra/test_operations.py` puts every row through every evaluator.
 """

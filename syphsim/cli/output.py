@@ -51,14 +51,10 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def working(count: int | None, scheduler: str | None) -> Iterator[syphsim.Workers]:
-    from syphsim.report.terminal import progress_bar, warn
-    from syphsim.solve.workers import COMPILER
+    from syphsim.report.terminal import progress_bar
 
     with progress_bar() as progress:
         yield syphsim.Workers(count, scheduler, progress, processes=True)
-    if COMPILER.cannot_keep:
-        COMPILER.cannot_keep = False
-        warn("The engine is compiled anew for every command. To keep it, set NUMBA_CACHE_DIR to a writable folder.")
 
 
 def check_out(out: Path | None, writes: str = "", inputs: Sequence[Path] = ()) -> None:

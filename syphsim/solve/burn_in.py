@@ -32,7 +32,10 @@ _GONE = 1e-7  # the share of everyone below which a count that is dying out has 
 
 
 class BurnIn:
-    """`restarted` are the counters, which go back to their initial values so as to count the run alone."""
+    """`restarted` are the counters, which go back to their initial values so as to count the run alone.
+
+    One that `is_polished` ends on Newton's method, so its runs need no great accuracy.
+    """
 
     def __init__(self, scenario: Scenario, names: Sequence[str] = ()) -> None:
         self._length = scenario.burn_in or constant(0)
@@ -46,13 +49,14 @@ class BurnIn:
         self.restarted = [index for index in dynamics.counters if index in pathways.apart or not is_closed]
         self._among = [index for index in dynamics.occupied if index not in self.restarted]
         self._lengths = Program(dynamics.graph, [dynamics.graph.build(self._length, dynamics.base)])
-        if self._length == EQUILIBRIUM:  # finish the graph before threads share it
+        self.is_polished = self._length == EQUILIBRIUM
+        if self.is_polished:  # finish the graph before threads share it
             _ = self._laws, dynamics.jacobian, dynamics.field
 
     def __call__(self, values: Array, advance: Advance) -> Array:
         """A column for each member, NaN where there is none."""
         initial = self.dynamics.initial_state(values)
-        if self._length == EQUILIBRIUM:
+        if self.is_polished:
             states = self._at_rest(initial.copy(), values, advance)
         else:
             states = advance(initial, values, np.maximum(self._lengths(values=values)[0], 0))

@@ -8,15 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from syphsim.algebra.native.lanes import workspace
+from syphsim.algebra.native.tape import FIRST_STATE_ROW
 from syphsim.arrays import Array, pieces
 from syphsim.errors import ComputationError
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import for_ever
 from syphsim.model.scenario import Scenario
 from syphsim.solve.compiled import ssa, ssa_lanes, tau_leap
-from syphsim.solve.compiled.lanes import WIDTH, workspace
+from syphsim.solve.compiled.chance import lane_states
 from syphsim.solve.compiled.net import BAD_FLOW, NOW, Run, build_net
-from syphsim.solve.compiled.tape import FIRST_STATE_ROW
 from syphsim.solve.single.adaptive import FORCED_STEPS
 
 
@@ -47,13 +48,13 @@ class Simulator:
         return np.random.Generator(np.random.PCG64(np.random.SeedSequence(self._scenario.solver.seed, spawn_key=key)))
 
     def __call__(self, chunk: tuple[range, Array, Array]) -> Paths:
-        (runs, values, counts), net, dynamics = chunk, self._net, self._dynamics
-        rows = np.repeat(self._tape.numbers[:, None], len(runs), axis=1)
+        (runs, values, counts), width, dynamics = chunk, self._tape.width, self._dynamics
+        rows = np.repeat(self._tape.workspace()[:, :1], len(runs), axis=1)
         memory = np.repeat(dynamics.blank_memory[:, None], len(runs), axis=1)
         rows[FIRST_STATE_ROW : len(dynamics.graph.inputs)] = np.vstack([counts, values, memory])
         edges = self._on_rows(dynamics.edges(values))
-        if self._scenario.solver.method == "ssa" and not net.timed and not dynamics.jumps:
-            parts = [self._block(runs[some], rows[:, some], edges[:, some]) for some in pieces(len(runs), WIDTH)]
+        if width > 1:
+            parts = [self._block(runs[some], rows[:, some], edges[:, some]) for some in pieces(len(runs), width)]
         else:
             parts = [self._single(run, rows[:, index].copy(), edges[:, index]) for index, run in enumerate(runs)]
         levels, peaks = np.concatenate([part.levels for part in parts]), np.concatenate([part.peaks for part in parts])
@@ -67,18 +68,18 @@ class Simulator:
         return np.where(np.abs(nearest - edges) <= rounding, nearest, edges)
 
     def _block(self, runs: range, rows: Array, edges: Array) -> Paths:
-        net, times, count = self._net, self._scenario.times, len(runs)
+        net, times, count, width = self._net, self._scenario.times, len(runs), self._tape.width
         flows, variables = len(net.rates), len(net.variables)
         sizes = (len(edges), ssa_lanes.STATUS_ROWS, len(rows), flows, flows, 2 * variables)
-        bounds, status, tape, rates, counts, peaks = map(workspace, sizes)
+        bounds, status, tape, rates, counts, peaks = (workspace(size, width) for size in sizes)
         # A lane without a run of its own ends where it starts.
         bounds[:], tape[:], peaks[:] = times[0], rows[:, :1], -np.inf
         bounds[:, :count], tape[:, :count] = edges, rows
-        status[:] = np.array([times[0], 0, times[0], 1, 0, -1])[:, None]
-        levels, firings = np.empty((WIDTH, len(times), variables)), np.zeros((len(times), flows))
-        randoms = [self._stream(run) for run in runs]
-        block = ssa_lanes.Block(times, bounds, status, tape, rates, counts, peaks, levels, firings)
-        ssa_lanes.run_block(net, block, tuple(randoms + randoms[:1] * (WIDTH - count)), self._most_events)
+        status[:] = np.array([times[0], 0, times[0], -1])[:, None]
+        levels, firings = np.empty((width, len(times), variables)), np.zeros((len(times), flows))
+        random = lane_states(self._scenario.solver.seed, runs.start + np.arange(width))
+        block = ssa_lanes.Block(times, bounds, random, status, tape, rates, counts, peaks, levels, firings)
+        ssa_lanes.run_block(width, net, block, float(self._most_events))
         now, bad = status[ssa_lanes.NOW, :count], status[ssa_lanes.BAD_FLOW, :count]
         worst = int(bad.argmax() if bad.max() >= 0 else now.argmin())
         self._require_finished(runs[worst], now[worst], int(bad[worst]))
@@ -101,10 +102,10 @@ class Simulator:
             armed=np.full((len(net.events), 3), -np.inf),
         )
         if scenario.solver.method == "ssa":
-            ssa.run_exactly(net, run, self._stream(number))
+            ssa.run_exactly(1, net, run, self._stream(number))
         else:
             longest = min(scenario.solver.step or math.inf, scenario.horizon / FORCED_STEPS if net.timed else math.inf)
-            tau_leap.run_leaping(net, run, self._stream(number), self._stream(number, 1), longest)
+            tau_leap.run_leaping(1, net, run, self._stream(number), self._stream(number, 1), float(longest))
         self._require_finished(number, run.status[NOW], int(run.status[BAD_FLOW]))
         return Paths(run.levels[None], run.peaks[None], run.firings[1:], run.firings[1:].sum(axis=0)[None])
 

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from syphsim.errors import ComputationError
 from syphsim.solve import cluster
@@ -21,19 +21,7 @@ from syphsim.solve import cluster
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how much of it is finished, and how much there is."""
 
-Result = TypeVar("Result")
 _PREPARING, _INTERPRETED = threading.Lock(), threading.Lock()
-
-
-@dataclass
-class _Compiler:
-    """What the kernels' compiler is doing in this process. It is at work while `depth` is above 0."""
-
-    depth: int = 0
-    cannot_keep: bool = False
-
-
-COMPILER = _Compiler()
 
 
 def cores() -> int:
@@ -89,17 +77,9 @@ class Workers:
                 yield wait(future, functools.partial(self.report, label, done, len(chunks)))
                 self.report(label, done + 1, len(chunks))
 
-    def wait_for(self, work: Callable[[], Result], label: str) -> Result:
-        """For work that may compile. It gets its own thread, as the compiler would swallow Ctrl-C in this one."""
-        pool = futures.ThreadPoolExecutor(1)
-        try:
-            return _await_local(pool.submit(work), functools.partial(self.report, label, 0, 1))
-        finally:
-            pool.shutdown(wait=False)
-
     def report(self, label: str, done: int, total: int) -> None:
         if self.progress:
-            self.progress("Compiling the engine" if COMPILER.depth else label, done, total)
+            self.progress(label, done, total)
 
     @contextmanager
     def _pool(self, chunks: int, compiled: bool) -> Iterator[tuple[Callable[..., Any], Callable[..., Any], int]]:

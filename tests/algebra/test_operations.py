@@ -9,11 +9,11 @@ from pytest import approx
 
 from syphsim.algebra import calculus, symbolic, taylor
 from syphsim.algebra.graph import Graph
+from syphsim.algebra.native.evaluate import bound_all
+from syphsim.algebra.native.kernel import Kernel
+from syphsim.algebra.native.tape import Tape
 from syphsim.algebra.operations import OPERATIONS, Op
 from syphsim.algebra.program import Program
-from syphsim.solve.compiled import interpret, lanes
-from syphsim.solve.compiled.compiling import Kernel
-from syphsim.solve.compiled.tape import Tape
 
 x, y, s = sympy.symbols("x y s")
 FORMULAS = {
@@ -42,10 +42,8 @@ POINTS = [(0.7, 1.3), (2.5, -0.4), (-0.6, 0.9)]
 
 
 @Kernel
-def _interpret(code, compact, one, block, low, high):
-    interpret.run_one(code, 0, len(code), one)
-    interpret.run_lanes(compact, 0, len(compact), block)
-    interpret.run_bounds(code, 0, len(code), low, high)
+def _bound(code, low, high):
+    bound_all(code, low, high)
 
 
 def built(op):
@@ -54,16 +52,17 @@ def built(op):
 
 
 def compiled(graph, node, point, doubt=0.0):
-    """By the interpreters for one member and for lanes, and then the bounds over a box about the point."""
-    plain, compact = Tape(graph, [node], compact=False), Tape(graph, [node])
-    one, block = plain.numbers.copy(), lanes.workspace(compact.size)
-    block[:] = compact.numbers[:, None]
-    one[2:4], block[2:4] = point, np.array(point)[:, None]
-    low, high = one.copy(), one.copy()
-    low[2:4], high[2:4] = one[2:4] - doubt, one[2:4] + doubt
-    _interpret(plain.code, compact.code, one, block, low, high)
-    row = plain.row[node]
-    return [one[row], *block[compact.row[node]]], (low[row], high[row])
+    """From a table and written out, for one member and for lanes, and then the bounds over a box about the point."""
+    found = []
+    for tape in (Tape(graph, 8, [node], hot=True), Tape(graph, 8, [node]), Tape(graph, 1, [node])):
+        rows = tape.workspace()
+        rows[2:4] = np.array(point)[:, None]
+        tape.main(rows)
+        found += rows[tape.row(node)].tolist()
+    low, high = rows[:, 0].copy(), rows[:, 0].copy()
+    low[2:4], high[2:4] = low[2:4] - doubt, high[2:4] + doubt
+    _bound(1, tape.instructions(), low, high)
+    return found, (low[tape.row(node)], high[tape.row(node)])
 
 
 def values(graph, node, point):
@@ -114,7 +113,7 @@ def test_the_conventions_at_zero_are_shared(op, point):
     "evaluate",
     [
         lambda graph, node: Program(graph, [node]),
-        lambda graph, node: Tape(graph, [node]),
+        lambda graph, node: Tape(graph, 1, [node]),
         lambda graph, node: calculus.gradients(graph, [node], graph.states),
         lambda graph, node: taylor.expand(graph, [node], np.ones((2, 3)), np.empty(0)),
         lambda graph, node: symbolic.to_sympy(graph, [node], {}, (1, 1), ()),

@@ -75,10 +75,10 @@ def test_a_horizon_follows_a_swept_parameter():
     assert syphsim.sweep(loaded, {"k": rates}, measures=["final:X"]).measures["final:X"] == approx(np.exp(-2))
 
 
-def test_stiff_members_go_to_solve_ivp_and_failures_are_counted():
+def test_stiff_members_are_solved_and_failures_are_counted():
     loaded = model(["A -> B: k*A", "B -> A: k*B", " -> X: g*X^2"], {"A": 2, "B": 0, "X": 1}, (), {"k": 1, "g": 0.01})
     values = np.array([[1e7, 1e8, *[1] * 98], [0.01, 0.01, 1, *[0.01] * 97]])
-    assert np.flatnonzero(Engine(loaded, ["k", "g"], Request(("A",)))(values).pending).tolist() == [0, 1, 2]
+    assert np.flatnonzero(Engine(loaded, ["k", "g"], Request(("A",)))(values).pending).tolist() == [2]
     found = evaluate(loaded, ["k", "g"], values, [parse_measure("final:A", loaded.model)], syphsim.Workers())
     assert np.flatnonzero(found.failed).tolist() == [2]
     assert np.delete(found.measures["final:A"], 2) == approx(1)
@@ -98,5 +98,5 @@ def test_members_that_are_impossible_negative_or_coarse_are_reported():
 
 
 def test_a_small_job_never_loads_the_compiler():
-    script = "import sys, syphsim; syphsim.sweep('testing', {'gamma': [0.2, 0.7]}); sys.exit('numba' in sys.modules)"
+    script = "import sys, syphsim; syphsim.sweep('testing', {'gamma': [0.2, 0.7]}); sys.exit('llvmlite' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

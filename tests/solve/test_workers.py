@@ -30,7 +30,7 @@ def _careful(workers, count):
     return syphsim.sweep(loaded, values, measures=["final:A"], curves=False, workers=workers).table
 
 
-def test_stiff_members_give_the_same_numbers_in_other_processes():
+def test_careful_runs_give_the_same_numbers_in_other_processes():
     assert _careful(Workers(1), 260).equals(_careful(Workers(2, processes=True), 260))
 
 

@@ -167,7 +167,7 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
         )
     warnings = list(scenario.warnings)
     problem, data, scenario = set_up(scenario, holdout, warnings)
-    trials = workers.wait_for(functools.partial(problem.trials, starts, seed), "Starting")
+    trials = problem.trials(starts, seed)
     problem, data, trials = _without_impossible_rows(problem, data, trials, warnings)
     best, found = problem.search(problem.starts(starts, trials), workers)
     profiled = _profiles(problem, best, found, workers)

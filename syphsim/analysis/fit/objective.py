@@ -49,7 +49,7 @@ class Simulation:
 
     def __call__(self, points: Array, careful: bool = True) -> Array:
         values = self._space.values(points)
-        outcome = self._engine(values)
+        outcome = self._engine(values, alike=careful)
         if careful and outcome.pending.any():
             members = np.flatnonzero(outcome.pending)
             outcome.take(

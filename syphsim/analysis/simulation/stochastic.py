@@ -23,14 +23,14 @@ from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.scenario import Scenario
 from syphsim.model.totals import added_up, summed_flows
 from syphsim.solve.burn_in import starting_state
-from syphsim.solve.compiled.lanes import WIDTH
-from syphsim.solve.compiled.net import build_net
+from syphsim.solve.compiled.net import whole_arcs
 from syphsim.solve.request import Request
 from syphsim.solve.single.integrate import integrate
 from syphsim.solve.single.solution import Instant, Solution
 from syphsim.solve.stochastic import Simulator
 from syphsim.solve.workers import Workers
 
+_BLOCK = 16  # runs, which fill a whole number of blocks on any processor
 QUANTILES = {"q025": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q975": 0.975}
 
 
@@ -126,7 +126,7 @@ def simulate(dynamics: Dynamics, workers: Workers, values: Array | None = None) 
     scenario = dynamics.scenario
     model, runs, times = scenario.model, scenario.solver.runs, scenario.times
     names = tuple(scenario.uncertainty)
-    build_net(dynamics)
+    whole_arcs(dynamics)
     warnings = _rounding(dynamics)
     levels_each = len(times) * len(model.variables)
     if runs * levels_each > 2 * limits.STORED_VALUES:
@@ -141,7 +141,7 @@ def simulate(dynamics: Dynamics, workers: Workers, values: Array | None = None) 
     most_events = max(1e8, 20 * events) if scenario.solver.method == "ssa" else 1e8
     if values is None:
         values = scenario_draws(scenario) if names else np.empty((0, runs))
-    parts = pieces(runs, WIDTH * int(np.clip(min(runs / 256, 3e5 / (events + 1), 5e4 / levels_each), 1, 16)))
+    parts = pieces(runs, _BLOCK * int(np.clip(min(runs / 256, 3e5 / (events + 1), 5e4 / levels_each), 1, 16)))
     starts, counted = _starts(dynamics, values, workers), len(model.flows) + len(model.event_totals)
     chunks = [(range(part.start, part.stop), values[:, part], starts[:, part]) for part in parts]
     levels = np.empty((len(model.variables), len(times), runs))

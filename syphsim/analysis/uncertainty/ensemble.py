@@ -20,7 +20,7 @@ from syphsim.solve.request import Outcome, Request, run_carefully
 from syphsim.solve.single.rk4 import rk4_step
 from syphsim.solve.workers import Workers
 
-_SMALL_JOB = 600  # members times compartments: up to this, careful runs finish before the kernel would load
+_SMALL_JOB = 240  # members times compartments: up to this, careful runs finish before the kernel is compiled
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def run_members(
     groups = [pending[piece] for piece in pieces(len(pending), 8)]
     if groups:
         careful = functools.partial(_careful_job, typical, names, request)
-        label = "Solving stiff members" if compiled else "Running"
+        label = "Solving difficult members" if compiled else "Running"
         for index, part in enumerate(workers.map(careful, [values[:, g] for g in groups], label, compiled=False)):
             outcome.take(groups[index], part)
     return outcome, radii

@@ -1,1 +1,1 @@
-"""Kernels for many runs, compiled once for all models. Each method has a file."""
+"""Kernels for many runs, in the part of Python that `algebra/native` compiles. Each method has a file."""

@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from syphsim.algebra.graph import ONE, TIME, Graph
+from syphsim.algebra.native import machine
+from syphsim.algebra.native.arguments import Routine
+from syphsim.algebra.native.evaluate import Instructions
+from syphsim.algebra.native.tape import FIRST_STATE_ROW, Tape
 from syphsim.arrays import Array
 from syphsim.errors import InputError
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import Jump
 from syphsim.solve.compiled.jump_tables import copied, table
-from syphsim.solve.compiled.tape import FIRST_STATE_ROW, Tape
 
 # Columns of `Net.spans`: where each flow's input arcs start, and then its net changes. The next flow's row ends them.
 NEEDS, CHANGES = range(2)
@@ -24,8 +27,11 @@ ROUNDING = -1e-9  # a rate this little below zero is zero
 class Net(NamedTuple):
     """`rates` and `variables` are rows of the tape. `timed` is whether any of them depends on t."""
 
-    code: Array
-    marks: Array
+    once: Routine
+    at_edges: Routine
+    main: Routine
+    of_events: Routine
+    instructions: Instructions  # of `main`, for its bounds
     spans: Array
     places: Array  # of arcs: the tape's row, and in `tokens` the number needed or added
     tokens: Array
@@ -33,6 +39,7 @@ class Net(NamedTuple):
     variables: Array
     states: int
     timed: bool
+    has_events: bool
     events: Array
     sets: Array  # the row that is set, and that of its new value
     moves: Array  # the rows of the source, the target (or 0) and the share, and the column of its total, from 1 (or 0)
@@ -59,18 +66,12 @@ class Run(NamedTuple):
     armed: Array  # by event
 
 
-def build_net(dynamics: Dynamics) -> tuple[Net, Tape]:
+def whole_arcs(dynamics: Dynamics) -> tuple[list[tuple[int, int]], list[tuple[int, float]]]:
+    """The spans, and each arc's compartment and tokens. Refuses a model that has no stochastic runs."""
     graph, model = dynamics.graph, dynamics.model
     if model.equations:
         remedy = "Write it with `flows`, or use a deterministic solver."
         raise InputError("a stochastic run needs flows, and this model has equations.", remedy)
-    rates, variables = list(dynamics.rates.values()), [dynamics.scope[name] for name in model.variables]
-    levels = [jump.level for jump in dynamics.jumps]
-    sets, shares = [_sets(graph, jump) for jump in dynamics.jumps], [_shares(graph, jump) for jump in dynamics.jumps]
-    of_events = [jump.sound for jump in dynamics.jumps] + [node for nodes in shares for node in nodes]
-    tape = Tape(
-        graph, rates + variables + levels, of_events + [new for pairs in sets for _, new in pairs], compact=False
-    )
     arcs, spans = list[tuple[int, float]](), []
     for flow in model.flows:
         needs = {dynamics.index[name]: dynamics.build(weight) for name, weight in flow.sources.items()}
@@ -80,22 +81,46 @@ def build_net(dynamics: Dynamics) -> tuple[Net, Tape]:
             if count is None or count != round(count):
                 cause = f"a stochastic run moves whole tokens, and {flow.name} has a weight that may not be whole."
                 raise InputError(cause, "Split that flow into one for each outcome, with the shares in their rates.")
-            arcs.append((tape.row[graph.states[index]], count))
+            arcs.append((index, count))
+    return [*spans, (len(arcs), len(arcs))], arcs
+
+
+def build_net(dynamics: Dynamics) -> tuple[Net, Tape]:
+    """The tape has one lane, unless the runs can go in blocks."""
+    graph, scenario, jumps = dynamics.graph, dynamics.scenario, dynamics.jumps
+    spans, arcs = whole_arcs(dynamics)
+    rates, variables = list(dynamics.rates.values()), [dynamics.scope[name] for name in dynamics.model.variables]
+    outputs = rates + variables + [jump.level for jump in jumps]
+    sets, shares = [_sets(graph, jump) for jump in jumps], [_shares(graph, jump) for jump in jumps]
+    of_events = [jump.sound for jump in jumps] + [node for nodes in shares for node in nodes]
+    of_events += [new for pairs in sets for _, new in pairs]
+    timed = graph.uses(outputs, TIME)
+    in_blocks = scenario.solver.method == "ssa" and not timed and not jumps
+    width = machine.processor().doubles * (2 if len(rates) <= 100 else 1) if in_blocks else 1
+    tape = Tape(graph, width, outputs, [of_events], hot=True)
     places, tokens = np.array(arcs, float).reshape(-1, 2).T
-    spans.append((len(arcs), len(arcs)))
-    arrays = (
-        np.array(spans, np.uint32),
-        places.astype(np.uint32),
-        tokens.copy(),
-        tape.rows(rates),
-        tape.rows(variables),
+    events, set_rows, moves = _event_tables(dynamics, tape, sets, shares)
+    net = Net(
+        tape.once,
+        tape.at_edges,
+        tape.main,
+        tape.extra(0),
+        tape.instructions(),
+        spans=table(spans, 2),
+        places=(FIRST_STATE_ROW + places).astype(np.uint32),
+        tokens=tokens.copy(),
+        rates=tape.rows(rates),
+        variables=tape.rows(variables),
+        states=dynamics.size,
+        timed=timed,
+        has_events=bool(jumps),
+        events=events,
+        sets=set_rows,
+        moves=moves,
+        instant=10.0 * scenario.instant,
+        rounding=scenario.rounding,
     )
-    timed, clock = (
-        graph.uses(rates + variables + levels, TIME),
-        (10 * dynamics.scenario.instant, dynamics.scenario.rounding),
-    )
-    events = _event_tables(dynamics, tape, sets, shares)
-    return Net(tape.code, tape.marks, *arrays, dynamics.size, timed, *events, *clock), tape
+    return net, tape
 
 
 def _sets(graph: Graph, jump: Jump) -> list[tuple[int, int]]:
@@ -121,9 +146,9 @@ def _event_tables(
     columns = {name: column for column, name in enumerate(dynamics.model.flow_names, 1) if name in dynamics.pulses}
     events, set_rows, moves = [], list[list[int]](), list[list[int]]()
     for jump, pairs, nodes in zip(dynamics.jumps, sets, shares, strict=True):
-        events.append([tape.row[jump.level], tape.row[jump.sound], jump.is_timed, len(set_rows), len(moves)])
+        events.append([tape.row(jump.level), tape.row(jump.sound), jump.is_timed, len(set_rows), len(moves)])
         set_rows += [tape.rows(pair).tolist() for pair in pairs]
         for move, share in zip(jump.moves, nodes, strict=True):
             target = 0 if move.target is None else FIRST_STATE_ROW + move.target
-            moves.append([FIRST_STATE_ROW + move.source, target, tape.row[share], columns.get(move.total, 0)])
+            moves.append([FIRST_STATE_ROW + move.source, target, tape.row(share), columns.get(move.total, 0)])
     return table([*events, [0, 0, 0, len(set_rows), len(moves)]], 5), table(set_rows, 2), table(moves, 4)

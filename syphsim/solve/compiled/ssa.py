@@ -9,9 +9,12 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from syphsim.algebra.native.evaluate import bound_all
+from syphsim.algebra.native.kernel import Kernel
+from syphsim.algebra.native.tape import PHASE_ROW, TIME_ROW
+from syphsim.algebra.native.translate import helper, inlined
 from syphsim.arrays import Array
-from syphsim.solve.compiled.compiling import Kernel, helper, inlined
-from syphsim.solve.compiled.interpret import run_bounds, run_one
+from syphsim.solve.compiled.chance import exponential, uniform
 from syphsim.solve.compiled.net import (
     BAD_FLOW,
     CHANGES,
@@ -26,7 +29,6 @@ from syphsim.solve.compiled.net import (
     Run,
 )
 from syphsim.solve.compiled.ssa_events import LEVEL, fire, has_turned
-from syphsim.solve.compiled.tape import EVERY_STEP, PHASE_ROW, TIME_ROW, WHEN_WATCHED
 
 
 @inlined
@@ -41,7 +43,7 @@ def enabled(net: Net, rows: Array, flow: int) -> bool:
 def refresh(net: Net, run: Run, now: float, watch: bool) -> None:
     """Work out every rate, and with `watch` note any new peak."""
     run.rows[TIME_ROW] = now
-    run_one(net.code, net.marks[EVERY_STEP], net.marks[WHEN_WATCHED], run.rows)
+    net.main(run.rows)
     for flow in range(len(run.rates)):
         rate = run.rows[net.rates[flow]] if enabled(net, run.rows, flow) else 0.0
         if not ROUNDING < rate < math.inf:
@@ -55,7 +57,7 @@ def refresh(net: Net, run: Run, now: float, watch: bool) -> None:
 @helper
 def respond(net: Net, run: Run, random: Any, now: float) -> None:
     """Fire any event that is due, once the rates have been refreshed."""
-    if has_turned(net, run) and run.status[EVENTS_LEFT] >= 0:
+    if net.has_events and has_turned(net, run) and run.status[EVENTS_LEFT] >= 0:
         fire(net, run, random, now)
         refresh(net, run, now, True)
 
@@ -71,7 +73,7 @@ def record(net: Net, run: Run) -> None:
     """Write the present state as the next row."""
     row = int(run.status[NEXT_ROW])
     run.rows[TIME_ROW] = run.times[row]
-    run_one(net.code, net.marks[EVERY_STEP], net.marks[WHEN_WATCHED], run.rows)
+    net.main(run.rows)
     for variable in range(len(net.variables)):
         run.levels[row, variable] = run.rows[net.variables[variable]]
     run.status[NEXT_ROW] += 1
@@ -83,11 +85,11 @@ def _ceiling(net: Net, run: Run, now: float, until: float) -> float:
     no trigger can turn."""
     low, high = run.spare[0], run.spare[1]
     for row in range(len(run.rows)):
-        low[row] = high[row] = run.rows[row]
+        low[row], high[row] = run.rows[row], run.rows[row]
     window, least = min(2 * run.status[WINDOW], until - now), 1e-13 * max(abs(now), abs(until))
     while True:
         low[TIME_ROW], high[TIME_ROW] = now, now + window
-        run_bounds(net.code, net.marks[EVERY_STEP], net.marks[WHEN_WATCHED], low, high)
+        bound_all(net.instructions, low, high)
         total, worst = 0.0, 0
         for flow in range(len(run.rates)):
             if enabled(net, run.rows, flow):
@@ -119,7 +121,7 @@ def advance(net: Net, run: Run, random: Any, until: float, most: float) -> None:
         else:
             for flow in range(flows):
                 total += rates[flow]
-        now = min(now + random.standard_exponential() / total, limit)
+        now = min(now + exponential(random) / total, limit)
         while run.times[row] < now:
             record(net, run)
             row += 1
@@ -130,7 +132,7 @@ def advance(net: Net, run: Run, random: Any, until: float, most: float) -> None:
                 respond(net, run, random, now)
             continue
         # Counting the sums that fall short, with no early exit, leaves the processor no branch to mispredict.
-        left, fired = random.random() * total, 0
+        left, fired = uniform(random) * total, 0
         for flow in range(flows):
             left -= rates[flow]
             fired += left >= 0
@@ -139,7 +141,7 @@ def advance(net: Net, run: Run, random: Any, until: float, most: float) -> None:
         run.firings[row, fired] += 1
         move(net, run.rows, fired, 1.0)
         refresh(net, run, now, True)
-        if len(net.events) > 1:
+        if net.has_events:
             respond(net, run, random, now)
     status[NOW] = now
 
@@ -147,7 +149,8 @@ def advance(net: Net, run: Run, random: Any, until: float, most: float) -> None:
 @helper
 def _switch_to(net: Net, run: Run, phase: float, now: float) -> None:
     run.rows[PHASE_ROW], run.rows[TIME_ROW] = phase, now
-    run_one(net.code, 0, net.marks[WHEN_WATCHED], run.rows)
+    net.at_edges(run.rows)
+    net.main(run.rows)
 
 
 @helper
@@ -155,12 +158,14 @@ def enter(net: Net, run: Run, random: Any, edge: int) -> float:
     """Start the stretch that begins at this edge, and give its end."""
     begins, ends = run.edges[edge], run.edges[edge + 1]
     if edge == 0:
+        net.once(run.rows)
         _switch_to(net, run, begins - net.rounding, begins)
         for event in range(len(net.events) - 1):
             run.armed[event, LEVEL] = run.rows[net.events[event, LEVEL_ROW]]
     run.status[WINDOW] = ends - begins
     _switch_to(net, run, (begins + ends) / 2, begins)
-    fire(net, run, random, begins)
+    if net.has_events:
+        fire(net, run, random, begins)
     refresh(net, run, begins, True)
     return ends
 
@@ -168,8 +173,8 @@ def enter(net: Net, run: Run, random: Any, edge: int) -> float:
 @helper
 def finish(net: Net, run: Run, random: Any) -> None:
     """The events of the very end, and the last row."""
-    if len(net.events) > 1 and run.status[EVENTS_LEFT] > 0:
-        end, phase = run.edges[-1], run.rows[PHASE_ROW]
+    if net.has_events and run.status[EVENTS_LEFT] > 0:
+        end, phase = run.edges[len(run.edges) - 1], run.rows[PHASE_ROW]
         _switch_to(net, run, end + net.rounding, end)
         fire(net, run, random, end)
         _switch_to(net, run, phase, end)
@@ -177,11 +182,9 @@ def finish(net: Net, run: Run, random: Any) -> None:
     record(net, run)
 
 
-def _run_exactly(net: Net, run: Run, random: Any) -> None:
+@Kernel
+def run_exactly(net: Net, run: Run, random: Any) -> None:
     for edge in range(len(run.edges) - 1):
         if run.status[EVENTS_LEFT] > 0:
             advance(net, run, random, enter(net, run, random, edge), math.inf)
     finish(net, run, random)
-
-
-run_exactly = Kernel(_run_exactly)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
+from syphsim.algebra.native.lanes import nearest_whole
+from syphsim.algebra.native.tape import FIRST_STATE_ROW, TIME_ROW
+from syphsim.algebra.native.translate import helper
 from syphsim.model.events import AT_ONE_INSTANT
-from syphsim.solve.compiled.compiling import helper
-from syphsim.solve.compiled.interpret import run_one
+from syphsim.solve.compiled.chance import binomial
 from syphsim.solve.compiled.net import (
     BAD_FLOW,
     EVENTS_LEFT,
@@ -21,7 +21,6 @@ from syphsim.solve.compiled.net import (
     Net,
     Run,
 )
-from syphsim.solve.compiled.tape import AT_EDGES, END, FIRST_STATE_ROW, TIME_ROW, WHEN_WATCHED
 
 # Columns of `Run.armed`.
 LEVEL, LAST_FIRED, STREAK = range(3)
@@ -51,7 +50,7 @@ def _apply(net: Net, run: Run, random: Any, event: int, now: float) -> None:
     first, last = net.events[event, FIRST_MOVE], net.events[event + 1, FIRST_MOVE]
     for move in range(first, last):  # all leave before any arrives, so nobody is moved twice
         source, share = net.moves[move, 0], min(max(rows[net.moves[move, 2]], 0.0), 1.0)
-        moved[move - first] = random.binomial(int(rows[source]), share)
+        moved[move - first] = binomial(random, rows[source], share)
         rows[source] -= moved[move - first]
     for move in range(first, last):
         if net.moves[move, 1]:
@@ -60,7 +59,7 @@ def _apply(net: Net, run: Run, random: Any, event: int, now: float) -> None:
             run.firings[period, net.moves[move, 3] - 1] += moved[move - first]
     for change in range(net.events[event, FIRST_SET], net.events[event + 1, FIRST_SET]):
         target, new = net.sets[change, 0], rows[net.sets[change, 1]]
-        rows[target] = np.rint(new) if target < FIRST_STATE_ROW + net.states else new
+        rows[target] = nearest_whole(new) if target < FIRST_STATE_ROW + net.states else new
 
 
 @helper
@@ -76,13 +75,14 @@ def fire(net: Net, run: Run, random: Any, now: float) -> None:
                 at_once = now - run.armed[event, LAST_FIRED] <= net.instant
                 run.armed[event, STREAK] = run.armed[event, STREAK] + 1 if at_once else 0
                 run.armed[event, LEVEL], run.armed[event, LAST_FIRED] = level, now
-                run_one(net.code, net.marks[WHEN_WATCHED], net.marks[END], run.rows)
+                net.of_events(run.rows)
                 endless = run.armed[event, STREAK] >= AT_ONE_INSTANT
                 if endless or not run.rows[net.events[event, SOUND_ROW]] > 0:
                     run.status[BAD_FLOW], run.status[EVENTS_LEFT] = len(run.rates) + event + count * endless, -1
                     return
                 _apply(net, run, random, event, now)
-                run_one(net.code, net.marks[AT_EDGES], net.marks[WHEN_WATCHED], run.rows)
+                net.at_edges(run.rows)
+                net.main(run.rows)
                 _rearm(net, run)
                 fired = True
     _rearm(net, run)

@@ -1,6 +1,6 @@
-"""Gillespie's direct method for a block of runs at once, where no rate depends on t.
+"""Gillespie's direct method for a block of runs at once, where there are no events and no rate depends on t.
 
-One run's events wait on each other, and a block's do not. Each lane draws from its own generator.
+One run's firings wait on each other, and a block's do not. Each lane draws from its own generator.
 """
 
 from __future__ import annotations
@@ -8,15 +8,16 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
+from syphsim.algebra.native.kernel import Kernel
+from syphsim.algebra.native.lanes import add_product, any_less, fill, if_less, lane_count, load, store
+from syphsim.algebra.native.tape import PHASE_ROW
+from syphsim.algebra.native.translate import helper, inlined
 from syphsim.arrays import Array
-from syphsim.solve.compiled.compiling import Kernel, inlined
-from syphsim.solve.compiled.interpret import run_lanes
-from syphsim.solve.compiled.lanes import WIDTH, add_product, any_less, fill, if_less, larger, load, smaller, store
+from syphsim.solve.compiled.chance import wait_and_pick
 from syphsim.solve.compiled.net import CHANGES, NEEDS, ROUNDING, Net
-from syphsim.solve.compiled.tape import EVERY_STEP, PHASE_ROW, WHEN_WATCHED
 
 # Rows of `Block.status`.
-NOW, NEXT_ROW, NEXT_TIME, WAIT, PICK, BAD_FLOW, STATUS_ROWS = range(7)
+NOW, NEXT_ROW, NEXT_TIME, BAD_FLOW, STATUS_ROWS = range(5)
 
 
 class Block(NamedTuple):
@@ -24,6 +25,7 @@ class Block(NamedTuple):
 
     times: Array
     edges: Array
+    random: Array
     status: Array
     rows: Array
     rates: Array
@@ -34,31 +36,34 @@ class Block(NamedTuple):
 
 
 @inlined
-def _rates(net: Net, block: Block) -> Any:
-    """Set each flow's rate, and give their sum."""
-    total = fill(0.0)
-    for flow in range(len(net.rates)):
-        rate = load(block.rows, net.rates[flow])
-        for arc in range(net.spans[flow, NEEDS], net.spans[flow, CHANGES]):
-            rate = if_less(load(block.rows, net.places[arc]), net.tokens[arc], 0.0, rate)
-        sound = if_less(ROUNDING, rate, if_less(rate, math.inf, 1.0, 0.0), 0.0)
-        if any_less(sound, 1.0):
-            store(block.status, BAD_FLOW, if_less(sound, 1.0, flow, load(block.status, BAD_FLOW)))
-        rate = larger(rate, 0.0)
-        store(block.rates, flow, rate)
-        total = total + rate
-    return total
+def _rate(net: Net, block: Block, flow: int) -> Any:
+    rate = load(block.rows, net.rates[flow])
+    for arc in range(net.spans[flow, NEEDS], net.spans[flow, CHANGES]):
+        rate = if_less(load(block.rows, net.places[arc]), net.tokens[arc], 0.0, rate)
+    return rate
 
 
-@inlined
-def _record(net: Net, block: Block, lane: int) -> None:
-    row = int(block.status[NEXT_ROW, lane])
-    for variable in range(len(net.variables)):
-        block.levels[lane, row, variable] = block.rows[net.variables[variable], lane]
+@helper
+def _mark_the_faulty(net: Net, block: Block) -> None:
     for flow in range(len(net.rates)):
-        block.firings[row, flow] += block.counts[flow, lane]
-    block.status[NEXT_ROW, lane] = row + 1
-    block.status[NEXT_TIME, lane] = block.times[row + 1] if row + 1 < len(block.times) else math.inf
+        rate, marked = _rate(net, block, flow), load(block.status, BAD_FLOW)
+        store(block.status, BAD_FLOW, if_less(ROUNDING, rate, if_less(rate, math.inf, marked, flow), flow))
+
+
+@helper
+def _record(net: Net, block: Block, every: bool) -> None:
+    """The rows that each lane has passed, or with `every` its last."""
+    status = block.status
+    for lane in range(lane_count()):
+        while status[NEXT_TIME, lane] < (math.inf if every else status[NOW, lane]):
+            row = int(status[NEXT_ROW, lane])
+            for variable in range(len(net.variables)):
+                block.levels[lane, row, variable] = block.rows[net.variables[variable], lane]
+            for flow in range(len(net.rates)):
+                block.firings[row, flow] += block.counts[flow, lane]
+            status[NEXT_ROW, lane], status[NEXT_TIME, lane] = row + 1, math.inf
+            if row + 1 < len(block.times):
+                status[NEXT_TIME, lane] = block.times[row + 1]
 
 
 @inlined
@@ -72,40 +77,41 @@ def _fire(net: Net, block: Block, left: Any) -> None:
             store(block.rows, net.places[arc], add_product(load(block.rows, net.places[arc]), fired, net.tokens[arc]))
 
 
-def _run_block(net: Net, block: Block, randoms: Any, events_left: float) -> None:
-    status, rows = block.status, block.rows
+@inlined
+def _note_peaks(net: Net, block: Block, now: Any) -> None:
+    for variable in range(len(net.variables)):
+        best, level = load(block.peaks, 2 * variable), load(block.rows, net.variables[variable])
+        store(block.peaks, 2 * variable, max(best, level))
+        store(block.peaks, 2 * variable + 1, if_less(best, level, now, load(block.peaks, 2 * variable + 1)))
+
+
+@Kernel
+def run_block(net: Net, block: Block, events_left: float) -> None:
+    status, rows, now = block.status, block.rows, load(block.status, NOW)
     store(rows, PHASE_ROW, load(block.edges, 0))
+    net.once(rows)
     for edge in range(len(block.edges) - 1):
         begins, ends = load(block.edges, edge), load(block.edges, edge + 1)
         store(rows, PHASE_ROW, if_less(begins, ends, (begins + ends) * 0.5, load(rows, PHASE_ROW)))
-        run_lanes(net.code, 0, net.marks[EVERY_STEP], rows)
+        net.at_edges(rows)
         while True:
-            run_lanes(net.code, net.marks[EVERY_STEP], net.marks[WHEN_WATCHED], rows)
-            total, now = _rates(net, block), load(status, NOW)
-            for variable in range(len(net.variables)):
-                best, level = load(block.peaks, 2 * variable), load(rows, net.variables[variable])
-                store(block.peaks, 2 * variable, larger(best, level))
-                store(block.peaks, 2 * variable + 1, if_less(best, level, now, load(block.peaks, 2 * variable + 1)))
-            events_left -= 1
-            if events_left < 0 or any_less(-1.0, load(status, BAD_FLOW)):
+            wait, pick = wait_and_pick(block.random, now, ends)
+            net.main(rows)
+            total, lowest = fill(0.0), fill(0.0)
+            for flow in range(len(net.rates)):
+                rate = _rate(net, block, flow)
+                store(block.rates, flow, max(rate, 0.0))
+                total, lowest = total + max(rate, 0.0), min(lowest, rate)
+            _note_peaks(net, block, now)
+            events_left -= 1.0
+            if any_less(if_less(total, math.inf, lowest, -1.0), ROUNDING) or events_left < 0:
+                _mark_the_faulty(net, block)
                 return
             if not any_less(now, ends):
                 break
-            for lane in range(WIDTH):
-                if status[NOW, lane] < block.edges[edge + 1, lane]:
-                    status[WAIT, lane], status[PICK, lane] = (
-                        randoms[lane].standard_exponential(),
-                        randoms[lane].random(),
-                    )
-            now = smaller(ends, now + load(status, WAIT) / total)
+            now = min(ends, now + wait / total)
             store(status, NOW, now)
             if any_less(load(status, NEXT_TIME), now):
-                for lane in range(WIDTH):
-                    while status[NEXT_TIME, lane] < status[NOW, lane]:
-                        _record(net, block, lane)
-            _fire(net, block, if_less(now, ends, load(status, PICK) * total, -1.0))
-    for lane in range(WIDTH):
-        _record(net, block, lane)
-
-
-run_block = Kernel(_run_block)
+                _record(net, block, False)
+            _fire(net, block, if_less(now, ends, pick * total, -1.0))
+    _record(net, block, True)

@@ -9,20 +9,17 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from syphsim.solve.compiled.compiling import Kernel, allocating, helper
+from syphsim.algebra.native.kernel import Kernel
+from syphsim.algebra.native.tape import FIRST_STATE_ROW
+from syphsim.algebra.native.translate import helper, inlined
+from syphsim.solve.compiled.chance import binomial, exponential, poisson, uniform
 from syphsim.solve.compiled.net import CHANGES, EVENTS_LEFT, NEEDS, NEXT_ROW, NOW, Net, Run
 from syphsim.solve.compiled.ssa import advance, enabled, enter, finish, move, record, refresh, respond
 from syphsim.solve.compiled.ssa_events import has_turned
-from syphsim.solve.compiled.tape import FIRST_STATE_ROW
 
 _CHANGE = 0.015  # the share by which a leap may be expected to change a count
 _TURNOVER = 0.1  # the share of a compartment that may leave in one leap
 _CRITICAL = 10  # a flow that could exhaust its input in fewer firings fires singly
-
-
-@allocating
-def _poisson(random: Any, mean: float) -> int:
-    return random.poisson(mean)
 
 
 @helper
@@ -30,7 +27,7 @@ def _choose(net: Net, run: Run) -> float:
     """The longest safe leap. It marks critical flows by the sign of their rate in the last spare row."""
     drift, noise, leaving, rates = run.spare[0], run.spare[1], run.spare[2], run.spare[3]
     for row in range(FIRST_STATE_ROW, FIRST_STATE_ROW + net.states):
-        drift[row] = noise[row] = leaving[row] = 0.0
+        drift[row], noise[row], leaving[row] = 0.0, 0.0, 0.0
     for flow in range(len(run.rates)):
         rates[flow] = run.rates[flow]
         for arc in range(net.spans[flow, NEEDS], net.spans[flow, CHANGES]):
@@ -60,7 +57,7 @@ def _draw(net: Net, run: Run, random: Any, leap: float) -> bool:
     """Put each flow's firings in the first spare row. False if together they would overdraw a compartment."""
     counts, taken, rates = run.spare[0], run.spare[1], run.spare[3]
     for flow in range(len(run.rates)):
-        counts[flow] = _poisson(random, max(rates[flow], 0.0) * leap / 2)
+        counts[flow] = poisson(random, max(rates[flow], 0.0) * leap / 2)
     _move_all(net, run, 1.0)
     refresh(net, run, run.status[NOW] + leap / 2, False)
     _move_all(net, run, -1.0)
@@ -69,7 +66,7 @@ def _draw(net: Net, run: Run, random: Any, leap: float) -> bool:
     enough = True
     for flow in range(len(run.rates)):
         if rates[flow] > 0:
-            counts[flow] += _poisson(random, max(2 * run.rates[flow] - rates[flow], 0.0) * leap / 2)
+            counts[flow] += poisson(random, max(2 * run.rates[flow] - rates[flow], 0.0) * leap / 2)
         for arc in range(net.spans[flow, CHANGES], net.spans[flow + 1, NEEDS]):
             taken[net.places[arc]] -= min(net.tokens[arc], 0.0) * counts[flow]
             enough = enough and taken[net.places[arc]] <= run.rows[net.places[arc]]
@@ -86,7 +83,7 @@ def _commit(net: Net, run: Run, filler: Any, now: float, then: float) -> None:
         for flow in range(len(run.rates)):
             part = counts[flow]
             if inside and part > 0:
-                part = filler.binomial(int(part), (run.times[row] - now) / (then - now))
+                part = binomial(filler, part, (run.times[row] - now) / (then - now))
             move(net, run.rows, flow, part)
             run.firings[row, flow] += part
             counts[flow] -= part
@@ -105,14 +102,14 @@ def _turns(net: Net, run: Run, then: float) -> bool:
     return has_turned(net, run)
 
 
-@helper
+@inlined
 def _narrow_to_the_turn(net: Net, run: Run, random: Any, filler: Any, now: float, then: float) -> tuple[float, float]:
     """Share the firings between the halves of a leap, again and again. What comes after the turn is dropped."""
     counts, later = run.spare[0], run.spare[4]
     for _ in range(30):
         middle = (now + then) / 2
         for flow in range(len(run.rates)):
-            later[flow] = random.binomial(int(counts[flow]), 0.5) if counts[flow] else 0
+            later[flow] = binomial(random, counts[flow], 0.5)
             counts[flow] -= later[flow]
         if _turns(net, run, middle):
             then = middle
@@ -142,17 +139,17 @@ def _leap(net: Net, run: Run, random: Any, filler: Any, leap: float, until: floa
         critical -= min(rates[flow], 0.0)
     while net.timed and not _steady_over(net, run, leap):
         leap /= 2
-    wait = random.standard_exponential() / critical
+    wait = exponential(random) / critical
     leap = min(leap, wait)
     while not _draw(net, run, random, leap):
         leap /= 2
     then = until if leap >= until - now else now + leap
-    cut_short = len(net.events) > 1 and _turns(net, run, then)
+    cut_short = net.has_events and _turns(net, run, then)
     if cut_short:
         now, then = _narrow_to_the_turn(net, run, random, filler, now, then)
     _commit(net, run, filler, now, then)
     if leap == wait and not cut_short:
-        left = random.random() * critical
+        left = uniform(random) * critical
         for flow in range(len(run.rates)):
             left += min(rates[flow], 0.0)
             if left < 0:
@@ -167,9 +164,12 @@ def _leap(net: Net, run: Run, random: Any, filler: Any, leap: float, until: floa
         respond(net, run, random, then)
 
 
-def _run_leaping(net: Net, run: Run, random: Any, filler: Any, longest: float) -> None:
+@Kernel
+def run_leaping(net: Net, run: Run, random: Any, filler: Any, longest: float) -> None:
     for edge in range(len(run.edges) - 1):
-        until = enter(net, run, random, edge) if run.status[EVENTS_LEFT] > 0 else -math.inf
+        if run.status[EVENTS_LEFT] <= 0:
+            break
+        until = enter(net, run, random, edge)
         while run.status[NOW] < until and run.status[EVENTS_LEFT] > 0:
             leap, total = min(_choose(net, run), longest, until - run.status[NOW]), 0.0
             for flow in range(len(run.rates)):
@@ -181,6 +181,3 @@ def _run_leaping(net: Net, run: Run, random: Any, filler: Any, longest: float) -
             else:
                 _leap(net, run, random, filler, leap, until)
     finish(net, run, random)
-
-
-run_leaping = Kernel(_run_leaping)

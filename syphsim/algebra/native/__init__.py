@@ -1,0 +1,1 @@
+"""Machine code, by LLVM: for a graph, and for the kernels that solvers write in a small part of Python."""
