@@ -6,13 +6,16 @@ SYPHSIM := $(BIN)/syphsim
 PAPERS := $(addprefix scenarios/, brazil/acquired.yaml brazil/vertical.yaml alberta/disease-free.yaml \
 	alberta/endemic.yaml alberta/no-renewal.yaml china/defaults.yaml china/as-printed.yaml critical-case congenital)
 
-.PHONY: run test lint scenarios reproduce zhao policies bench fuzz wheel oldest
+.PHONY: run test test-slow lint scenarios reproduce zhao policies bench fuzz wheel oldest
 
 run: $(VENV)/.base
 	$(SYPHSIM) run $(PAPERS) --check
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -q -n auto --dist worksteal
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "not slow"
+
+test-slow: $(VENV)/.dev
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m slow
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,7 +1,7 @@
 """Whole commands, against importing the libraries that they rest on."""
 
 from benchmarks.measure import ROOT, command, python, show
-from benchmarks.models import saved, stratified
+from benchmarks.models import saved, staged, stratified
 
 
 def main() -> None:
@@ -18,3 +18,9 @@ def main() -> None:
             show(f"run of 300 compartments, {kind}", cost.seconds / peer, most=15)
             show("  its memory, in MB", cost.megabytes, most=500)
             show("  its r0", command("r0", path, repeats=2).seconds / peer)
+    with saved(staged(35)) as path:
+        cost = command("run", path, repeats=1)
+        show("run of 1,890 compartments", cost.seconds / peer, most=20)
+        show("  its memory, in MB", cost.megabytes, most=600)
+    first, later = (command("sensitivity", "--model", "testing", "--samples", 20_000, repeats=1) for _ in range(2))
+    show("the first large job, against the next", first.seconds / later.seconds, most=2)

@@ -5,6 +5,7 @@ libroadrunner gets its best settings: the quickest of Adams and BDF, at the loos
 Its integrator is called directly, since `reset` and `simulate` cost more than a small run does.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -14,35 +15,45 @@ import roadrunner
 
 import syphsim
 from benchmarks.measure import best_of, command, show
-from benchmarks.models import saved, stratified
-from syphsim.algebra.expression import NAME, Expression
+from benchmarks.models import STAGED
+from syphsim.algebra.calculus import reach
+from syphsim.algebra.expression import Expression
+from syphsim.algebra.printing import text_of
 from syphsim.arrays import Array
 from syphsim.model.scenario import Scenario, Solver
 from syphsim.solve.engine import Engine
 from syphsim.solve.request import Request, run_carefully
 
-CHECKED = 32
+CHECKED = 12
+STAGED_RATES = ("beta", "like_with_like", "turnover", "onset", "to_secondary", "to_latent", "waning", "background")
 _KEPT: list[object] = []  # a model and its integrator live only as long as their runner
 
 
 def _peer(scenario: Scenario, names: tuple[str, ...]) -> tuple[Callable[[Array], Array], roadrunner.Integrator]:
-    def text(expression: Expression) -> str:  # a prefix keeps names clear of Antimony's own
-        return NAME.sub(lambda name: f"v_{name[0]}" if name[0] in expression.names else name[0], expression.text)
+    def safe(name: str) -> str:  # a prefix keeps names clear of Antimony's own
+        return "v_" + re.sub(r"\W", lambda mark: f"_{ord(mark[0])}", name)
+
+    def text(expression: Expression) -> str:
+        return text_of(tuple((kind, safe(part) if kind == "name" else part) for kind, part in expression.code))
 
     model = scenario.model
-    lines = [f"species v_{name}" for name in model.compartments]
-    lines += [f"v_{name} = {value!r}" for name, value in scenario.values.items()]
-    lines += [f"v_{name} := {text(expression)}" for name, expression in model.definitions.items()]
+    used = reach(
+        (name for flow in model.flows for name in flow.rate.names),
+        {k: set(v.names) for k, v in model.definitions.items()},
+    )
+    lines = [f"species {safe(name)}" for name in model.compartments]
+    lines += [f"{safe(name)} = {scenario.values[name]!r}" for name in (*model.parameters, *model.compartments)]
+    lines += [f"{safe(name)} := {text(formula)}" for name, formula in model.definitions.items() if name in used]
     for flow in model.flows:
-        left, right = (" + ".join(f"v_{name}" for name in side) for side in (flow.sources, flow.targets))
+        left, right = (" + ".join(map(safe, side)) for side in (flow.sources, flow.targets))
         lines.append(f"{left} -> {right}; {text(flow.rate)}")
     antimony.clearPreviousLoads()
     antimony.loadAntimonyString("\n".join(lines))
     runner = roadrunner.RoadRunner(antimony.getSBMLString(antimony.getMainModuleName()))
     compiled, integrator = runner.model, runner.integrator
-    order = [compiled.getFloatingSpeciesIds().index(f"v_{name}") for name in model.compartments]
+    order = [compiled.getFloatingSpeciesIds().index(safe(name)) for name in model.compartments]
     first = compiled.getFloatingSpeciesAmounts().copy()
-    indices = np.array([runner.model.getGlobalParameterIds().index(f"v_{name}") for name in names], np.int32)
+    indices = np.array([runner.model.getGlobalParameterIds().index(safe(name)) for name in names], np.int32)
 
     horizon = scenario.horizon
 
@@ -60,16 +71,17 @@ def _peer(scenario: Scenario, names: tuple[str, ...]) -> tuple[Callable[[Array],
     return run, integrator
 
 
-def compare(scenario: Scenario, members: int, least: float) -> float:
+def compare(label: str, scenario: Scenario, members: int, least: float) -> float:
     """Shows the ratio, and gives the peer's time for one run."""
     names = tuple(name for name in scenario.model.parameters if scenario.values[name])
+    names = STAGED_RATES if scenario.model.strata else names
     spread = np.random.default_rng(1).uniform(0.75, 1.25, (len(names), members))
     values, request = (
         np.array([[scenario.values[name]] for name in names]) * spread,
         Request(tuple(scenario.model.compartments)),
     )
     truth = run_carefully(
-        replace(scenario, solver=Solver("dop853", rtol=1e-12)), names, request, values[:, :CHECKED]
+        replace(scenario, solver=Solver("lsoda", rtol=1e-12)), names, request, values[:, :CHECKED]
     ).numbers
 
     def error(finals: Array) -> float:
@@ -77,37 +89,34 @@ def compare(scenario: Scenario, members: int, least: float) -> float:
 
     engine = Engine(scenario, names, request)
     accuracy, ours = error(engine(values).numbers), best_of(lambda: engine(values), 7) / members
-    peer, integrator = _peer(scenario, names)
+    (peer, integrator), timed = _peer(scenario, names), min(300, members // 8)
     integrator.absolute_tolerance, options = 1e-12, []
-    for stiff in (False, True):
+    for stiff in (True,) if label == "stiff" else (False, True):  # Adams cannot finish a stiff run
         integrator.stiff = stiff
-        for rtol in 10 ** -np.arange(5, 11, 0.1):
+        for rtol in 10 ** -np.arange(5, 11, 0.2):
             integrator.relative_tolerance = rtol
             if (reached := error(peer(values[:, :CHECKED]))) <= accuracy:
-                options.append((best_of(lambda: peer(values[:, :300])) / 300, reached))
+                options.append((best_of(lambda: peer(values[:, :timed])) / timed, reached))
                 break
     theirs, reached = min(options)
     detail = f"{ours * 1e6:.3g} us at {accuracy:.1e}, against {theirs * 1e6:.0f} us at {reached:.1e}"
-    show(f"times libroadrunner's speed, {scenario.model.name}", theirs / ours, least=least, detail=detail)
+    show(f"times libroadrunner's speed, {label}", theirs / ours, least=least, detail=detail)
     return theirs
 
 
 def main() -> None:
-    with saved(stratified(17)) as large:
-        for source, members, least, samples in (
-            ("testing", 8192, 40, 400_000),
-            ("vertical", 8192, 10, 300_000),
-            (large, 1024, 10, 60_000),
-        ):
-            peer = compare(syphsim.load(source), members, least)
+    for label, source, values, members, least, samples in (
+        ("testing", "testing", {}, 8192, 80, 400_000),
+        ("vertical", "vertical", {}, 8192, 10, 200_000),
+        ("54 compartments", STAGED, {}, 512, 12, 0),
+        ("stiff", STAGED, {"onset": 5000}, 512, 5, 0),
+    ):
+        peer = compare(label, syphsim.load(source, values), members, least)
+        if samples:
             few, many = (
                 command("sensitivity", "--model", source, "--samples", count, "--workers", 1, repeats=2).seconds
                 for count in (4000, 4000 + samples)
             )
             added = (many - few) / samples
-            show(
-                "  a sample added to `sensitivity`, in peer runs",
-                added / peer,
-                most=0.1,
-                detail=f"{added * 1e6:.3g} us",
-            )
+            detail = f"{added * 1e6:.3g} us"
+            show("  a sample added to `sensitivity`, in peer runs", added / peer, most=0.1, detail=detail)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.forecast import simulated
 from benchmarks.measure import Cost, command, show
-from benchmarks.models import saved, stratified
+from benchmarks.models import saved, staged
 
 
 def _ten_times(what: str, cost_at: Callable[[int], Cost], least: int, usual: int) -> None:
@@ -41,6 +41,6 @@ def main() -> None:
         200,
         20_000,
     )
-    _ten_times("compartments", lambda count: run(stratified(count // 3)), 3, 150)
+    _ten_times("compartments", lambda count: run(staged(count // 54)), 54, 486)
     _ten_times("stochastic runs", stochastic, 10, 5000)
     _ten_times("regions", forecast, 40, 2000)

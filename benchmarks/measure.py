@@ -38,7 +38,7 @@ print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).
 
 
 def python(*arguments: object, repeats: int = 3) -> Cost:
-    """A whole process, in a scratch folder. The best of several leaves out the one-time compile."""
+    """A whole process, in a scratch folder."""
     costs = []
     environment = {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"}
     for _ in range(repeats):

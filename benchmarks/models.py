@@ -71,10 +71,11 @@ def staged(ages: int = 0, by_age: bool = False) -> dict[str, Any]:
             "value": [[x / sum(row) for x in row] for row in near],
         }
         mixing["infectious"] = "(P + S)/N"
-        met = "sum(formed*infectious.sex'.activity' over sex' activity')"
-        scenario["definitions"]["met"] = met
+        mixing["met"] = "sum(formed*infectious.sex'.activity' over sex' activity')"
         mixing["force"] = "beta*active*sum(like_age*met.age' over age')/sum(active*N over age)"
-    scenario["definitions"] |= mixing
+    del scenario["definitions"]["force"]
+    force = mixing.pop("force")
+    scenario["definitions"] |= mixing | {"force": force}
     scenario["flows"][0]["rate"] += "*youngest"
     scenario["moves"].append({"name": "ageing", "along": "age", "rate": f"{ages}/35"})
     scenario["initial_conditions"] = {

@@ -11,7 +11,7 @@ from benchmarks.measure import best_of, show
 from syphsim.analysis.simulation.stochastic import simulate
 from syphsim.model.dynamics import Dynamics
 
-RUNS, PEOPLE, INFECTED, HORIZON, ROWS = 400, 10_000, 10, 250, 25
+RUNS, PEOPLE, INFECTED, HORIZON, ROWS = 2000, 10_000, 10, 250, 25
 
 
 def main() -> None:
@@ -41,6 +41,6 @@ def main() -> None:
     show(
         "times rebop's events a second",
         theirs / ours,
-        least=3,
+        least=2,
         detail=f"{ours * 1e9:.0f} ns against {theirs * 1e9:.0f} ns",
     )

@@ -7,6 +7,7 @@ import typer.testing
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process that a test starts would compile the package again
 # Two costs of running thousands of commands in one process: collecting garbage, and building the same parser.
 gc.set_threshold(100_000)
 typer.testing._get_command = functools.cache(typer.testing._get_command)

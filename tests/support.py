@@ -76,7 +76,7 @@ def sample(name):
 class RandomModel:
     """Groups with staged infection and random mixing, with its equations written out in numpy to check against."""
 
-    def __init__(self, seed, closed):
+    def __init__(self, seed, closed, spread=0):
         random = np.random.default_rng(seed)
         self.groups, self.stages = groups, stages = random.integers(1, 4), random.integers(1, 4)
         self.sizes = (10 ** random.uniform(2, 6, groups)).round()
@@ -84,6 +84,7 @@ class RandomModel:
             random.uniform(0, 3, (groups, groups, stages)) / (groups * stages) * 10 ** random.uniform(-0.7, 0.5)
         )
         self.leaving = random.uniform(0.3, 3, (groups, stages))
+        self.leaving[0, -1] *= 10**spread
         self.mu = 0.0 if closed else random.uniform(0.02, 0.2)
         flows, initial = [], {}
         for g in range(groups):

@@ -26,6 +26,7 @@ def squeezed(text):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.slow
 def test_the_commands_run_and_print_what_is_shown(page):
     if page == "README.md":
         shutil.copy(ROOT / "scenario.yaml", ".")

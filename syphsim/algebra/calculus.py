@@ -29,51 +29,67 @@ def scaled(graph: Graph, row: Row, factor: int) -> Row:
     return {} if factor == ZERO else {column: graph.gate(node, factor) for column, node in row.items()}
 
 
-def gradients(graph: Graph, outputs: Sequence[int], inputs: Sequence[int]) -> list[Row]:
-    """The Jacobian of the outputs. At a kink it holds the slope for an input that increases."""
-    return _forward(graph, outputs, {node: {column: ONE} for column, node in enumerate(inputs)})
+class Sums:
+    """The rows of widely shared sums, each with a column of its own from the `first` that is free.
 
-
-def gradients_through_sums(
-    graph: Graph, outputs: Sequence[int], columns: Mapping[int, int], first_free: int
-) -> list[Row]:
-    """The outputs' rows, and then one for each widely shared sum, which has the next column from `first_free`.
-
-    Others' rows refer to such a sum by its column, and not to all that it adds up.
+    Other rows refer to such a sum by its column, and not to all that it adds up, so a force of infection stays sparse.
     """
-    nodes = graph.operations(outputs)
-    uses = Counter(argument for node in nodes for argument in set(graph.nodes[node][1:]))
-    rows: dict[int, Row] = {node: {column: ONE} for node, column in columns.items()}
-    sums: list[Row] = []
-    for node in nodes:
-        _, a, b = graph.nodes[node]
-        row = _chain(graph, node, rows.get(a, {}), rows.get(b, {})) if a in rows or b in rows else {}
-        if (len(row) - 1) * (uses[node] - 1) >= _WORTH_A_COLUMN and len(row) > 1:
-            sums.append(row)
-            row = {first_free + len(sums) - 1: ONE}
-        if row:
-            rows[node] = row
-    return [rows.get(node, {}) for node in outputs] + sums
+
+    def __init__(self, graph: Graph, outputs: Sequence[int], first: int) -> None:
+        self._uses = Counter(part for node in graph.operations(outputs) for part in set(graph.nodes[node][1:]))
+        self._first, self.rows = first, list[Row]()
+
+    def shortened(self, node: int, row: Row) -> Row:
+        if len(row) < 2 or (len(row) - 1) * (self._uses[node] - 1) < _WORTH_A_COLUMN:
+            return row
+        self.rows.append(row)
+        return {self._first + len(self.rows) - 1: ONE}
+
+
+def gradients(
+    graph: Graph, outputs: Sequence[int], inputs: Sequence[int], sums: Sums | None = None, empty: Iterable[int] = ()
+) -> list[Row]:
+    """The Jacobian of the outputs, where the `empty` inputs are 0. At a kink, the slope for an input that rises."""
+    seeds = {node: {column: ONE} for column, node in enumerate(inputs)}
+    return _forward(graph, outputs, seeds, sums, dict.fromkeys(empty, ZERO))
 
 
 def slopes(graph: Graph, outputs: Sequence[int], direction: Mapping[int, int]) -> list[int]:
     """Rates of change of the outputs when each input in `direction` changes at the rate given."""
     seeds = {node: {0: rate} for node, rate in direction.items() if rate != ZERO}
-    return [row.get(0, ZERO) for row in _forward(graph, outputs, seeds)]
+    return [row.get(0, ZERO) for row in _forward(graph, outputs, seeds, None, {})]
 
 
-def _forward(graph: Graph, outputs: Sequence[int], rows: dict[int, Row]) -> list[Row]:
-    for node in graph.operations(outputs):
-        _, a, b = graph.nodes[node]
+def _forward(
+    graph: Graph, outputs: Sequence[int], rows: dict[int, Row], sums: Sums | None, at: dict[int, int]
+) -> list[Row]:
+    nodes = graph.operations(outputs)
+    if at:
+        at = graph.rewritten(outputs, at)
+        nodes = _not_multiplied_away(graph, outputs, nodes, at)
+    for node in nodes:
+        op, a, b = graph.nodes[node]
         if a in rows or b in rows:
-            row = _chain(graph, node, rows.get(a, {}), rows.get(b, {}))
+            row = _chain(graph, op, at.get(node, node), at.get(a, a), at.get(b, b), rows.get(a, {}), rows.get(b, {}))
+            row = {column: slope for column, slope in row.items() if slope != ZERO} if at else row
             if row:
-                rows[node] = row
+                rows[node] = sums.shortened(node, row) if sums else row
     return [rows.get(node, {}) for node in outputs]
 
 
-def _chain(graph: Graph, node: int, da: Row, db: Row) -> Row:
-    op, a, b = graph.nodes[node]
+def _not_multiplied_away(graph: Graph, outputs: Sequence[int], nodes: list[int], at: Mapping[int, int]) -> list[int]:
+    """The nodes whose slopes matter. That of N in beta*S*I/N does not, where I is 0."""
+    wanted = set(outputs)
+    for node in filter(wanted.__contains__, reversed(nodes)):
+        op, a, b = graph.nodes[node]
+        if op not in (Op.MUL, Op.GATE) or at.get(b) != ZERO:
+            wanted.add(a)
+        if op not in (Op.MUL, Op.GATE, Op.DIV) or at.get(a) != ZERO:
+            wanted.add(b)
+    return [node for node in nodes if node in wanted]
+
+
+def _chain(graph: Graph, op: Op, node: int, a: int, b: int, da: Row, db: Row) -> Row:
     apply = graph.apply
     if op in (Op.ADD, Op.SUB):
         return combine(graph, op, da, db)

@@ -27,7 +27,7 @@ def listen() -> None:
 
 
 def _stop(number: int, _: FrameType | None) -> None:
-    """A library may swallow the exception, as the compiler's callbacks do. Then the timer ends the command."""
+    """A library may swallow the exception. Then the timer ends the command."""
     _received.append(number)
     timer = threading.Timer(_GRACE, _give_up)
     timer.daemon = True

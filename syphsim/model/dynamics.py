@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from syphsim.algebra import calculus
+from syphsim.algebra import calculus, matrices
 from syphsim.algebra.expression import TIME as TIME_NAME
 from syphsim.algebra.expression import Expression
 from syphsim.algebra.graph import ONE, TIME, VALUE, ZERO, Graph
+from syphsim.algebra.matrices import MatrixProgram
 from syphsim.algebra.operations import Op
-from syphsim.algebra.program import MatrixProgram, Program
+from syphsim.algebra.program import Program
 from syphsim.arrays import Array
 from syphsim.model.events import Jump, build_jump, memory_names, remembered
 from syphsim.model.interventions import NEVER, Interventions, Remembered
@@ -216,7 +217,7 @@ class Dynamics:
 
     @cached_property
     def jacobian(self) -> MatrixProgram:
-        return MatrixProgram(self.graph, calculus.gradients(self.graph, self.derivatives, self.graph.states), self.size)
+        return matrices.jacobian(self.graph, self.derivatives, self.graph.states)
 
     @cached_property
     def gross(self) -> Program:

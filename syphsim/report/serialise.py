@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _DIGITS = "%.12g"
 _ONE_LINE, _LONG = json.JSONEncoder(allow_nan=False).encode, 1000
-_BULK = 50_000  # rows: a table this long is read by programs, not by eye
+_BULK_ROWS, _BULK_CELLS = 50_000, 500_000  # a table this large is read by programs, not by eye
 
 
 def plain_data(value: Any) -> Any:
@@ -78,30 +78,51 @@ def _cells(column: pd.Series) -> tuple[str, list[Any]]:
     return "%s", [texts.get(value, "") for value in column.tolist()]
 
 
-def _in_bulk(numbers: Array) -> str | None:
-    """Rows of numbers to the same 12 digits, in scientific form, several times faster than Python formats them."""
-    sizes = np.abs(numbers)
-    if not (((sizes > 1e-98) & (sizes < 1e98)) | (sizes == 0)).all():
-        return None
+def _scientific(numbers: Array) -> Array:
+    """The bytes of each row, to the same 12 digits, several times faster than Python formats them. 0 is padding."""
+    usual = ((np.abs(numbers) > 1e-98) & (np.abs(numbers) < 1e98)) | (numbers == 0)
+    sizes = np.where(usual, np.abs(numbers), 0)
     powers = np.floor(np.log10(np.where(sizes == 0, 1, sizes)) + 2e-13).astype(int)
     digits = np.minimum((sizes * (10.0 ** np.arange(110, -89, -1))[powers + 99]).round(), 1e12 - 1).astype(np.int64)
     fours = (np.arange(10_000)[:, None] // [1000, 100, 10, 1] % 10 + ord("0")).astype(np.uint8).view(np.uint32)[:, 0]
     groups = np.stack([digits // 10**8, digits // 10**4 % 10**4, digits % 10**4, np.abs(powers)], axis=-1)
     figures = fours[groups].view(np.uint8)
-    cells = np.empty((*numbers.shape, 19), np.uint8)
-    cells[:] = np.frombuffer(b"-0.00000000000e+00,", np.uint8)
+    cells = np.empty((*numbers.shape, 20), np.uint8)
+    cells[:] = np.frombuffer(b"-0.00000000000e+00\0,", np.uint8)
     cells[..., 1], cells[..., 3:14], cells[..., 16:18] = figures[..., 0], figures[..., 1:12], figures[..., 14:]
     cells[..., 0], cells[..., 15] = (numbers < 0) * ord("-"), np.where(powers < 0, ord("-"), ord("+"))
-    cells[:, -1, -1] = ord("\n")
-    return cells.tobytes().replace(b"\0", b"").decode("ascii")
+    others = [f"{number:.11e}" if math.isfinite(number) else "" for number in numbers[~usual].tolist()]
+    cells[~usual, :19] = np.array(others, "S19").view(np.uint8).reshape(-1, 19)
+    return cells.reshape(len(cells), -1)
+
+
+def _by_value(column: pd.Series) -> Array:
+    """The same for any other column, with each of its values formatted once."""
+    codes, values = column.factorize(use_na_sentinel=False)
+    form, cells = _cells(values.to_series())
+    texts = np.array([(form % cell).encode() for cell in cells])
+    return np.insert(texts.view(np.uint8).reshape(len(texts), -1), texts.itemsize, ord(","), axis=1)[codes]
+
+
+def _write_in_bulk(table: pd.DataFrame, file: TextIO) -> None:
+    floats = (table.dtypes == np.float64).to_numpy()
+    runs = np.split(np.arange(len(floats)), np.flatnonzero(~(floats[1:] & floats[:-1])) + 1)
+    parts = [table.iloc[:, run].to_numpy() if floats[run[0]] else table.iloc[:, run[0]] for run in runs]
+    for piece in pieces(len(table), 100_000 // len(floats)):
+        blocks = [
+            _scientific(np.ascontiguousarray(part[piece])) if part.ndim == 2 else _by_value(part.iloc[piece])
+            for part in parts
+        ]
+        lines = np.hstack(blocks)
+        lines[:, -1] = ord("\n")
+        file.write(lines[lines != 0].tobytes().decode())
 
 
 def write_csv(table: pd.DataFrame, file: TextIO) -> None:
     file.write(",".join(map(_text_cell, table.columns)) + "\n")
-    bulky = len(table) >= _BULK and all(kind == np.float64 for kind in table.dtypes)
-    for piece in pieces(len(table), 50_000 // len(table.columns)):
-        if bulky and (text := _in_bulk(np.ascontiguousarray(table.iloc[piece]))):
-            file.write(text)
-            continue
+    if (len(table) >= _BULK_ROWS and (table.dtypes == np.float64).all()) or table.size >= _BULK_CELLS:
+        _write_in_bulk(table, file)
+        return
+    for piece in pieces(len(table), max(70, 50_000 // len(table.columns))):
         formats, columns = zip(*(_cells(column) for _, column in table.iloc[piece].items()), strict=True)
         file.write("".join(map((",".join(formats) + "\n").__mod__, zip(*columns, strict=True))))

@@ -14,11 +14,13 @@ from functools import cached_property
 import numpy as np
 
 from syphsim.algebra.expression import constant
+from syphsim.algebra.matrices import is_large
 from syphsim.algebra.program import Program
-from syphsim.arrays import Array, eigenvalues_each, pieces, solve_each
+from syphsim.arrays import Array, pieces
 from syphsim.errors import ComputationError, listing
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import EQUILIBRIUM, Scenario, Solver
+from syphsim.solve.member_slopes import DenseSlopes, SparseSlopes
 from syphsim.solve.single.adaptive import solve_adaptive
 from syphsim.solve.single.field import Field
 from syphsim.structure.conservation import Laws, conserved
@@ -87,42 +89,39 @@ class BurnIn:
                 break
         return result
 
-    def _jacobians(self, states: Array, values: Array) -> Array:
-        matrices = self.dynamics.jacobian(states, values)[:, self._among][:, :, self._among]
-        return np.nan_to_num(matrices, nan=0.0, posinf=0.0, neginf=0.0)
-
     def _first_lengths(self, states: Array, values: Array) -> Array:
         """About as long as the slowest compartment takes to turn over, within reason."""
         found = []
         for piece in pieces(states.shape[1], 2_000_000 // self.dynamics.size**2):
-            paces = np.abs(np.einsum("kii->ki", self._jacobians(states[:, piece], values[:, piece])))
+            paces = self._slopes(states[:, piece], values[:, piece]).paces()
             fastest = np.where(paces.any(axis=1), paces.max(axis=1), 1.0)
             slowest = np.where(paces > 0, paces, fastest[:, None]).min(axis=1)
             found.append(np.minimum(2 / slowest, 2000 / fastest))
         return np.concatenate(found)
+
+    def _slopes(self, states: Array, values: Array) -> DenseSlopes | SparseSlopes:
+        kind = SparseSlopes if is_large(len(self._among)) else DenseSlopes
+        return kind(self.dynamics.jacobian, (states, values), self._among, self._laws)
 
     def _nearby_rest(self, states: Array, values: Array, lengths: Array) -> tuple[Array, Array]:
         """Where Newton's method leads from each column, and whether the run is bound for there."""
         among, laws, rest = self._among, self._laws, states.copy()
         if not len(lengths):
             return rest, np.zeros(0, bool)
-        now, diagonal = states[among], np.arange(len(among))
+        now = states[among]
         scale = np.maximum(np.abs(now).sum(axis=0), self.dynamics.initial_state(values)[among].sum(axis=0))
         with np.errstate(all="ignore"):
             for _ in range(8):
-                jacobians, right = self._jacobians(rest, values), self.dynamics.field(rest, values)[among]
-                matrices = jacobians.copy()
-                matrices[:, diagonal, diagonal] -= 1e-6 / lengths[:, None]  # for a continuum of states at rest
-                matrices[:, laws.pivots], right[laws.pivots] = laws.weights, laws.weights @ (rest[among] - now)
-                step = solve_each(matrices, right.T[:, :, None])[:, :, 0].T
+                slopes, right = self._slopes(rest, values), self.dynamics.field(rest, values)[among]
+                right[laws.pivots] = laws.weights @ (rest[among] - now)
+                step = slopes.solved(right, 1e-6 / lengths)  # the shift is for a continuum of states at rest
                 rest[among] -= step
                 still = (np.abs(step) <= 1e-10 * np.abs(rest[among]) + 1e-15 * scale).all(axis=0)
                 near = (np.abs(rest[among] - now) <= _CLOSE * rest[among] + _GONE * scale).all(axis=0)
                 if (still | ~near).all():
                     break
         found = still & near & (rest[among] > -1e-13 * scale).all(axis=0)
-        growth = eigenvalues_each(jacobians[found]).real.max(axis=1, initial=-np.inf)
-        found[found] = growth <= 1e-9 * np.abs(jacobians[found]).max(axis=(1, 2), initial=0)
+        found[found] = slopes.stable(found)
         rest[among] = np.where(rest[among] < 1e-14 * scale, 0.0, rest[among])
         return rest, found
 

@@ -19,11 +19,16 @@ _LENGTH = "length of the burn-in"  # an input that no user can name
 
 
 class Engine:
-    """Call it with a column of values for each member. It is safe to share between threads."""
+    """Call it with a column of values for each member. It is safe to share between threads.
 
-    def __init__(self, scenario: Scenario, names: Sequence[str], request: Request, rtol: float | None = None) -> None:
+    `few` is whether its calls bring only a handful of members, as those of a search do.
+    """
+
+    def __init__(
+        self, scenario: Scenario, names: Sequence[str], request: Request, rtol: float | None = None, few: bool = False
+    ) -> None:
         dynamics, self._request = Dynamics(scenario, names), request
-        self._run = Members(dynamics, request, rtol, from_given=scenario.burn_in is not None)
+        self._run = Members(dynamics, request, rtol, scenario.burn_in is not None, few)
         self._margins = Program(dynamics.graph, margins(dynamics))
         self._usable = not dynamics.span_varies
         self._burn_in = BurnIn(scenario, names) if scenario.burn_in else None
@@ -32,7 +37,9 @@ class Engine:
             before = Dynamics(self._burn_in.scenario.with_values({_LENGTH: 1}), [*names, _LENGTH])
             slopes = [before.graph.mul(before.graph.values[-1], slope) for slope in before.derivatives]
             near_enough = None if self._burn_in.is_polished else rtol
-            self._before = Members(before.with_derivatives(slopes), Request(tuple(before.names)), near_enough, True)
+            self._before = Members(
+                before.with_derivatives(slopes), Request(tuple(before.names)), near_enough, True, few
+            )
 
     def __call__(self, values: Array, alike: bool = False) -> Outcome:
         """Members that are `alike` all get one method, so that differences between them are smooth."""

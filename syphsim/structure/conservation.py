@@ -7,11 +7,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from syphsim.algebra.matrices import is_large
+from syphsim.algebra.spectra import left_null_space
 from syphsim.arrays import Array, split_space
 from syphsim.model.dynamics import Dynamics
+
+if TYPE_CHECKING:
+    from syphsim.algebra.coupled import Coupled
 
 
 @dataclass(frozen=True)
@@ -21,32 +27,66 @@ class Laws:
     weights: Array
     pivots: list[int]
 
+    def taken_out(self, jacobian: Coupled) -> Coupled:
+        """Over the compartments that no total fixes."""
+        others = -self.weights
+        others[:, self.pivots] = 0
+        free = np.setdiff1d(np.arange(jacobian.shape[0]), self.pivots)
+        return jacobian.with_rows(self.pivots, others).among(free, defined=self.pivots)
+
 
 def conserved(
     dynamics: Dynamics, live: Sequence[int], among: Sequence[int], scale: float, spread: bool = False
 ) -> Laws:
     """The laws over the compartments `among`. With `spread`, only those that hold whatever the varied values."""
-    rng = np.random.default_rng(0)
-    count = 3 * len(among) + 60
-    # Each sample has a few large compartments among tiny ones, so that a slow leak is not lost beside fast flows.
-    sizes = np.where(rng.random((len(live), count)) < rng.random(count) ** 2, 1, 1e-6) * rng.random((len(live), count))
-    states = np.zeros((dynamics.size, count))
-    states[list(live)] = sizes * scale * 10 ** rng.uniform(-3, 1, count)
-    values = dynamics.nominal[:, None] * (rng.uniform(0.5, 1, (len(dynamics.nominal), count)) if spread else 1)
-    scenario = dynamics.scenario
-    times = scenario.start + rng.random(count) * (scenario.horizon if scenario.horizon_expression else 1.0)
-    net, gross = (part(states, values, times)[list(among)] for part in (dynamics.field, dynamics.gross))
-    usable = np.isfinite(net).all(axis=0) & np.isfinite(gross).all(axis=0) & gross.any(axis=0)
-    net, gross = net[:, usable], gross[:, usable]
-    rows = (gross / gross.max(axis=0, initial=0)).max(axis=1, initial=0)
-    rows[rows == 0] = 1
-    net, gross = net / rows[:, None], gross / rows[:, None]
-    net = net / gross.max(axis=0, initial=0)
-    vectors, strengths, _ = np.linalg.svd(net, full_matrices=net.shape[0] > net.shape[1])
-    weights = (vectors[:, int((strengths > 1e-12).sum()) :] / rows[:, None]).T
+    samples = _Samples(dynamics, live, scale, spread)
+    if is_large(len(among)):
+        # A conserved total is in the Jacobian's left null space at any state, so only that need be sampled.
+        candidates = left_null_space(dynamics.jacobian.coupled(*samples.typical()).finite().among(among)).T
+        net, gross = samples.changes(among, 3 * len(candidates) + 60)
+        sizes = np.abs(candidates).max(axis=0)
+        weights = _left_kernel(candidates @ net / (sizes @ gross + 1e-300), 1e-10).T @ candidates
+    else:
+        net, gross = samples.changes(among, 3 * len(among) + 60)
+        rows = (gross / gross.max(axis=0, initial=0)).max(axis=1, initial=0)[:, None]
+        rows[rows == 0] = 1
+        weights = (_left_kernel(net / rows / (gross / rows).max(axis=0, initial=0), 1e-12) / rows).T
     # Counters, then the uninfected, are the ones eliminated: the rest are those that a paper keeps.
-    rank = {index: (index not in dynamics.counters, index in dynamics.infected, -index) for index in among}
+    counters, infected = set(dynamics.counters), set(dynamics.infected)
+    rank = {index: (index not in counters, index in infected, -index) for index in among}
     return _echelon(weights, sorted(range(len(among)), key=lambda column: rank[among[column]]))
+
+
+class _Samples:
+    def __init__(self, dynamics: Dynamics, live: Sequence[int], scale: float, spread: bool) -> None:
+        self._dynamics, self._live, self._scale, self._spread = dynamics, list(live), scale, spread
+        self._random = np.random.default_rng(0)
+
+    def _points(self, sizes: Array) -> tuple[Array, Array, Array]:
+        dynamics, scenario, random, count = self._dynamics, self._dynamics.scenario, self._random, sizes.shape[1]
+        states = np.zeros((dynamics.size, count))
+        states[self._live] = sizes * self._scale
+        factors = random.uniform(0.5, 1, (len(dynamics.nominal), count)) if self._spread else 1
+        times = scenario.start + random.random((count,)) * (scenario.horizon if scenario.horizon_expression else 1.0)
+        return states, dynamics.nominal[:, None] * factors, times
+
+    def typical(self) -> tuple[Array, Array, Array]:
+        return self._points(self._random.uniform(0.5, 1.5, (len(self._live), 1)) / len(self._live))
+
+    def changes(self, among: Sequence[int], count: int) -> tuple[Array, Array]:
+        """Net and gross. Each sample has a few large compartments among tiny ones, so that a slow leak is not lost
+        beside fast flows."""
+        random, shape = self._random, (len(self._live), count)
+        sizes = np.where(random.random(shape) < random.random(count) ** 2, 1, 1e-6) * random.random(shape)
+        points = self._points(sizes * 10 ** random.uniform(-3, 1, count))
+        net, gross = (part(*points)[list(among)] for part in (self._dynamics.field, self._dynamics.gross))
+        usable = np.isfinite(net).all(axis=0) & np.isfinite(gross).all(axis=0) & gross.any(axis=0)
+        return net[:, usable], gross[:, usable]
+
+
+def _left_kernel(matrix: Array, tolerance: float) -> Array:
+    vectors, strengths, _ = np.linalg.svd(matrix, full_matrices=matrix.shape[0] > matrix.shape[1])
+    return vectors[:, int((strengths > tolerance).sum()) :]
 
 
 def _echelon(weights: Array, preference: list[int]) -> Laws:

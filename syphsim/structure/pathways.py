@@ -96,8 +96,8 @@ class Pathways:
         """The compartments that can hold anyone, once any infection is let in. An empty group is not one."""
         dynamics = self.dynamics
         live = set(dynamics.occupied)
-        origins = _reversed(self.moves, self.infections, self.meetings)
-        live |= {index for index in self.infected if not reach([index], origins) - self.infected}
+        healthy = set(range(dynamics.size)) - self.infected
+        live |= self.infected - reach(healthy, self.moves, self.infections, self.meetings)
         while True:
             exposed = (source for source in live if source not in self.infected)
             seeded = live.union(*(self.infections.get(i, set()) | self._met(i) for i in exposed))
@@ -117,7 +117,7 @@ class Pathways:
         clean = self._without_infection((set(range(self.dynamics.size)) - downstream) | self.entries)
         # In a closed SIS model only infection leads to S, and yet S is where the infected came from.
         exposed = {*self.infections, *filter(self._met, list(self.meetings))}
-        return self._without_infection(clean | {i for i in exposed if not reach([i], self.earlier) & clean})
+        return self._without_infection(clean | (exposed - reach(clean, self.moves, self.infections)))
 
     def _without_infection(self, starts: set[int]) -> set[int]:
         """Where people get to from these compartments while nobody is infected."""

@@ -8,7 +8,8 @@ from pytest import approx
 from syphsim.algebra import calculus, taylor
 from syphsim.algebra.expression import parse
 from syphsim.algebra.graph import Graph
-from syphsim.algebra.program import MatrixProgram, Program
+from syphsim.algebra.matrices import MatrixProgram
+from syphsim.algebra.program import Program
 from syphsim.errors import InputError
 from syphsim.formats.scenario.values import evaluate
 

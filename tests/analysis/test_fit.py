@@ -137,6 +137,7 @@ def test_other_things_that_a_user_must_be_told():
     assert np.isnan(result.intervals["a"]).all()
 
 
+@pytest.mark.slow
 def test_a_solver_failure_at_a_trial_point_does_not_end_the_fit():
     data = [{"file": table(1 / (1 - 0.09 * np.arange(11))), "observes": "X"}]
     result = fitting([" -> X: k*X^2"], {"X": 1}, {"k": 0.5}, {"k": [0, 1]}, data, horizon=10)
@@ -171,6 +172,7 @@ def test_bad_input(fit, values, message):
         syphsim.fit(scenario(SIR + f"fit: {{{fit}, data: [{{file: {table(list(values))}, observes: infection}}]}}"))
 
 
+@pytest.mark.slow
 def test_china_from_counts_to_a_projection_and_a_policy():
     data = json_of("fit", SCENARIOS / "china" / "fit.yaml", "--out", "fit", "--samples", 60)
     assert data["r0"] == approx(1.0559, abs=5e-5)

@@ -151,6 +151,7 @@ def test_a_value_that_is_already_safe_gets_no_advice_to_raise_it():
     assert "a rise" not in summary and "must be" not in summary
 
 
+@pytest.mark.slow
 def test_every_special_point_has_its_r0():
     result = syphsim.threshold(fault("hopf-row-lacks-r0"), "K")
     assert [point.r0 for point in result.hopf] == approx([8.6115], rel=1e-5)

@@ -4,6 +4,7 @@ import contextlib
 import math
 import re
 
+import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -184,6 +185,7 @@ _FLOWS = st.fixed_dictionaries(
     st.lists(st.sampled_from([0, 1, 5]), min_size=3, max_size=3),
     st.sampled_from(["I", "IR", ""]),
 )
+@pytest.mark.slow
 def test_any_model_is_analysed_or_explained(flows, initial, infected):
     model = {"compartments": list("SIR"), "infected": list(infected), "parameters": {"k": 0.5, "z": 0}, "flows": flows}
     source = {"model": model, "initial_conditions": dict(zip("SIR", initial, strict=True)), "horizon": 1}

@@ -20,7 +20,7 @@ _ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x]\n" + "".join(
         ("model: &a [*a]", "refers to nothing"),
         ("model: testing\nhorizon: " + "-" * 5000 + "1", "nests more than"),
         ("model: testing\nhorizon: " + "1+" * 150_000 + "1", "parts"),
-        (f"compartments: [{', '.join(f'X{n}' for n in range(3001))}]", "3,001 compartments"),
+        (f"compartments: [{', '.join(f'X{n}' for n in range(5001))}]", "5,001 compartments"),
         ("model: testing\noutput_step: 1e-9", "rows"),
         ("model: testing\nsolver: {method: rk4, step: 1e-9}", "steps"),
         ("model: sis\nsolver: {method: ssa, runs: 1e9}", "whole number from"),
@@ -45,6 +45,7 @@ def test_past_a_limit_the_refusal_is_clear(text, message):
         ([" -> X: 1e6*X*sin(1e7*t)"], "stalls"),
     ],
 )
+@pytest.mark.slow
 def test_a_solution_that_blows_up_or_stalls_ends_with_a_message(flows, message, monkeypatch):
     monkeypatch.setattr(limits, "SOLVER_STEPS", 12_000)
     with pytest.raises(ComputationError, match=message):

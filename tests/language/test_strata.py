@@ -381,7 +381,11 @@ def test_shares_of_partners_and_chances_by_direction_need_not_be_reciprocal(tabl
         ("horizon: 2", "uncertainty: {beta.f: [1, 2]}", "beta is not by sex"),
         ("horizon: 2", "uncertainty: {I: [1, 2], I.f: [1, 2]}", "both cover"),
         ("horizon: 2", "fit: {parameters: {beta: [1, 2]}, data: [{file: a.csv, observes: gamma*I}]}", "sum(gamma*I)"),
-        ("[f, m]", str([f"s{k}" for k in range(600)]), "line 3: the strata (2 age x 600 sex) make 2,400 compartments"),
+        (
+            "[f, m]",
+            str([f"s{k}" for k in range(1300)]),
+            "line 3: the strata (2 age x 1300 sex) make 5,200 compartments",
+        ),
     ],
 )
 def test_nothing_is_guessed(old, new, message):
@@ -400,7 +404,7 @@ def test_a_product_of_strata_is_refused_before_it_is_made():
     }
     body["strata"] = {name: [f"{name}{k}" for k in range(200)] for name in "abc"}
     body["definitions"] |= {"x": "(a == a')*(b == b')*(c == c')"}
-    with pytest.raises(syphsim.InputError, match="10,000,000 parts"):
+    with pytest.raises(syphsim.InputError, match="5,000,000 parts"):
         syphsim.load(body)
 
 

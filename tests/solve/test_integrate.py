@@ -58,6 +58,7 @@ def test_an_infection_that_all_but_vanishes_returns_on_time():
 
 
 @pytest.mark.parametrize("method", ["auto", "dop853", "bdf"])
+@pytest.mark.slow
 def test_even_after_a_fall_by_a_hundred_orders_of_magnitude(method):
     flows, changes = [" -> E: beta*I", "E -> I: 5*E", "I -> : I"], [{"from": 250, "set": {"beta": 2.4}}]
     loaded = model(flows, {"E": 0, "I": 1}, ["E", "I"], {"beta": 0}, 500, interventions=changes)

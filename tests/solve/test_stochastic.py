@@ -64,6 +64,7 @@ def test_dsmts(number):
 
 
 @pytest.mark.parametrize(("method", "size"), [("ssa", 5), ("tau-leap", 5), ("tau-leap", 50_000)])
+@pytest.mark.slow
 def test_rates_that_depend_on_t_and_interventions_are_honoured(method, size):
     changes = [{"from": 2, "until": 4, "ramp": {"k": 2 * size}}, {"from": 7, "until": 7.1, "scale": {"k": 30}}]
     flows = [" -> A: k", f" -> B: {size}*(max(0, sin(2*t))^2 + 20*exp(-((t - 5.5)/0.1)^2))"]

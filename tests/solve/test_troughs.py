@@ -16,6 +16,7 @@ def dip(depth, infected=("I",), **more):
     return model(flows, {"I": 5, "J": 1}, infected, {"beta": 0, "k": depth}, 2, interventions=[change], **more)
 
 
+@pytest.mark.slow
 def test_waves_with_troughs_of_1e_minus_364():
     loaded = syphsim.load({"extends": str(fault("false-blow-up")), "solver": {"method": "lsoda", "rtol": 1e-9}})
     dynamics = Dynamics(loaded)
@@ -23,6 +24,7 @@ def test_waves_with_troughs_of_1e_minus_364():
 
 
 @pytest.mark.parametrize(("depth", "infected"), [(800, ("I",)), (150, ("I", "J")), (150, ())])
+@pytest.mark.slow
 def test_whatever_sinks_returns_on_time(depth, infected):
     result = syphsim.run(dip(depth, infected), solver="dop853")
     assert (result.final["I"], result.course.warnings) == (approx(5, rel=1e-6), ())

@@ -30,6 +30,7 @@ def _careful(workers, count):
     return syphsim.sweep(loaded, values, measures=["final:A"], curves=False, workers=workers).table
 
 
+@pytest.mark.slow
 def test_careful_runs_give_the_same_numbers_in_other_processes():
     assert _careful(Workers(1), 260).equals(_careful(Workers(2, processes=True), 260))
 
@@ -50,6 +51,7 @@ def _process(*words, folder=None):
         process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_through_a_killed_worker_another_version_and_a_dead_scheduler(caplog):
     distributed = pytest.importorskip("distributed")
     port, quiet = str(_free_port()), ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from syphsim.algebra import calculus
-from syphsim.algebra.program import MatrixProgram, Program
+from syphsim.algebra import matrices
+from syphsim.algebra.program import Program
 from syphsim.analysis.equilibria.stability import Spectrum, spectrum
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.arrays import Array, solve_each
@@ -41,7 +41,7 @@ class Continuation:
             nodes[pivot] = graph.total(graph.mul(graph.number(w), gap) for w, gap in zip(weights, gaps, strict=True))
         unknowns = [*(graph.states[index] for index in steady.core), *graph.values]
         self._residual = Program(graph, nodes)
-        self._jacobian = MatrixProgram(graph, calculus.gradients(graph, nodes, unknowns), len(unknowns))
+        self._jacobian = matrices.jacobian(graph, nodes, unknowns)
         self.floor = np.append(
             np.full(len(nodes), 1e-6 * steady.scale), 0.02 * (abs(steady.dynamics.nominal[0]) or 1.0)
         )

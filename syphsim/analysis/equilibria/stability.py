@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from syphsim.algebra.spectra import rightmost
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.arrays import Array, split_space
 
@@ -23,14 +24,20 @@ class Condition:
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Eigenvalues with the largest real part first. `continuum` counts the zeros that were left out."""
+    """Eigenvalues with the largest real part first. `continuum` counts the zeros that were left out.
+
+    Unless it `is_whole`, it has only the first few.
+    """
 
     eigenvalues: Array
     stability: str
     continuum: int = 0
+    is_whole: bool = True
 
 
 def spectrum(steady: Steady, x: Array, values: Array | None = None, healthy: bool = False) -> Spectrum:
+    if steady.is_large and (found := rightmost(steady.laws.taken_out(steady.coupled(x, values)))) is not None:
+        return Spectrum(found, "unstable" if found[0].real > 0 else "stable", is_whole=False)
     jacobian = steady.jacobian(x, values)
     if not np.isfinite(jacobian).all():
         return Spectrum(np.array([], complex), "critical")

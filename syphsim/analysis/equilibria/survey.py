@@ -68,6 +68,8 @@ def find_equilibria(steady: Steady, run: Array | None = None) -> Equilibria:
     open_ended = {name: None for item in feasible for name, value in item.state.items() if np.isnan(value)}
     if open_ended:
         notes.append(f"No rate depends on {listing(open_ended)}, which may keep growing. It has no level to show.")
+    if any(0 < len(item.eigenvalues) < len(steady.free) - item.continuum for item in feasible):
+        notes.append("Only the eigenvalues with the largest real parts were sought.")
     if shares:
         notes.append("The population grows or shrinks, so these are steady shares, shown at its initial size.")
     totals = {} if shares else _totals(steady, run, notes)
@@ -111,7 +113,7 @@ def _endemic(steady: Steady, run: Array | None, notes: list[str]) -> list[Equili
 def describe(steady: Steady, x: Array, kind: str, state: Array | None = None) -> Equilibrium:
     found = spectrum(steady, x, healthy=kind != "endemic")
     levels = dict(zip(steady.dynamics.names, (steady.completed(x) if state is None else state).tolist(), strict=True))
-    conditions = routh_hurwitz(found.eigenvalues)
+    conditions = routh_hurwitz(found.eigenvalues) if found.is_whole else []
     return Equilibrium(kind, levels, found.eigenvalues, found.stability, conditions, found.continuum)
 
 

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import contextlib
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from syphsim.algebra import calculus
+from syphsim.algebra import calculus, matrices
 from syphsim.algebra.graph import ZERO
-from syphsim.algebra.program import MatrixProgram, Program
+from syphsim.algebra.matrices import MatrixProgram
+from syphsim.algebra.program import Program
 from syphsim.analysis.reproduction.disease_free import Undefined
 from syphsim.analysis.reproduction.invasion import Invasion
 from syphsim.arrays import Array
 from syphsim.structure.conservation import Laws, conserved
+
+if TYPE_CHECKING:
+    from syphsim.algebra.coupled import Coupled
 
 
 class Steady:
@@ -26,7 +31,7 @@ class Steady:
         dynamics = self.dynamics = invasion.dynamics
         self.invasion, self._spread = invasion, spread
         self.live = sorted({*invasion.pathways.reachable(), *invasion.healthy.live})
-        self.core = [index for index in self.live if index not in dynamics.counters]
+        self.core = sorted(set(self.live) - set(dynamics.counters))
         self.infected = np.isin(self.core, dynamics.infected)
         self.origin = dynamics.initial_state()
         self.healthy: Array | None = None
@@ -36,15 +41,20 @@ class Steady:
         self.scale = max(float(np.abs(state[self.core]).sum()) for state in known) or 1.0
         self.laws = conserved(dynamics, self.live, self.core, self.scale, spread)
         self.free = [position for position in range(len(self.core)) if position not in self.laws.pivots]
-        graph = dynamics.graph
         self.nodes = [dynamics.derivatives[index] for index in self.core]
+        self.is_large = matrices.is_large(len(self.core))
+        if not self.is_large:
+            self._jacobian, self._turnover = self._slopes()
+
+    def _slopes(self) -> tuple[MatrixProgram, Program]:
+        dynamics, graph = self.dynamics, self.dynamics.graph
         parts = [[*calculus.terms(graph, dynamics.derivatives[i]), dynamics.new_infections[i]] for i in self.core]
         wanted = [*self.nodes, *(part for row in parts for part in row)]
         slopes = dict(zip(wanted, calculus.gradients(graph, wanted, [graph.states[i] for i in self.core]), strict=True))
-        self._jacobian = MatrixProgram(graph, [slopes[node] for node in self.nodes], len(self.core))
         own = [[slopes[part].get(column, ZERO) for part in row] for column, row in enumerate(parts)]
         sizes = iter(calculus.gross(graph, [slope for row in own for slope in row]))
-        self._turnover = Program(graph, [graph.total([next(sizes) for _ in row]) for row in own])
+        turnover = Program(graph, [graph.total([next(sizes) for _ in row]) for row in own])
+        return MatrixProgram(graph, [slopes[node] for node in self.nodes], len(self.core)), turnover
 
     def full(self, x: Array) -> Array:
         states = np.zeros((self.dynamics.size, *x.shape[1:]))
@@ -61,7 +71,13 @@ class Steady:
         return self.dynamics.gross(self.full(x), self._values(values))[self.core]
 
     def jacobian(self, x: Array, values: Array | None = None) -> Array:
+        if self.is_large:
+            return self.dynamics.jacobian(self.full(x), self._values(values))[..., self.core, :][..., self.core]
         return self._jacobian(self.full(x), self._values(values))
+
+    def coupled(self, x: Array, values: Array | None = None) -> Coupled:
+        """The Jacobian at one point, for a large model."""
+        return self.dynamics.jacobian.coupled(self.full(x), self._values(values)).among(self.core)
 
     @cached_property
     def lift(self) -> Array:
@@ -75,6 +91,8 @@ class Steady:
 
     def turnover(self, x: Array, values: Array | None = None) -> Array:
         """How fast each compartment is filled and emptied: the scale of its eigenvalue before any cancelling."""
+        if self.is_large:
+            return np.abs(self.coupled(x, values).finite().local.diagonal())
         return np.nan_to_num(self._turnover(self.full(x), self._values(values)), nan=0.0, posinf=0.0)
 
     @cached_property
@@ -101,7 +119,7 @@ class Steady:
     def completed(self, x: Array, values: Array | None = None) -> Array:
         """Every compartment. A counter is NaN unless a conserved total fixes it."""
         state, origin = self.full(x), self.dynamics.initial_state(values)
-        state[[index for index in self.live if index not in self.core]] = np.nan
+        state[sorted(set(self.live) - set(self.core))] = np.nan
         for index, weights in self.fixed_counters.items():
             rest = weights @ (origin - np.nan_to_num(state))[self.live]
             state[index] = 0.0 if abs(rest) < 1e-12 * self.scale else rest

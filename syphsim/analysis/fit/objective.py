@@ -44,7 +44,7 @@ class Simulation:
 
     def __init__(self, scenario: Scenario, space: Space, data: Observations, rtol: float = RTOL) -> None:
         self._scenario, self._space, self._predictor = scenario, space, Predictor(data)
-        self._engine = Engine(scenario, space.names, self._predictor.request, rtol)
+        self._engine = Engine(scenario, space.names, self._predictor.request, rtol, few=rtol == RTOL)
         self.failures: list[str] = []
 
     def __call__(self, points: Array, careful: bool = True) -> Array:

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from syphsim.algebra import calculus
+from syphsim.algebra import calculus, matrices
 from syphsim.algebra.graph import TIME, ZERO
-from syphsim.algebra.program import MatrixProgram, Program
+from syphsim.algebra.matrices import MatrixProgram
+from syphsim.algebra.program import Program
 from syphsim.arrays import Array, eigenvalues_each, solve_each, split_space
 from syphsim.errors import ComputationError, listing
 from syphsim.model.dynamics import Dynamics
@@ -44,12 +45,13 @@ class DiseaseFree:
 
     def __init__(self, dynamics: Dynamics, start: list[int]) -> None:
         self.dynamics, graph = dynamics, dynamics.graph
-        start = [ZERO if index in dynamics.infected else node for index, node in enumerate(start)]
+        infected = set(dynamics.infected)
+        start = [ZERO if index in infected else node for index, node in enumerate(start)]
         self.start_nodes, self._start = start, Program(graph, start)
         healthy = graph.emptied(dynamics.derivatives, dynamics.infected)
         self.leaks = [healthy[index] for index in dynamics.infected]
         """What enters each infected compartment when all of them are empty."""
-        healthy = [ZERO if index in dynamics.infected else node for index, node in enumerate(healthy)]
+        healthy = [ZERO if index in infected else node for index, node in enumerate(healthy)]
         self.live = calculus.ever_occupied(graph, healthy, [i for i, node in enumerate(start) if node != ZERO])
         self.derivatives = graph.emptied(healthy, set(range(dynamics.size)) - set(self.live))
         self.core = [index for index in self.live if index not in dynamics.counters]
@@ -62,8 +64,7 @@ class DiseaseFree:
 
     def _jacobian(self, among: list[int]) -> MatrixProgram:
         graph = self.dynamics.graph
-        rows = calculus.gradients(graph, [self.derivatives[i] for i in among], [graph.states[i] for i in among])
-        return MatrixProgram(graph, rows, len(among))
+        return matrices.jacobian(graph, [self.derivatives[i] for i in among], [graph.states[i] for i in among])
 
     @cached_property
     def _core_jacobian(self) -> MatrixProgram:
@@ -194,11 +195,11 @@ def _without_dust(state: Array, start: Array) -> Array:
     return np.where((np.abs(state) < 1e-13 * scale) & (state != start), 0.0, state)
 
 
-def _stable(matrices: Array) -> Array:
+def _stable(stack: Array) -> Array:
     # Dominant negative diagonals settle it (Gershgorin), and spare most eigenvalue problems.
-    diagonal = np.einsum("kii->ki", matrices)
-    stable = (np.abs(matrices).sum(axis=1) + 2 * diagonal < 1e-9 * diagonal).all(axis=1)
+    diagonal = np.einsum("kii->ki", stack)
+    stable = (np.abs(stack).sum(axis=1) + 2 * diagonal < 1e-9 * diagonal).all(axis=1)
     unsure = ~stable
-    parts = eigenvalues_each(matrices[unsure])
+    parts = eigenvalues_each(stack[unsure])
     stable[unsure] = parts.real.max(axis=1) < -1e-10 * np.abs(parts).max(axis=1)
     return stable

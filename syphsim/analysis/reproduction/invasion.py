@@ -148,7 +148,7 @@ class Invasion:
         slack = 1e-12 * np.abs(np.diag(v))
         if (f < -slack).any():
             raise Undefined(f"new infections in {listing(names[(f < -slack).any(axis=1)])} have a negative rate.")
-        drained = (v - np.diag(np.diag(v)) > slack).any(axis=1)
+        drained = ((v > slack) & ~np.eye(len(v), dtype=bool)).any(axis=1)
         if drained.any():
             raise Undefined(
                 f"{listing(names[drained])} loses people at a rate set by another infected compartment, even when "
@@ -164,10 +164,10 @@ class Invasion:
         self._check_linear(state, f, v)
         sources = generation.sources
         among = np.ix_(sources, sources)
-        matrix = np.zeros_like(f)
-        matrix[:, sources] = np.linalg.solve(v[among].T, f[:, sources].T).T
+        matrix, entered = np.zeros(f.shape), np.ix_(np.flatnonzero(f.any(axis=1)), np.array(sources, int))
+        matrix[entered] = np.linalg.solve(v[among].T, f[entered].T).T
         matrix[matrix <= 1e-14 * matrix.max(axis=1, keepdims=True)] = 0.0
-        growth = float(np.linalg.eigvals((f - v)[among] if sources else -v).real.max())
+        growth = generation.growth_rate(state, *self.point)
         if sources and abs(value - 1) > 1e-6 and (value > 1) != (growth > 0):
             raise Undefined(f"the matrix gives {value:g}, but the disease-free Jacobian contradicts it.")
         return Linearised(value, matrix, growth)
@@ -193,9 +193,10 @@ class Invasion:
         sizes = np.array([1e-6, 1e-9, 1e-12, 1e-20, 1e-100]) * (state.max() or 1.0)
         trials = np.repeat(state[:, None], len(sizes), axis=1)
         trials[infected] = direction[:, None] * sizes
+        slopes = f @ direction - v @ direction
         with np.errstate(all="ignore"):
-            gap = np.abs(self.dynamics.field(trials, *self.point)[infected].T / sizes[:, None] - (f - v) @ direction)
-        scale = (np.abs(f) + np.abs(v)) @ direction
+            gap = np.abs(self.dynamics.field(trials, *self.point)[infected].T / sizes[:, None] - slopes)
+        scale = np.abs(f) @ direction + np.abs(v) @ direction
         if not (gap <= 1e-3 * scale + 1e-9 * scale.max(initial=0) + 1e-50).any(axis=0).all():
             cause = "a rate is not smooth at the disease-free state, so a small outbreak is not linear there."
             raise Undefined(cause, linear=False)

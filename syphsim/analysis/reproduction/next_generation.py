@@ -5,29 +5,39 @@ F holds the rates of new infections and V every other change, among the infected
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from syphsim.algebra import calculus
-from syphsim.algebra.calculus import Row, reach
+from syphsim.algebra.calculus import Row, Sums, reach
 from syphsim.algebra.graph import Graph
+from syphsim.algebra.matrices import MatrixProgram, is_large
 from syphsim.algebra.operations import Op
-from syphsim.algebra.program import MatrixProgram
+from syphsim.algebra.spectra import perron_root, rightmost
 from syphsim.arrays import Array, eigenvalues_each, pieces, solve_each
 from syphsim.model.dynamics import Dynamics
 
+if TYPE_CHECKING:
+    from syphsim.algebra.coupled import Coupled
+
 
 class NextGeneration:
-    """F and V as rows of nodes. Only `sources`, from which infection can still be passed on, need V inverted."""
+    """F and V as rows of nodes. Only `sources`, from which infection can still be passed on, need V inverted.
 
-    def __init__(self, graph: Graph, new: Sequence[Row], changes: Sequence[Row]) -> None:
-        self.graph, self.f_rows = graph, list(new)
+    In a large model the rows may refer to `sums`.
+    """
+
+    def __init__(self, graph: Graph, new: Sequence[Row], changes: Sequence[Row], sums: Sums | None = None) -> None:
+        self.graph, self.f_rows, self._sums = graph, list(new), sums.rows if sums else []
         self.v_rows = [calculus.combine(graph, Op.SUB, gain, change) for gain, change in zip(new, changes, strict=True)]
-        fed_by = {index: set(row) for index, row in enumerate(self.v_rows)}
-        self.sources = sorted(reach({column for row in new for column in row}, fed_by))
+        fed_by = {index: set(row) for index, row in enumerate(self.v_rows + self._sums)}
+        reached = sorted(reach({column for row in new for column in row}, fed_by))
+        self.sources = [index for index in reached if index < len(new)]
         self.entries = [index for index in self.sources if new[index]]
+        self._changes, self._is_large = changes, is_large(len(new))
         self._f = self._among_sources([new[index] for index in self.entries])
         self._v = self._among_sources([self.v_rows[index] for index in self.sources])
         self.nodes = self._f.nodes + self._v.nodes
@@ -40,20 +50,34 @@ class NextGeneration:
         empty = set(range(dynamics.size)) - set(live)
         # Emptying the others first folds an empty group's terms away before they are differentiated.
         nodes = graph.emptied(nodes, empty - set(dynamics.infected))
-        rows = calculus.gradients(graph, nodes, [graph.states[index] for index in dynamics.infected])
-        flat = iter(graph.emptied([node for row in rows for node in row.values()], empty))
-        rows = [{column: node for column, node in zip(row, flat, strict=False) if node} for row in rows]
-        return cls(graph, rows[:count], rows[count:])
+        infected = [graph.states[index] for index in dynamics.infected]
+        sums = Sums(graph, nodes, count) if is_large(count) else None
+        rows = calculus.gradients(graph, nodes, infected, sums, empty=[graph.states[index] for index in empty])
+        return cls(graph, rows[:count], rows[count:], sums)
 
     def _among_sources(self, rows: list[Row]) -> MatrixProgram:
-        place = {index: position for position, index in enumerate(self.sources)}
-        return MatrixProgram(self.graph, [{place[c]: node for c, node in row.items()} for row in rows], len(place))
+        first = len(self.f_rows)
+        sums = dict(enumerate(self._sums, first))
+        used = reach((column for row in rows for column in row), {column: set(row) for column, row in sums.items()})
+        kept = sorted(column for column in used if column >= first)
+        place = {index: position for position, index in enumerate(self.sources + kept)}
+        placed = [{place[c]: node for c, node in row.items()} for row in (*rows, *map(sums.__getitem__, kept))]
+        return MatrixProgram(self.graph, placed[: len(rows)], len(self.sources), placed[len(rows) :])
 
     def matrices(self, state: Array, values: Array, time: ArrayLike) -> tuple[Array, Array]:
         """F and V in full, at one state. For several times, a stack of each."""
-        size = len(self.f_rows)
-        f, v = (MatrixProgram(self.graph, rows, size)(state, values, time) for rows in (self.f_rows, self.v_rows))
+        size, sides = len(self.f_rows), (self.f_rows, self.v_rows)
+        f, v = (MatrixProgram(self.graph, rows, size, self._sums)(state, values, time) for rows in sides)
         return f, v
+
+    def growth_rate(self, state: Array, values: Array, time: ArrayLike) -> float:
+        """Of a small outbreak."""
+        program = MatrixProgram(self.graph, self._changes, len(self._changes), self._sums)
+        among = self.sources or list(range(len(self._changes)))
+        found = rightmost(program.coupled(state, values, time).among(among)) if self._is_large else None
+        if found is None:
+            found = np.linalg.eigvals(program(state, values, time)[np.ix_(among, among)])
+        return float(found.real.max())
 
     def radii(self, states: Array, *rest: ArrayLike) -> Array:
         """The spectral radius at each column of states, with the `rest` as a `Program` takes them.
@@ -61,22 +85,57 @@ class NextGeneration:
         NaN where F or V breaks the method's sign conditions.
         """
         count, size = states.shape[1], len(self.sources)
-        result = np.zeros(count)
-        right = np.column_stack([np.eye(size)[:, np.searchsorted(self.sources, self.entries)], np.ones(size)])
-        for piece in pieces(count if size else 0, 500_000 // (size * size + 1)):
-            given = [np.asarray(part) for part in (states, *rest)]
+        result, given = np.zeros(count), [np.asarray(part) for part in (states, *rest)]
+        for piece in pieces(count if size else 0, 32 if self._is_large else 500_000 // (size * size + 1)):
             point = [part[..., piece] if part.ndim and part.shape[-1] == count else part for part in given]
-            f, v = self._f(*point), self._v(*point)
             with np.errstate(all="ignore"):
-                stays = solve_each(v, np.broadcast_to(right, (len(v), *right.shape)))
-                slack = 1e-12 * np.abs(np.einsum("kii->ki", v))[:, None, :]
-                sound = (f >= -slack).all(axis=(1, 2)) & ((v <= slack) | np.eye(size, dtype=bool)).all(axis=(1, 2))
-                # A stay a trillion times the pace of the moves within it is no exit at all, only rounding.
-                lengths = stays[:, :, -1]
-                sound &= (lengths > 0).all(axis=1) & ((lengths * slack[:, 0]).max(axis=1) < 1)
-                radius = _perron_roots(f @ stays[:, :, :-1])
-            result[piece] = np.where(sound, radius, np.nan)
+                if self._is_large:
+                    result[piece] = list(self._sparse_radii(self._f.each(*point), self._v.each(*point)))
+                else:
+                    result[piece] = self._dense_radii(self._f(*point), self._v(*point))
         return result
+
+    def _dense_radii(self, f: Array, v: Array) -> Array:
+        size = len(self.sources)
+        right = np.column_stack([np.eye(size)[:, np.searchsorted(self.sources, self.entries)], np.ones(size)])
+        stays = solve_each(v, np.broadcast_to(right, (len(v), *right.shape)))
+        slack = 1e-12 * np.abs(np.einsum("kii->ki", v))[:, None, :]
+        sound = (f >= -slack).all(axis=(1, 2)) & ((v <= slack) | np.eye(size, dtype=bool)).all(axis=(1, 2))
+        return np.where(sound & _all_leave(stays[:, :, -1], slack[:, 0]), _perron_roots(f @ stays[:, :, :-1]), np.nan)
+
+    def _sparse_radii(self, gains: Iterator[Coupled], moves: Iterator[Coupled]) -> Iterator[float]:
+        """Each point starts from the last one's eigenvector, and keeps its factors of V if that is the same."""
+        entered, size = np.searchsorted(self.sources, self.entries), len(self.sources)
+        vector, known = np.ones(len(entered)), np.empty(0)
+
+        def next_generation(cases: Array) -> Array:
+            spread = np.zeros((size, *cases.shape[1:]))
+            spread[entered] = cases
+            return f @ solve(spread)
+
+        for f, v in zip(gains, moves, strict=True):
+            if not np.array_equal(known, v.whole.data):
+                known, (solve, slack, sound) = v.whole.data, _factorised(v)
+            signed = f.expanded().tocoo() if (f.whole.data < 0).any() else None
+            if not (sound and f.is_finite and (signed is None or (signed.data >= -slack[signed.col]).all())):
+                yield np.nan
+            elif (root := perron_root(next_generation, vector)) is not None:
+                yield root
+            else:
+                yield _perron_roots(next_generation(np.eye(len(entered)))[None])[0]
+
+
+def _factorised(v: Coupled) -> tuple[Callable[[Array], Array], Array, bool]:
+    """How to solve with V, what is only rounding in each column, and whether it meets the method's conditions."""
+    solve, moves = v.solver(), v.expanded().tocoo()
+    slack = 1e-12 * np.abs(moves.diagonal())
+    signs = ((moves.data <= slack[moves.col]) | (moves.row == moves.col)).all()
+    return solve, slack, bool(signs and _all_leave(solve(np.ones(len(slack))), slack))
+
+
+def _all_leave(stays: Array, slack: Array) -> Array:
+    """A stay a trillion times the pace of the moves within it is no exit at all, only rounding."""
+    return (stays > 0).all(axis=-1) & ((stays * slack).max(axis=-1) < 1)
 
 
 def _perron_roots(matrices: Array) -> Array:

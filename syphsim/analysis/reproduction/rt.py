@@ -12,6 +12,7 @@ import numpy as np
 from syphsim.algebra import calculus
 from syphsim.algebra.calculus import Row
 from syphsim.algebra.graph import ONE, ZERO
+from syphsim.algebra.matrices import is_large
 from syphsim.algebra.operations import Op
 from syphsim.analysis.reproduction.next_generation import NextGeneration
 from syphsim.arrays import Array
@@ -39,7 +40,7 @@ def effective_reproduction(dynamics: Dynamics, states: Array, times: Array, phas
                 changes[column[index]] = calculus.combine(graph, Op.ADD, changes[column[index]], part)
                 if index in filled and flow.name in infections:
                     new[column[index]] = calculus.combine(graph, Op.ADD, new[column[index]], part)
-    return NextGeneration(graph, new, changes).radii(np.maximum(states, 0), 0.0, times, phases, memories)
+    return NextGeneration(graph, new, changes, split.sums).radii(np.maximum(states, 0), 0.0, times, phases, memories)
 
 
 class _Split:
@@ -49,6 +50,7 @@ class _Split:
         graph = self._graph = dynamics.graph
         self._infected = [graph.states[index] for index in dynamics.infected]
         roots = [*dynamics.rates.values(), *dynamics.derivatives, *dynamics.new_infections]
+        self.sums = calculus.Sums(graph, roots, len(self._infected)) if is_large(len(self._infected)) else None
         self._healthy = graph.rewritten(roots, dict.fromkeys(self._infected, ZERO))
         self._settled: dict[int, Row] = {node: {column: ONE} for column, node in enumerate(self._infected)}
 
@@ -69,7 +71,7 @@ class _Split:
                 part = calculus.scaled(graph, chosen.get(child) or self._settled.get(child, {}), factor)
                 row = calculus.combine(graph, Op.ADD, row, part) if row else part
                 by_choice = by_choice or child in chosen
-            (chosen if by_choice else self._settled)[node] = row
+            (chosen if by_choice else self._settled)[node] = self.sums.shortened(node, row) if self.sums else row
         return chosen.get(root) or self._settled.get(root, {})
 
     def _parts(self, node: int, own: int, carries: bool) -> tuple[list[tuple[int, int]] | None, bool]:

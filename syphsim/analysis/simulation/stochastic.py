@@ -57,7 +57,7 @@ class StochasticRuns:
 def _mean_field(dynamics: Dynamics) -> Solution:
     """A test of a count can stall the equations and be no trouble for whole people. The start must then do."""
     try:
-        return integrate(dynamics)
+        return integrate(dynamics, rtol=1e-7)
     except ComputationError:
         scenario, model = dynamics.scenario, dynamics.model
         if not any(step in SWITCHES for formula in model.formulas for step, _ in formula.code):

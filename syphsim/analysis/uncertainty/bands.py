@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from syphsim import limits
+from syphsim.algebra.matrices import is_large
 from syphsim.analysis.uncertainty import sampling
 from syphsim.analysis.uncertainty.ensemble import evaluate, run_members
 from syphsim.arrays import Array, pieces
@@ -76,10 +77,14 @@ def find_bands(scenario: Scenario, thresholds: Sequence[Measure], workers: Worke
     totals = [measure.target for measure in measures if measure.kind == "total"]
     r0 = ensemble.measures.get("r0", np.empty(0))
     doubts = sampling.sampling_doubts(scenario, scenario.uncertainty, values)
+    model, banded = scenario.model, scenario.model.variables
+    if model.strata and is_large(len(model.compartments)):  # their curves would not fit in memory together
+        banded = [name for name in banded if name not in model.family_of]
+        doubts.append("The model is large, so only totals have bands over time. --by gives those of a dimension.")
     return Bands(
         values.shape[1],
         int(ensemble.failed.sum()),
-        *curves(scenario, names, values, scenario.model.variables, totals, workers),
+        *curves(scenario, names, values, banded, totals, workers),
         measures={name: sampling.interval(row) for name, row in ensemble.measures.items()},
         share_above_one=share_above_one(r0),
         share_above_one_at_end=share_above_one(ensemble.measures.get("r0_end", np.empty(0))),

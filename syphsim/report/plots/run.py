@@ -145,7 +145,7 @@ def _by_stratum(result: RunResult) -> Figure:
         for position, (part, colour) in enumerate(zip(parts or [name], _looks(len(parts)) or [GREY], strict=True)):
             label = _level_label(part, position, len(parts)) if parts else "all"
             ax.plot(smooth.times, smooth.levels[part], color=colour, label=label)
-            if bands:
+            if part in bands:
                 ax.fill_between(scenario.times, *bands[part][1:], color=colour, alpha=0.15, linewidth=0)
         ax.set_title(style.described(scenario, name))
         _finish(ax, result, name)

@@ -19,7 +19,7 @@ from syphsim.solve.compiled.jump_tables import table
 from syphsim.solve.compiled.rosenbrock import System
 
 _MOST_PRODUCTS = 20_000_000  # in one factorisation. Beyond this, single runs are as quick
-_MOST_OPERATIONS = 60_000  # in the rates. The Jacobian has several times as many
+_MOST_OPERATIONS = 300_000  # in the rates. The Jacobian has several times as many
 
 
 @dataclass(frozen=True)
@@ -58,10 +58,10 @@ def plan_elimination(graph: Graph, slopes: Sequence[int]) -> Elimination | None:
     """`slopes` are those of the compartments, and then of any totals. None where it would cost too much."""
     if len(graph.operations(slopes)) > _MOST_OPERATIONS:
         return None
-    columns = {state: index for index, state in enumerate(graph.states)} | {graph.time: -1}
-    rows = calculus.gradients_through_sums(graph, slopes, columns, first_free=len(slopes))
-    by_time = [_outlasting(graph, row.get(-1, ZERO)) for row in rows]
-    rows = [{column: node for column, node in row.items() if column >= 0} for row in rows]
+    sums = calculus.Sums(graph, slopes, first=1 + len(slopes))
+    rows = calculus.gradients(graph, slopes, [graph.time, *graph.states], sums) + sums.rows
+    by_time = [_outlasting(graph, row.get(0, ZERO)) for row in rows]
+    rows = [{column - 1: node for column, node in row.items() if column} for row in rows]
     found = _markowitz([{unknown, *row} for unknown, row in enumerate(rows)])
     return found and Elimination(rows, by_time, len(slopes), *found)
 

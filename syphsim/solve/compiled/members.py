@@ -31,9 +31,10 @@ _RK4_RTOL = 1e-3  # one RK4 step whose third-order error estimate passes this is
 _IMPLICIT_STEPS, _STEP_COST = 150, 4  # about how many an implicit run takes at RTOL, and the explicit ones each costs
 
 
-def block_width(quantities: int) -> int:
-    """Two registers' worth hides the wait for each result, until a block no longer fits in the fastest cache."""
-    return machine.processor().doubles * (2 if quantities <= 24 else 1)
+def block_width(quantities: int, few: bool) -> int:
+    """Several registers' worth hides the wait for each result, until a block no longer fits in the fastest cache."""
+    registers = 4 if quantities <= 8 and not few else 2
+    return machine.processor().doubles * (registers if quantities <= 24 else 1)
 
 
 class Members:
@@ -42,8 +43,9 @@ class Members:
     Each member starts on an explicit method. One that turns out to be stiff starts again on an implicit one.
     """
 
-    def __init__(self, dynamics: Dynamics, request: Request, rtol: float | None, from_given: bool) -> None:
+    def __init__(self, dynamics: Dynamics, request: Request, rtol: float | None, from_given: bool, few: bool) -> None:
         self._dynamics, self._request, self._from_given = dynamics, request, from_given
+        self._few = few
         graph, solver = dynamics.graph, dynamics.scenario.solver
         self._rtol = _RK4_RTOL if solver.method == "rk4" else rtol or solver.rtol or RTOL
         levels, totals, peaks = request.nodes(dynamics)
@@ -84,7 +86,7 @@ class Members:
         scenario, graph = dynamics.scenario, dynamics.graph
         initial = graph.states if self._from_given else dynamics.initial
         extras = [self._peaks + events.watched, self._levels + events.rest, elimination.nodes if elimination else []]
-        width = machine.processor().doubles if elimination else block_width(len(self._slopes))
+        width = machine.processor().doubles if elimination else block_width(len(self._slopes), self._few)
         tape = Tape(graph, width, self._slopes + initial, extras, hot=True)
         times = np.array([scenario.end]) if request.times is None else request.times
         timed = graph.uses([*self._slopes, *self._peaks, *(jump.level for jump in dynamics.jumps)], TIME)

@@ -16,7 +16,9 @@ VALUE, TRIAL, FLOOR, LARGEST, TRACK_ROWS = range(6, 11)
 # Rows of `watch` for each peak.
 LEVEL, SLOPE, BEST, WHEN, FIRST, TOP, TOP_AT, WATCH_ROWS = range(8)
 # Rows of `clock`.
-NOW, STEP, TRIES, RETAKEN, ROUGHEST, LOWEST, NOISE, ATOL, TINY, STIFF, DUE, CAP, CALM, CLOCK_ROWS = range(14)
+NOW, STEP, TRIES, RETAKEN, ROUGHEST, LOWEST, NOISE, ATOL, TINY, STIFF, DUE, CAP, CALM, LAST_ERROR, CLOCK_ROWS = range(
+    15
+)
 # The last rows of a block's results.
 GAVE_UP, RETURNED, WENT_NEGATIVE, TOO_COARSE, FLAG_ROWS = range(5)
 # Columns of `Events.table`. A last row ends the changes of the last event.

@@ -9,7 +9,7 @@ import math
 from typing import Any
 
 from syphsim.algebra.native.kernel import Kernel
-from syphsim.algebra.native.lanes import any_less, fill, if_less, if_zero, load, root, store
+from syphsim.algebra.native.lanes import any_less, fill, if_less, if_zero, load, reinterpreted, store
 from syphsim.algebra.native.tape import PHASE_ROW
 from syphsim.algebra.native.translate import inlined
 from syphsim.arrays import Array
@@ -25,6 +25,7 @@ from syphsim.solve.compiled.plan import (
     FLOOR,
     GAVE_UP,
     LARGEST,
+    LAST_ERROR,
     LOWEST,
     NOISE,
     NOW,
@@ -52,6 +53,7 @@ from syphsim.solve.compiled.rosenbrock import implicit_step
 from syphsim.solve.compiled.runge_kutta import explicit_step, is_held_by_stability
 
 _SIGNS_OF_STIFFNESS = 12.0
+_BITS_OF_ONE = 0x3FF << 52
 
 
 @inlined
@@ -100,12 +102,27 @@ def _is_stiff(plan: Plan, work: Work, now: Any, h: Any, taken: Any) -> Any:
 
 
 @inlined
+def _growth(plan: Plan, error: Any, last: Any) -> Any:
+    """For an explicit step, error^(-3/16) * last^(1/16), which keeps it steady where stability sets its length.
+
+    The bits of a double are near enough to its logarithm for this, and far quicker than roots.
+    """
+    eighth = reinterpreted(error + 1e-30) >> 3
+    if plan.method == RODAS:
+        bits = _BITS_OF_ONE + (_BITS_OF_ONE >> 2) - (eighth << 1)
+    else:
+        bits = _BITS_OF_ONE + (_BITS_OF_ONE >> 3) - eighth - (eighth >> 1) + (reinterpreted(last) >> 4)
+    return 0.84 * reinterpreted(bits)
+
+
+@inlined
 def _next_step(plan: Plan, work: Work, h: Any, left: Any, error: Any, taken: Any, share: Any, capped: Any) -> Any:
     """Sets the next step's length. Gives what is still taken, since a step over a peak is retaken."""
     clock, step = work.clock, load(work.clock, STEP)
     retake = if_zero(load(clock, RETAKEN), if_less(share, 0.99, taken, 0.0), 0.0)
     kept = if_zero(retake, taken, 0.0)
-    proposed = min(h * min(max(0.84 / root(root(error)), 0.2), 8.0), plan.largest_step)
+    proposed = min(h * min(max(_growth(plan, error, load(clock, LAST_ERROR)), 0.2), 8.0), plan.largest_step)
+    store(clock, LAST_ERROR, if_zero(taken, 1.0, max(error, 1e-4)))
     # A step that was cut short, to land on its target or to find a trigger, says little about the next.
     proposed = if_less(kept, left, proposed, max(proposed, step))
     proposed = if_zero(capped, proposed, step)
@@ -183,6 +200,7 @@ def _begin(plan: Plan, work: Work) -> None:
     store(clock, ATOL, atol)
     store(clock, TINY, atol if plan.atol else atol * 1e-100)
     store(clock, CAP, math.inf)
+    store(clock, LAST_ERROR, 1.0)
     if plan.events:
         arm(plan, work)
 

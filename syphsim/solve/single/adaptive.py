@@ -13,10 +13,12 @@ import numpy as np
 
 from syphsim import limits
 from syphsim.algebra.graph import STATE
+from syphsim.algebra.matrices import is_large
 from syphsim.algebra.operations import JUMPING
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError
 from syphsim.model.scenario import Solver
+from syphsim.solve.single import large
 from syphsim.solve.single.dense import Dense
 from syphsim.solve.single.field import Field
 from syphsim.solve.single.firing import Curve, Events, follow
@@ -43,7 +45,10 @@ def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> 
     """The stretches between the edges, the method that solved them, and any warning."""
     occupied = state[state > 0]
     smallest, largest = (occupied.min(), occupied.max()) if len(occupied) else (1.0, 1.0)
-    method = "lsoda" if solver.method == "auto" else solver.method
+    method, longest = "lsoda" if solver.method == "auto" else solver.method, np.inf
+    if solver.method == "auto" and is_large(len(state)):
+        stable = large.explicit_step(field, state, edges)
+        method, longest = ("dop853", stable) if stable else ("radau", np.inf)
     # Rounding in a rate can keep a count near zero from ever meeting a purely relative tolerance.
     floor = min(1e-13 * largest, 1e-7 * smallest)
     attempts = [(method, 1e-40 * min(smallest, 1.0), True), (method, floor, False)]
@@ -54,7 +59,9 @@ def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> 
     lifted: list[Group] = []
     while True:
         method, atol, strict = attempts[0]
-        march = _March(field, method, solver.rtol or RTOL, atol, strict, lifted if strict else [])
+        rtol = solver.rtol or (large.RADAU_RTOL if method == "radau" and is_large(len(state)) else RTOL)
+        options = {"rtol": rtol, "max_step": longest if method == "dop853" else np.inf}
+        march = _March(field, method, options, atol, strict, lifted if strict else [])
         try:
             return march.over(state, edges), method, march.lookout.warnings()
         except _Trough:
@@ -70,14 +77,18 @@ def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> 
 class _March:
     """One attempt at a whole run. A `strict` one has the tiny absolute tolerance, and gives up sooner."""
 
-    def __init__(self, field: Field, method: str, rtol: float, atol: float, strict: bool, lifted: list[Group]) -> None:
+    def __init__(
+        self, field: Field, method: str, options: dict[str, Any], atol: float, strict: bool, lifted: list[Group]
+    ) -> None:
         self._field, self._method, self._strict = field, method, strict
-        self._options: dict[str, Any] = {"rtol": rtol, "atol": np.full(len(field.live), atol)}
+        self._options: dict[str, Any] = {**options, "atol": np.full(len(field.live), atol)}
         if method in ("lsoda", "radau", "bdf"):
             self._options["jac"] = field.jacobian_of_the_filled if field.dynamics.jumps else field.jacobian
         if field.dynamics.depends_on_time:
-            self._options["max_step"] = field.dynamics.scenario.horizon / FORCED_STEPS
-        self._budget = min(limits.SOLVER_STEPS, limits.STORED_VALUES // (8 * len(field.live)))
+            self._options["max_step"] = min(options["max_step"], field.dynamics.scenario.horizon / FORCED_STEPS)
+        self._budget = min(
+            limits.SOLVER_STEPS, limits.STORED_VALUES // ((4 if method == "radau" else 8) * len(field.live))
+        )
         self._watched = np.flatnonzero(np.isin(field.live, field.dynamics.infected)) if strict else np.empty(0, int)
         self._low, self._reached = 1e15 * atol, False
         self.lookout, self._lift = Lookout(field), Lift(field, lifted) if lifted else None
@@ -110,6 +121,7 @@ class _March:
 
         first = min(max(_first_step(self._field, state, length), 1e-13 * elapsed), length - elapsed)
         kind = getattr(integrate, _CLASSES[self._method])
+        kind = large.sparse_radau if self._method == "radau" and is_large(len(state)) else kind
         return kind(self._field, elapsed, state, length, first_step=first, **self._options)
 
     def _stretch(self, origin: Array, start: float, end: float) -> tuple[Stretch, Array]:

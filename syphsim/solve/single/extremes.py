@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from syphsim.algebra.matrices import is_large
 from syphsim.algebra.program import Program
 from syphsim.arrays import Array, pieces
 from syphsim.solve.single.solution import Solution, Stretch
@@ -36,7 +37,7 @@ def peaks(solution: Solution, nodes: Sequence[int]) -> tuple[Array, Array]:
     best, when = np.full(len(nodes), -np.inf), np.zeros(len(nodes))
     ends = []
     for stretch in solution.stretches:
-        values, times = _inner_peaks(stretch, program)
+        values, times = _inner_peaks(stretch, program, is_large(solution.dynamics.size))
         higher = values > best
         best[higher], when[higher] = values[higher], times[higher]
         first, last = stretch.evaluate(program, stretch.steps[[0, -1]]).T
@@ -49,7 +50,7 @@ def peaks(solution: Solution, nodes: Sequence[int]) -> tuple[Array, Array]:
     return best, when
 
 
-def _inner_peaks(stretch: Stretch, program: Program) -> tuple[Array, Array]:
+def _inner_peaks(stretch: Stretch, program: Program, large: bool) -> tuple[Array, Array]:
     """Zoom in on the grid's local maximum whose parabola is highest."""
     grid, rows = _grid(stretch), np.arange(program.size)
     promise, index = np.full(program.size, -np.inf), np.ones(program.size, int)
@@ -58,18 +59,34 @@ def _inner_peaks(stretch: Stretch, program: Program) -> tuple[Array, Array]:
         top = height.argmax(axis=1)
         higher = height[rows, top] > promise
         promise[higher], index[higher] = height[rows, top][higher], first + 1 + top[higher]
-    best, when = np.full(program.size, -np.inf), np.zeros(program.size)
-    for piece in pieces(program.size, 2_000_000 // (_POINTS * (program.size + 1))):
-        mine = rows[piece]
-        local = np.arange(len(mine))
-        low, high = grid[index[mine] - 1], grid[index[mine] + 1]
-        for _ in range(_ZOOMS):
-            points = low[:, None] + (high - low)[:, None] * np.linspace(0, 1, _POINTS)
-            values = stretch.evaluate(program, points.ravel()).reshape(program.size, *points.shape)[mine, local]
-            top = values.argmax(axis=1)
-            best[mine], when[mine] = values[local, top], stretch.start + points[local, top]
-            low, high = points[local, np.maximum(top - 1, 0)], points[local, np.minimum(top + 1, _POINTS - 1)]
-    return best, when
+    low, high = grid[index - 1], grid[index + 1]
+    # Each point costs a whole state, so a large model zooms once, and then takes the top of a parabola.
+    zooms, count = (1, 15) if large else (_ZOOMS, _POINTS)
+    for _ in range(zooms):
+        points, values = _across(stretch, program, low, high, count)
+        top = values.argmax(axis=1)
+        best, when = values[rows, top], points[rows, top]
+        low, high = points[rows, np.maximum(top - 1, 0)], points[rows, np.minimum(top + 1, count - 1)]
+    if large:
+        left, middle, right = (values[rows, np.clip(top, 1, count - 2) + side] for side in (-1, 0, 1))
+        with np.errstate(all="ignore"):
+            offset = (right - left) / (4 * middle - 2 * left - 2 * right)
+        turns = (middle == best) & (np.abs(offset) <= 0.5)
+        best[turns] += (offset * (right - left))[turns] / 4
+        when[turns] += (offset * (high - low))[turns] / 2
+    return best, stretch.start + when
+
+
+def _across(stretch: Stretch, program: Program, low: Array, high: Array, count: int) -> tuple[Array, Array]:
+    """For each output, evenly spaced times between its own bounds, and its values. Bounds that recur are shared."""
+    bounds, owners = np.unique([low, high], axis=1, return_inverse=True)
+    points, owners = np.linspace(bounds[0], bounds[1], count, axis=1), owners.ravel()
+    values = np.empty((program.size, count))
+    for piece in pieces(len(points), 2_000_000 // (count * (program.size + 1))):
+        mine = np.flatnonzero((piece.start <= owners) & (owners < piece.stop))
+        found = stretch.evaluate(program, points[piece].ravel()).reshape(program.size, -1, count)
+        values[mine] = found[mine, owners[mine] - piece.start]
+    return points[owners], values
 
 
 def _parabola_tops(times: Array, values: Array) -> Array:

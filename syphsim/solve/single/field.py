@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,6 +11,9 @@ from syphsim.algebra.program import Program
 from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.model.dynamics import Dynamics
+
+if TYPE_CHECKING:
+    from syphsim.algebra.coupled import Coupled
 
 
 class Field:
@@ -49,6 +54,9 @@ class Field:
     def jacobian(self, elapsed: float, live: Array) -> Array:
         matrix = self.dynamics.jacobian(*self._point(elapsed, live))
         return np.nan_to_num(matrix[np.ix_(self.live, self.live)], nan=0.0, posinf=0.0, neginf=0.0)
+
+    def coupled(self, elapsed: float, live: Array) -> Coupled:
+        return self.dynamics.jacobian.coupled(*self._point(elapsed, live)).finite().among(self.live)
 
     def jacobian_of_the_filled(self, elapsed: float, live: Array) -> Array:
         """Without those that wait empty for an event, which the rounding of a linear solve could otherwise seed."""

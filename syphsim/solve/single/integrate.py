@@ -14,8 +14,8 @@ from syphsim.solve.single.rk4 import rk4_step, solve_rk4
 from syphsim.solve.single.solution import Solution
 
 
-def integrate(dynamics: Dynamics) -> Solution:
-    """The solution of the equations. For a stochastic scenario that is the mean field."""
+def integrate(dynamics: Dynamics, rtol: float | None = None) -> Solution:
+    """The solution of the equations. For a stochastic scenario that is the mean field, to `rtol`."""
     solver = dynamics.scenario.solver
     field = Field(dynamics)
     state, edges = starting_state(dynamics)[field.live], np.unique(dynamics.edges())
@@ -23,6 +23,6 @@ def integrate(dynamics: Dynamics) -> Solution:
         stretches, error, warnings = solve_rk4(field, state, edges, rk4_step(dynamics.scenario))
         return Solution(dynamics, tuple(stretches), "rk4", error, tuple(warnings))
     stretches, method, warnings = solve_adaptive(
-        field, state, edges, replace(solver, method="auto") if solver.stochastic else solver
+        field, state, edges, replace(solver, method="auto", rtol=rtol) if solver.stochastic else solver
     )
     return Solution(dynamics, tuple(stretches), method, warnings=tuple(warnings))
