@@ -4,7 +4,19 @@ import importlib
 import os
 import sys
 
-NAMES = ("commands", "engine", "scaling", "stochastic", "forecast", "threshold", "fit", "coverage", "growth")
+NAMES = (
+    "commands",
+    "engine",
+    "scaling",
+    "stochastic",
+    "forecast",
+    "threshold",
+    "fit",
+    "coverage",
+    "bayes",
+    "ranks",
+    "growth",
+)
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command sets it

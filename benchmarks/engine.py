@@ -90,14 +90,15 @@ def compare(label: str, scenario: Scenario, members: int, least: float) -> float
     engine = Engine(scenario, names, request)
     accuracy, ours = error(engine(values).numbers), best_of(lambda: engine(values), 7) / members
     (peer, integrator), timed = _peer(scenario, names), min(300, members // 8)
-    integrator.absolute_tolerance, options = 1e-12, []
-    for stiff in (True,) if label == "stiff" else (False, True):  # Adams cannot finish a stiff run
-        integrator.stiff = stiff
-        for rtol in 10 ** -np.arange(5, 11, 0.2):
-            integrator.relative_tolerance = rtol
-            if (reached := error(peer(values[:, :CHECKED]))) <= accuracy:
-                options.append((best_of(lambda: peer(values[:, :timed])) / timed, reached))
-                break
+    options = []
+    for stiff in (True,) if scenario.model.strata else (False, True):  # Adams cannot finish the staged model
+        for atol in (1e-12, 1e-9 * np.abs(truth).min()):
+            integrator.stiff, integrator.absolute_tolerance = stiff, float(atol)
+            for rtol in 10 ** -np.arange(5, 11, 0.2):
+                integrator.relative_tolerance = rtol
+                if (reached := error(peer(values[:, :CHECKED]))) <= accuracy:
+                    options.append((best_of(lambda: peer(values[:, :timed])) / timed, reached))
+                    break
     theirs, reached = min(options)
     detail = f"{ours * 1e6:.3g} us at {accuracy:.1e}, against {theirs * 1e6:.0f} us at {reached:.1e}"
     show(f"times libroadrunner's speed, {label}", theirs / ours, least=least, detail=detail)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from syphsim.algebra.expression import plain
 from syphsim.api.arguments import EVERY_CORE, File, Source, held_at, measures_from, seed_from, split_by, with_solver
+from syphsim.errors import InputError
 from syphsim.formats.scenario import model_file, scenario_file
 from syphsim.formats.scenario.document import document_from
 from syphsim.model.measures import default_measures
@@ -17,6 +18,7 @@ from syphsim.model.scenario import Scenario
 from syphsim.solve.workers import Workers
 
 if TYPE_CHECKING:
+    from syphsim.analysis.bayes.calibration import Calibration
     from syphsim.analysis.bifurcation.normal_form import NormalForm
     from syphsim.analysis.bifurcation.threshold import ThresholdResult
     from syphsim.analysis.fit.fit import FitResult
@@ -244,26 +246,31 @@ def fit(
     *,
     holdout: int = 0,
     starts: int = 10,
-    samples: int = 400,
+    samples: int | None = None,
     seed: int | None = None,
     workers: Workers = EVERY_CORE,
     sum: bool = False,
     count: str | None = None,
-) -> FitResult:
-    """Estimate what the scenario's `fit` section names, with profile intervals.
+    bayes: bool = False,
+    budget: int | None = None,
+) -> FitResult | Calibration:
+    """Estimate what the scenario's `fit` section names, with profile intervals or a posterior.
 
     Args:
         source: Anything that `load` takes.
         holdout: How many of each series' last points to leave out, and score.
         starts: Starting points for the search.
-        samples: Joint draws of the estimates, which `fitted` keeps as its uncertainty.
+        samples: Joint draws of the estimates, which `fitted` keeps as its uncertainty: 400, or 1,000 with `bayes`.
         seed: In place of the scenario's.
         workers: Where many runs go.
         sum: Adds up the rows that share a time, in every series.
         count: Counts every series as a line list, by this period.
+        bayes: Draws from the posterior, with the section's `priors`. It needs no `starts`.
+        budget: The most runs of the model that `bayes` may make. Default: 2,000,000.
 
     Returns:
-        The `estimates`, their 95% `intervals`, the `residuals`, and the `fitted` scenario.
+        The `estimates`, their 95% `intervals`, the `residuals`, and the `fitted` scenario. With `bayes`, it has the
+        `posterior` and its `draws` in place of intervals, and says whether it `converged`.
 
     Example:
         >>> sorted(syphsim.fit("scenarios/china/fit.yaml", starts=2, samples=0).estimates)
@@ -275,7 +282,14 @@ def fit(
     if scenario.fit and (given := {key: value for key, value in (("sum", sum), ("count", count)) if value}):
         data = tuple(replace(series, reading={**series.reading, **given}) for series in scenario.fit.data)
         scenario = replace(scenario, fit=replace(scenario.fit, data=data))
-    return fit(scenario, holdout, starts, samples, seed_from(seed, scenario), workers)
+    if bayes:
+        from syphsim.analysis.bayes.calibration import calibrate
+
+        sizes = 1000 if samples is None else samples, 2_000_000 if budget is None else budget
+        return calibrate(scenario, holdout, *sizes, seed_from(seed, scenario), workers)
+    if budget is not None:
+        raise InputError("only a Bayesian fit has a budget.", "Add --bayes, or leave --budget out.")
+    return fit(scenario, holdout, starts, 400 if samples is None else samples, seed_from(seed, scenario), workers)
 
 
 def compare(

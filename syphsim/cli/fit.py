@@ -11,7 +11,11 @@ import syphsim
 from syphsim.cli import options as o
 from syphsim.cli.output import check_out, deliver, working
 
-EXAMPLES = o.examples("syphsim fit scenarios/china/fit.yaml", "syphsim fit scenarios/alberta/fit.yaml --holdout 2")
+EXAMPLES = o.examples(
+    "syphsim fit scenarios/china/fit.yaml",
+    "syphsim fit scenarios/alberta/fit.yaml --holdout 2",
+    "syphsim fit scenarios/alberta/priors.yaml --bayes",
+)
 
 
 def command(
@@ -21,7 +25,13 @@ def command(
         int, typer.Option(metavar="N", help="Leave out each series' last N points, and score them.")
     ] = 0,
     starts: Annotated[int, typer.Option(metavar="N", help="Starting points for the search.")] = 10,
-    samples: Annotated[int, typer.Option(metavar="N", help="Joint draws for the band and for fitted.yaml.")] = 400,
+    samples: Annotated[
+        int | None, typer.Option(metavar="N", help="Joint draws for fitted.yaml. Default: 400, or 1000 with --bayes.")
+    ] = None,
+    bayes: Annotated[bool, typer.Option("--bayes", help="Draw from the posterior, with the fit's priors.")] = False,
+    budget: Annotated[
+        int | None, typer.Option(metavar="RUNS", help="The most runs that --bayes may make. Default: 2000000.")
+    ] = None,
     add: o.Sum = False,
     count: o.Count = None,
     as_json: o.Json = False,
@@ -36,6 +46,17 @@ def command(
     check_out(out, "fitted.yaml", scenario.files)
     with working(workers, scheduler) as pool:
         result = syphsim.fit(
-            scenario, holdout=holdout, starts=starts, samples=samples, seed=seed, workers=pool, sum=add, count=count
+            scenario,
+            holdout=holdout,
+            starts=starts,
+            samples=samples,
+            seed=seed,
+            workers=pool,
+            sum=add,
+            count=count,
+            bayes=bayes,
+            budget=budget,
         )
     deliver(result, as_json, out, no_plots)
+    if not getattr(result, "converged", True):
+        raise typer.Exit(1)

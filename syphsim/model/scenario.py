@@ -131,10 +131,28 @@ class DataSource:
 class FitPlan:
     bounds: Mapping[str, tuple[float, float]]
     data: tuple[DataSource, ...]
+    priors: Mapping[str, Distribution] = field(default_factory=dict)
 
     @property
     def method(self) -> str:
         return " and ".join(dict.fromkeys(source.method for source in self.data))
+
+
+@dataclass(frozen=True)
+class Reported:
+    """A series to project as it would be reported, with its scatter. One of its periods, or times, starts at `anchor`.
+
+    `scale` is its dispersion or sd: arithmetic, or draws that are paired with those of the scenario.
+    """
+
+    name: str
+    observes: Expression
+    kind: str
+    method: str
+    anchor: float
+    period: float
+    scale: Expression | Distribution | None = None
+    out_of: float | None = None
 
 
 class _Values(dict[str, float]):
@@ -157,7 +175,8 @@ class Scenario:
     """Everything a run needs. `inputs` holds each parameter and initial condition, as arithmetic.
 
     Where the user gave an `end_expression`, the horizon is worked out from it. `burn_in` is a length of time, or
-    `EQUILIBRIUM`. With strata, `written` is the scenario before they were expanded.
+    `EQUILIBRIUM`. With strata, `written` is the scenario before they were expanded. `cautions` are warnings that
+    stay with it when it is written out or extended.
     """
 
     name: str
@@ -179,6 +198,8 @@ class Scenario:
     held: Moment | None = None
     burn_in: Expression | None = None
     written: Scenario | None = field(default=None, compare=False)
+    reported: tuple[Reported, ...] = ()
+    cautions: tuple[str, ...] = ()
 
     @cached_property
     def order(self) -> list[str]:

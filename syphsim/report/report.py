@@ -20,6 +20,7 @@ _MODULES = {
     "SensitivityResult": "sensitivity",
     "ThresholdResult": "threshold",
     "FitResult": "fit",
+    "Calibration": "bayes",
     "Comparison": "compare",
     "Evaluation": "evaluate",
     "Forecast": "forecast",

@@ -13,7 +13,7 @@ import pytest
 import syphsim
 from syphsim import ComputationError, InputError, Workers
 from syphsim.solve import cluster
-from tests.support import ROOT, SIR, model, scenario, write
+from tests.support import DATA, ROOT, SIR, model, scenario, write
 
 
 def _samples(workers):
@@ -76,6 +76,16 @@ def test_a_cluster_through_a_killed_worker_another_version_and_a_dead_scheduler(
             syphsim.run(chance).stochastic.runs
         )
         assert len(killed) == 1
+        school = DATA / "posteriors/boarding_school.yaml"
+        here, there = (
+            syphsim.fit(school, bayes=True, workers=each) for each in (Workers(), Workers(scheduler=address))
+        )
+        assert there.draws.equals(here.draws)
+        stiff = {"psi": np.geomspace(1, 1e7, 100)}
+        here, there = (
+            syphsim.sweep("testing", stiff, workers=each) for each in (Workers(), Workers(scheduler=address))
+        )
+        assert there.table.equals(here.table)
         assert _careful(Workers(scheduler=address), 24).equals(_careful(Workers(1), 24))
 
         other = shutil.copytree(ROOT / "syphsim", "other/syphsim", ignore=shutil.ignore_patterns("__pycache__"))

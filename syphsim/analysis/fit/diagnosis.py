@@ -10,6 +10,7 @@ from scipy import special
 from syphsim.analysis.fit.criterion import Criterion
 from syphsim.analysis.fit.likelihoods import LARGEST_DISPERSION
 from syphsim.analysis.fit.objective import Space
+from syphsim.analysis.fit.observations import Observations
 from syphsim.analysis.fit.profile import Trace
 from syphsim.analysis.fit.scatter import Scatter
 from syphsim.arrays import Array
@@ -63,12 +64,7 @@ def about_errors(criterion: Criterion, scatter: Scatter, parameters: int) -> lis
             + ("" if scatter.known else " No intervals can be given.")
         )
     found += _about_scales(criterion, scatter)
-    for index, source in enumerate(data.sources):
-        if _comes_in_runs(scatter.standardised[data.rows(index)], data.times[data.rows(index)]):
-            found.append(
-                f"The errors of '{source.name}' come in runs above and below the model, so it misses a pattern in "
-                "the data. The intervals assume independent errors, and are probably too narrow."
-            )
+    found += about_runs(data, scatter.standardised)
     if criterion.parts and any(source.kind == "cumulative" for source in data.sources):
         found.append("A likelihood is of the period counts. Their running sums hold the same information.")
     running = data.accumulated(data.values)
@@ -82,6 +78,15 @@ def about_errors(criterion: Criterion, scatter: Scatter, parameters: int) -> lis
             "Give it a `weight`, or use `method: normal`, under which each series has its own sd."
         )
     return found
+
+
+def about_runs(data: Observations, standardised: Array) -> list[str]:
+    return [
+        f"The errors of '{source.name}' come in runs above and below the model, so it misses a pattern in "
+        "the data. The intervals assume independent errors, and are probably too narrow."
+        for index, source in enumerate(data.sources)
+        if _comes_in_runs(standardised[data.rows(index)], data.times[data.rows(index)])
+    ]
 
 
 def _comes_in_runs(errors: Array, times: Array) -> bool:

@@ -13,6 +13,7 @@ from syphsim import limits
 from syphsim.algebra.expression import constant
 from syphsim.analysis.fit import diagnosis
 from syphsim.analysis.fit.criterion import Criterion
+from syphsim.analysis.fit.fitted import at_estimates, with_draws, with_reported
 from syphsim.analysis.fit.loading import load_observations
 from syphsim.analysis.fit.objective import Differenced, Simulation, Space
 from syphsim.analysis.fit.observations import Observations
@@ -30,7 +31,7 @@ from syphsim.errors import InputError, Place, listing
 from syphsim.formats.scenario.span import with_span
 from syphsim.model.calendar import Calendar
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.scenario import Distribution, Scenario
+from syphsim.model.scenario import Scenario
 from syphsim.solve.single.integrate import integrate
 from syphsim.solve.workers import Workers
 
@@ -109,7 +110,7 @@ def set_up(scenario: Scenario, holdout: int, warnings: list[str]) -> tuple[Probl
     return Problem(covering, plan, Criterion.of(data.only(~data.held_out))), data, scenario
 
 
-def _without_impossible_rows(
+def without_impossible_rows(
     problem: Problem, data: Observations, trials: Trials, warnings: list[str]
 ) -> tuple[Problem, Observations, Trials]:
     possible = possible_rows(problem.criterion, trials[1], warnings)
@@ -167,8 +168,10 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
         )
     warnings = list(scenario.warnings)
     problem, data, scenario = set_up(scenario, holdout, warnings)
+    if problem.plan.priors:
+        warnings.append("The priors are not used, as this is a fit by the likelihood alone. --bayes uses them.")
     trials = problem.trials(starts, seed)
-    problem, data, trials = _without_impossible_rows(problem, data, trials, warnings)
+    problem, data, trials = without_impossible_rows(problem, data, trials, warnings)
     best, found = problem.search(problem.starts(starts, trials), workers)
     profiled = _profiles(problem, best, found, workers)
     estimates, fitted = _at_the_estimates(scenario, problem.space, profiled.best)
@@ -186,7 +189,7 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
     warnings += [*integrate(invasion.for_a_run()).warnings, *r0.warnings]
     return FitResult(
         scenario=scenario,
-        fitted=_with_draws(fitted, values),
+        fitted=with_reported(with_draws(fitted, values), data, criterion.scales),
         method=problem.plan.method,
         estimates=estimates,
         reproduction=r0,
@@ -207,8 +210,7 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
 
 def _at_the_estimates(scenario: Scenario, space: Space, best: Optimum) -> tuple[dict[str, float], Scenario]:
     estimates = dict(zip(space.names, space.values(best.point[:, None])[:, 0].tolist(), strict=True))
-    fitted = scenario.with_values(estimates)
-    return estimates, replace(fitted, name=f"{scenario.name}-fitted", fit=None, reference=(), warnings=())
+    return estimates, at_estimates(scenario, estimates)
 
 
 def _diagnosis(problem: Problem, profiled: _Profiled, starts: int, agreeing: int) -> list[str]:
@@ -228,12 +230,6 @@ def _joint_draws(
     prepare = functools.partial(Bootstrap, problem.scenario, problem.plan, problem.criterion, scatter, inside, seed)
     chunks = [range(piece.start, piece.stop) for piece in pieces(draws, 20)]
     return np.hstack(list(workers.map(prepare, chunks, "Drawing", compiled=False)))
-
-
-def _with_draws(fitted: Scenario, values: dict[str, Array]) -> Scenario:
-    kept = {name: spread for name, spread in fitted.uncertainty.items() if spread.family != "draws"}
-    rounded = {name: tuple(float(f"{x:.9g}") for x in row) for name, row in values.items() if len(row)}
-    return replace(fitted, uncertainty=kept | {name: Distribution("draws", row) for name, row in rounded.items()})
 
 
 def _agreeing(profiled: _Profiled, found: list[Optimum], rows: int) -> int:

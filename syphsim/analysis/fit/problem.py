@@ -54,7 +54,7 @@ class Problem:
         points, predicted = trials
         with np.errstate(all="ignore"):
             costs = (self.criterion.residuals(predicted, self.stated_scales(points)) ** 2).sum(axis=0)
-        return [self.space.guess, *choose_starts(costs, points, count - 1)][:count]
+        return [self.space.guess, *choose_starts(costs, points, max(count - 1, 1))][:count]
 
     def search(self, starts: list[Array], workers: Workers) -> tuple[Optimum, list[Optimum]]:
         found: list[Optimum] = []

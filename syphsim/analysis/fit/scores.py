@@ -34,12 +34,16 @@ def mape(predicted: Array, observed: Array) -> float:
     return float(100 * np.abs(predicted[usable] / observed[usable] - 1).mean()) if usable.any() else np.nan
 
 
+def row_sizes(data: Observations) -> Array:
+    """A count is repeated as a rate, and positives as a share, since periods and numbers tested may differ."""
+    return np.where(np.isfinite(data.tested), data.tested, np.where(data.ends > data.times, data.ends - data.times, 1))
+
+
 def score_holdout(data: Observations, predicted: Array) -> Holdout | None:
     held = data.held_out
     if not held.any():
         return None
-    # A count is repeated as a rate, and positives as a share, since periods and numbers tested may differ.
-    sizes = np.where(np.isfinite(data.tested), data.tested, np.where(data.ends > data.times, data.ends - data.times, 1))
+    sizes = row_sizes(data)
     last = np.array([(data.values / sizes)[(data.series == index) & ~held][-1] for index in range(len(data.sources))])
     model, naive, observed = predicted[held], (last[data.series] * sizes)[held], data.values[held]
     misses = (float(np.abs(forecast - observed).mean()) for forecast in (model, naive))

@@ -19,7 +19,9 @@ from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics
 
 
-def effective_reproduction(dynamics: Dynamics, states: Array, times: Array, phases: Array, memories: Array) -> Array:
+def effective_reproduction(
+    dynamics: Dynamics, states: Array, times: Array, phases: Array, memories: Array, values: Array | float = 0.0
+) -> Array:
     """Rt at each column of states. NaN where the method does not apply."""
     graph, split = dynamics.graph, _Split(dynamics)
     column = {index: position for position, index in enumerate(dynamics.infected)}
@@ -40,7 +42,7 @@ def effective_reproduction(dynamics: Dynamics, states: Array, times: Array, phas
                 changes[column[index]] = calculus.combine(graph, Op.ADD, changes[column[index]], part)
                 if index in filled and flow.name in infections:
                     new[column[index]] = calculus.combine(graph, Op.ADD, new[column[index]], part)
-    return NextGeneration(graph, new, changes, split.sums).radii(np.maximum(states, 0), 0.0, times, phases, memories)
+    return NextGeneration(graph, new, changes, split.sums).radii(np.maximum(states, 0), values, times, phases, memories)
 
 
 class _Split:

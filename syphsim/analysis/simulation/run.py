@@ -17,8 +17,9 @@ from syphsim.analysis.reproduction.r0 import Reproduction, invasion_at_end, repr
 from syphsim.analysis.reproduction.rt import effective_reproduction
 from syphsim.analysis.simulation.long_form import flows_by_stratum, levels_by_stratum, long_table
 from syphsim.analysis.simulation.outlook import Outlook, outlook
+from syphsim.analysis.simulation.reported import project_reported
 from syphsim.analysis.simulation.trajectory import Course, Peak, deterministic_course, mean_course
-from syphsim.analysis.uncertainty.bands import Bands, find_bands
+from syphsim.analysis.uncertainty.bands import Bands, find_bands, rt_band
 from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import R0, R0_END, Measure, parse_measure
@@ -57,6 +58,7 @@ class RunResult:
 
     `reproduction` and `equilibria` are before any intervention, and `at_end` has them where the values then differ.
     `by` has the dimensions to split totals along, and `restarted` the counters that a burn-in set back.
+    `rt_band` has the median and 95% ends of Rt by row, and `reported` the scenario's `reported` series, projected.
     """
 
     scenario: Scenario
@@ -72,6 +74,8 @@ class RunResult:
     at_end: Outlook | None = None
     by: tuple[str, ...] = ()
     restarted: tuple[str, ...] = ()
+    rt_band: Array | None = None
+    reported: pd.DataFrame | None = None
 
     @property
     def r0(self) -> float | None:
@@ -100,6 +104,8 @@ class RunResult:
             name: self.course.levels[name] for name in (*leading_variables(self.scenario.model), *self.course.levels)
         }
         bands = _band_columns(self.bands.levels if self.bands else {})
+        if self.rt_band is not None and "Rt" not in levels:
+            bands |= _band_columns({"Rt": self.rt_band})
         times = self.scenario.times
         return frame({"time": times, **dated(self.scenario, times)}, levels, {"Rt": self.rt, **bands})
 
@@ -171,6 +177,7 @@ def run_scenario(scenario: Scenario, workers: Workers, by: tuple[str, ...] = ())
     warnings = [*(warning for part in parts for warning in part.warnings), *second_infections(invasion)]
     if many := bands or stochastic:
         warnings += many.warnings
+    reported = project_reported(scenario, workers, warnings)
     return RunResult(
         scenario=scenario,
         course=course,
@@ -185,6 +192,8 @@ def run_scenario(scenario: Scenario, workers: Workers, by: tuple[str, ...] = ())
         at_end=at_end,
         by=by,
         restarted=_restarted(dynamics),
+        rt_band=rt_band(scenario, workers) if bands and np.isfinite(rt).any() else None,
+        reported=reported,
     )
 
 

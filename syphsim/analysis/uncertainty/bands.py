@@ -9,9 +9,12 @@ import numpy as np
 
 from syphsim import limits
 from syphsim.algebra.matrices import is_large
+from syphsim.analysis.reproduction.rt import effective_reproduction
 from syphsim.analysis.uncertainty import sampling
 from syphsim.analysis.uncertainty.ensemble import evaluate, run_members
 from syphsim.arrays import Array, pieces
+from syphsim.model.dynamics import Dynamics
+from syphsim.model.events import remembered
 from syphsim.model.measures import NEW_INFECTIONS, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.model.totals import leading_flows
@@ -95,3 +98,24 @@ def find_bands(scenario: Scenario, thresholds: Sequence[Measure], workers: Worke
 def share_above_one(r0: Array) -> float | None:
     known = r0[np.isfinite(r0)]
     return float((known > 1).mean()) if len(known) else None
+
+
+def rt_band(scenario: Scenario, workers: Workers) -> Array | None:
+    """Each draw needs a matrix at every row, so in a larger model only some are used. None if even 100 are too many."""
+    names, times, model = list(scenario.uncertainty), scenario.times, scenario.model
+    dynamics, levels = Dynamics(scenario, names), (*model.compartments, *remembered(model))
+    count = min(scenario.solver.runs, max(100, 1_500_000 // (len(times) * len(model.infected))))
+    if is_large(dynamics.size) or count * len(times) * len(levels) > limits.STORED_VALUES / 5:
+        return None
+    uniform = sampling.latin_hypercube(sampling.dimensions(scenario.uncertainty), count, scenario.solver.seed)
+    values = sampling.draw(scenario, scenario.uncertainty, uniform)
+    found = run_members(scenario, names, values, Request(levels, times=times), workers)[0].levels.reshape(
+        len(levels), -1
+    )
+    memories = np.vstack([found[dynamics.size :], np.zeros((len(model.event_totals), found.shape[1]))])
+    moments = np.repeat(times, count)
+    phases = np.minimum(moments + scenario.rounding, scenario.end - scenario.rounding / 2)
+    rt = effective_reproduction(
+        dynamics, found[: dynamics.size], moments, phases, memories, np.tile(values, len(times))
+    )
+    return sampling.interval(np.where(np.isfinite(found).all(axis=0), rt, np.nan).reshape(len(times), count))

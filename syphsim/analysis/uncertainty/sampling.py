@@ -8,6 +8,7 @@ import numpy as np
 
 from syphsim.arrays import Array
 from syphsim.errors import listing
+from syphsim.model.distributions import Truncated
 from syphsim.model.scenario import Distribution, Scenario
 
 _PAIRED = ""  # the dimension that every list of draws shares
@@ -31,44 +32,24 @@ def draw(scenario: Scenario, uncertainty: Mapping[str, Distribution], uniform: M
             positions = (uniform[_PAIRED] * len(spread.numbers)).astype(int)
             rows.append(np.array(spread.numbers).take(positions, mode="clip"))
         else:
-            rows.append(_quantiles(spread, np.clip(uniform[name], 1e-15, 1 - 1e-15), *scenario.range_of(name)))
+            rows.append(Truncated(spread, *scenario.range_of(name)).quantile(np.clip(uniform[name], 1e-15, 1 - 1e-15)))
     return np.array(rows)
 
 
-def _quantiles(spread: Distribution, shares: Array, low: float, high: float) -> Array:
-    """An unbounded family is cut off at the input's own limits."""
-    from scipy import stats
-
-    a, b = spread.numbers[0], spread.numbers[-1]
-    if spread.family == "uniform":
-        return a + (b - a) * shares
-    family = {
-        "loguniform": lambda: stats.loguniform(a, b),
-        "normal": lambda: stats.norm(a, b),
-        "lognormal": lambda: stats.lognorm(b, scale=np.exp(a)),
-        "triangular": lambda: stats.triang((spread.numbers[1] - a) / (b - a), a, b - a),
-        "beta": lambda: stats.beta(a, b),
-    }[spread.family]()
-    first, last = family.cdf([low, high])
-    return np.clip(family.ppf(first + (last - first) * shares), low, high)
-
-
 def sampling_doubts(scenario: Scenario, uncertainty: Mapping[str, Distribution], values: Array) -> list[str]:
-    from scipy.special import ndtr
-
     found = []
-    normal = {name: spread.numbers for name, spread in uncertainty.items() if spread.family == "normal"}
+    normal = {name: spread for name, spread in uncertainty.items() if spread.family in ("normal", "central", "cauchy")}
     crossing = [
         name
         for name, row in zip(uncertainty, values, strict=True)
-        if name in normal and row.min() < 0 < normal[name][0]
+        if name in normal and row.min() < 0 < normal[name].numbers[0]
     ]
     if crossing:
         found.append(f"Some draws of {listing(crossing)} are negative. Give the parameter `min: 0`, or use lognormal.")
-    for name, (mean, sd) in normal.items():
-        low, high = scenario.range_of(name)
-        if (lost := 1 - ndtr((high - mean) / sd) + ndtr((low - mean) / sd)) > 0.01:
-            found.append(f"The normal distribution of {name} is cut off at its limits, which removes {lost:.0%} of it.")
+    for name, spread in normal.items():
+        if (lost := 1 - Truncated(spread, *scenario.range_of(name)).mass) > 0.01:
+            which = f"The {'' if spread.family == 'central' else spread.family + ' '}distribution of {name}"
+            found.append(f"{which} is cut off at its limits, which removes {lost:.0%} of it.")
     return found
 
 

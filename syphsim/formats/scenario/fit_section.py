@@ -1,22 +1,23 @@
-"""The `fit` section of a scenario."""
+"""The `fit` section of a scenario, and the `reported` section that a fit leaves in its place."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
+from syphsim import limits
 from syphsim.algebra.expression import TIME, Expression
 from syphsim.algebra.parser import stem
 from syphsim.formats.scenario import values
 from syphsim.formats.scenario.document import Node, keyword_form
 from syphsim.formats.scenario.table_options import READING_KEYS, reading_of, reading_options, unit_of, where_of
-from syphsim.formats.scenario.uncertainty import read_range, varied
+from syphsim.formats.scenario.uncertainty import read_numbers, read_priors, read_range, varied
 from syphsim.formats.scenario.vocabulary import Vocabulary
 from syphsim.formats.strata.expansion import one_number
 from syphsim.model.measures import NEW_INFECTIONS
-from syphsim.model.scenario import DataSource, FitPlan, Scenario
+from syphsim.model.scenario import DataSource, Distribution, FitPlan, Reported, Scenario
 from syphsim.model.totals import leading_flows
 
-FIT_KEYS = ("method", "parameters", "data")
+FIT_KEYS = ("method", "parameters", "priors", "data")
 LEAST_SQUARES = "least-squares"
 METHODS = (LEAST_SQUARES, "poisson", "negative-binomial", "binomial", "normal", "lognormal")
 KINDS = ("level", "count", "cumulative", "running-total")
@@ -38,7 +39,7 @@ def read_fit(section: Node, scenario: Scenario, warnings: list[str]) -> FitPlan:
     if any(source.method != LEAST_SQUARES for source in data):
         # A sum of squares has no scale. Beside a likelihood, it is that of normal errors.
         data = [replace(source, method="normal") if source.method == LEAST_SQUARES else source for source in data]
-    return FitPlan(bounds, tuple(data))
+    return FitPlan(bounds, tuple(data), read_priors(fields.get("priors"), bounds, scenario, warnings))
 
 
 def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataSource:
@@ -127,3 +128,50 @@ def _period(node: Node) -> float:
         remedy = "Give a length in the model's time unit, or `between-rows` for periods of uneven length."
         raise node.fault(f"'period' is '{node.text()[:60]}'.", remedy)
     return values.positive(node)
+
+
+def read_reported(section: Node | None, scenario: Scenario) -> tuple[Reported, ...]:
+    found = tuple(_reported(item, scenario) for item in (section.items() if section else ()))
+    if section and len({series.name for series in found}) < len(found):
+        raise section.fault("two reported series have one name.", "Give each its own `name`.")
+    return found
+
+
+def _reported(item: Node, scenario: Scenario) -> Reported:
+    keys = ("name", "observes", "kind", "method", "from", "period", "out_of", *_SCALES)
+    fields = item.fields(keys, required=["observes", "period"])
+    observes = _observes(fields["observes"], scenario)
+    method = _method(fields, None)
+    method = "poisson" if method == LEAST_SQUARES and "method" not in fields else method
+    kind = _kind(item, fields, observes, scenario, is_share="out_of" in fields)
+    if method == LEAST_SQUARES or kind not in ("level", "count"):
+        remedy = "Give `kind: count` or `level`, and a `method` such as negative-binomial or normal."
+        raise item.fault(f"a reported series cannot be {method if method == LEAST_SQUARES else kind}.", remedy)
+    needs = [key for key, methods in {**_SCALES, "out_of": ("binomial",)}.items() if method in methods]
+    if needs and needs[0] not in fields:
+        raise item.fault(f"a {method} series needs its `{needs[0]}`.", "Give it as a number.")
+    period = values.positive(fields["period"])
+    if scenario.horizon_expression and scenario.horizon / period > limits.REPORTED_PERIODS:
+        cause = f"this gives {scenario.horizon / period:,.0f} periods, and the limit is {limits.REPORTED_PERIODS:,}."
+        raise fields["period"].fault(cause, "Use a longer period or a shorter run.")
+    return Reported(
+        name=fields["name"].text() if "name" in fields else observes.text,
+        observes=observes,
+        kind=kind,
+        method=method,
+        anchor=values.number(fields["from"], scenario.calendar) if "from" in fields else scenario.start,
+        period=period,
+        scale=_drawn_scale(fields, needs, scenario) or _scale(fields, method, scenario),
+        out_of=values.whole(fields["out_of"], 1, 10**12) if "out_of" in fields else None,
+    )
+
+
+def _drawn_scale(fields: dict[str, Node], keys: list[str], scenario: Scenario) -> Distribution | None:
+    for node in (fields[key] for key in keys if key in _SCALES and isinstance(fields[key].value, dict)):
+        draws = read_numbers(node.fields(["draws"], required=["draws"])["draws"], scenario)
+        paired = {len(spread.numbers) for spread in scenario.uncertainty.values() if spread.family == "draws"}
+        if not draws or min(draws) <= 0 or paired - {len(draws)}:
+            remedy = "They are paired by position with those under `uncertainty`, so give as many, all above 0."
+            raise node.fault(f"these {len(draws):,} draws cannot be used.", remedy)
+        return Distribution("draws", draws, node.place)
+    return None

@@ -19,7 +19,7 @@ SOLVER_KEYS = ("method", "step", "rtol", "atol", "runs", "seed")
 INTERVENTION_KEYS = ("name", "from", "until", "set", "ramp", "scale")
 _KEYS = (
     *("name", "description", "model", "extends", "add", "without", "time_unit", "parameters", "initial_conditions"),
-    *(*SPAN_KEYS, "solver", "interventions", "events", "reference", "uncertainty", "fit"),
+    *(*SPAN_KEYS, "solver", "interventions", "events", "reference", "uncertainty", "fit", "reported", "cautions"),
     *("format", "syphsim_version"),
 )
 _MERGED = ("parameters", "initial_conditions", "uncertainty")
@@ -85,7 +85,7 @@ def _merge(key: str, inherited: Node, own: Node) -> Node:
     if key in _MERGED:  # the file's own come last, and so hold where they cover the same strata
         kept = {name: node for name, node in inherited.entries().items() if name not in own.entries()}
         return replace(own, value={**kept, **own.entries()})
-    if key in ("interventions", "events", "add"):
+    if key in ("interventions", "events", "add", "cautions"):
         return replace(own, value=inherited.items() + own.items())
     if key == "fit":
         return replace(own, value={**inherited.fields(FIT_KEYS), **own.fields(FIT_KEYS)})

@@ -13,7 +13,7 @@ from syphsim.errors import InputError, Place, listing
 from syphsim.formats.scenario import values
 from syphsim.formats.scenario.document import Node, parse_document, read_document
 from syphsim.formats.scenario.doubts import doubts
-from syphsim.formats.scenario.fit_section import read_fit
+from syphsim.formats.scenario.fit_section import read_fit, read_reported
 from syphsim.formats.scenario.inheritance import (
     INTERVENTION_KEYS,
     Lineage,
@@ -73,8 +73,10 @@ def read_scenario(root: Node, name: str, overrides: Overrides | None = None, fil
         uncertainty=read_uncertainty(fields.get("uncertainty"), scenario, warnings),
         fit=read_fit(fields["fit"], scenario, warnings) if "fit" in fields else None,
         files=(*lineage.files, *model_files, *sources.files),
+        cautions=tuple(item.text() for item in fields["cautions"].items()) if "cautions" in fields else (),
     )
-    return _finished(scenario, overrides, [*sources.warnings, *warnings])
+    scenario = replace(scenario, reported=read_reported(fields.get("reported"), scenario))
+    return _finished(scenario, overrides, [*scenario.cautions, *sources.warnings, *warnings])
 
 
 def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:
@@ -84,7 +86,8 @@ def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:
     outdated = doubts(scenario)
     warnings = [warning for warning in scenario.warnings if warning not in outdated]
     flat = _flat(scenario.written or scenario, overrides, Vocabulary.of(scenario.model, scenario.calendar), warnings)
-    kept = {key: getattr(scenario, key) for key in ("name", "solver", "reference", "uncertainty", "fit", "files")}
+    keys = ("name", "solver", "reference", "uncertainty", "fit", "files", "reported", "cautions")
+    kept = {key: getattr(scenario, key) for key in keys}
     return _finished(replace(flat, **kept), overrides, warnings)
 
 

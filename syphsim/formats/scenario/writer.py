@@ -14,7 +14,7 @@ from syphsim.algebra.expression import Expression, Series, constant
 from syphsim.algebra.parser import stem
 from syphsim.formats.text import inert
 from syphsim.model.model import Event, Flow, Model, Move, Parameter
-from syphsim.model.scenario import Intervention, Scenario
+from syphsim.model.scenario import Distribution, Intervention, Reported, Scenario
 from syphsim.model.strata import ByStratum, Strata, covers
 from syphsim.version import WRITTEN_BY, __version__
 
@@ -148,10 +148,26 @@ def _intervention(item: Intervention, strata: Strata) -> dict[str, Any]:
     return _present(times | {key: _values(getattr(item, key), strata) for key in ("set", "ramp", "scale")})
 
 
+def _distribution(spread: Distribution) -> dict[str, Any]:
+    if spread.family == "central":
+        return {"central": spread.numbers[0], "range": list(spread.numbers[1:])}
+    return {spread.family: list(spread.numbers)}
+
+
+def _reported(series: Reported) -> dict[str, Any]:
+    scale = _distribution(series.scale) if isinstance(series.scale, Distribution) else _value(series.scale)
+    what = {"name": series.name, "observes": series.observes.text, "kind": series.kind, "method": series.method}
+    when = {"from": series.anchor, "period": series.period, "out_of": series.out_of}
+    return _present(what | when | {"dispersion" if series.method == "negative-binomial" else "sd": scale})
+
+
 def _format(scenario: Scenario) -> int:
     """The earliest that can read the scenario, so that an earlier syphsim opens what it can."""
     model = scenario.model
     if scenario.end_expression or scenario.burn_in or model.strata or model.events:
+        return 2
+    families = {spread.family for spread in scenario.uncertainty.values()}
+    if scenario.reported or scenario.cautions or families & {"exponential", "gamma", "cauchy", "central"}:
         return 2
     defaults = [parameter.value for parameter in model.parameters.values() if parameter.value]
     written = [*scenario.expressions, *defaults, *(model.disease_free or {}).values()]
@@ -197,6 +213,7 @@ def resolved(scenario: Scenario, purpose: str) -> str:
         "syphsim_version": __version__,
         "name": scenario.name,
         "description": scenario.description,
+        "cautions": list(scenario.cautions),
         "model": model_data(model),
         **_stated(written),
         "start": _value(scenario.start_expression),
@@ -214,7 +231,8 @@ def resolved(scenario: Scenario, purpose: str) -> str:
             )
             for item in scenario.reference
         ],
-        "uncertainty": {name: {spread.family: list(spread.numbers)} for name, spread in scenario.uncertainty.items()},
+        "uncertainty": {name: _distribution(spread) for name, spread in scenario.uncertainty.items()},
+        "reported": list(map(_reported, scenario.reported)),
     }
     return f"{WRITTEN_BY}: {purpose}\n{_dump(_present(data))}"
 

@@ -39,6 +39,8 @@ def report(result: RunResult) -> Report:
         tables |= {"flows_long.csv": result.flows_long} if leading_flows(scenario.model) else {}
     if result.stochastic:
         tables |= {"ensemble.csv": result.stochastic.ensemble, "runs.csv": result.stochastic.runs}
+    if result.reported is not None:
+        tables["reported.csv"] = result.reported
     return Report(
         _data(result),
         lambda page: _show(page, result),
@@ -93,6 +95,10 @@ def _data(result: RunResult) -> dict[str, Any]:
         counts = {"samples": bands.samples, "seed": scenario.solver.seed, "failed": bands.failed}
         shares = {"p_r0_above_1": bands.share_above_one, "p_r0_end_above_1": bands.share_above_one_at_end}
         data["uncertainty"] = {**counts, **shares, "measures": measures}
+    if result.rt_band is not None:
+        data["rt"] |= {f"{end}_interval": result.rt_band[1:, row] for end, row in (("start", 0), ("end", -1))}
+    if result.reported is not None:
+        data["reported"] = result.reported
     if runs:
         counts = {"runs": len(runs.runs), "seed": scenario.solver.seed, "events": int(runs.events)}
         data["stochastic"] = {**counts, "extinction_probability": runs.extinction}
@@ -153,11 +159,13 @@ def _show(page: Page, result: RunResult) -> None:
     scenario, runs = result.scenario, result.stochastic
     _show_outlook(page, result)
     if math.isfinite(result.rt[0] + result.rt[-1]):
-        page.say(f"Rt goes from {number(result.rt[0], 4)} to {number(result.rt[-1], 4)}.")
+        ends = "" if result.rt_band is None else f" (95%: {span(result.rt_band[1:, -1])})"
+        page.say(f"Rt goes from {number(result.rt[0], 4)} to {number(result.rt[-1], 4)}{ends}.")
     about_moving_events(page, scenario)
     if runs and runs.extinction is not None:
         page.lead(f"Infection has died out by the end in {percent(runs.extinction)} of {len(runs.runs):,} runs.")
     _show_course(page, result)
+    _show_reported(page, result)
     show_events(page, scenario, result.course.fired)
     if result.references:
         page.heading("Reference figures")
@@ -185,6 +193,24 @@ def _show(page: Page, result: RunResult) -> None:
         reproduction.basis(page, result.reproduction, scenario.model)
     else:
         reproduction.show_inferred(page, scenario.model)
+
+
+def _show_reported(page: Page, result: RunResult) -> None:
+    """What comes after the data, or else the last periods."""
+    if result.reported is None:
+        return
+    scenario, most = result.scenario, 12 if len(result.scenario.reported) == 1 else 4
+    rows = []
+    for series in scenario.reported:
+        own = result.reported[result.reported["series"] == series.name]
+        ahead = own[own["end"] > series.anchor + 1e-6 * series.period]
+        for row in (ahead.head(most) if len(ahead) else own.tail(most)).itertuples():
+            name = f"{series.name}, of {series.out_of:,}" if series.out_of else series.name
+            rows.append([name, scenario.when(row.start), number(row.median, 4), span((row.lower, row.upper), 3)])
+    page.heading("What would be reported, with the scatter of counting")
+    page.table(["series", "from", "median", "95%"], rows)
+    if len(result.reported) > len(rows):
+        page.note("reported.csv has every period.", indent=2)
 
 
 def _show_course(page: Page, result: RunResult) -> None:

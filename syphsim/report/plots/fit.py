@@ -9,7 +9,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from syphsim.analysis.fit.fit import FitResult
-from syphsim.model.scenario import DataSource
+from syphsim.analysis.fit.observations import Observations
+from syphsim.model.scenario import DataSource, Scenario
 from syphsim.report.plots import style
 from syphsim.report.plots.style import BLUE, GREY, ORANGE, Figures, text
 
@@ -20,18 +21,19 @@ _KINDS = {
     "running-total": "Running total",
 }
 _AMOUNTS = ("observed", "fitted", "lower", "upper", "predicted_lower", "predicted_upper", "period_observed", "error")
+_PRIOR = ("prior_lower", "prior_median", "prior_upper")
 _PALE = "#D9D9D9"
 
 
 def figures(result: FitResult) -> Figures:
-    yield "fit.png", _data_and_model(result)
+    yield "fit.png", data_and_model(result.scenario, result.data, result.residuals, result.scenario.name)
     if len(result.profiles):
         yield "profiles.png", _profiles(result)
     if len(result.draws) and len(result.estimates) > 1:
         yield "joint.png", _joint(result)
 
 
-def _as_drawn(rows: pd.DataFrame, source: DataSource) -> tuple[pd.DataFrame, str]:
+def as_drawn(rows: pd.DataFrame, source: DataSource) -> tuple[pd.DataFrame, str]:
     """The rows in the form that is fair to the eye, and its name: positives as shares, and uneven counts as rates."""
     lengths = rows["end"] - rows["time"]
     rows = rows.assign(error=rows["period_observed"] - rows["period_fitted"])
@@ -42,7 +44,7 @@ def _as_drawn(rows: pd.DataFrame, source: DataSource) -> tuple[pd.DataFrame, str
         sizes, label = lengths, "Count per unit of time"
     else:
         return rows, _KINDS[source.kind]
-    return rows.assign(**{name: rows[name] / sizes for name in _AMOUNTS}), label
+    return rows.assign(**{name: rows[name] / sizes for name in (*_AMOUNTS, *_PRIOR) if name in rows}), label
 
 
 def _series(rows: pd.DataFrame, fit: Any, errors: Any) -> None:
@@ -70,13 +72,13 @@ def _series(rows: pd.DataFrame, fit: Any, errors: Any) -> None:
             errors.plot(part["time"], part["error"], "o", color=colour, markersize=4)
 
 
-def _data_and_model(result: FitResult) -> Figure:
-    sources, scenario = result.data.sources[:6], result.scenario
+def data_and_model(scenario: Scenario, data: Observations, residuals: pd.DataFrame, title: str) -> Figure:
+    sources = data.sources[:6]
     figure, axes = style.panels(
-        2 * len(sources), f"{scenario.name}: data and fitted model", 2, (4.8, 3.4 if len(sources) < 3 else 2.2)
+        2 * len(sources), f"{title}: data and fitted model", 2, (4.8, 3.4 if len(sources) < 3 else 2.2)
     )
     for index, (source, fit, errors) in enumerate(zip(sources, axes[::2], axes[1::2], strict=True)):
-        rows, label = _as_drawn(result.residuals.iloc[result.data.rows(index)], source)
+        rows, label = as_drawn(residuals.iloc[data.rows(index)], source)
         _series(rows, fit, errors)
         fit.set(title=text(source.name), ylabel=label)
         errors.set(title="Residuals" + " of each period" * source.is_summed, ylabel="Data less model")

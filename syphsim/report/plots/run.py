@@ -29,6 +29,8 @@ def figures(result: RunResult) -> Figures:
         yield "new_infections.png", _new_infections(result)
     if np.isfinite(result.rt).any():
         yield "rt.png", _rt(result)
+    if result.reported is not None:
+        yield "reported.png", _reported(result, result.reported)
     if result.phase_plane:
         yield "phase_portrait.png", _phase_portrait(result, result.phase_plane)
     if result.stochastic:
@@ -186,12 +188,33 @@ def _new_infections(result: RunResult) -> Figure:
 
 def _rt(result: RunResult) -> Figure:
     figure, (ax,) = style.panels(1, f"{result.scenario.name}: effective reproduction number")
-    ax.plot(*result.rt_curve, color=BLUE, label="Rt at the mean counts" if result.stochastic else "Rt")
+    label = "Rt at the mean counts" if result.stochastic else "Rt"
+    ax.plot(*result.rt_curve, color=BLUE, label=label if result.rt_band is None else "scenario's values")
+    if result.rt_band is not None:
+        _band(ax, result.scenario.times, result.rt_band, BLUE)
     ax.axhline(1, color=GREY, linestyle="--", linewidth=1, label="threshold, Rt = 1")
     ax.set_ylabel("Rt (cases per case)")
     style.from_zero(ax)
     style.time_axis(ax, result.scenario)
     style.legend(figure, [ax])
+    return figure
+
+
+def _reported(result: RunResult, table: pd.DataFrame) -> Figure:
+    groups = list(table.groupby("series", sort=False))[:_MOST_PANELS]
+    figure, axes = style.panels(len(groups), f"{result.scenario.name}: what would be reported")
+    for ax, (name, rows) in zip(axes, groups, strict=True):
+        times, is_count = (rows["start"] + rows["end"]) / 2, (rows["end"] > rows["start"]).all()
+        look = {"color": BLUE, "alpha": 0.25, "label": "where 95% of reports should fall"}
+        if len(rows) > 40:
+            ax.fill_between(times, rows["lower"], rows["upper"], linewidth=0, **look)
+        else:
+            ax.vlines(times, rows["lower"], rows["upper"], linewidth=5, **look)
+        ax.plot(times, rows["median"], "-" if len(rows) > 40 else "o", color=BLUE, markersize=4, label="median")
+        ax.set(title=text(name), ylabel="Count in each period" if is_count else "Level")
+        style.from_zero(ax)
+        style.time_axis(ax, result.scenario)
+    style.legend(figure, axes)
     return figure
 
 

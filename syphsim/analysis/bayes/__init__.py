@@ -1,0 +1,1 @@
+"""Bayesian calibration: the posterior, its sampler, and the checks on both."""
