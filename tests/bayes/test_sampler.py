@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
+from scipy import special, stats
 
 from syphsim import Workers
 from syphsim.analysis.bayes import learning
+from syphsim.analysis.bayes.chart import LOG, fit_chart
 from syphsim.analysis.bayes.diagnostics import mixing
 from syphsim.analysis.bayes.mixture import Mixture
 from syphsim.analysis.bayes.sampler import Sampler
@@ -16,6 +17,8 @@ from syphsim.model.scenario import Distribution
 
 class Banana:
     """With a prior that is all but flat, x is normal, and y is normal about x^2."""
+
+    bounds = None
 
     def from_prior(self, count, random):
         return random.normal(0, 300, (count, 2))
@@ -27,6 +30,8 @@ class Banana:
 
 class TwoPeaks:
     """On one side of x = 0 a wide peak, and on the other one with a 200th of its volume and a quarter of its mass."""
+
+    bounds = None
 
     def from_prior(self, count, random):
         return random.normal(0, 5, (count, 3))
@@ -61,12 +66,12 @@ def test_moves_leave_the_mixture_as_it_is(stride):
         np.array([0.5, 2]),
     )
     parts = random.choice(2, 20_000, p=weights)
-    points = (centres[parts] + sds[parts] * random.standard_t(6, len(parts)))[:, None]
+    points = (centres[parts] + sds[parts] * random.standard_t(4, len(parts)))[:, None]
     for _ in range(5):
         points, _ = Mixture(weights, centres[:, None], sds[:, None, None]).propose(
             points, np.full(20_000, stride), random
         )
-    assert stats.kstest(points[:, 0], lambda x: stats.t(6).cdf((x[:, None] - centres) / sds) @ weights).pvalue > 0.01
+    assert stats.kstest(points[:, 0], lambda x: stats.t(4).cdf((x[:, None] - centres) / sds) @ weights).pvalue > 0.01
 
 
 def test_effective_draws_of_autoregressive_walkers():
@@ -101,3 +106,16 @@ def test_one_mode_is_not_split(shape):
 def test_what_the_data_did_to_a_prior(prior, mean, sd, verdict, conflict):
     prior, draws = Truncated(Distribution(*prior), 0, 1000), stats.norm(mean, sd).ppf(np.linspace(0.001, 0.999, 999))
     assert (learning.verdict(prior, draws), learning.conflict(prior, draws)) == (verdict, conflict)
+
+
+def test_a_chart_straightens_a_product_and_keeps_the_volume():
+    random, bounds = np.random.default_rng(0), np.array([[0.1, 0.3, -1], [1, 3, 9]])
+    first, noise = random.uniform(0.21, 1, 900), random.standard_normal((2, 900))
+    values = np.column_stack([first, 0.6 / first * np.exp(0.003 * noise[0]), 6 * (first - 0.6) ** 2 + 0.01 * noise[1]])
+    points = special.logit((values - bounds[0]) / (bounds[1] - bounds[0]))
+    chart = fit_chart(points, bounds, np.arange(900) > 600)
+    straight, slopes = chart.of(points)
+    assert (chart.scales.kinds[:2].tolist(), len(chart.bends) > 0) == ([LOG, LOG], True)
+    assert chart.back(straight) == approx(points, abs=1e-7)
+    nudged = [(chart.of(points[:9] + step)[0] - chart.of(points[:9] - step)[0]) / 2e-5 for step in 1e-5 * np.eye(3)]
+    assert np.diff(np.linalg.slogdet(np.stack(nudged, axis=1))[1]) == approx(np.diff(slopes[:9]), abs=1e-4)

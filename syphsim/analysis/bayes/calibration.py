@@ -48,7 +48,7 @@ _LEAST_BUDGET = 50_000
 class Calibration:
     """`posterior` has each unknown, and `r0`. `draws` has `chain`, `draw` and the unknowns, one walker after another.
 
-    `fitted` is the scenario at the `estimates`, which are one typical draw, with some of the draws as its uncertainty.
+    `fitted` is the scenario at the `estimates`, which are of the largest mode, with some draws as its uncertainty.
     `shortfall` says what kept it from converging, if anything did.
     """
 
@@ -90,15 +90,14 @@ def calibrate(scenario: Scenario, holdout: int, samples: int, budget: int, seed:
     unknowns = Unknowns(problem.plan, training)
     model = Model(problem.scenario, unknowns, data)
     prior = _prior_predictive(problem, model, unknowns, random)
-    sample = Sampler(
-        functools.partial(Posterior, problem.scenario, problem.plan, training), seed, budget, workers
-    ).sample()
+    target = functools.partial(Posterior, problem.scenario, problem.plan, training)
+    sample = Sampler(target, seed, budget, workers).sample()
 
     points = sample.points.reshape(-1, len(unknowns.names))
     values, order = unknowns.values(points), random.permutation(len(points))
     shown, modes = unknowns.shown(values), learning.modes(points.T, values)
-    best = typical(points, sample.log_densities.ravel(), modes[0])
-    estimates = dict(zip(unknowns.fitted, values[:, best].tolist(), strict=False))
+    best = typical(points[modes[0]], sample.log_densities.ravel()[modes[0]], target())
+    estimates = dict(zip(unknowns.fitted, unknowns.values(best[None])[:, 0].tolist(), strict=False))
     fitted = at_estimates(scenario, estimates)
     invasion, posterior = Invasion(fitted), marginals(unknowns, values, sample.mixing)
     r0, r0_draws = reproduction(invasion), np.empty(0)

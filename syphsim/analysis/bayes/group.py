@@ -8,14 +8,16 @@ from typing import Protocol
 
 import numpy as np
 
-from syphsim.analysis.bayes.mixture import Mixture, fit_mixture
+from syphsim.analysis.bayes.proposal import Proposal
 from syphsim.arrays import Array
 
 WALKERS = 256
 
 
 class Target(Protocol):
-    """A posterior over points that are unbounded, as rows."""
+    """A posterior over points that are unbounded, as rows. If they are logits, `bounds` has the ends of each."""
+
+    bounds: Array | None
 
     def from_prior(self, count: int, random: np.random.Generator) -> Array: ...
 
@@ -27,7 +29,7 @@ class Target(Protocol):
 class Group:
     """`heat` is the power of the likelihood. `stride` is that of its short moves, and `fresh` the share of the others.
 
-    `trail` has what the last walk passed through, by step and walker: the point, and then its log density.
+    `trail` has what the last walk passed through, by step and walker: the point, and then its two `densities`.
     """
 
     random: np.random.Generator
@@ -35,11 +37,11 @@ class Group:
     densities: Array
     runs: int
     failed: int
+    trail: Array
     heat: float = 0.0
     stride: float = 0.6
     fresh: float = 0.6
-    mixture: Mixture | None = None
-    trail: Array | None = None
+    proposal: Proposal | None = None
 
 
 def start(key: tuple[int, int], target: Target) -> Group:
@@ -47,28 +49,45 @@ def start(key: tuple[int, int], target: Target) -> Group:
     random = np.random.default_rng(key)
     points = target.from_prior(4 * WALKERS, random)
     densities = target(points)
-    return Group(random, points, densities, len(points), int(np.isnan(densities[:, 1]).sum()))
+    return Group(
+        random,
+        points,
+        densities,
+        len(points),
+        int(np.isnan(densities[:, 1]).sum()),
+        np.hstack([points, densities])[None],
+    )
 
 
 def temper(group: Group, target: Target) -> Group:
     """One stage of sequential Monte Carlo: more heat, a resampling, and moves until the walkers have spread again."""
     size, random = group.points.shape[1], group.random
-    count, likelihoods = max(WALKERS, 32 * size), np.nan_to_num(group.densities[:, 1], nan=-1e300, neginf=-1e300)
-    likelihoods = likelihoods - likelihoods.max()
-    rise = _rise(likelihoods, min(count, (likelihoods > -1e299).sum()) / 2, 1 - group.heat)
-    weights = np.exp(rise * likelihoods).cumsum()
-    kept = np.searchsorted(weights, (random.random() + np.arange(count)) / count * weights[-1]).clip(
-        0, len(weights) - 1
-    )
+    seen, walkers = _by_walker(group.trail)
+    likelihoods = np.nan_to_num(seen[:, -1], nan=-1e300, neginf=-1e300)
+    likelihoods -= likelihoods.max()
+    share = 0.4 if group.heat else 0.15  # the first draws are many, and independent
+    rise = _rise(likelihoods, share * (likelihoods > -1e299).sum(), 1 - group.heat)
     group.heat = 1.0 if rise == 1 - group.heat else group.heat + rise
-    group.points, group.densities = group.points[kept], group.densities[kept]
-    group.mixture = fit_mixture(group.points, int(np.clip(count // (8 * size + 24), 2, 5)), random)
-    first = _standardised(group.points)
-    for _ in range(8 + size):
+    weights = np.exp(rise * likelihoods)
+    kept, fitted = (_resampled(weights, count, random) for count in (WALKERS, 150 * size + 150))
+    group.points, group.densities = seen[kept, :-2], seen[kept, -2:]
+    group.proposal = Proposal.fitted(seen[fitted, :-2], walkers[fitted], target.bounds, random)
+    first, trail = _standardised(group.points), list[Array]()
+    while len(trail) < 8 + size and (len(trail) < 2 or (first * _standardised(group.points)).mean(axis=0).max() > 0.45):
         _move(group, target, tune=True)
-        if (first * _standardised(group.points)).mean(axis=0).max() < 0.45:
-            break
+        trail.append(np.hstack([group.points, group.densities]))
+    group.trail = np.array(trail)
     return group
+
+
+def _by_walker(trail: Array) -> tuple[Array, Array]:
+    """Its rows, a walker at a time, and each one's walker."""
+    return trail.transpose(1, 0, 2).reshape(-1, trail.shape[2]), np.repeat(np.arange(trail.shape[1]), len(trail))
+
+
+def _resampled(weights: Array, count: int, random: np.random.Generator) -> Array:
+    sums = weights.cumsum()
+    return np.searchsorted(sums, (random.random() + np.arange(count)) / count * sums[-1]).clip(0, len(sums) - 1)
 
 
 def _standardised(points: Array) -> Array:
@@ -91,23 +110,15 @@ def _rise(likelihoods: Array, wanted: float, most: float) -> float:
     return math.exp(low)
 
 
-def refit(group: Group, target: Target) -> Group:
-    """A closer mixture, from the walk before. The walkers are cut to their usual number.
-
-    A second one is fitted to where the first is thin beside the posterior. That is where walkers would seldom arrive
-    and then stick, and without it a long tail comes out too short.
-    """
-    assert group.trail is not None
+def refit(group: Group, target: Target, peaks: list[Array], trail: Array | None = None) -> Group:
+    """A closer proposal, from the walk before or else from this `trail`, which also tries the `peaks` of scouts."""
     size, random = group.points.shape[1], group.random
-    seen = random.permutation(group.trail.reshape(-1, size + 1))[: 1000 * size + 1000]
-    points, parts = seen[:, :-1], int(np.clip(len(seen) // (25 * size + 150), 2, 10))
-    plain = fit_mixture(points[: 250 * size + 250], parts, random)
-    excess = np.nan_to_num(seen[:, -1] - plain.log_density(points), neginf=-1e300)
-    keys = np.minimum(2 * excess - 0.5 * seen[:, -1].clip(-1e300), 1e300) + random.gumbel(size=len(seen))
-    thin = points[np.argsort(-keys)[: max(len(seen) // 16, 20 * size)]]
-    group.mixture = Mixture.joined([plain, fit_mixture(thin, max(2, parts // 2), random)], [0.72, 0.28])
-    kept = random.permutation(len(group.points))[:WALKERS]
-    group.points, group.densities = group.points[kept], group.densities[kept]
+    seen, walkers = _by_walker(group.trail if trail is None else trail)
+    order = random.permutation(len(seen))[: 1000 * size + 1000]
+    few = order[: 300 * size]
+    plain = Proposal.fitted(seen[few, :-2], walkers[few], target.bounds, random)
+    log_densities = np.nan_to_num(seen[order, -2:].sum(axis=1), nan=-np.inf)
+    group.proposal = plain.with_tails(seen[order, :-2], log_densities, random).with_peaks(peaks, random)
     return group
 
 
@@ -117,18 +128,20 @@ def walk(group: Group, target: Target, steps: int, every: int = 1, tune: bool = 
     for step in range(1, steps + 1):
         _move(group, target, tune)
         if step % every == 0:
-            trail.append(np.column_stack([group.points, group.densities.sum(axis=1)]))
+            trail.append(np.hstack([group.points, group.densities]))
     group.trail = np.array(trail)
     return group
 
 
 def _move(group: Group, target: Target, tune: bool) -> None:
-    assert group.mixture
+    assert group.proposal
     random, count = group.random, len(group.points)
     fresh = random.random(count) < group.fresh
     strides = np.where(fresh, 1.0, np.minimum(group.stride * np.exp(random.uniform(-0.9, 0.5, count)), 0.99))
-    points, correction = group.mixture.propose(group.points, strides, random)
-    densities = target(points)
+    points, correction = group.proposal(group.points, strides, random)
+    inside, densities = np.isfinite(points).all(axis=1), np.full((count, 2), -np.inf)
+    if inside.any():
+        densities[inside] = target(points[inside])
     with np.errstate(invalid="ignore"):
         gains = densities - group.densities
         accepted = gains[:, 0] + group.heat * gains[:, 1] + correction > -random.standard_exponential(count)

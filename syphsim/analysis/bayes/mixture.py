@@ -13,8 +13,7 @@ import numpy as np
 
 from syphsim.arrays import Array
 
-_FREEDOM = 6.0
-_ROUNDS = 12
+_ROUNDS = 10
 _WIDE = 0.02  # the weight of one more part, twice as wide as all the points, which lets a walker reach anywhere
 
 
@@ -33,6 +32,11 @@ class Mixture:
             weights, np.vstack([each.centres for each in mixtures]), np.vstack([each.roots for each in mixtures])
         )
 
+    @property
+    def freedom(self) -> float:
+        """More in more dimensions, where heavy tails waste more of the draws."""
+        return 3.0 + self.centres.shape[1]
+
     @cached_property
     def _whitening(self) -> Array:
         return np.linalg.inv(self.roots).transpose(0, 2, 1)
@@ -48,7 +52,7 @@ class Mixture:
         return np.einsum("kni,kni->kn", whitened, whitened)
 
     def _log_parts(self, distances: Array) -> Array:
-        return self.heights - (_FREEDOM + self.centres.shape[1]) / 2 * np.log1p(distances / _FREEDOM)
+        return self.heights - (self.freedom + self.centres.shape[1]) / 2 * np.log1p(distances / self.freedom)
 
     def log_density(self, points: Array) -> Array:
         """But for a constant."""
@@ -64,7 +68,7 @@ class Mixture:
         chances = np.where(fresh, self.weights[:, None], shares).cumsum(axis=0)
         parts = (chances[:-1] < random.random(count)).sum(axis=0)
         own = np.where(fresh, 0.0, distances[parts, np.arange(count)])
-        widths = np.sqrt((_FREEDOM + own) / random.chisquare(_FREEDOM + size * ~fresh))
+        widths = np.sqrt((self.freedom + own) / random.chisquare(self.freedom + size * ~fresh))
         noise = np.einsum("nij,nj->ni", self.roots[parts], random.standard_normal(points.shape))
         centres = self.centres[parts]
         new = centres + np.sqrt(1 - strides**2)[:, None] * (points - centres) + (strides * widths)[:, None] * noise
@@ -85,9 +89,21 @@ def fit_mixture(points: Array, parts: int, random: np.random.Generator) -> Mixtu
     for _ in range(_ROUNDS if parts > 1 else 0):
         mixture = _of_shares(points, shares)
         shares = _normalised(mixture.heights - mixture.distances(points) / 2)[1]
+    return _widened(points, shares)
+
+
+def _widened(points: Array, shares: Array) -> Mixture:
     mixture, whole = _of_shares(points, shares), _of_shares(points, np.ones((1, len(points))))
     weights = np.append((1 - _WIDE) * mixture.weights, _WIDE)
     return Mixture(weights, np.vstack([mixture.centres, whole.centres]), np.vstack([mixture.roots, 2 * whole.roots]))
+
+
+def best_mixture(points: Array, apart: Array, random: np.random.Generator) -> Mixture:
+    """With as many parts as best suit the points that are `apart`, when it is fitted without them."""
+    sizes = [parts for parts in (3, 8) if parts * (4 * points.shape[1] + 12) < len(points) / 3]
+    tried = [fit_mixture(points[~apart], parts, random) for parts in (1, *sizes)]
+    best = max(tried, key=lambda mixture: mixture.log_density(points[apart]).mean() - 0.002 * len(mixture.weights))
+    return _widened(points, _normalised(best.heights - best.distances(points) / 2)[1][:-1])
 
 
 def _clusters(points: Array, parts: int, random: np.random.Generator) -> Array:

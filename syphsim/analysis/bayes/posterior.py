@@ -51,7 +51,8 @@ class Unknowns:
             name = part.family.scale_name + f".{part.source.name}" * (len(data.sources) > 1)
             self.names.append(free_name(name, self.names))
             self.priors.append(_scale_prior(part, data.values[part.rows]))
-        self._low, self._high = np.array([(prior.low, prior.high) for prior in self.priors]).T[:, :, None]
+        self.bounds = np.array([(prior.low, prior.high) for prior in self.priors]).T
+        self._low, self._high = self.bounds[:, :, None]
         self._is_root = np.array([False] * len(self.fitted) + [part.family.counts for part in self.free])
 
     def values(self, points: Array) -> Array:
@@ -128,7 +129,10 @@ class Posterior:
     def __init__(self, scenario: Scenario, plan: FitPlan, data: Observations) -> None:
         self._unknowns = Unknowns(plan, data)
         self._model = Model(scenario, self._unknowns, data)
-        self.from_prior = self._unknowns.from_prior
+        self.bounds: Array | None = self._unknowns.bounds
+
+    def from_prior(self, count: int, random: np.random.Generator) -> Array:
+        return self._unknowns.from_prior(count, random)
 
     def __call__(self, points: Array) -> Array:
         values = self._unknowns.values(points)

@@ -16,7 +16,6 @@ import numpy as np
 from syphsim.analysis.bayes import group as moves
 from syphsim.analysis.bayes.diagnostics import MOST_RHAT, Mixing, mixing
 from syphsim.analysis.bayes.group import WALKERS, Group, Target
-from syphsim.analysis.bayes.mixture import Mixture
 from syphsim.analysis.bayes.scouts import scout
 from syphsim.arrays import Array
 from syphsim.solve.workers import Workers
@@ -61,7 +60,7 @@ class Sampler:
     def __init__(self, make_target: Callable[[], Target], seed: int, budget: int, workers: Workers) -> None:
         self._prepare, self._budget = functools.partial(_Work, make_target), budget
         self._workers, self._quiet = workers, replace(workers, progress=None)
-        self._seed, self._scouted = seed, list[Mixture]()
+        self._seed, self._peaks = seed, list[Array]()
         self._groups: list[Group] = self._each(moves.start, [(seed, number) for number in range(GROUPS)])
 
     def _each(self, action: Callable[..., Any], subjects: Sequence[Any], *arguments: Any) -> list[Any]:
@@ -83,6 +82,7 @@ class Sampler:
         for cycle in range(min(_CYCLES, (self._steps_left - _FIRST_ROUND) // _WARM_UP - 1)):
             self._workers.report("Warming up", cycle, _CYCLES)
             self._adapt(share=False)
+        self._peaks = []  # any that matter have walkers by now
         steps, earlier = int(np.clip(self._steps_left - _WARM_UP, 8, _FIRST_ROUND)), list[Mixing]()
         while True:
             self._adapt(share=any(check.groups_differ for check in earlier))
@@ -93,7 +93,9 @@ class Sampler:
             if converged or self._steps_left < _FIRST_ROUND + _WARM_UP:
                 disagreed = any(check.rhat > _APART for check in earlier)
                 (runs, failed), (own, lost) = self._counts.tolist(), self._counts - before
-                return Sample(trail[..., :-1], trail[..., -1], checks, converged, runs, failed, lost / own, disagreed)
+                return Sample(
+                    trail[..., :-2], trail[..., -2:].sum(axis=3), checks, converged, runs, failed, lost / own, disagreed
+                )
             earlier += checks
             steps = steps if 2 * steps < self._steps_left else self._steps_left - _WARM_UP
 
@@ -110,34 +112,29 @@ class Sampler:
     def _scout(self) -> None:
         if self._steps_left > 2 * (_FIRST_ROUND + _CYCLES * _WARM_UP):
             self._workers.report("Looking for other modes", 0, 1)
-            ((found, runs),) = self._each(scout, self._groups[:1], self._seed)
-            self._scouted += [found] if found else []
+            ((self._peaks, runs),) = self._each(scout, self._groups[:1], self._seed)
             self._groups[0].runs += runs
 
     def _adapt(self, share: bool) -> None:
-        """With each other's mixtures, groups in different modes can cross, and so find the share of each."""
-        self._groups = self._each(moves.refit, self._groups)
-        mixtures = [group.mixture for group in self._groups if group.mixture]
-        if share:
-            mixtures = [Mixture.joined(mixtures, [1 / GROUPS] * GROUPS)] * GROUPS
-        for group, mixture in zip(self._groups, mixtures, strict=True):
-            group.mixture = Mixture.joined([mixture, *self._scouted], [0.85, 0.15]) if self._scouted else mixture
+        """With each other's draws to go by, groups in different modes can cross, and so find the share of each."""
+        pooled = np.concatenate([group.trail for group in self._groups]) if share else None
+        self._groups = self._each(moves.refit, self._groups, self._peaks, pooled)
         self._groups = self._each(moves.walk, self._groups, _WARM_UP, 1, True)
 
     def _round(self, steps: int) -> tuple[Array, list[Mixing]]:
         """A round that is sound, and falls only a little short, is made longer and not begun again."""
         every, trails = math.ceil(steps / _MOST_KEPT), list[Array]()
         wanted = steps // every
-        for _ in range(3):
+        for _ in range(6):
             while (kept := sum(part.shape[2] for part in trails)) < wanted:
                 self._workers.report("Sampling", kept, wanted)
                 count = min(wanted - kept, max(1, _PIECE // every))
                 self._groups = self._each(moves.walk, self._groups, count * every, every)
                 trails.append(np.array([group.trail for group in self._groups]).transpose(0, 2, 1, 3))
-            trail = np.concatenate(trails, axis=2)
-            checks = [mixing(trail[..., column]) for column in range(trail.shape[3])]
+            trail = np.concatenate(trails, axis=2)[:, :, :: math.ceil(kept / (2 * _MOST_KEPT))]
+            checks = [*map(mixing, trail.transpose(3, 0, 1, 2)[:-2]), mixing(trail[..., -2:].sum(axis=3).clip(-1e100))]
             progress = min(check.progress for check in checks)
-            if not (0.4 < progress < 1 and max(check.rhat for check in checks) < MOST_RHAT):
+            if not 0.4 < progress < 1 or any(check.rhat >= MOST_RHAT or check.groups_differ for check in checks):
                 break
             wanted = min(math.ceil(1.15 * kept / progress), kept + max(self._steps_left, 0) // every)
         for group, own in zip(self._groups, trail, strict=True):

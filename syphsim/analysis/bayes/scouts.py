@@ -9,7 +9,6 @@ from __future__ import annotations
 import numpy as np
 
 from syphsim.analysis.bayes.group import Group, Target
-from syphsim.analysis.bayes.mixture import Mixture
 from syphsim.arrays import Array
 
 _SCOUTS, _MOST_FOUND, _NUDGE = 32, 4, 1e-3
@@ -31,15 +30,15 @@ class _Heights:
         return (up - down) / (2 * _NUDGE)
 
 
-def scout(group: Group, target: Target, seed: int) -> tuple[Mixture | None, int]:
-    """A part for each peak that the group's mixture does not reach, and the runs that the search took."""
-    assert group.mixture
-    heights, size = _Heights(target), group.points.shape[1]
+def scout(group: Group, target: Target, seed: int) -> tuple[list[Array], int]:
+    """Points about each peak that the group's proposal does not reach, and the runs that the search took."""
+    assert group.proposal
+    heights, size, random = _Heights(target), group.points.shape[1], np.random.default_rng([seed, _SCOUTS])
     with np.errstate(all="ignore"):
-        peaks, tops = _climb(heights, target.from_prior(_SCOUTS, np.random.default_rng([seed, _SCOUTS])))
+        peaks, tops = _climb(heights, target.from_prior(min(_SCOUTS, 4 + 100 // size), random))
     walkers = group.densities.sum(axis=1)
-    usual = np.median(walkers - group.mixture.log_density(group.points))
-    missed = (tops - group.mixture.log_density(peaks) > usual + 3) & (tops > np.median(walkers) - 10 - size)
+    usual = np.median(walkers - group.proposal.log_density(group.points))
+    missed = (tops - group.proposal.log_density(peaks) > usual + 3) & (tops > np.median(walkers) - 10 - size)
     centres, roots = list[Array](), list[Array]()
     for peak in peaks[missed][np.argsort(-tops[missed])]:
         known = any(
@@ -48,8 +47,8 @@ def scout(group: Group, target: Target, seed: int) -> tuple[Mixture | None, int]
         if not known and len(centres) < _MOST_FOUND:
             centres.append(peak)
             roots.append(_spread(heights, peak))
-    weights = np.full(len(centres), 1 / max(len(centres), 1))
-    return (Mixture(weights, np.array(centres), np.array(roots)) if centres else None), heights.runs
+    noise = random.standard_normal((40 * size, size))
+    return [at + noise @ root.T for at, root in zip(centres, roots, strict=True)], heights.runs
 
 
 def _climb(heights: _Heights, points: Array) -> tuple[Array, Array]:
@@ -57,7 +56,7 @@ def _climb(heights: _Heights, points: Array) -> tuple[Array, Array]:
     (count, size), tops, slopes = points.shape, heights(points), heights.slopes(points)
     inverses = np.eye(size) / (np.linalg.norm(slopes, axis=1)[:, None, None] + 1)
     going = np.arange(count)
-    for _ in range(20 + 4 * size):
+    for _ in range(20 + 3 * size):
         steps = np.einsum("kij,kj->ki", inverses[going], slopes[going])
         steps /= np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), 1)
         tried = heights(points[going, None] + _LENGTHS[:, None] * steps[:, None])

@@ -8,6 +8,7 @@ import numpy as np
 
 from syphsim.analysis.bayes import learning
 from syphsim.analysis.bayes.diagnostics import Mixing, mixing
+from syphsim.analysis.bayes.group import Target
 from syphsim.analysis.bayes.posterior import Unknowns
 from syphsim.analysis.reproduction.batch import ManyR0
 from syphsim.arrays import Array
@@ -81,8 +82,11 @@ def r0_marginal(
     return (_marginal(known, mixing(np.nan_to_num(draws, nan=np.median(known)))) if len(known) else None), known
 
 
-def typical(points: Array, log_densities: Array, members: Array) -> int:
-    """Of a mode's likelier draws, the one nearest to its medians. The medians together may be no fit at all."""
-    likely = members[log_densities[members] >= np.quantile(log_densities[members], 0.75)]
-    low, middle, high = np.quantile(points[members], [0.25, 0.5, 0.75], axis=0)
-    return int(likely[(((points[likely] - middle) / (high - low + 1e-300)) ** 2).sum(axis=1).argmin()])
+def typical(points: Array, log_densities: Array, target: Target) -> Array:
+    """The medians of a mode's points. Together those may be no fit at all, and it is then the nearest likely draw."""
+    low, middle, high = np.quantile(points, [0.25, 0.5, 0.75], axis=0)
+    usual = np.median(log_densities)
+    if target(middle[None]).sum() >= usual:
+        return middle
+    likely = points[log_densities >= usual]
+    return likely[(((likely - middle) / (high - low + 1e-300)) ** 2).sum(axis=1).argmin()]
