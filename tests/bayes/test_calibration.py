@@ -175,6 +175,7 @@ def test_two_modes_are_reported():
     ("old", "new", "message"),
     [
         ("gamma: [2, 0.2]", "normal: [5, 0.5]", "The prior of rate conflicts with the data, which pull it above"),
+        ("gamma: [2, 0.2]", "normal: [1, 0.1]", "The priors and 'cases' conflict"),
         ("rate: [0, 1000]", "rate: [0, 9]", "The data press rate against its bound, 9"),
         (", idle: {central: 1, range: [0.5, 2]}", "", "idle has no prior"),
         ("rate: rate}", "rate: rate + 0.001*sqrt(12 - rate)}", "could not be solved at"),

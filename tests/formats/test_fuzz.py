@@ -101,6 +101,7 @@ _TREES = st.recursive(
 _SECTIONS = [
     "solver",
     "uncertainty",
+    *("priors", "central", "range", "cauchy", "reported", "cautions", "period"),
     "interventions",
     "reference",
     "extends",

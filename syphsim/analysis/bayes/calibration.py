@@ -116,7 +116,7 @@ def calibrate(scenario: Scenario, holdout: int, samples: int, budget: int, seed:
         fitted = replace(fitted, cautions=(*fitted.cautions, caution), warnings=(caution,))
     warnings += _about_the_sample(sample, len(modes)) + _about_the_priors(scenario, unknowns, values, posterior)
     warnings += beyond_reach(problem.criterion, middle[seen], np.hstack([tried, prior.means[seen]]))
-    warnings += about_checks(checks, data)
+    warnings += about_checks(checks, data, prior)
     scatter = np.maximum(expected.data.std(axis=1), 1e-9 * np.abs(data.values).max() + 1e-100)
     warnings += about_runs(training, ((data.values - middle) / scatter)[seen])
     warnings += [*integrate(invasion.for_a_run()).warnings, *r0.warnings]

@@ -70,10 +70,12 @@ def check_series(model: Model, data: Observations, prior: Predictive, posterior:
     return found
 
 
-def about_checks(checks: list[Check], data: Observations) -> list[str]:
-    found = []
-    for check, source in zip(checks, data.sources, strict=True):
-        if check.points >= 2 and 2 * check.within_prior < check.points:
+def about_checks(checks: list[Check], data: Observations, prior: Predictive) -> list[str]:
+    """A series' points rise and fall together, so under vague priors many can be just outside the 95%."""
+    lowest, highest = np.quantile(prior.data, [0.002, 0.998], axis=1)
+    found, far = [], ((data.values < lowest) | (data.values > highest)) & ~data.held_out
+    for index, (check, source) in enumerate(zip(checks, data.sources, strict=True)):
+        if 2 * far[data.rows(index)].sum() > check.points:
             found.append(
                 f"The priors and '{check.series}' conflict: only {check.within_prior} of its "
                 f"{counted(check.points, 'point')} fall where the priors expect 95%. Check their units and centres."

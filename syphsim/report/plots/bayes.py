@@ -12,6 +12,7 @@ from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 from syphsim.analysis.bayes.calibration import Calibration
 from syphsim.analysis.bayes.group import WALKERS
 from syphsim.arrays import Array
+from syphsim.model.roles import time_parameters, with_names
 from syphsim.report.plots import style
 from syphsim.report.plots.fit import as_drawn, data_and_model
 from syphsim.report.plots.style import BLUE, COLOURS, GREY, Figures, text
@@ -70,6 +71,7 @@ def _prior_predictive(result: Calibration) -> Figure:
 
 def _priors_and_posteriors(result: Calibration, draws: dict[str, Array], title: str) -> Figure:
     names = list(draws)[:_MOST_PANELS]
+    times = time_parameters(with_names(result.scenario)) if result.scenario.dated else set()
     figure, axes = style.panels(len(names), f"{title}: prior and posterior", size=_SIZE)
     for ax, name in zip(axes, names, strict=True):
         prior, wide = result.prior_draws[name].to_numpy(), _is_wide(draws[name])
@@ -87,6 +89,9 @@ def _priors_and_posteriors(result: Calibration, draws: dict[str, Array], title: 
         ax.locator_params(axis="x", nbins=4)
         if wide:
             _logarithmic(ax, "x")
+        elif name in times:
+            ax.xaxis.set_major_formatter(lambda time, _: result.scenario.when(time))
+            ax.locator_params(axis="x", nbins=3, integer=True)
     style.legend(figure, axes)
     return figure
 
