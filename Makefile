@@ -6,7 +6,10 @@ SYPHSIM := $(BIN)/syphsim
 PAPERS := $(addprefix scenarios/, brazil/acquired.yaml brazil/vertical.yaml alberta/disease-free.yaml \
 	alberta/endemic.yaml alberta/no-renewal.yaml china/defaults.yaml china/as-printed.yaml critical-case congenital)
 
-.PHONY: run test test-slow lint scenarios reproduce zhao policies bench fuzz wheel oldest
+# The programme model's policies each take a minute of draws, so `make programme` runs them.
+PLANS := $(filter-out %/zambia.yaml %/fit.yaml,$(wildcard scenarios/programme/*.yaml scenarios/us/*.yaml))
+
+.PHONY: programme run test test-slow lint scenarios reproduce zhao policies bench fuzz wheel oldest
 
 run: $(VENV)/.base
 	$(SYPHSIM) run $(PAPERS) --check
@@ -24,7 +27,7 @@ lint: $(VENV)/.dev
 
 # Every scenario that is shipped, with its reference figures checked.
 scenarios: $(VENV)/.base
-	$(SYPHSIM) run scenario.yaml $(filter-out %/stages.yaml,$(wildcard scenarios/*/*.yaml)) --check --out outputs/scenarios
+	$(SYPHSIM) run scenario.yaml $(filter-out %/stages.yaml $(PLANS),$(wildcard scenarios/*/*.yaml)) --check --out outputs/scenarios
 
 # Every table and figure of the five papers that can be computed. docs/papers.md goes through them.
 reproduce: run zhao
@@ -55,6 +58,16 @@ policies: $(VENV)/.base
 	for place in brazil china alberta; do $(SYPHSIM) fit scenarios/$$place/fit.yaml || exit; done
 	$(SYPHSIM) compare scenarios/china/fitted.yaml $(wildcard scenarios/china/control-*.yaml)
 	$(SYPHSIM) compare scenarios/alberta/fitted.yaml $(wildcard scenarios/alberta/testing-up-*.yaml)
+
+# The two calibrations of the programme model, and their costed comparisons. It takes about a quarter of an hour.
+programme: $(VENV)/.base
+	$(SYPHSIM) fit scenarios/programme/zambia.yaml --bayes
+	cd scenarios/programme && $(abspath $(SYPHSIM)) compare fitted.yaml antenatal.yaml retest.yaml screening.yaml \
+		care.yaml mass.yaml --wtp 500 --out ../../outputs/zambia-compare
+	$(SYPHSIM) fit scenarios/us/fit.yaml --bayes --holdout 2 --out outputs/us-holdout
+	$(SYPHSIM) fit scenarios/us/fit.yaml --bayes
+	cd scenarios/us && $(abspath $(SYPHSIM)) compare fitted.yaml antenatal.yaml doxy-pep.yaml screening.yaml \
+		--wtp 50000 --out ../../outputs/us-compare
 
 # `make bench ONLY="engine fit"` runs some of them.
 bench: $(VENV)/.bench

@@ -10,7 +10,17 @@ from tests.support import ROOT
 PACKAGE = ROOT / "syphsim"
 LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "analysis", "solve", "formats"]
 LAYERS += ["structure", "model", "algebra", "arrays", "errors", "limits", "version"]
-FAMILIES = ["simulation", "bayes", "fit", "uncertainty", "bifurcation", "equilibria", "reproduction", "frames"]
+FAMILIES = [
+    "simulation",
+    "planning",
+    "bayes",
+    "fit",
+    "uncertainty",
+    "bifurcation",
+    "equilibria",
+    "reproduction",
+    "frames",
+]
 ONLY_IN = {"matplotlib": "report", "rich": "report", "typer": "cli", "llvmlite": "algebra"}
 FILES = sorted(PACKAGE.rglob("*.py"))
 

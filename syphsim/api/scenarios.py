@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from syphsim.analysis.bifurcation.normal_form import NormalForm
     from syphsim.analysis.bifurcation.threshold import ThresholdResult
     from syphsim.analysis.fit.fit import FitResult
+    from syphsim.analysis.planning.search import TargetSearch
     from syphsim.analysis.reproduction.r0 import Reproduction
     from syphsim.analysis.simulation.compare import Comparison
     from syphsim.analysis.simulation.run import RunResult
@@ -201,21 +202,32 @@ def sensitivity(
     )
 
 
-def threshold(source: Source, parameter: str, *, at: str | float | datetime.date | None = None) -> ThresholdResult:
+def threshold(
+    source: Source, parameter: str, *, at: str | float | datetime.date | None = None, target: str | None = None
+) -> ThresholdResult | TargetSearch:
     """Where a parameter brings R0 to 1, and whether that is enough to end transmission.
 
     Args:
         source: Anything that `load` takes.
         parameter: The name of the one to move.
         at: A time, a date, `start` or `end`, whose values are used. Without it, those before any intervention.
+        target: The name of one of the scenario's `targets`, to meet instead. `at` is then when the change begins.
 
     Returns:
         The `critical_value`, the `direction` of the bifurcation, the `elimination_value`, and the `branches`.
+        For a target, the `value` that meets it, or None.
 
     Example:
         >>> round(syphsim.threshold("testing", "gamma").critical_value, 3)
         1.1
     """
+    if target is not None:
+        from syphsim.analysis.planning.search import search
+        from syphsim.formats.scenario.span import read_time
+
+        scenario = load(source)
+        since = scenario.start if at == "start" else None if at is None else read_time(scenario, str(at), "--at")
+        return search(scenario, plain(parameter), target, since, EVERY_CORE)
     from syphsim.analysis.bifurcation.threshold import threshold
 
     return threshold(held_at(load(source), at), plain(parameter))
@@ -301,6 +313,7 @@ def compare(
     workers: Workers = EVERY_CORE,
     solver: str | None = None,
     by: Sequence[str] = (),
+    wtp: float | None = None,
 ) -> Comparison:
     """Scenarios against the first, on shared draws where there is uncertainty.
 
@@ -312,6 +325,7 @@ def compare(
         workers: Where many runs go.
         solver: A method in place of each scenario's.
         by: Dimensions along which to split the measures of a model with strata.
+        wtp: The most to pay for a DALY averted, by which the `appraisal` picks the best.
 
     Returns:
         A `table`, and `arms` that each have `measures`, `differences` and what is `averted`.
@@ -326,7 +340,7 @@ def compare(
     split = [split_by(with_solver(load(source), solver, samples, seed), by) for source in sources]
     wanted = [measures_from(scenario, measures) for scenario, _ in split]
     scenarios = [scenario.with_measures(own) for (scenario, _), own in zip(split, wanted, strict=True)]
-    return compare(scenarios, wanted, workers, split[0][1] if split else ())
+    return compare(scenarios, wanted, workers, split[0][1] if split else (), wtp)
 
 
 def save(result: object, folder: File, *, plots: bool = True) -> list[Path]:

@@ -23,6 +23,9 @@ def command(
     measures: o.Measures = None,
     solver: o.SolverMethod = None,
     by: o.By = None,
+    wtp: Annotated[
+        float | None, typer.Option(metavar="AMOUNT", help="The most to pay for a DALY averted, to pick the best.")
+    ] = None,
     as_json: o.Json = False,
     out: o.Out = None,
     no_plots: o.NoPlots = False,
@@ -36,6 +39,13 @@ def command(
     check_out(out)
     with working(workers, scheduler) as pool:
         result = syphsim.compare(
-            scenarios, measures=measures or (), samples=samples, seed=seed, workers=pool, solver=solver, by=by or ()
+            scenarios,
+            measures=measures or (),
+            samples=samples,
+            seed=seed,
+            workers=pool,
+            solver=solver,
+            by=by or (),
+            wtp=wtp,
         )
     deliver(result, as_json, out, no_plots)

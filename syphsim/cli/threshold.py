@@ -19,11 +19,14 @@ def command(
     model: o.ModelName = None,
     values: o.Values = None,
     at: o.At = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Meet this target instead, by a change that begins --at a time.")
+    ] = None,
     as_json: o.Json = False,
     out: o.Out = None,
     no_plots: o.NoPlots = False,
 ) -> None:
-    """How far a parameter must move to end transmission."""
+    """How far a parameter must move to end transmission, or to meet a target."""
     scenario = o.scenario(file, model, values, fallback=True)
     check_out(out)
-    deliver(syphsim.threshold(scenario, parameter, at=at), as_json, out, no_plots)
+    deliver(syphsim.threshold(scenario, parameter, at=at, target=target), as_json, out, no_plots)

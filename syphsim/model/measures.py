@@ -19,7 +19,7 @@ from syphsim.model.totals import (
 
 __all__ = ["NEW_INFECTIONS"]
 
-_FORMS = "A measure is r0, r0_end, r0_squared, final:X, peak:X, peak_time:X or total:FLOW."
+_FORMS = "A measure is r0, r0_end, r0_squared, final:X, peak:X, peak_time:X, total:FLOW, cost or dalys."
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,11 @@ class Measure:
 
     @property
     def needs_run(self) -> bool:
-        return bool(self.target)
+        return bool(self.target) or self in ECONOMIC
 
 
 R0, R0_END = Measure("r0"), Measure("r0_end")
+COST, DALYS = ECONOMIC = Measure("cost"), Measure("dalys")
 
 
 def totalled(model: Model) -> list[str]:
@@ -50,6 +51,11 @@ def parse_measure(text: str, model: Model, place: Place | None = None) -> Measur
         if not model.infected:
             raise InputError("this model has no R0.", "List its infected compartments under `infected`.", place)
         return Measure(kind)
+    asked = Measure(target if kind == "total" and target not in totalled(model) else kind * (not target))
+    if asked in ECONOMIC and (model.economics or not target):
+        if not model.economics:
+            raise InputError(f"this scenario has no {asked}.", "Give it an `economics` section.", place)
+        return asked
     if kind not in ("final", "peak", "peak_time", "total") or not target:
         raise InputError(f"'{shorten(text)}' is not a measure.", _FORMS, place)
     valid, noun = (totalled(model), "flow") if kind == "total" else (model.variables, "compartment or definition")
@@ -72,8 +78,14 @@ def with_measures(model: Model, measures: Iterable[Measure]) -> Model:
     return with_totals(model, [name for kind, name in targets if kind != "total" or name not in flows], flows)
 
 
+def headline(model: Model) -> list[Measure]:
+    return [parse_measure(text, model) for text in model.headline]
+
+
 def default_measures(model: Model, most: int = 8) -> list[Measure]:
     """R0, then the burden of infection, for a user who named no measure."""
+    if model.headline:
+        return list(dict.fromkeys([*[R0] * bool(model.infected), *headline(model)]))[:most]
     leading = leading_variables(model)
     defined = [name for name in leading if name in (model.written or model).definitions]
     watched = leading_infected(model) or [name for name in leading if name not in defined]

@@ -23,6 +23,36 @@ class Parameter:
     low: float = -math.inf
     high: float = math.inf
     place: Place | None = field(default=None, compare=False)
+    unit: str = ""
+    plausible: tuple[float, ...] = ()  # the ends of its range, if it has one
+    source: str = ""
+    structural: bool = False  # whether a comparison draws it from that range, unless it is told otherwise
+
+
+UNKNOWN = Expression("unknown", (("number", 0.0),), format=2)
+"""The value of a price that nobody has given. What it multiplies must be 0."""
+
+
+@dataclass(frozen=True)
+class Economics:
+    """`cost` and `dalys` are rates, counted from the `start` and discounted by so much a year."""
+
+    start: float
+    discount: Expression
+    cost: Expression
+    dalys: Expression
+
+
+@dataclass(frozen=True)
+class Target:
+    """A level to be `at_most` or at least the `bound` at a time. With `since`, that is a share of its value then."""
+
+    name: str
+    measure: Expression
+    at_most: bool
+    bound: float
+    by: float
+    since: float | None = None
 
 
 @dataclass(frozen=True)
@@ -88,6 +118,7 @@ class Model:
     One with `strata` comes in two forms. As it is read, it has `moves`, and the `dimensions` of each compartment.
     Every analysis gets it expanded: `written` is then the first form, and the `families` say what each name became.
     Totals over strata are `definitions`, or `flow_totals`. The `unshown` definitions are only steps on the way.
+    `headline` has the measures that summaries keep to. `economics` and `targets` are as its scenario leaves them.
     """
 
     name: str
@@ -118,6 +149,9 @@ class Model:
     flow_families: Mapping[str, Family] = field(default_factory=dict)
     flow_totals: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     unshown: frozenset[str] = frozenset()
+    headline: tuple[str, ...] = ()
+    economics: Economics | None = None
+    targets: tuple[Target, ...] = ()
 
     @cached_property
     def variables(self) -> list[str]:

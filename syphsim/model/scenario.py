@@ -120,6 +120,7 @@ class DataSource:
     between_rows: bool = False
     replicates: bool | None = None
     kind_is_stated: bool = True
+    written: tuple[tuple[float, float, int], ...] = ()  # the time, value and line of each point, where it has no table
 
     @property
     def is_summed(self) -> bool:

@@ -54,9 +54,12 @@ def with_totals(model: Model, variables: Iterable[str] = (), flows: Iterable[str
 
 def leading_variables(model: Model) -> list[str]:
     """Each compartment's grand total, and the definitions that have no strata or only add compartments up."""
+    written = model.written or model
+    if model.headline:
+        named = [text.partition(":")[2].strip() for text in model.headline if not text.startswith("total")]
+        return list(dict.fromkeys([*(name for name in named if name in model.variables), *written.compartments]))
     if model.written is None:
         return model.variables
-    written = model.written
     counts = dict.fromkeys(written.compartments)
     for name, formula in written.definitions.items():
         if formula.names and all(step == "sum" or (step == "name" and part in counts) for step, part in formula.code):

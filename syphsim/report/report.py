@@ -19,6 +19,7 @@ _MODULES = {
     "SweepResult": "sweep",
     "SensitivityResult": "sensitivity",
     "ThresholdResult": "threshold",
+    "TargetSearch": "planning",
     "FitResult": "fit",
     "Calibration": "bayes",
     "Comparison": "compare",

@@ -52,14 +52,18 @@ class BurnIn:
         self._among = [index for index in dynamics.occupied if index not in self.restarted]
         self._lengths = Program(dynamics.graph, [dynamics.graph.build(self._length, dynamics.base)])
         self.is_polished = self._length == EQUILIBRIUM
-        if self.is_polished:  # finish the graph before threads share it
-            _ = self._laws, dynamics.jacobian, dynamics.field
 
-    def __call__(self, values: Array, advance: Advance) -> Array:
-        """A column for each member, NaN where there is none."""
+    def prepared(self) -> BurnIn:
+        """With its graph finished, so that threads can share it."""
+        if self.is_polished:
+            _ = self._laws, self.dynamics.jacobian, self.dynamics.field
+        return self
+
+    def __call__(self, values: Array, advance: Advance, stride: float = 1) -> Array:
+        """A column for each member, NaN where there is none. Where long runs are cheap, `stride` lengthens them."""
         initial = self.dynamics.initial_state(values)
         if self.is_polished:
-            states = self._at_rest(initial.copy(), values, advance)
+            states = self._at_rest(initial.copy(), values, advance, stride)
         else:
             states = advance(initial, values, np.maximum(self._lengths(values=values)[0], 0))
         failed = ~np.isfinite(states).all(axis=0)
@@ -72,11 +76,11 @@ class BurnIn:
         scale = float(dynamics.initial_state().sum()) or 1.0
         return conserved(dynamics, dynamics.occupied, self._among, scale, spread=True)
 
-    def _at_rest(self, states: Array, values: Array, advance: Advance) -> Array:
+    def _at_rest(self, states: Array, values: Array, advance: Advance, stride: float) -> Array:
         if not self._among:
             return states
         result, members = np.full(states.shape, np.nan), np.arange(states.shape[1])
-        lengths = self._first_lengths(states, values)
+        lengths = stride * self._first_lengths(states, values)
         for _ in range(_ROUNDS):
             states = advance(states, values[:, members], lengths)
             going = np.asarray(np.isfinite(states).all(axis=0))
@@ -108,8 +112,8 @@ class BurnIn:
         among, laws, rest = self._among, self._laws, states.copy()
         if not len(lengths):
             return rest, np.zeros(0, bool)
-        now = states[among]
-        scale = np.maximum(np.abs(now).sum(axis=0), self.dynamics.initial_state(values)[among].sum(axis=0))
+        now, initial = states[among], self.dynamics.initial_state(values)[among]
+        scale = np.maximum(np.abs(now).sum(axis=0), initial.sum(axis=0))
         with np.errstate(all="ignore"):
             for _ in range(8):
                 slopes, right = self._slopes(rest, values), self.dynamics.field(rest, values)[among]
@@ -121,7 +125,11 @@ class BurnIn:
                 if (still | ~near).all():
                     break
         found = still & near & (rest[among] > -1e-13 * scale).all(axis=0)
-        found[found] = slopes.stable(found)
+        # A run that came from afar, and has all but arrived with nothing dying out, has shown it to be stable.
+        with np.errstate(all="ignore"):
+            left, come = (np.abs(each / rest[among] - 1).max(axis=0) for each in (now, initial))
+        doubtful = found & ~((left < 1e-4) & (come > 0.1))
+        found[doubtful] = slopes.stable(doubtful)
         rest[among] = np.where(rest[among] < 1e-14 * scale, 0.0, rest[among])
         return rest, found
 
@@ -133,12 +141,14 @@ def starting_state(dynamics: Dynamics) -> Array:
     burn_in = BurnIn(dynamics.scenario)
     field, steps, last = Field(burn_in.dynamics), 0, burn_in.dynamics.initial_state()
 
+    solver = Solver(rtol=1e-7 if burn_in.is_polished else None)
+
     def advance(states: Array, _: Array, lengths: Array) -> Array:
         nonlocal steps, last
         if steps > _MOST_STEPS or np.abs(states).max() > 1e30 * (dynamics.initial_state().max() or 1.0):
             return states * np.nan
         if lengths[0] > 0:
-            (stretch,) = solve_adaptive(field, states[field.live, 0], np.array([0.0, lengths[0]]), Solver())[0]
+            (stretch,) = solve_adaptive(field, states[field.live, 0], np.array([0.0, lengths[0]]), solver)[0]
             steps, last = steps + len(stretch.steps), stretch.states(stretch.steps[-1:])[:, 0]
         return last[:, None].copy()
 

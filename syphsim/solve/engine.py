@@ -15,6 +15,7 @@ from syphsim.solve.burn_in import BurnIn
 from syphsim.solve.compiled.members import Members
 from syphsim.solve.request import Outcome, Request
 
+_BEFORE_NEWTON = 1e-4  # the tolerance of a burn-in that Newton's method will finish
 _LENGTH = "length of the burn-in"  # an input that no user can name
 
 
@@ -31,14 +32,19 @@ class Engine:
         self._run = Members(dynamics, request, rtol, scenario.burn_in is not None, few)
         self._margins = Program(dynamics.graph, margins(dynamics))
         self._usable = not dynamics.span_varies
-        self._burn_in = BurnIn(scenario, names) if scenario.burn_in else None
+        self._burn_in = BurnIn(scenario, names).prepared() if scenario.burn_in else None
         if self._burn_in:
             # Its rates are multiplied by a length of time and it runs for 1, so each member can have its own length.
             before = Dynamics(self._burn_in.scenario.with_values({_LENGTH: 1}), [*names, _LENGTH])
             slopes = [before.graph.mul(before.graph.values[-1], slope) for slope in before.derivatives]
-            near_enough = None if self._burn_in.is_polished else rtol
+            polished = self._burn_in.is_polished
             self._before = Members(
-                before.with_derivatives(slopes), Request(tuple(before.names)), near_enough, True, few
+                before.with_derivatives(slopes),
+                Request(tuple(before.names)),
+                _BEFORE_NEWTON if polished else rtol,
+                True,
+                few,
+                polished,
             )
 
     def __call__(self, values: Array, alike: bool = False) -> Outcome:
@@ -50,7 +56,7 @@ class Engine:
             outcome = self._before(np.vstack([own, lengths]), states, alike)
             return np.where(outcome.pending, np.nan, outcome.numbers)
 
-        outcome = self._run(values, self._burn_in(values, advance) if self._burn_in else None, alike)
+        outcome = self._run(values, self._burn_in(values, advance, stride=12) if self._burn_in else None, alike)
         if self._margins.size:
             outcome.pending |= ~(self._margins(values=values) >= 0).all(axis=0)
         return outcome

@@ -8,37 +8,36 @@ from dataclasses import replace
 import numpy as np
 
 from syphsim.analysis.fit.observations import Observations
+from syphsim.analysis.fit.series import COUNTED, Series
 from syphsim.analysis.fit.timing import Timing
 from syphsim.arrays import Array
-from syphsim.errors import InputError, Place, counted, listing
+from syphsim.errors import InputError, listing
 from syphsim.formats.numbers import readings
 from syphsim.formats.tables.entries import read_entries
 from syphsim.formats.tables.periods import Period, counted_unit, named_unit
 from syphsim.formats.tables.reading import Reading
 from syphsim.formats.tables.table import Table, read_table
-from syphsim.model.calendar import DAYS
 from syphsim.model.scenario import DataSource, FitPlan, Scenario
 
 _RUNNING = re.compile(r"cumul|(?<![a-z])a?cum(?![a-z])|running|to.?date|so.?far|累计|累計", re.IGNORECASE)
 _REPLICATE = re.compile(r"rep(l|eat|$|_)|sample|amostra|trial|run|batch|survey|study|id$", re.IGNORECASE)
 _TESTED = re.compile(r"test|exam|screen|sampl|amostr|total|denom|size|^n$", re.IGNORECASE)
-_COUNTED = ("poisson", "negative-binomial", "binomial")
 
 
 def load_observations(
     scenario: Scenario, plan: FitPlan, holdout: int, warnings: list[str]
 ) -> tuple[Observations, bool]:
     """Also gives whether any series is on the calendar."""
-    loaders = [_Loader(scenario, source) for source in plan.data]
+    loaders = [(Series if source.written else _Loader)(scenario, source) for source in plan.data]
     _require_one_unit(scenario, loaders)
     parts = [loader.load(holdout) for loader in loaders]
     for loader in loaders:
-        notes = dict.fromkeys([*loader.entries.table.warnings, *loader.warnings])
+        notes = dict.fromkeys(loader.warnings)
         warnings += [f"{loader.source.file.name}: {note}" for note in notes]
     return Observations.joined(parts), any(loader.unit == "calendar" for loader in loaders)
 
 
-def _require_one_unit(scenario: Scenario, loaders: list[_Loader]) -> None:
+def _require_one_unit(scenario: Scenario, loaders: list[Series]) -> None:
     units = {"year" if loader.unit == "calendar" else loader.unit for loader in loaders} - {None}
     if scenario.calendar.unit is None and len(units) > 1:
         cause = f"the series are in {listing(sorted(f'{unit}s' for unit in units))}, and the model has no `time_unit`."
@@ -47,18 +46,18 @@ def _require_one_unit(scenario: Scenario, loaders: list[_Loader]) -> None:
         )
 
 
-class _Loader:
+class _Loader(Series):
     def __init__(self, scenario: Scenario, source: DataSource) -> None:
         reading = Reading(**source.reading)
         table = read_table(source.file, reading, source.place)
-        self.scenario, self.source, self.warnings = scenario, source, list[str]()
+        super().__init__(scenario, source)
         self.entries = read_entries(
             table,
             source.time,
             source.value or self._positives(table),
             source.where,
             repeats=True,
-            counts=source.method in _COUNTED,
+            counts=source.method in COUNTED,
         )
         on_calendar = isinstance(self.entries.stamps[0], Period)
         self.unit = "calendar" if on_calendar else counted_unit(self.entries.time_header)
@@ -69,19 +68,9 @@ class _Loader:
         self._notice_running_totals(timing)
         data = self._rows(timing)
         data = self._by_period(data) if self.source.kind == "running-total" else data
-        data = self._within_run(data)
-        self._check_values(data)
-        moments = np.unique(data.times)
-        if not 0 <= holdout < len(moments):
-            cause = (
-                f"a holdout of {holdout} does not suit the {counted(len(moments), 'point')} of '{self.source.name}'."
-            )
-            raise InputError(cause, "Hold out fewer, so that some are left to fit.")
-        held_out = data.times > moments[-holdout - 1]
-        return replace(data, held_out=held_out, readings=(self._in_words(data, timing),))
-
-    def _fault(self, data: Observations, row: int, cause: str, remedy: str) -> InputError:
-        return InputError(cause, remedy, Place(str(self.source.file), int(data.lines[row])))
+        data = self.checked(data, holdout)
+        self.warnings[:0] = self.entries.table.warnings
+        return replace(data, readings=(self._in_words(data, timing),))
 
     def _rows(self, timing: Timing) -> Observations:
         """Those with a value, in time order."""
@@ -141,7 +130,7 @@ class _Loader:
         labelled = [name for name in names if not table.is_numeric(table.columns.index(name))]
         groups = [name for name in (labelled if is_share else names) if not _REPLICATE.search(name)]
         measured = is_share or (
-            source.kind == "level" and source.method not in _COUNTED and source.method != "least-squares"
+            source.kind == "level" and source.method not in COUNTED and source.method != "least-squares"
         )
         confirm = "If each row is a separate observation of the whole, give `replicates: true`."
         if source.is_summed or source.replicates is False or (groups and not measured):
@@ -201,61 +190,10 @@ class _Loader:
         if (falls := np.flatnonzero(counts.values < 0)).size:
             cause = f"the running total falls at {counts.labels[falls[0]]}."
             remedy = "Correct it or leave it empty. For a count in each period, use `kind: count`."
-            if self.source.method in _COUNTED:
+            if self.source.method in COUNTED:
                 raise self._fault(counts, falls[0], cause, remedy)
             self.warnings.append(f"{cause} {remedy}")
         return counts
-
-    def _within_run(self, data: Observations) -> Observations:
-        scenario, slack = self.scenario, 1e-9 * self.scenario.horizon
-        # A run that ends on 31 December can still be fitted to that year's count.
-        dated_end = scenario.end_expression and scenario.end_expression.dated
-        last = scenario.end + (1.003 / DAYS[scenario.calendar.unit or "year"] if dated_end else 0)
-        kept, late = data.times >= scenario.start - slack, np.flatnonzero(data.ends > last + slack)
-        if len(late) or not kept.any():
-            raise self._outside(data, late[0] if len(late) else 0)
-        if not kept.all():
-            early = counted(int((~kept).sum()), "row")
-            self.warnings.append(f"{early} before the start ({scenario.when(scenario.start)}) left out.")
-        times, ends = (np.clip(part, scenario.start, last) for part in (data.times, data.ends))
-        return replace(data, times=times, ends=ends).only(kept)
-
-    def _outside(self, data: Observations, row: int) -> InputError:
-        when = self.scenario.when
-        span = f"the run goes from {when(self.scenario.start)} to {when(self.scenario.end)}"
-        if not len(data.times):
-            return InputError(
-                f"no row of '{self.source.file.name}' is left to fit: {span}.", "Move `start`.", self.source.place
-            )
-        remedy = (
-            f"Make `start` and `horizon` cover the data, which go from {when(data.times[0])} to {when(data.ends[-1])}."
-        )
-        if self.unit not in (None, "calendar") and self.scenario.calendar.unit not in (None, self.unit):
-            remedy += (
-                f" They are read as {self.source.time_unit or self.unit}s: the series' `time_unit` can say otherwise."
-            )
-        return self._fault(data, row, f"the row for {data.labels[row]} is outside the horizon: {span}.", remedy)
-
-    def _check_values(self, data: Observations) -> None:
-        method, values = self.source.method, data.values
-        whole = f"a {method} fit needs whole counts of 0 or more."
-        other = "Correct it, or use `method: least-squares` for rates and averages."
-        rules = [(values > data.tested, "more than were tested.", "Check `value` and `out_of`.")]
-        if method in _COUNTED:
-            rules += [
-                (values < 0, f"negative, and {whole}", other),
-                (values % 1 != 0, f"fractional, and {whole}", other),
-            ]
-        if method == "binomial":
-            rules.append((data.tested % 1 != 0, "out of a number that is not whole.", "Check `out_of`."))
-        if method == "lognormal":
-            remedy = "Leave the cell empty, or use `method: normal`, or `negative-binomial` for counts."
-            rules.append((values <= 0, "not above 0, as lognormal errors need.", remedy))
-        for broken, fault, remedy in rules:
-            for row in np.flatnonzero(broken)[:1]:
-                raise self._fault(
-                    data, row, f"the value for {data.labels[row]} is {values[row]:g}, which is {fault}", remedy
-                )
 
     def _in_words(self, data: Observations, timing: Timing) -> str:
         when, first = self.scenario.when, f"The row for {data.labels[0]}"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from syphsim.analysis.planning.targets import with_chances
 from syphsim.analysis.reproduction.counting import second_infections
 from syphsim.analysis.reproduction.invasion import Invasion
 from syphsim.analysis.reproduction.r0 import Reproduction, invasion_at_end, reproduction, reproduction_at_end
@@ -15,7 +16,7 @@ from syphsim.analysis.uncertainty import sampling
 from syphsim.analysis.uncertainty.bands import curves, every_measure
 from syphsim.analysis.uncertainty.ensemble import evaluate
 from syphsim.arrays import Array
-from syphsim.model.measures import R0, R0_END, Measure
+from syphsim.model.measures import ECONOMIC, R0, R0_END, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.solve.workers import Workers
 
@@ -59,6 +60,8 @@ class ArmRun:
             self._warnings += sampling.sampling_doubts(scenario, scenario.uncertainty, self._sample)
 
     def _results(self, course: Course) -> Results:
+        if self._sample is not None and course.targets:
+            course = replace(course, targets=with_chances(self._scenario, course.targets, self._sample, self._workers))
         values = {str(item): course.measure(item, self._before.value, self._after.value) for item in self._wanted}
         return Results(course, values, self._after, [*course.warnings, *self._warnings])
 
@@ -81,7 +84,7 @@ class ArmRun:
         runs = simulate(self._dynamics, self._workers, self._sample)
         results = self._results(mean_course(runs.mean_field, runs.levels, runs.firings, runs.peaks))
         draws = {key: runs.by_run[key] for key in results.measures if key in runs.by_run}
-        thresholds = [measure for measure in self._wanted if not measure.needs_run]
+        thresholds = [measure for measure in self._wanted if not measure.needs_run or measure in ECONOMIC]
         if self._sample is not None and thresholds:
             draws |= evaluate(self._scenario, self._names, self._sample, thresholds, self._workers).measures
         groups = runs.ensemble.groupby("variable")

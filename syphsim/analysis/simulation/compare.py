@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from syphsim.algebra.parser import stem
+from syphsim.analysis.planning.worth import Appraisal
 from syphsim.analysis.reproduction.invasion import Invasion
 from syphsim.analysis.reproduction.r0 import Reproduction
 from syphsim.analysis.simulation.arm import ArmRun, Results
+from syphsim.analysis.simulation.costing import appraisal_of, is_costed
 from syphsim.analysis.simulation.harms import harms
 from syphsim.analysis.simulation.trajectory import Course
 from syphsim.analysis.uncertainty import sampling
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
 from syphsim.model.measures import NEW_INFECTIONS, Measure
+from syphsim.model.measures import headline as headline_of
+from syphsim.model.model import Parameter
 from syphsim.model.scenario import Distribution, Scenario
 from syphsim.model.totals import leading_flows, leading_infected, leading_variables, split, with_parts
 from syphsim.solve.workers import Workers
@@ -35,6 +40,7 @@ class Arm:
 
     With uncertainty, the medians and 95% intervals are over draws that every arm shares. With stochastic runs
     they are over the runs, the plain figures are means, and `standard_errors` are those of the mean differences.
+    `chances_of_less` has the share of draws in which each measure is below the baseline's.
     """
 
     name: str
@@ -51,6 +57,7 @@ class Arm:
     standard_errors: dict[str, float]
     in_force: Reproduction
     extinction: float | None
+    chances_of_less: dict[str, float] = field(default_factory=dict)
 
     def is_within_intervals(self, key: str) -> bool:
         if key not in self.difference_intervals:
@@ -89,6 +96,7 @@ class Comparison:
     harms: list[str]
     stochastic: bool
     by_medians: bool
+    appraisal: Appraisal | None = None
 
     def shown(self, arm: Arm) -> tuple[dict[str, float], dict[str, float]]:
         """The measures and differences to show."""
@@ -144,7 +152,11 @@ def _change(value: ArrayLike, baseline: ArrayLike, noise: float) -> Array:
 
 
 def compare(
-    scenarios: Sequence[Scenario], measures: Sequence[Sequence[Measure]], workers: Workers, by: Sequence[str] = ()
+    scenarios: Sequence[Scenario],
+    measures: Sequence[Sequence[Measure]],
+    workers: Workers,
+    by: Sequence[str] = (),
+    wtp: float | None = None,
 ) -> Comparison:
     """`measures` holds, for each scenario, any that were asked for beyond the usual ones. Each is split `by` these."""
     if len(scenarios) < 2:
@@ -152,10 +164,12 @@ def compare(
     warnings = [warning for scenario in scenarios for warning in scenario.warnings]
     warnings += _unlike_spans(scenarios)
     stochastic = _all_stochastic(scenarios, warnings)
+    costed = is_costed(scenarios, wtp, warnings)
+    scenarios = [_with_structure(scenarios, warnings), *scenarios[1:]]
     paired = [_paired(scenario, scenarios, stochastic, warnings) for scenario in scenarios]
     uniform = _shared_draws(paired)
     samples = scenarios[0].solver.runs if uniform or stochastic else 0
-    whole = _drawn(scenarios, measures[0])
+    whole = _drawn(scenarios, [*measures[0], *(m for m in headline_of(scenarios[0].model) if m.kind != "total")])
     drawn = _with_parts(scenarios, whole, by)
     invasions = [Invasion(scenario) for scenario in paired]
     runs = [ArmRun(each, asked, uniform, drawn, workers) for each, asked in zip(invasions, measures, strict=True)]
@@ -165,7 +179,28 @@ def compare(
     harmful, headline = _what_to_show(arms, measures[0], whole, invasions[0])
     headline = _split(arms, headline, by)
     by_medians = _needs_medians(arms, harmful + headline, stochastic, warnings)
-    return Comparison(arms, drawn, headline, samples, tuple(dict.fromkeys(warnings)), harmful, stochastic, by_medians)
+    appraisal = appraisal_of(results, wtp, warnings) if costed else None
+    said = tuple(dict.fromkeys(warnings))
+    return Comparison(arms, drawn, headline, samples, said, harmful, stochastic, by_medians, appraisal)
+
+
+def _with_structure(scenarios: Sequence[Scenario], warnings: list[str]) -> Scenario:
+    """The baseline, drawing each structural parameter that no scenario has drawn or given a value of its own."""
+    baseline, found = scenarios[0], dict[str, Distribution]()
+    for name, parameter in (baseline.model.written or baseline.model).parameters.items():
+        if parameter.structural and not any(_is_settled(each, name, parameter) for each in scenarios):
+            found[name] = Distribution("uniform", parameter.plausible)
+    if found:
+        warnings.append(
+            f"The answer may turn on {listing(found)}, so the intervals draw each from its plausible range, with no "
+            "new fit. To keep the draws true to your data, fit them with --bayes."
+        )
+    return replace(baseline, uncertainty={**baseline.uncertainty, **found})
+
+
+def _is_settled(scenario: Scenario, name: str, parameter: Parameter) -> bool:
+    given = [value for key, value in (scenario.written or scenario).inputs.items() if stem(key) == name]
+    return name in map(stem, scenario.uncertainty) or given != [parameter.value]
 
 
 def _shared_draws(paired: Sequence[Scenario]) -> dict[str, Array]:
@@ -187,6 +222,7 @@ def _what_to_show(
     shared = [key for key in arms[0].measures if all(key in arm.differences for arm in arms)]
     harmful = [key for key in harms(baseline.pathways) if key in shared]
     chosen = [key for key in map(str, asked) if key in shared]
+    chosen = chosen or [key for key in baseline.dynamics.model.headline if key in shared]
     return harmful, chosen or _usual(arms, shared, harmful, drawn, baseline)
 
 
@@ -294,6 +330,9 @@ def _arm(name: str, scenario: Scenario, own: Results, baseline: Results, samples
         standard_errors=errors,
         in_force=own.in_force,
         extinction=own.extinction,
+        chances_of_less={
+            key: float((row[np.isfinite(row)] < 0).mean()) for key, row in changes.items() if np.isfinite(row).any()
+        },
     )
 
 

@@ -34,6 +34,8 @@ def harms(pathways: Pathways) -> list[str]:
     """As measures: new infections, then what infection leads to. With strata, one flow stands for its family."""
     dynamics = pathways.dynamics
     model, written = dynamics.model, dynamics.model.written or dynamics.model
+    if model.headline:
+        return [key for key in model.headline if key.startswith("total:") and _sounds_harmful(key)]
     examples = {model.flow_family_of.get(flow.name, flow.name): flow for flow in model.flows}
     flows = [f"total:{flow.name}" for flow in written.flows if _is_harm(examples[flow.name], pathways)]
     counts = {stem(dynamics.names[index]) for index in dynamics.counters}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ import pandas as pd
 
 from syphsim.analysis.equilibria.survey import Equilibria, Equilibrium
 from syphsim.analysis.frames import dated, frame
+from syphsim.analysis.planning.targets import with_chances
 from syphsim.analysis.reproduction.counting import second_infections
 from syphsim.analysis.reproduction.invasion import Invasion
 from syphsim.analysis.reproduction.r0 import Reproduction, invasion_at_end, reproduction_at_end
@@ -19,7 +20,7 @@ from syphsim.analysis.simulation.long_form import flows_by_stratum, levels_by_st
 from syphsim.analysis.simulation.outlook import Outlook, outlook
 from syphsim.analysis.simulation.reported import project_reported
 from syphsim.analysis.simulation.trajectory import Course, Peak, deterministic_course, mean_course
-from syphsim.analysis.uncertainty.bands import Bands, find_bands, rt_band
+from syphsim.analysis.uncertainty.bands import Bands, find_bands, rt_band, scenario_draws
 from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import R0, R0_END, Measure, parse_measure
@@ -177,6 +178,8 @@ def run_scenario(scenario: Scenario, workers: Workers, by: tuple[str, ...] = ())
     warnings = [*(warning for part in parts for warning in part.warnings), *second_infections(invasion)]
     if many := bands or stochastic:
         warnings += many.warnings
+    if scenario.uncertainty and course.targets:
+        course = replace(course, targets=with_chances(scenario, course.targets, scenario_draws(scenario), workers))
     reported = project_reported(scenario, workers, warnings)
     return RunResult(
         scenario=scenario,

@@ -8,10 +8,12 @@ import numpy as np
 
 from syphsim.algebra.graph import ZERO
 from syphsim.algebra.program import Program
+from syphsim.analysis.planning.targets import Progress, progress_of
 from syphsim.arrays import Array
-from syphsim.errors import listing
+from syphsim.errors import ComputationError, listing
+from syphsim.model.costs import asking_for, discounted, unpriced
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.measures import NEW_INFECTIONS, R0_END, Measure, totalled
+from syphsim.model.measures import ECONOMIC, NEW_INFECTIONS, R0_END, Measure, totalled
 from syphsim.model.totals import summed_flows
 from syphsim.solve.single.extremes import below_zero, peaks
 from syphsim.solve.single.integrate import integrate
@@ -53,12 +55,16 @@ class Course:
     warnings: tuple[str, ...] = ()
     memories: Array = field(default_factory=lambda: np.empty((0, 0)))
     fired: dict[str, list[float]] = field(default_factory=dict)
+    economics: dict[str, float] = field(default_factory=dict)
+    targets: list[Progress] = field(default_factory=list)
 
     def measure(self, measure: Measure, r0: float | None, r0_end: float | None) -> float:
         if not measure.needs_run:
             value = r0_end if measure == R0_END else r0
             power = 2 if measure.kind == "r0_squared" else 1
             return np.nan if value is None else value**power
+        if measure in ECONOMIC:
+            return self.economics[measure.kind]
         if measure.kind == "total":
             return self.totals[measure.target]
         if measure.kind == "final":
@@ -84,6 +90,7 @@ def deterministic_course(dynamics: Dynamics) -> Course:
     broken = [name for name, row in levels.items() if not np.isfinite(row).all()]
     warnings = [*solution.warnings, *_negatives(solution), *about_the_start(solution)]
     warnings += [f"{listing(broken)} is not a finite number on some rows, which are left empty."] if broken else []
+    economics = _economics(solution, warnings)
     return Course(
         levels=levels,
         periods=dict(zip(flowing, periods, strict=False)),
@@ -97,7 +104,23 @@ def deterministic_course(dynamics: Dynamics) -> Course:
         warnings=tuple(warnings),
         memories=solution.memories(times),
         fired=_fired(solution),
+        economics=economics,
+        targets=progress_of(solution),
     )
+
+
+def _economics(solution: Solution, warnings: list[str]) -> dict[str, float]:
+    """NaN for what has no known price."""
+    dynamics, scenario = solution.dynamics, solution.dynamics.scenario
+    if scenario.model.economics is None:
+        return {}
+    span = np.array([max(scenario.model.economics.start, scenario.start), scenario.end])
+    totals, missing = (
+        solution.integrals([*map(dynamics.observed, discounted(scenario))], span)[:, 0],
+        unpriced(scenario),
+    )
+    warnings += [asking_for(scenario, names) for names in missing if names]
+    return {str(key): np.nan if names else float(x) for key, x, names in zip(ECONOMIC, totals, missing, strict=True)}
 
 
 def _smooth(solution: Solution, nodes: list[int]) -> Smooth:
@@ -190,6 +213,13 @@ def mean_course(mean_field: Solution, levels: Array, firings: Array, tops: Array
     memories, warnings = mean_field.memories(scenario.times), about_the_start(mean_field)
     if any(jump.memory and not jump.is_timed for jump in dynamics.jumps) and model.infected:
         warnings.append("Rt and R0 at the end use the parameters that events set in the equations, not in each run.")
+    if model.economics or model.targets:
+        warnings.append("Costs, DALYs and targets are from the model's equations, not from the stochastic runs.")
+    if (model.economics or model.targets) and not mean_field.method:
+        raise ComputationError(
+            "the equations cannot be solved, and `economics` and `targets` need them.", "Leave those out."
+        )
+    economics = _economics(mean_field, warnings)
     return Course(
         levels=named,
         periods=periods,
@@ -201,4 +231,6 @@ def mean_course(mean_field: Solution, levels: Array, firings: Array, tops: Array
         smooth=Smooth(scenario.times, phases, named, memories),
         warnings=tuple(warnings),
         memories=memories,
+        economics=economics,
+        targets=progress_of(mean_field),
     )

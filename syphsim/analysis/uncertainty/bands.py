@@ -13,11 +13,13 @@ from syphsim.analysis.reproduction.rt import effective_reproduction
 from syphsim.analysis.uncertainty import sampling
 from syphsim.analysis.uncertainty.ensemble import evaluate, run_members
 from syphsim.arrays import Array, pieces
+from syphsim.model.costs import unpriced
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import remembered
-from syphsim.model.measures import NEW_INFECTIONS, Measure
+from syphsim.model.measures import ECONOMIC, NEW_INFECTIONS, Measure, headline
+from syphsim.model.model import Model
 from syphsim.model.scenario import Scenario
-from syphsim.model.totals import leading_flows
+from syphsim.model.totals import leading_flows, leading_variables
 from syphsim.solve.request import Request
 from syphsim.solve.workers import Workers
 
@@ -41,8 +43,20 @@ def every_measure(scenario: Scenario, thresholds: Sequence[Measure]) -> list[Mea
     """`thresholds` are the kinds of R0 that the scenario has."""
     model = scenario.model
     totals = dict.fromkeys([*([NEW_INFECTIONS] if model.infected else []), *leading_flows(model), *model.flow_totals])
+    priced = ECONOMIC if model.economics and not any(unpriced(scenario)) else ()
+    if model.headline:
+        finals = (Measure("final", name) for name in _banded(model))
+        usual = [*thresholds, *(Measure("total", name) for name in totals), *headline(model), *finals, *priced]
+        return [measure for measure in dict.fromkeys(usual) if measure.needs_run or measure in thresholds]
     levels = [Measure(kind, name) for kind in ("final", "peak") for name in model.variables]
-    return [*thresholds, *(Measure("total", name) for name in totals), *levels]
+    return [*thresholds, *(Measure("total", name) for name in totals), *levels, *priced]
+
+
+def _banded(model: Model) -> list[str]:
+    """In a large model, or one with a headline, those of single strata would cost much and say little."""
+    if not (model.headline or (model.strata and is_large(len(model.compartments)))):
+        return model.variables
+    return [name for name in model.variables if name not in model.family_of]
 
 
 def scenario_draws(scenario: Scenario) -> Array:
@@ -80,9 +94,10 @@ def find_bands(scenario: Scenario, thresholds: Sequence[Measure], workers: Worke
     totals = [measure.target for measure in measures if measure.kind == "total"]
     r0 = ensemble.measures.get("r0", np.empty(0))
     doubts = sampling.sampling_doubts(scenario, scenario.uncertainty, values)
-    model, banded = scenario.model, scenario.model.variables
-    if model.strata and is_large(len(model.compartments)):  # their curves would not fit in memory together
-        banded = [name for name in banded if name not in model.family_of]
+    model, banded = scenario.model, _banded(scenario.model)
+    if model.headline:
+        banded = [name for name in banded if name.partition(".")[0] in leading_variables(model)]
+    if model.strata and is_large(len(model.compartments)):
         doubts.append("The model is large, so only totals have bands over time. --by gives those of a dimension.")
     return Bands(
         values.shape[1],

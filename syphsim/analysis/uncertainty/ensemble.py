@@ -13,8 +13,10 @@ from syphsim import limits
 from syphsim.analysis.reproduction.batch import ManyR0
 from syphsim.arrays import Array, pieces
 from syphsim.errors import InputError
+from syphsim.model.costs import asking_for, discounted, unpriced
+from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import remembered
-from syphsim.model.measures import R0_END, Measure
+from syphsim.model.measures import ECONOMIC, R0_END, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.solve.request import Outcome, Request, run_carefully
 from syphsim.solve.single.rk4 import rk4_step
@@ -108,9 +110,11 @@ def evaluate(
     wants_r0 = any(not measure.needs_run and measure != R0_END for measure in measures)
     outcome, r0 = run_members(scenario, names, values, request, workers, wants_r0)
     r0[list(outcome.failures)] = np.nan
-    found = {}
+    found, priced = {}, _economics(scenario, names, values, workers) if set(measures) & set(ECONOMIC) else {}
     for measure in measures:
-        if measure == R0_END:
+        if measure in ECONOMIC:
+            row = priced[measure]
+        elif measure == R0_END:
             set_by_events = np.nan_to_num(outcome.levels[len(request.levels) - len(memory) :, 0], nan=1.0)
             at_end = np.vstack([values, set_by_events])
             row = run_members(scenario.at_end(), [*names, *memory], at_end, Request(), workers, r0=True)[1]
@@ -133,6 +137,19 @@ def evaluate(
             hint = f" `syphsim {command}` with those values says why." if name.startswith("r0") else ""
             warnings.append(f"{name} is not defined in {gaps:,} of {len(row):,} runs.{hint}")
     return Ensemble(found, failed, tuple(warnings))
+
+
+def _economics(scenario: Scenario, names: Sequence[str], values: Array, workers: Workers) -> dict[Measure, Array]:
+    terms = scenario.model.economics
+    assert terms
+    typical = _typical(scenario, tuple(names), values)
+    if missing := [name for own in unpriced(typical) for name in own]:
+        raise InputError(f"the cost of '{scenario.name}' is not known.", asking_for(scenario, missing))
+    if Dynamics(typical, names).span_varies:
+        raise InputError("costs cannot be compared where the start or horizon varies.", "Give them as numbers.")
+    times = np.array([max(terms.start, scenario.start), scenario.end])
+    outcome, _ = run_members(scenario, names, values, Request((), discounted(scenario), (), times), workers)
+    return dict(zip(ECONOMIC, outcome.totals[:, 1], strict=True))
 
 
 def member_warnings(scenario: Scenario, outcome: Outcome) -> list[str]:

@@ -112,6 +112,8 @@ def _surprising_reach(scenario: Scenario) -> list[str]:
     changed = {name: None for item in scenario.interventions for name in item.changed}
     changed |= dict.fromkeys(model.set_by_events)
     observed = [source.observes for source in scenario.fit.data] if scenario.fit else []
+    observed += [target.measure for target in model.targets]
+    observed += [model.economics.cost, model.economics.dalys] if model.economics else []
     observed += [series.observes for series in scenario.reported]
     direct = {name for formula in (*model.formulas, *observed) for name in formula.names}
     users: dict[str, set[str]] = {}

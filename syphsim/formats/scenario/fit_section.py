@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
 
 from syphsim import limits
 from syphsim.algebra.expression import TIME, Expression
@@ -23,7 +24,7 @@ METHODS = (LEAST_SQUARES, "poisson", "negative-binomial", "binomial", "normal", 
 KINDS = ("level", "count", "cumulative", "running-total")
 _SOURCE_KEYS = (
     *("file", "observes", "kind", "time", "value", "where", "period", "dated", "time_unit", "replicates"),
-    *("method", "dispersion", "sd", "out_of", "weight", "name", "sum", *READING_KEYS),
+    *("method", "dispersion", "sd", "values", "out_of", "weight", "name", "sum", *READING_KEYS),
 )
 _SCALES = {"dispersion": ("negative-binomial",), "sd": ("normal", "lognormal")}
 
@@ -43,13 +44,16 @@ def read_fit(section: Node, scenario: Scenario, warnings: list[str]) -> FitPlan:
 
 
 def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataSource:
-    fields = item.fields(_SOURCE_KEYS, required=["file", "observes"])
-    observes, method = _observes(fields["observes"], scenario), _method(fields, default_method)
+    fields = item.fields(_SOURCE_KEYS, required=["observes"])
+    if ("file" in fields) == ("values" in fields):
+        raise item.fault("a series needs either `file` or `values`.", "For a few points, write `values: {2016: 0.02}`.")
+    observes, method = read_observed(fields["observes"], scenario), _method(fields, default_method)
     text = {key: fields[key].text() for key in ("time", "value", "name", "out_of") if key in fields}
     reading_of(item, fields)
     between_rows = "period" in fields and keyword_form(fields["period"].text()) == "between_rows"
     return DataSource(
-        file=fields["file"].path(),
+        file=fields["file"].path() if "file" in fields else Path(item.place.file),
+        written=_written_values(fields, scenario),
         observes=observes,
         kind=_kind(item, fields, observes, scenario, is_share=method == "binomial" or "out_of" in fields),
         time=text.get("time"),
@@ -71,7 +75,21 @@ def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataS
     )
 
 
-def _observes(node: Node, scenario: Scenario) -> Expression:
+def _written_values(fields: dict[str, Node], scenario: Scenario) -> tuple[tuple[float, float, int], ...]:
+    if "values" not in fields:
+        return ()
+    for key in fields.keys() - {"values", "observes", "kind", "method", "dispersion", "sd", "weight", "name", "period"}:
+        raise fields[key].fault(f"`{key}` goes with `file`.", "Leave it out, or put the points in a table.")
+    words, found = Vocabulary.of(scenario.model, scenario.calendar), []
+    for key, node in fields["values"].entries().items():
+        time = scenario.number(words.time(Node(key, node.place, "the time")))
+        found.append((time, values.number(node, scenario.calendar), node.place.line or 0))
+    if not found:
+        raise fields["values"].fault("`values` is empty.", "Write each time and its value, as in {2016: 0.02}.")
+    return tuple(sorted(found))
+
+
+def read_observed(node: Node, scenario: Scenario) -> Expression:
     model, written = scenario.model, scenario.model.written or scenario.model
     flows = leading_flows(model)
     known = dict.fromkeys(
@@ -140,7 +158,7 @@ def read_reported(section: Node | None, scenario: Scenario) -> tuple[Reported, .
 def _reported(item: Node, scenario: Scenario) -> Reported:
     keys = ("name", "observes", "kind", "method", "from", "period", "out_of", *_SCALES)
     fields = item.fields(keys, required=["observes", "period"])
-    observes = _observes(fields["observes"], scenario)
+    observes = read_observed(fields["observes"], scenario)
     method = _method(fields, None)
     method = "poisson" if method == LEAST_SQUARES and "method" not in fields else method
     kind = _kind(item, fields, observes, scenario, is_share="out_of" in fields)

@@ -20,6 +20,7 @@ INTERVENTION_KEYS = ("name", "from", "until", "set", "ramp", "scale")
 _KEYS = (
     *("name", "description", "model", "extends", "add", "without", "time_unit", "parameters", "initial_conditions"),
     *(*SPAN_KEYS, "solver", "interventions", "events", "reference", "uncertainty", "fit", "reported", "cautions"),
+    *("economics", "targets"),
     *("format", "syphsim_version"),
 )
 _MERGED = ("parameters", "initial_conditions", "uncertainty")
@@ -80,7 +81,7 @@ def inherit(root: Node, files: tuple[Path, ...]) -> Lineage:
 
 
 def _merge(key: str, inherited: Node, own: Node) -> Node:
-    if key == "uncertainty":
+    if key in ("uncertainty", "economics"):
         return replace(own, value={**inherited.entries(), **own.entries()})
     if key in _MERGED:  # the file's own come last, and so hold where they cover the same strata
         kept = {name: node for name, node in inherited.entries().items() if name not in own.entries()}

@@ -29,10 +29,10 @@ LIBRARY = Path(__file__).parents[2] / "model" / "library"
 MODEL_KEYS = (
     *("name", "description", "citation", "time_unit", "strata", "compartments", "infected", "parameters"),
     *("definitions", "flows", "moves", "equations", "new_infections", "events", "disease_free"),
-    *("initial_conditions", *SPAN_KEYS, "format"),
+    *("initial_conditions", *SPAN_KEYS, "headline", "economics", "targets", "format"),
 )
 _COMPARTMENT_KEYS = ("description", "by")
-_PARAMETER_KEYS = ("description", "min", "max", *VALUE_KEYS)
+_PARAMETER_KEYS = ("description", "min", "max", "unit", "range", "source", "structural", *VALUE_KEYS)
 _DERIVATIVE = re.compile(r"[d∂]\(?(.+?)\)?/[d∂]t")
 
 
@@ -114,6 +114,7 @@ def read_model(root: Node, default_name: str, calendar: Calendar, sources: Sourc
         strata=strata,
         dimensions=dimensions if strata else {},
         moves=moves,
+        headline=tuple(item.text() for item in fields["headline"].items()) if "headline" in fields else (),
     )
 
 
@@ -161,16 +162,27 @@ def _declared_axes(node: Node, strata: Strata) -> tuple[str, ...]:
 
 
 def _parameter(node: Node, words: Vocabulary) -> Parameter:
-    read = ValueReader(words, words.fixed, series=True)
+    read = ValueReader(words, words.or_unknown, series=True)
     if not isinstance(node.value, dict) or read.dimension_named(node):
         return Parameter(None if node.value is None else read(node), place=node.place)
     fields = node.fields(_PARAMETER_KEYS)
+    plausible = (
+        tuple(values.number(item, words.calendar) for item in fields["range"].items()) if "range" in fields else ()
+    )
+    structural = fields["structural"].flag() if "structural" in fields else False
+    if (plausible or structural) and not (len(plausible) == 2 and plausible[0] < plausible[1]):
+        raise fields.get("range", node).fault(f"{node.label} needs a `range` of two numbers.", "Write [low, high].")
+    unit, source = (fields[key].text() if key in fields else "" for key in ("unit", "source"))
     return Parameter(
         read.from_fields(node, fields),
         fields["description"].text() if "description" in fields else "",
         values.number(fields["min"], words.calendar) if "min" in fields else -math.inf,
         values.number(fields["max"], words.calendar) if "max" in fields else math.inf,
         node.place,
+        unit,
+        plausible,
+        source,
+        structural,
     )
 
 

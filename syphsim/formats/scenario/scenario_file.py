@@ -24,13 +24,14 @@ from syphsim.formats.scenario.inheritance import (
 )
 from syphsim.formats.scenario.inputs import ValueReader, read_entries
 from syphsim.formats.scenario.model_file import MODEL_KEYS, locate_model, read_model, time_unit
+from syphsim.formats.scenario.planning import with_planning
 from syphsim.formats.scenario.span import calendar_for, check_dates, with_span
 from syphsim.formats.scenario.uncertainty import read_uncertainty
 from syphsim.formats.scenario.vocabulary import SPAN_KEYS, Sources, Vocabulary
 from syphsim.formats.strata.expansion import expand
 from syphsim.model.calendar import Calendar, unit_named
-from syphsim.model.measures import parse_measure
-from syphsim.model.model import Model
+from syphsim.model.measures import headline, parse_measure
+from syphsim.model.model import UNKNOWN, Model
 from syphsim.model.scenario import ADAPTIVE_METHODS, METHODS, Intervention, Reference, Scenario, Solver
 from syphsim.model.validity import check_values
 from syphsim.structure.incidence import with_inferred_infections
@@ -51,7 +52,7 @@ def model_scenario(name: str, overrides: Overrides | None = None) -> Scenario:
 def read_scenario(root: Node, name: str, overrides: Overrides | None = None, files: tuple[Path, ...] = ()) -> Scenario:
     lineage, overrides, sources = inherit(root, files), overrides or {}, Sources()
     fields, warnings = lineage.fields, lineage.warnings
-    model, calendar, model_files = _model(lineage, name, overrides, sources)
+    model, calendar, model_files, of_model = _model(lineage, name, overrides, sources)
     words, owner = Vocabulary.of(model, calendar, sources), f"the model '{model.name}'"
     scenario = Scenario(
         name=fields["name"].text() if "name" in fields else name,
@@ -66,6 +67,7 @@ def read_scenario(root: Node, name: str, overrides: Overrides | None = None, fil
     ).restated(_stated(fields, words, owner))
     scenario = with_span(scenario, {key: getattr(model, key) for key in SPAN_KEYS if getattr(model, key)})
     scenario = _flat(with_span(scenario, words.span(fields)), overrides, words, warnings)
+    scenario = with_planning(scenario, fields, of_model, warnings)
     references = fields["reference"].items() if "reference" in fields else []
     scenario = replace(
         scenario,
@@ -88,11 +90,12 @@ def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:
     flat = _flat(scenario.written or scenario, overrides, Vocabulary.of(scenario.model, scenario.calendar), warnings)
     keys = ("name", "solver", "reference", "uncertainty", "fit", "files", "reported", "cautions")
     kept = {key: getattr(scenario, key) for key in keys}
-    return _finished(replace(flat, **kept), overrides, warnings)
+    plans = {key: getattr(scenario.model, key) for key in ("headline", "economics", "targets")}
+    return _finished(replace(flat, model=replace(flat.model, **plans), **kept), overrides, warnings)
 
 
 def _finished(scenario: Scenario, overrides: Overrides, warnings: list[str]) -> Scenario:
-    scenario = scenario.with_measures(item.measure for item in scenario.reference)
+    scenario = scenario.with_measures([*(item.measure for item in scenario.reference), *headline(scenario.model)])
     fixed = {member for key in overrides for member in scenario.covered(plain(key))}
     uncertainty = dict(scenario.uncertainty)
     for name in (name for name in scenario.uncertainty if fixed.intersection(scenario.covered(name))):
@@ -106,8 +109,8 @@ def _finished(scenario: Scenario, overrides: Overrides, warnings: list[str]) -> 
 
 def _model(
     lineage: Lineage, name: str, overrides: Overrides, sources: Sources
-) -> tuple[Model, Calendar, tuple[Path, ...]]:
-    """The calendar comes first, since the model's own values may be dates."""
+) -> tuple[Model, Calendar, tuple[Path, ...], dict[str, Node]]:
+    """The calendar comes first, since the model's own values may be dates. Last are the model's fields."""
     fields = lineage.fields
     node, files = fields["model"], tuple[Path, ...]()
     if not isinstance(node.value, dict):
@@ -118,7 +121,7 @@ def _model(
     start = _override("start", overrides["start"]) if "start" in overrides else None
     calendar = calendar_for(unit, start, fields.get("start") or own.get("start"))
     model = read_model(with_additions(node, lineage), name, calendar, sources)
-    return replace(model, time_unit=unit), calendar, files
+    return replace(model, time_unit=unit), calendar, files, own
 
 
 def _time_unit(of_model: Node | None, of_scenario: Node | None) -> str:
@@ -140,7 +143,7 @@ def _defaults(model: Model) -> dict[str, Expression]:
 def _stated(fields: dict[str, Node], words: Vocabulary, owner: str) -> dict[str, Expression]:
     parameters = words.named(fields.get("parameters"), words.parameters, "parameter", owner)
     counts = words.named(fields.get("initial_conditions"), words.compartments, "compartment", owner)
-    found = read_entries(parameters, ValueReader(words, words.fixed, series=True), words.strata)
+    found = read_entries(parameters, ValueReader(words, words.or_unknown, series=True), words.strata)
     return found | read_entries(counts, ValueReader(words, words.count), words.strata)
 
 
@@ -179,9 +182,22 @@ def _flat(written: Scenario, overrides: Overrides, words: Vocabulary, warnings: 
     if totals:
         warnings += scenario.about_covering(totals)
         scenario = scenario.with_values(totals)
+    _require_known(scenario)
     check_values(scenario)
     check_dates(scenario)
     return with_inferred_infections(scenario)
+
+
+def _require_known(scenario: Scenario) -> None:
+    """Only a price may be left unknown."""
+    model, unknown = scenario.model, [name for name, value in scenario.inputs.items() if value.text == UNKNOWN.text]
+    unknown = [name for name in unknown if not scenario.inputs[name].names]
+    formulas = [*model.formulas, *scenario.inputs.values(), *(e for i in scenario.interventions for e in i.expressions)]
+    for name in set(unknown).intersection(name for formula in formulas for name in formula.names) if unknown else ():
+        cause = f"{name} is `unknown`, and the model needs it."
+        raise InputError(
+            cause, "Give it a value. Only what `economics` alone uses may be unknown.", scenario.inputs[name].place
+        )
 
 
 def _solver(node: Node | None, warnings: list[str]) -> Solver:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from syphsim.algebra.expression import TIME, Expression, constant, plain
@@ -12,7 +12,7 @@ from syphsim.errors import InputError
 from syphsim.formats.scenario import dates, values
 from syphsim.formats.scenario.document import Node
 from syphsim.model.calendar import Calendar
-from syphsim.model.model import Model
+from syphsim.model.model import UNKNOWN, Model
 from syphsim.model.scenario import EQUILIBRIUM
 from syphsim.model.strata import PRIME, Strata
 
@@ -75,6 +75,12 @@ class Vocabulary:
     def fixed(self, node: Node) -> Expression:
         """A value that holds for the whole run: arithmetic over parameters."""
         return self.read(node, self.parameters, self._changing)
+
+    def or_unknown(self, node: Node) -> Expression:
+        """A parameter's own value."""
+        if node.text() == UNKNOWN.text and UNKNOWN.text not in self.everything:
+            return replace(UNKNOWN, place=node.place)
+        return self.fixed(node)
 
     def any(self, node: Node) -> Expression:
         return self.read(node, self.everything)

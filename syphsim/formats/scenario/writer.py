@@ -13,7 +13,7 @@ import yaml
 from syphsim.algebra.expression import Expression, Series, constant
 from syphsim.algebra.parser import stem
 from syphsim.formats.text import inert
-from syphsim.model.model import Event, Flow, Model, Move, Parameter
+from syphsim.model.model import Event, Flow, Model, Move, Parameter, Target
 from syphsim.model.scenario import Distribution, Intervention, Reported, Scenario
 from syphsim.model.strata import ByStratum, Strata, covers
 from syphsim.version import WRITTEN_BY, __version__
@@ -99,7 +99,10 @@ def _parameter(parameter: Parameter, by: tuple[str, ...], strata: Strata) -> Any
     if by and "by" not in given and not isinstance(parameter.value, Series):
         given = {"by": list(by), **given}
     limits = {key: value for key, value in (("min", parameter.low), ("max", parameter.high)) if math.isfinite(value)}
-    fields = _present({**given, **limits, "description": parameter.description})
+    about = {"description": parameter.description, "unit": parameter.unit, "range": list(parameter.plausible)}
+    fields = _present(
+        {**given, **limits, **about, "source": parameter.source, "structural": parameter.structural or None}
+    )
     return fields if fields.keys() - {"value"} else fields.get("value")
 
 
@@ -138,6 +141,7 @@ def model_data(model: Model) -> dict[str, Any]:
         "equations": _values(model.equations, strata),
         "new_infections": {} if model.infections_inferred else _values(model.new_infections, strata),
         "events": [_event(event, strata) for event in model.events],
+        "headline": list(model.headline),
     }
     healthy = {} if model.disease_free is None else {"disease_free": _values(model.disease_free, strata)}
     return _present(data) | healthy
@@ -161,10 +165,28 @@ def _reported(series: Reported) -> dict[str, Any]:
     return _present(what | when | {"dispersion" if series.method == "negative-binomial" else "sd": scale})
 
 
+def _target(target: Target) -> dict[str, Any]:
+    bound = {"at_most" if target.at_most else "at_least": target.bound}
+    if target.since is not None:
+        bound = {"cut": round(1 - target.bound, 12), "since": target.since}
+    return {"name": target.name, "measure": target.measure.text, **bound, "by": target.by}
+
+
+def planning_data(model: Model) -> dict[str, Any]:
+    found: dict[str, Any] = {"targets": list(map(_target, model.targets))}
+    if terms := model.economics:
+        rates = {key: _value(getattr(terms, key)) for key in ("discount", "cost", "dalys")}
+        found["economics"] = {"from": terms.start, **rates}
+    return _present(found)
+
+
 def _format(scenario: Scenario) -> int:
     """The earliest that can read the scenario, so that an earlier syphsim opens what it can."""
     model = scenario.model
     if scenario.end_expression or scenario.burn_in or model.strata or model.events:
+        return 2
+    described = any(each.unit or each.plausible or each.source for each in model.parameters.values())
+    if described or model.headline or model.economics or model.targets:
         return 2
     families = {spread.family for spread in scenario.uncertainty.values()}
     if scenario.reported or scenario.cautions or families & {"exponential", "gamma", "cauchy", "central"}:
@@ -232,6 +254,7 @@ def resolved(scenario: Scenario, purpose: str) -> str:
             for item in scenario.reference
         ],
         "uncertainty": {name: _distribution(spread) for name, spread in scenario.uncertainty.items()},
+        **planning_data(scenario.model),
         "reported": list(map(_reported, scenario.reported)),
     }
     return f"{WRITTEN_BY}: {purpose}\n{_dump(_present(data))}"
@@ -251,14 +274,16 @@ def _comment(text: str) -> str:
 def starter(scenario: Scenario, model_name: str | None) -> str:
     """A scenario to edit. With no `model_name`, the whole model is written out in it."""
     written = scenario.written or scenario
-    model, unit = written.model, scenario.model.time_unit
+    model, unit, plans = written.model, scenario.model.time_unit, planning_data(scenario.model)
     lines = [
         f"# {_comment(model.description or model.name)}",
         "# Save this as a file, edit it, and run: syphsim run FILE",
         "",
     ]
     lines.append(
-        f"model: {_dump([model_name]).strip()[1:-1]}" if model_name else _dump({"model": model_data(model)}).strip()
+        f"model: {_dump([model_name]).strip()[1:-1]}"
+        if model_name
+        else _dump({"model": model_data(model) | plans}).strip()
     )
     about = {**{name: parameter.description for name, parameter in model.parameters.items()}, **model.compartments}
     for section, names in (("parameters", model.parameters), ("initial_conditions", model.compartments)):

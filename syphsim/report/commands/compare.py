@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from syphsim.algebra.expression import Expression
+from syphsim.analysis.planning.worth import curve_table
 from syphsim.analysis.simulation.compare import Arm, Comparison
 from syphsim.errors import listing
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.scenario import Intervention, Scenario
 from syphsim.report.blocks import MOST_ROWS, Page
+from syphsim.report.commands.planning import lead_with_the_best, show_appraisal, show_targets
 from syphsim.report.commands.r0 import show_inferred
 from syphsim.report.commands.schedule import events_in_words
 from syphsim.report.report import Report, drawn_by
@@ -55,17 +59,28 @@ def _effect(result: Comparison, arm: Arm, key: str) -> str:
     return f"{'adds' if change > 0 else 'averts'} {number(abs(change), 4)} {_what(key)}{ends}{share}"
 
 
+def _doubt(result: Comparison, arm: Arm, key: str) -> str:
+    """Single stochastic runs differ by chance whatever the policy does, so they say nothing of its sign."""
+    if (
+        result.stochastic
+        or not result.samples
+        or not arm.difference_intervals[key][0] < 0 < arm.difference_intervals[key][1]
+    ):
+        return ""
+    return f" The sign is in doubt: the chance of benefit is {percent(arm.chances_of_less[key])}."
+
+
 def _lead(page: Page, result: Comparison, arm: Arm) -> None:
     values, changes = result.shown(arm)
     if result.harms:
         first, *rest = result.harms
-        page.lead(f"{arm.name} {_effect(result, arm, first)}.")
+        page.lead(f"{arm.name} {_effect(result, arm, first)}.{_doubt(result, arm, first)}")
         if arm.standard_errors and not result.by_medians:
             margin = number(1.96 * arm.standard_errors[first], 2)
             page.say(f"That is the mean of the runs, which is known to within {margin}.", indent=2)
         largest = sorted(filter(changes.get, rest), key=lambda key: -abs(changes[key]))
         for key in largest[: _MOST_HARMS - 1]:
-            page.say(f"It {_effect(result, arm, key)}.", indent=2)
+            page.say(f"It {_effect(result, arm, key)}.{_doubt(result, arm, key)}", indent=2)
     elif result.headline:
         key = result.headline[0]
         page.lead(f"{arm.name} changes {key} by {number(changes[key], 4)}, to {number(values[key], 4)}.")
@@ -114,15 +129,22 @@ def _notes(result: Comparison) -> str:
 
 
 def _show(page: Page, result: Comparison) -> None:
+    names = [arm.name for arm in result.arms]
+    if result.appraisal:
+        lead_with_the_best(page, result.appraisal, names)
     for arm in result.arms[1:]:
         _lead(page, result, arm)
+    if result.appraisal:
+        show_appraisal(page, result.appraisal, names, result.arms[0].scenario)
+    show_targets(page, {arm.name: (arm.scenario, arm.course.targets) for arm in result.arms})
     for arm in result.arms:
         _show_arm(page, result, arm)
     page.note(f"\n{_notes(result)}")
     show_inferred(page, result.arms[0].scenario.model)
 
 
-def _arm(arm: Arm) -> dict[str, Any]:
+def _arm(result: Comparison, position: int) -> dict[str, Any]:
+    arm, appraisal = result.arms[position], result.appraisal
     intervals = {
         "measures": arm.measure_intervals,
         "differences": arm.difference_intervals,
@@ -140,13 +162,26 @@ def _arm(arm: Arm) -> dict[str, Any]:
         "medians": medians if arm.measure_medians else None,
         "standard_errors": arm.standard_errors or None,
         "extinction_probability": arm.extinction,
+        "chance_of_benefit": {key: arm.chances_of_less[key] for key in result.harms if key in arm.chances_of_less}
+        or None,
+        "economics": appraisal.strategies[position] if appraisal else None,
+        "targets": arm.course.targets,
     }
 
 
 def report(result: Comparison) -> Report:
+    names, appraisal, tables = [arm.name for arm in result.arms], result.appraisal, {"comparison.csv": result.table}
+    if appraisal:
+        rows = [{"scenario": name, **vars(own)} for name, own in zip(names, appraisal.strategies, strict=True)]
+        tables["economics.csv"] = pd.DataFrame(rows).astype(
+            dict.fromkeys(["icer", "net_benefit", "chance_best"], float)
+        )
+        tables |= {} if appraisal.curves is None else {"acceptability.csv": curve_table(appraisal, names)}
     return Report(
         {
-            "scenarios": [_arm(arm) for arm in result.arms],
+            "scenarios": [_arm(result, position) for position in range(len(names))],
+            "best": names[appraisal.best] if appraisal and appraisal.best is not None else None,
+            "evpi": appraisal.evpi if appraisal else None,
             "samples": result.samples,
             "stochastic": result.stochastic,
             "harms": result.harms,
@@ -155,7 +190,7 @@ def report(result: Comparison) -> Report:
         result.warnings,
         folder=f"{result.arms[0].name}-compare",
         summary="comparison.json",
-        tables={"comparison.csv": result.table},
+        tables=tables,
         figures=drawn_by("compare", result),
         inputs=[file for arm in result.arms for file in arm.scenario.files],
     )

@@ -7,13 +7,15 @@ from collections.abc import Mapping, Sequence
 from syphsim.algebra.expression import Expression
 from syphsim.algebra.parser import stem
 from syphsim.errors import listing
-from syphsim.formats.scenario.writer import model_data
+from syphsim.formats.scenario.writer import model_data, planning_data
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.model import Parameter
 from syphsim.model.scenario import Scenario
 from syphsim.report.blocks import Page
 from syphsim.report.commands.r0 import show_inferred
 from syphsim.report.commands.schedule import show_events
 from syphsim.report.report import Report, drawn_by
+from syphsim.report.words import span
 
 
 def catalogue(scenarios: Sequence[Scenario]) -> Report:
@@ -42,6 +44,12 @@ def _stated(written: Scenario, name: str) -> str:
     return "; ".join(text if key == name else f"{key}: {text}" for key, text in given)
 
 
+def _about(parameter: Parameter) -> str:
+    plausible = f"Range {span(parameter.plausible)}" if parameter.plausible else ""
+    what = parameter.description + f" ({parameter.unit})" * bool(parameter.unit)
+    return ". ".join(filter(None, (what.strip(), plausible, f"Source: {parameter.source}" * bool(parameter.source))))
+
+
 def _show(page: Page, scenario: Scenario) -> None:
     written, most = scenario.written or scenario, 60
     model, flat = written.model, scenario.model
@@ -62,8 +70,8 @@ def _show(page: Page, scenario: Scenario) -> None:
     page.table(["name", "initial", "infected", ""], rows, words=(0, 2, 3), most=most)
     if model.parameters:
         page.heading("Parameters" + (f", with time in {model.time_unit}s" if model.time_unit else ""))
-        rows = [[name, _stated(written, name), parameter.description] for name, parameter in model.parameters.items()]
-        page.table(["name", "value", ""], rows, words=(0, 2), most=most)
+        rows = [[name, _stated(written, name), _about(parameter)] for name, parameter in model.parameters.items()]
+        page.table(["name", "value", ""], rows, words=(0, 2), most=2 * most)
     if model.flows:
         page.heading("Flows (* is a new infection)" if infections else "Flows")
         rows = [
@@ -89,9 +97,11 @@ def _show(page: Page, scenario: Scenario) -> None:
 
 def report(scenario: Scenario, style: str | None) -> Report:
     """With a `style`, the model is drawn too."""
-    data = model_data(scenario.model) | {
-        "initial_conditions": {n: scenario.values[n] for n in scenario.model.compartments}
-    }
+    data = (
+        model_data(scenario.model)
+        | planning_data(scenario.model)
+        | {"initial_conditions": {n: scenario.values[n] for n in scenario.model.compartments}}
+    )
     return Report(
         data,
         lambda page: _show(page, scenario),

@@ -20,6 +20,7 @@ from syphsim.model.totals import leading_flows, leading_variables, with_parts
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands import r0 as reproduction
 from syphsim.report.commands.equilibria import in_plain_words, show_equilibria
+from syphsim.report.commands.planning import economic_terms, show_targets
 from syphsim.report.commands.schedule import (
     about_moving_events,
     first_conditions,
@@ -95,6 +96,10 @@ def _data(result: RunResult) -> dict[str, Any]:
         counts = {"samples": bands.samples, "seed": scenario.solver.seed, "failed": bands.failed}
         shares = {"p_r0_above_1": bands.share_above_one, "p_r0_end_above_1": bands.share_above_one_at_end}
         data["uncertainty"] = {**counts, **shares, "measures": measures}
+    if result.course.economics:
+        data["economics"] = result.course.economics
+    if result.course.targets:
+        data["targets"] = result.course.targets
     if result.rt_band is not None:
         data["rt"] |= {f"{end}_interval": result.rt_band[1:, row] for end, row in (("start", 0), ("end", -1))}
     if result.reported is not None:
@@ -165,6 +170,7 @@ def _show(page: Page, result: RunResult) -> None:
     if runs and runs.extinction is not None:
         page.lead(f"Infection has died out by the end in {percent(runs.extinction)} of {len(runs.runs):,} runs.")
     _show_course(page, result)
+    _show_plans(page, result)
     _show_reported(page, result)
     show_events(page, scenario, result.course.fired)
     if result.references:
@@ -181,6 +187,8 @@ def _show(page: Page, result: RunResult) -> None:
             for item in result.references
         ]
         page.table(["measure", "reference", "computed", "check", "source"], rows, words=(0, 4), most=len(rows))
+    if scenario.model.headline:
+        return
     later = _leading(result)
     if later and not later.reproduction.periodic:
         show_equilibria(
@@ -193,6 +201,18 @@ def _show(page: Page, result: RunResult) -> None:
         reproduction.basis(page, result.reproduction, scenario.model)
     else:
         reproduction.show_inferred(page, scenario.model)
+
+
+def _show_plans(page: Page, result: RunResult) -> None:
+    scenario, known = result.scenario, result.bands.measures if result.bands else {}
+    if result.course.economics:
+        cost, dalys = (
+            (number(value, 4) if math.isfinite(value) else "not known")
+            + (f" (95%: {span(known[key][1:], 3)})" if key in known else "")
+            for key, value in result.course.economics.items()
+        )
+        page.say(f"Cost {cost} and DALYs {dalys}, {economic_terms(scenario)}.", indent=2)
+    show_targets(page, {scenario.name: (scenario, result.course.targets)})
 
 
 def _show_reported(page: Page, result: RunResult) -> None:
@@ -223,7 +243,9 @@ def _show_course(page: Page, result: RunResult) -> None:
     show_burn_in(page, scenario, result.restarted)
     show_series(page, scenario)
     model, most = scenario.model, MOST_ROWS * (4 if result.by else 1)
-    shown = {name: course.levels[name] for name in with_parts(model, leading_variables(model), result.by)}
+    brief = [key.partition(":") for key in model.headline] if not result.by else []
+    variables = [name for name in leading_variables(model) if not brief or name in (each[2] for each in brief)]
+    shown = {name: course.levels[name] for name in with_parts(model, variables, result.by)}
     ranges = {name: (band[1], band[2]) for name, band in bands.measures.items()} if bands else {}
     if runs:
         last = runs.ensemble.tail(len(course.levels))
@@ -238,13 +260,15 @@ def _show_course(page: Page, result: RunResult) -> None:
         rows,
         most=most,
     )
-    if model.strata and not result.by:
+    if brief:
+        page.note("The tables and --json have the rest." + " --by splits the totals." * bool(model.strata), indent=2)
+    elif model.strata and not result.by:
         page.note(f"These are totals over {listing(model.strata.levels)}. --by splits them.", indent=2)
     kinds = {model.flow_family_of.get(name, name) for name in result.reproduction.counted}
     is_a_sum = not model.flows or (bool(model.strata) and len(kinds) > 1)
     counted = [NEW_INFECTIONS] * (is_a_sum and NEW_INFECTIONS in course.periods)
     flows = with_parts(model, dict.fromkeys([*counted, *leading_flows(model)]), result.by, flow=True)
-    flows = [name for name in flows if course.totals[name]]
+    flows = [name for kind, _, name in brief if kind == "total"] if brief else [n for n in flows if course.totals[n]]
     if flows:
         page.heading("Totals over the run")
         rows = [

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from syphsim.analysis.simulation.compare import Comparison
-from syphsim.report.plots import style
+from syphsim.report.plots import economics, style
 from syphsim.report.plots.style import BLUE, COLOURS, GREY, Figures, text
 
 
@@ -24,6 +24,8 @@ def figures(result: Comparison) -> Figures:
     ]
     if changed:
         yield "averted.png", _averted(result, changed[:4])
+    if result.appraisal:
+        yield from economics.figures(result.appraisal, [arm.name for arm in result.arms])
 
 
 def _trajectories(result: Comparison, running: list[str]) -> Figure:
@@ -48,7 +50,7 @@ def _trajectories(result: Comparison, running: list[str]) -> Figure:
     ]
     span = min(arm.scenario.start for arm in result.arms), max(arm.scenario.end for arm in result.arms)
     for ax, title in zip(axes, titles, strict=True):
-        ax.set(title=title, ylabel="Number")
+        ax.set(title=title, ylabel="Value" if baseline.model.headline else "Number")
         style.from_zero(ax)
         style.time_axis(ax, baseline, shade=False, span=span)
     style.legend(figure, axes)

@@ -41,11 +41,23 @@ class Members:
     """`from_given` is whether each call brings the states to start from. It is safe to share between threads.
 
     Each member starts on an explicit method. One that turns out to be stiff starts again on an implicit one.
+    A run `to_rest` is implicit from the start, since its steps can then grow without limit.
     """
 
-    def __init__(self, dynamics: Dynamics, request: Request, rtol: float | None, from_given: bool, few: bool) -> None:
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        request: Request,
+        rtol: float | None,
+        from_given: bool,
+        few: bool,
+        to_rest: bool = False,
+    ) -> None:
         self._dynamics, self._request, self._from_given = dynamics, request, from_given
-        self._few = few
+        self._few, self._depth = (
+            few,
+            1e-6 if to_rest else 1e-100,
+        )  # on the way to rest, when a count returns is no matter
         graph, solver = dynamics.graph, dynamics.scenario.solver
         self._rtol = _RK4_RTOL if solver.method == "rk4" else rtol or solver.rtol or RTOL
         levels, totals, peaks = request.nodes(dynamics)
@@ -56,9 +68,10 @@ class Members:
         self._peaks = [node for pair in zip(peaks, calculus.slopes(graph, peaks, motion), strict=True) for node in pair]
         self._events = _EventNodes(dynamics, totals, motion)
         self._edges = None if dynamics.schedule.varies else np.unique(dynamics.edges())[:, None]
-        self._first = self._planned(RK4 if solver.method == "rk4" else TSITOURAS, None)
         self._implicit: list[tuple[Tape, Plan] | None] = []
         self._planning = threading.Lock()
+        explicit = RK4 if solver.method == "rk4" else TSITOURAS
+        self._first = (self._for_the_stiff() if to_rest else None) or self._planned(explicit, None)
 
     def __call__(self, values: Array, states: Array | None = None, alike: bool = False) -> Outcome:
         """If they must be `alike`, as for a difference between them, one stiff member makes them all implicit."""
@@ -66,7 +79,7 @@ class Members:
         given = np.vstack([*([] if states is None else [states]), values])
         found = self._solved(*self._first, given, edges)
         stiff = found[rows.GAVE_UP - rows.FLAG_ROWS] != 0
-        if stiff.any() and self._first[1].method != RK4 and (implicit := self._for_the_stiff()):
+        if stiff.any() and self._first[1].method == TSITOURAS and (implicit := self._for_the_stiff()):
             again = np.flatnonzero(stiff | alike)
             found[:, again] = self._solved(
                 *implicit, given[:, again], edges if edges.shape[1] == 1 else edges[:, again]
@@ -108,6 +121,7 @@ class Members:
             rounding=scenario.rounding,
             rtol=float(self._rtol),
             atol=float(scenario.solver.atol or 0),
+            depth=self._depth,
             largest_step=float(largest),
             tries=_TRIES + 50.0 * len(times) + scenario.horizon / largest,
             worth_implicit=float(_STEP_COST * implicit_steps),

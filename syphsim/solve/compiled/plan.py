@@ -66,6 +66,7 @@ class Plan(NamedTuple):
     rounding: float
     rtol: float
     atol: float  # 0 for one that follows the member's smallest initial value
+    depth: float  # the share of that, down to which a sinking count is followed
     largest_step: float
     tries: float
     worth_implicit: float  # the explicit steps that would cost as much as an implicit run

@@ -198,7 +198,7 @@ def _begin(plan: Plan, work: Work) -> None:
     first = min(plan.largest_step, 2e-3 * plan.times[len(plan.times) - 1])
     store(clock, STEP, plan.largest_step if plan.method == RK4 else first)
     store(clock, ATOL, atol)
-    store(clock, TINY, atol if plan.atol else atol * 1e-100)
+    store(clock, TINY, atol if plan.atol else atol * plan.depth)
     store(clock, CAP, math.inf)
     store(clock, LAST_ERROR, 1.0)
     if plan.events:

@@ -1,0 +1,52 @@
+"""The economics of a comparison."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from syphsim.analysis.planning.worth import Appraisal, appraise
+from syphsim.analysis.simulation.arm import Results
+from syphsim.errors import InputError, listing
+from syphsim.model.costs import asking_for, unpriced
+from syphsim.model.scenario import Scenario
+
+
+def is_costed(scenarios: Sequence[Scenario], wtp: float | None, warnings: list[str]) -> bool:
+    """Whether all can be appraised. With a willingness to pay, they must."""
+    if wtp is not None and not 0 <= wtp < math.inf:
+        raise InputError(f"--wtp is {wtp:g}.", "Give the most that you would pay to avert one DALY.")
+    if not any(scenario.model.economics for scenario in scenarios) and wtp is None:
+        return False
+    cause, remedy = _obstacle(scenarios)
+    if cause and wtp is not None:
+        raise InputError(f"{cause}.", remedy)
+    warnings += [f"There is no table of cost-effectiveness, as {cause}. {remedy}"] if cause else []
+    return not cause
+
+
+def _obstacle(scenarios: Sequence[Scenario]) -> tuple[str, str]:
+    if bare := [f"'{scenario.name}'" for scenario in scenarios if not scenario.model.economics]:
+        return f"{listing(bare)} has no `economics`", "Put it in the baseline, and let the others extend that."
+    terms = {(e.start, each.number(e.discount), each.end) for each in scenarios if (e := each.model.economics)}
+    if len(terms) > 1:
+        return "the scenarios differ in their `from`, `discount` or end", "Give all of them the same."
+    for scenario in scenarios:
+        if missing := [name for own in unpriced(scenario) for name in own]:
+            return f"the cost of '{scenario.name}' is not known", asking_for(scenario, missing)
+    return "", ""
+
+
+def appraisal_of(results: Sequence[Results], wtp: float | None, warnings: list[str]) -> Appraisal | None:
+    rows = [own.draws.get(key, np.array([own.measures[key]])) for key in ("cost", "dalys") for own in results]
+    table = np.array(np.broadcast_arrays(*rows))
+    table = table[:, np.isfinite(table).all(axis=0)]
+    if not table.size:
+        warnings.append("There is no table of cost-effectiveness, as a cost or a count of DALYs is not a number.")
+        return None
+    costs, dalys = table.reshape(2, len(results), -1)
+    # What differs from the baseline by no more than the solver's error does not differ.
+    costs, dalys = (np.where(np.isclose(each, each[0], rtol=1e-7, atol=0), each[0], each) for each in (costs, dalys))
+    return appraise(costs, dalys, wtp)

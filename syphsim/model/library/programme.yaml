@@ -1,0 +1,401 @@
+# Our own synthesis of published parts. docs/programme.md explains it, and says where the sources were read.
+name: programme
+description: Stages, core groups, births and costs, to plan on. A research model, not validated for any country
+time_unit: year
+strata:
+  sex: [women, msw, msm]
+  activity: [low, medium, high]
+compartments:
+  U: never infected
+  E: incubating
+  P: primary
+  S: secondary
+  A: early latent
+  L: late latent
+  T: tertiary
+  R: treated late, and protected
+  V: treated before, and susceptible
+infected: [E, P, S, A, L, T]
+parameters:
+  # People and partnerships
+  population:
+    {value: 1e6, unit: people, min: 0, max: 1e10, range: [1e4, 1e9],
+     description: "people aged 15 to 49",
+     source: "assumed"}
+  mu:
+    {value: 1/35, unit: per year, min: 0, max: 1, range: [0.02, 0.05],
+     description: "entry at 15 and exit at 50",
+     source: "the age range of SITE (Machekera et al. 2021), read in its abstract"}
+  msm_share:
+    {value: 0.03, unit: share, min: 0, max: 0.5, range: [0.01, 0.05],
+     description: "men who have sex with men, of all men",
+     source: "assumed, between the 2.5% and 4.5% of two US states (Grey 2016), read in PPML"}
+  share:
+    {by: [sex, activity], value: [[0.85, 0.14, 0.01], [0.80, 0.18, 0.02], [0.72, 0.15, 0.13]], unit: share, min: 0, max: 1, range: [0.01, 0.85],
+     description: "each activity group within its sex. Each row adds up to 1",
+     source: "defaults of STIsim. For MSM, scripts after Tuite and Fisman 2016"}
+  partners:
+    {by: activity, value: [0.6, 3, 20], unit: per year, min: 0, max: 500, range: [0.5, 40],
+     description: "new partners",
+     source: "assumed"}
+  partner_scale:
+    {value: 1, unit: factor, min: 0, max: 50, range: [0.5, 2],
+     description: "multiplies everyone's partners. Fit it to the place",
+     source: "assumed"}
+  msm_scale:
+    {value: 1, unit: factor, min: 0, max: 50, range: [0.5, 2],
+     description: "multiplies the partners of MSM further",
+     source: "assumed"}
+  like_with_like:
+    {value: 0.3, unit: share, min: 0, max: 1, range: [0.1, 0.7], structural: true,
+     description: "partnerships kept for one's own activity group",
+     source: "assumed, as in Rekart et al.'s code. Other models give it a flat prior"}
+  turnover:
+    {value: 0.1, unit: per year, min: 0, max: 10, range: [0.03, 0.3], structural: true,
+     description: "drawing one's activity group again",
+     source: "assumed"}
+  beta:
+    {value: 0.6, unit: share, min: 0, max: 1, range: [0.4, 0.78],
+     description: "transmission in a partnership, when primary or secondary",
+     source: "Garnett et al. 1997, read in Rekart et al.'s code. Range from PPML's prior"}
+  early_latent_infectious:
+    {value: 0, unit: factor, min: 0, max: 1, range: [0, 0.25], structural: true,
+     description: "infectiousness when early latent, beside primary",
+     source: "assumed, as in PPML. SHIELD has 0.25"}
+  # The course of infection
+  onset:
+    {value: 365/25, unit: per year, min: 0, max: 10000, range: [7.3, 17.4],
+     description: "from incubating to primary",
+     source: "25 days, read in PPML"}
+  to_secondary:
+    {value: 365/46, unit: per year, min: 0, max: 1000, range: [6, 13],
+     description: "from primary to secondary",
+     source: "46 days (Garnett et al. 1997), read in scripts after Tuite and Fisman 2016"}
+  to_latent:
+    {value: 365/108, unit: per year, min: 0, max: 1000, range: [2.6, 6],
+     description: "from secondary to early latent",
+     source: "108 days (Garnett et al. 1997), read in STIsim"}
+  leave_early_latent:
+    {value: 365/186, unit: per year, min: 0, max: 1000, range: [0.5, 2.2],
+     description: "leaving early latency",
+     source: "assumed, so that early syphilis lasts the year of the US case definition"}
+  relapse:
+    {value: 0.25, unit: share, min: 0, max: 1, range: [0.2, 0.35],
+     description: "of those leaving early latency, the share who are secondary again",
+     source: "read in SHIELD, whose own source was not checked"}
+  to_tertiary:
+    {value: 0.01, unit: per year, min: 0, max: 1, range: [0.008, 0.05],
+     description: "from late latent to tertiary",
+     source: "SHIELD's own fit"}
+  waning:
+    {value: 1/5, unit: per year, min: 0, max: 100, range: [0.1, 1], structural: true,
+     description: "loss of protection after late treatment",
+     source: "assumed, as in scripts after Tuite and Fisman 2016. The evidence is weak"}
+  background:
+    {value: 0.15, unit: per year, min: 0, max: 10, range: [0.01, 0.3],
+     description: "clearance with no diagnosis, as by other antibiotics",
+     source: "assumed, to give the 3 years of infection of WHO's estimates"}
+  # Finding and treating
+  seek_primary:
+    {by: sex, value: [0.13, 0.20, 0.20], unit: share, min: 0, max: 0.95, range: [0.05, 0.4],
+     description: "treated for symptoms while primary",
+     source: "30% of women and 36% of men in both stages, from SITE's abstract. The split is assumed"}
+  seek_secondary:
+    {value: 0.2, unit: share, min: 0, max: 0.95, range: [0.1, 0.4],
+     description: "treated for symptoms while secondary",
+     source: "30% of women and 36% of men in both stages, from SITE's abstract. The split is assumed"}
+  seek_tertiary:
+    {value: 0.1, unit: per year, min: 0, max: 100, range: [0.05, 1],
+     description: "treatment for tertiary symptoms",
+     source: "assumed"}
+  screening:
+    {by: [sex, activity], value: [[0.02, 0.02, 0.2], [0.02, 0.02, 0.05], [0.02, 0.02, 0.2]], unit: per year, min: 0, max: 12, range: [0.01, 0.4],
+     description: "tests of those with no symptoms, outside pregnancy",
+     source: "assumed"}
+  linked:
+    {value: 0.89, unit: share, min: 0, max: 1, range: [0.6, 0.98],
+     description: "treated after a positive screening test",
+     source: "US data, read in SHIELD"}
+  cure:
+    {value: 0.95, unit: share, min: 0.1, max: 1, range: [0.9, 1],
+     description: "cured by a treatment",
+     source: "Clement et al. 2014, read in STIsim's study of Zimbabwe"}
+  detect_primary:
+    {value: 0.85, unit: share, min: 0, max: 1, range: [0.2, 1],
+     description: "sensitivity of a rapid test when primary",
+     source: "stored sera, doi 10.1371/journal.pone.0091504"}
+  detect_secondary:
+    {value: 0.96, unit: share, min: 0, max: 1, range: [0.94, 1],
+     description: "sensitivity when secondary",
+     source: "stored sera, doi 10.1371/journal.pone.0091504"}
+  detect_later:
+    {value: 0.9, unit: share, min: 0, max: 1, range: [0.88, 0.97],
+     description: "sensitivity in later stages",
+     source: "stored sera, doi 10.1371/journal.pone.0091504"}
+  specificity:
+    {value: 0.985, unit: share, min: 0, max: 1, range: [0.925, 0.995],
+     description: "testing negative, of those never infected",
+     source: "stored sera, doi 10.1371/journal.pone.0091504"}
+  stays_positive:
+    {value: 0.8, unit: share, min: 0, max: 1, range: [0.7, 0.95],
+     description: "still positive on a treponemal test after cure",
+     source: "read in STIsim"}
+  penicillin:
+    {value: 1, unit: share, min: 0, max: 1, range: [0.5, 1],
+     description: "of the doses needed, those in stock",
+     source: "assumed"}
+  # Pregnancy
+  fertility:
+    {value: 0.1, unit: per year, min: 0.001, max: 1, range: [0.04, 0.22],
+     description: "births for each woman",
+     source: "assumed"}
+  antenatal_visit:
+    {value: 0.9, unit: share, min: 0, max: 1, range: [0.5, 1],
+     description: "pregnant women with an antenatal visit",
+     source: "assumed. Korenromp et al. 2019 has each country's"}
+  antenatal_tested:
+    {value: 0.66, unit: share, min: 0, max: 1, range: [0.1, 1],
+     description: "of those, tested",
+     source: "assumed. Korenromp et al. 2019 has each country's"}
+  antenatal_treated:
+    {value: 0.78, unit: share, min: 0, max: 1, range: [0.3, 1],
+     description: "of those positive, treated",
+     source: "assumed. Korenromp et al. 2019 has each country's"}
+  stillbirth_risk:
+    {value: 0.21, unit: share, min: 0, max: 1, range: [0.16, 0.26],
+     description: "excess stillbirth or fetal loss, untreated",
+     source: "Gomez et al. 2013, read in Spectrum"}
+  death_risk:
+    {value: 0.09, unit: share, min: 0, max: 1, range: [0.07, 0.11],
+     description: "excess neonatal death, untreated",
+     source: "Gomez et al. 2013, read in Spectrum"}
+  preterm_risk:
+    {value: 0.06, unit: share, min: 0, max: 1, range: [0.045, 0.075],
+     description: "excess preterm birth or low weight, untreated",
+     source: "Gomez et al. 2013, read in Spectrum"}
+  congenital_risk:
+    {value: 0.16, unit: share, min: 0, max: 1, range: [0.12, 0.2],
+     description: "clinical congenital syphilis, untreated",
+     source: "Gomez et al. 2013, read in Spectrum"}
+  stillbirth_cut:
+    {value: 0.82, unit: share, min: 0, max: 1, range: [0.67, 0.9],
+     description: "stillbirths that treatment prevents",
+     source: "Blencowe et al. 2011"}
+  death_cut:
+    {value: 0.8, unit: share, min: 0, max: 1, range: [0.68, 0.87],
+     description: "neonatal deaths that it prevents",
+     source: "Blencowe et al. 2011"}
+  preterm_cut:
+    {value: 0.64, unit: share, min: 0, max: 1, range: [0.53, 0.73],
+     description: "preterm births that it prevents",
+     source: "Blencowe et al. 2011"}
+  congenital_cut:
+    {value: 0.97, unit: share, min: 0, max: 1, range: [0.93, 0.98],
+     description: "clinical cases that it prevents",
+     source: "Blencowe et al. 2011"}
+  # Levers that start at 0, and what they do
+  retest:
+    {value: 0, unit: share, min: 0, max: 1, range: [0, 0.9],
+     description: "of women tested in pregnancy, those tested again late in it",
+     source: "assumed"}
+  retest_in_time:
+    {value: 0.5, unit: share, min: 0, max: 1, range: [0.3, 0.7],
+     description: "of infections caught after the first test, those that a second can find in time",
+     source: "assumed"}
+  extra_care:
+    {value: 0, unit: share, min: 0, max: 0.9, range: [0, 0.5],
+     description: "of those who would not seek care for a symptom, those whom a campaign brings in",
+     source: "assumed"}
+  partners_traced:
+    {value: 0, unit: people, min: 0, max: 2, range: [0, 0.4],
+     description: "infected partners treated for each early diagnosis",
+     source: "0.2 is what seven US areas reached, read in SHIELD"}
+  condom_use:
+    {by: activity, value: 0, unit: share, min: 0, max: 1, range: [0, 0.5],
+     description: "partnerships newly protected by condoms",
+     source: "assumed"}
+  condom_effect:
+    {value: 0.53, unit: share, min: 0, max: 1, range: [0.2, 0.9],
+     description: "transmission that condoms prevent in a partnership",
+     source: "assumed, from a value per act fitted in STIsim's study of Zimbabwe"}
+  doxy_use:
+    {by: [sex, activity], value: 0, unit: share, min: 0, max: 1, range: [0, 0.25],
+     description: "using doxy-PEP",
+     source: "assumed"}
+  doxy_effect:
+    {by: sex, value: [0, 0, 0.79], unit: share, min: 0, max: 1, range: [0, 0.87],
+     description: "infections that doxy-PEP prevents. Trials show it only in MSM and trans women",
+     source: "three trials pooled (0.65 to 0.87), read in SHIELD. For women, Stewart et al. 2023"}
+  mass_coverage:
+    {by: [sex, activity], value: 0, unit: share, min: 0, max: 0.99, range: [0, 0.8],
+     description: "treated within a year with no test",
+     source: "assumed"}
+  # Costs and DALYs
+  discount:
+    {value: 0.03, unit: per year, min: 0, max: 0.2, range: [0, 0.06],
+     description: "of costs, DALYs and years of life",
+     source: "assumed, as is usual"}
+  cost_test:
+    {value: 3.02, unit: US dollars, min: 0, max: 1e6, range: [1.96, 5.06],
+     description: "a test, with staff",
+     source: "median of 132 countries in 2019 (Guttmacher), read in Data for Decisions' files"}
+  cost_treatment:
+    {value: 6.81, unit: US dollars, min: 0, max: 1e6, range: [4.96, 10.37],
+     description: "a treatment, with staff",
+     source: "median of 132 countries in 2019 (Guttmacher), read in Data for Decisions' files"}
+  cost_congenital_care:
+    {value: 0, unit: US dollars, min: 0, max: 1e7, range: [0, 13448],
+     description: "care of a clinical congenital case. At 0, no saving is counted",
+     source: "assumed. A review gives a median of 20% of GDP per head, read in Data for Decisions' files"}
+  cost_campaign:
+    {value: unknown, unit: US dollars, min: 0, max: 1e6, range: [0.01, 10],
+     description: "a campaign for care, for each person in a year",
+     source: "none found. The range is assumed"}
+  cost_tracing:
+    {value: unknown, unit: US dollars, min: 0, max: 1e6, range: [10, 2000],
+     description: "tracing, for each infected partner who is treated",
+     source: "none found. The range is assumed"}
+  cost_condoms:
+    {value: unknown, unit: US dollars, min: 0, max: 1e6, range: [1, 100],
+     description: "condoms, for each user in a year",
+     source: "none found. The range is assumed"}
+  cost_doxy:
+    {value: unknown, unit: US dollars, min: 0, max: 1e6, range: [5, 500],
+     description: "doxy-PEP, for each user in a year",
+     source: "none found. The range is assumed"}
+  cost_mass:
+    {value: unknown, unit: US dollars, min: 0, max: 1e6, range: [0.5, 50],
+     description: "reaching each person in a mass round, beyond the treatment",
+     source: "none found. The range is assumed"}
+  life_expectancy:
+    {value: 65, unit: years, min: 0, max: 120, range: [50, 85],
+     description: "at birth",
+     source: "assumed"}
+  stillbirth_weight:
+    {value: 1, unit: factor, min: 0, max: 1, range: [0, 1],
+     description: "a stillbirth, beside a neonatal death. This is a value judgement",
+     source: "assumed. Studies use 1, 0 or about 0.17, read in Miao et al. 2024"}
+  weight_early:
+    {value: 0.006, unit: factor, min: 0, max: 1, range: [0.002, 0.012],
+     description: "disability when primary or secondary",
+     source: "Global Burden of Disease, read in Miao et al. 2024"}
+  weight_tertiary:
+    {value: 0.203, unit: factor, min: 0, max: 1, range: [0.134, 0.29],
+     description: "disability when tertiary",
+     source: "Global Burden of Disease, read in Miao et al. 2024"}
+  dalys_congenital:
+    {value: 0.315*3, unit: DALYs, min: 0, max: 100, range: [0.48, 9],
+     description: "of a clinical congenital case: a weight of 0.315 for 3 years",
+     source: "Global Burden of Disease 1990, read in Miao et al. 2024"}
+  dalys_preterm:
+    {value: 0.106, unit: DALYs, min: 0, max: 100, range: [0.05, 3],
+     description: "of a preterm birth: a weight of 0.106 for a year",
+     source: "Global Burden of Disease 1990, read in Miao et al. 2024"}
+definitions:
+  N: U + E + P + S + A + L + T + R + V
+  # Each side seeks partnerships, and those formed are a compromise, so they balance.
+  offered: partner_scale*(1 + (sex == msm)*(msm_scale - 1))*partners*N
+  all_offered: sum(offered over activity)
+  sought: >-
+    ((sex == women)*(sex' == msw) + (sex == msw)*(sex' == women) + (sex == msm)*(sex' == msm))*offered
+    *(like_with_like*(activity == activity') + (1 - like_with_like)*offered'/all_offered')
+  formed: sqrt(sought*sought')
+  infectious: (P + S + early_latent_infectious*A)/N
+  force: >-
+    beta*(1 - doxy_use*doxy_effect)
+    *sum(formed*(1 - condom_effect*(condom_use + condom_use')/2)*infectious' over sex' activity')/N
+  infections: force*(U + V)
+  # Rates per head, of being given a treatment.
+  found: antenatal_visit*antenatal_tested*antenatal_treated*penicillin
+  reached: screening*linked*penicillin + (sex == women)*fertility*found*(1 + retest)
+  primary_care: penicillin*to_secondary*(1/((1 - seek_primary)*(1 - extra_care)) - 1)
+  secondary_care: penicillin*to_latent*(1/((1 - seek_secondary)*(1 - extra_care)) - 1)
+  # One is traced as often as one's partners are diagnosed early.
+  noticed: (detect_primary*reached + primary_care + detect_secondary*reached + secondary_care)/2
+  traced: partners_traced*sum(formed*noticed' over sex' activity')/sum(formed over sex' activity')
+  mass: -penicillin*log(1 - mass_coverage)
+  primary_rate: detect_primary*reached + primary_care + traced
+  secondary_rate: detect_secondary*reached + secondary_care + traced
+  # Totals, each a year.
+  prevalence: sum(P + S + A + L + T)/sum(N)
+  prevalence_women: sum(P.women + S.women + A.women + L.women + T.women)/sum(N.women)
+  incidence_per_1000: 1000*sum(infections)/sum(N)
+  births: fertility*sum(N.women)
+  infected_late: fertility*sum(infections.women)*20/52
+  infected_births: fertility*sum(E.women + P.women + S.women + A.women + L.women + T.women) + infected_late
+  treated_births: >-
+    found*(fertility*sum(detect_primary*P.women + detect_secondary*S.women + detect_later*(A.women + L.women + T.women))
+    + retest*retest_in_time*infected_late)
+  stillbirths: stillbirth_risk*(infected_births - stillbirth_cut*treated_births)
+  neonatal_deaths: death_risk*(infected_births - death_cut*treated_births)
+  preterm_births: preterm_risk*(infected_births - preterm_cut*treated_births)
+  congenital_cases: congenital_risk*(infected_births - congenital_cut*treated_births)
+  adverse_births: stillbirths + neonatal_deaths + preterm_births + congenital_cases
+  adverse_per_100k: 100000*adverse_births/births
+  # WHO's own formula, in which 8.22% of treated pregnancies are still cases.
+  who_cases_per_100k: 100000*prevalence_women*(1 - found*(1 - 0.0822))
+  tests: >-
+    sum(screening*N) + births*antenatal_visit*antenatal_tested*(1 + retest)
+    + sum(primary_care*P + secondary_care*S + penicillin*seek_tertiary*T)
+  overtreatments: sum(reached*((1 - specificity)*U + stays_positive*(V + R)) + penicillin*mass_coverage*(U + V + R))
+  treatments: >-
+    overtreatments + sum(primary_rate*P + secondary_rate*S + detect_later*reached*(A + L + T) + traced*(E + A)
+    + penicillin*(seek_tertiary*T + mass_coverage*(E + P + S + A + L + T)))
+  years_lost: if(discount > 0, (1 - (1 + discount)^(-life_expectancy))/log(1 + discount), life_expectancy)
+flows:
+  - name: entry
+    to: U
+    rate: mu*share*population/2*((sex == women) + (sex == msw)*(1 - msm_share) + (sex == msm)*msm_share)
+  - {name: first_infection, from: U, to: E, rate: force*U}
+  - {name: reinfection, from: V, to: E, rate: force*V}
+  - {from: E, to: P, rate: onset*E}
+  - {from: P, to: S, rate: to_secondary*P}
+  - {from: S, to: A, rate: to_latent*S}
+  - {from: A, to: S, rate: relapse*leave_early_latent*A}
+  - {from: A, to: L, rate: (1 - relapse)*leave_early_latent*A}
+  - {from: L, to: T, rate: to_tertiary*L}
+  # A diagnosis is counted where it ends in a cure.
+  - {name: primary_diagnosis, from: P, to: V, rate: cure*primary_rate*P}
+  - {name: secondary_diagnosis, from: S, to: V, rate: cure*secondary_rate*S}
+  - {name: early_latent_diagnosis, from: A, to: V, rate: cure*(detect_later*reached + traced)*A}
+  - {name: late_latent_diagnosis, from: L, to: R, rate: cure*detect_later*reached*L}
+  - {name: tertiary_diagnosis, from: T, to: R, rate: cure*(detect_later*reached + penicillin*seek_tertiary)*T}
+  - {from: E, to: U, rate: (background + cure*(traced + mass))*E}
+  - {from: P, to: V, rate: (background + cure*mass)*P}
+  - {from: S, to: V, rate: (background + cure*mass)*S}
+  - {from: A, to: V, rate: (background + cure*mass)*A}
+  - {from: L, to: R, rate: (background + cure*mass)*L}
+  - {from: R, to: V, rate: waning*R}
+moves:
+  - {name: exit, rate: mu}
+  - {name: change_of_group, along: activity, rate: turnover*share.activity'}
+initial_conditions:
+  U: 0.99*share*population/2*((sex == women) + (sex == msw)*(1 - msm_share) + (sex == msm)*msm_share)
+  P: 0.01*share*population/2*((sex == women) + (sex == msw)*(1 - msm_share) + (sex == msm)*msm_share)
+start: 2020
+end: 2040
+output_step: 0.25
+burn_in: equilibrium
+headline:
+  - total:new_infections
+  - total:adverse_births
+  - total:stillbirths
+  - total:neonatal_deaths
+  - total:tests
+  - total:treatments
+  - final:prevalence
+  - final:incidence_per_1000
+  - final:adverse_per_100k
+  - final:who_cases_per_100k
+economics:
+  discount: discount
+  cost: >-
+    cost_test*tests + cost_treatment*treatments + cost_congenital_care*congenital_cases
+    + cost_campaign*(extra_care > 0)*sum(N) + cost_tracing*sum(traced*(E + P + S + A)) + cost_condoms*sum(condom_use*N)
+    + cost_doxy*sum(doxy_use*N) + cost_mass*sum(mass_coverage*N)
+  dalys: >-
+    weight_early*(P + S) + weight_tertiary*T + years_lost*(neonatal_deaths + stillbirth_weight*stillbirths)
+    + dalys_congenital*congenital_cases + dalys_preterm*preterm_births
+targets:
+  - {name: congenital, measure: who_cases_per_100k, at_most: 50, by: 2030}
+  - {name: incidence, measure: incidence_per_1000, cut: 0.9, since: 2020, by: 2030}

@@ -1,0 +1,120 @@
+"""Targets and economics in a summary, and the report of `threshold --target`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from syphsim.analysis.planning.targets import Progress
+from syphsim.analysis.planning.worth import Appraisal
+from syphsim.model.scenario import Scenario
+from syphsim.report.blocks import Page
+from syphsim.report.report import Report
+from syphsim.report.words import number, percent
+
+if TYPE_CHECKING:
+    from syphsim.analysis.planning.search import TargetSearch
+
+
+def _met(scenario: Scenario, progress: Progress) -> str:
+    if progress.bound is None:
+        return "outside the run"
+    if progress.met_at is None:
+        return f"not by {scenario.when(scenario.end)}"
+    in_years = scenario.calendar.unit == "year" and scenario.on_calendar
+    return f"in {int(progress.met_at)}" if in_years else f"at {scenario.when(progress.met_at)}"
+
+
+def show_targets(page: Page, arms: Mapping[str, tuple[Scenario, Sequence[Progress]]]) -> None:
+    """Each target, for one scenario or for several by name."""
+    found = [(name, scenario, own) for name, (scenario, progress) in arms.items() for own in progress]
+    order, chances = (
+        list(dict.fromkeys(own.name for *_, own in found)),
+        any(own.chance is not None for *_, own in found),
+    )
+    rows = []
+    for name, scenario, own in sorted(found, key=lambda each: order.index(each[2].name)):
+        aim = f"{'<=' if own.at_most else '>='} {number(own.bound, 3)} by {scenario.when(own.by)}"
+        chance = ["-" if own.chance is None else percent(own.chance)] * chances
+        rows.append([own.name, *[name] * (len(arms) > 1), aim, number(own.value, 3), *chance, _met(scenario, own)])
+    if rows:
+        columns = ["target", *["scenario"] * (len(arms) > 1), "aim", "then", *["chance"] * chances, "met"]
+        page.heading("Targets")
+        page.table(columns, rows, words=(*range(1 + (len(arms) > 1)), len(columns) - 1), most=len(rows))
+
+
+def economic_terms(scenario: Scenario) -> str:
+    terms = scenario.model.economics
+    assert terms
+    rate = 100 * scenario.number(terms.discount)
+    return f"from {scenario.when(terms.start)} to {scenario.when(scenario.end)}, discounted at {rate:.3g}% a year"
+
+
+def lead_with_the_best(page: Page, appraisal: Appraisal, names: Sequence[str]) -> None:
+    if appraisal.best is None:
+        return
+    own = appraisal.strategies[appraisal.best]
+    chance = "" if own.chance_best is None else f", and is so in {percent(own.chance_best)} of draws"
+    page.lead(f"At {number(appraisal.wtp)} for a DALY averted, {names[appraisal.best]} is best{chance}.")
+
+
+def show_appraisal(page: Page, appraisal: Appraisal, names: Sequence[str], baseline: Scenario) -> None:
+    first, decided = appraisal.strategies[0], appraisal.wtp is not None
+    rows = []
+    for name, own in sorted(zip(names, appraisal.strategies, strict=True), key=lambda pair: pair[1].cost):
+        verdict = (
+            number(own.icer, 3) if own.icer is not None else "cheapest" if own.status == "frontier" else own.status
+        )
+        chance = [] if own.chance_best is None else [percent(own.chance_best)]
+        changes = number(own.cost - first.cost, 4), number(first.dalys - own.dalys, 4)
+        rows.append([name, *changes, verdict, *[number(own.net_benefit, 4)] * decided, *chance])
+    columns = ["scenario", "extra cost", "DALYs averted", "ICER", *["net benefit"] * decided]
+    page.heading(f"Cost-effectiveness, {economic_terms(baseline)}")
+    page.table([*columns, *["best"] * (first.chance_best is not None)], rows, words=(0, 3), most=len(rows))
+    notes = [f"The baseline costs {number(first.cost, 4)}, with {number(first.dalys, 4)} DALYs."]
+    notes.append("An ICER is the cost of a DALY averted, against the next cheaper that is not dominated.")
+    notes += ["Figures are means over the draws."] * (appraisal.curves is not None)
+    notes += [] if appraisal.evpi is None else [f"To end all doubt would be worth {number(appraisal.evpi, 4)} (EVPI)."]
+    page.note(" ".join([*notes, *["--wtp picks the best."] * (not decided)]), indent=2)
+
+
+def _show_search(page: Page, result: TargetSearch) -> None:
+    when, name, target = result.scenario.when, result.parameter, result.target
+    since = "" if result.since is None else f" from {when(result.since)}"
+    aim = f"the target '{target.name}' by {when(target.by)}"
+    if result.value is None:
+        page.lead(f"No value of {name}{since} meets {aim}.")
+        best, reached = result.closest
+        page.say(
+            f"Of those from {number(result.tried[0])} to {number(result.tried[1])}, {number(best)} comes closest, "
+            f"with {target.measure.text} at {number(reached, 4)}. It needs other changes too."
+        )
+    elif result.value == result.present:
+        page.lead(f"The present {name} of {number(result.present)} already meets {aim}.")
+    else:
+        page.lead(f"{name} = {number(result.value, 4)}{since} meets {aim}. It starts at {number(result.present, 4)}.")
+    if result.chance is not None:
+        page.say(f"Over the scenario's uncertainty, that value meets it in {percent(result.chance)} of draws.")
+
+
+def report(result: TargetSearch) -> Report:
+    data = {
+        "name": result.scenario.name,
+        "parameter": result.parameter,
+        "target": result.target.name,
+        "from": result.since,
+        "current_value": result.present,
+        "critical_value": result.value,
+        "tried": result.tried,
+        "closest": dict(zip(("value", "reaches"), result.closest, strict=True)),
+        "chance": result.chance,
+    }
+    folder = f"{result.scenario.name}-target"
+    return Report(
+        data,
+        lambda page: _show_search(page, result),
+        result.warnings,
+        folder,
+        "target.json",
+        inputs=result.scenario.files,
+    )
