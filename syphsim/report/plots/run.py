@@ -48,6 +48,8 @@ def _groups(result: RunResult, apart: bool) -> list[list[str]]:
     """Compartments of like size share a panel. In a large model, those with a like name do."""
     model, written = result.scenario.model, result.scenario.model.written or result.scenario.model
     levels = {name: result.course.smooth.levels[name] for name in leading_variables(model)}
+    if named := [[name] for name in levels if model.headline and name not in written.compartments]:
+        return named[:_MOST_PANELS]
     if len(levels) > _MOST_PANELS:
         families: dict[str, list[str]] = {}
         for name in levels:
@@ -79,7 +81,8 @@ def _compartments(result: RunResult) -> Figure:
     left_out = len(leading_variables(scenario.model)) - sum(map(len, groups))
     figure, axes = style.panels(
         len(groups),
-        f"{scenario.name}: compartments{', in total' * bool(scenario.model.strata)}"
+        f"{scenario.name}: {'main results' if scenario.model.headline else 'compartments'}"
+        + ", in total" * bool(scenario.model.strata)
         + (f" ({left_out} more are in the table)" if left_out else ""),
         size=size,
     )
