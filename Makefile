@@ -9,7 +9,7 @@ PAPERS := $(addprefix scenarios/, brazil/acquired.yaml brazil/vertical.yaml albe
 # The programme model's policies each take a minute of draws, so `make programme` runs them.
 PLANS := $(filter-out %/zambia.yaml %/fit.yaml,$(wildcard scenarios/programme/*.yaml scenarios/us/*.yaml))
 
-.PHONY: programme run test test-slow lint scenarios reproduce zhao policies bench fuzz wheel oldest
+.PHONY: programme run test test-slow lint scenarios reproduce zhao policies bench fuzz sbml wheel oldest
 
 run: $(VENV)/.base
 	$(SYPHSIM) run $(PAPERS) --check
@@ -64,8 +64,8 @@ programme: $(VENV)/.base
 	$(SYPHSIM) fit scenarios/programme/zambia.yaml --bayes
 	cd scenarios/programme && $(abspath $(SYPHSIM)) compare fitted.yaml antenatal.yaml retest.yaml screening.yaml \
 		care.yaml mass.yaml --wtp 500 --out ../../outputs/zambia-compare
-	$(SYPHSIM) fit scenarios/us/fit.yaml --bayes --holdout 2 --out outputs/us-holdout
-	$(SYPHSIM) fit scenarios/us/fit.yaml --bayes
+	$(SYPHSIM) fit scenarios/us/fit.yaml --bayes --budget 5000000 --holdout 2 --out outputs/us-holdout
+	$(SYPHSIM) fit scenarios/us/fit.yaml --bayes --budget 5000000 --samples 400
 	cd scenarios/us && $(abspath $(SYPHSIM)) compare fitted.yaml antenatal.yaml doxy-pep.yaml screening.yaml \
 		--wtp 50000 --out ../../outputs/us-compare
 
@@ -74,7 +74,11 @@ bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 fuzz: $(VENV)/.dev
-	$(BIN)/python -m pytest -q -n auto tests/formats/test_fuzz.py --hypothesis-profile long
+	$(BIN)/python -m pytest -q -n auto tests/formats/test_fuzz.py tests/exchange/test_fuzz.py --hypothesis-profile long
+
+# Every case of the SBML Test Suite in ../shared/samples, of which `make test` runs a sample.
+sbml: $(VENV)/.dev
+	$(BIN)/python -m tests.exchange.suite
 
 wheel:
 	PYTHON=$(PYTHON) bash .ci/check-install
@@ -82,7 +86,7 @@ wheel:
 # The tests, on the oldest version of each dependency that pyproject.toml allows.
 oldest:
 	$(PYTHON) -m venv .venv-oldest
-	.venv-oldest/bin/python -m pip install --quiet -e ".[dev,cluster,sinan]" \
+	.venv-oldest/bin/python -m pip install --quiet -e ".[dev,cluster,sinan,sbml]" \
 		$$(grep -oE '"[a-z-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | grep -vE 'hatchling|ruff|mypy' | sed 's/>=/==/')
 	.venv-oldest/bin/python -m pytest -q -n auto --dist worksteal
 
@@ -91,10 +95,11 @@ $(VENV)/.base: pyproject.toml
 	$(BIN)/python -m pip install --quiet -e .
 	touch $@
 
-# Where datasus-dbc has no wheel it would need a Rust compiler, so its tests are skipped there.
+# Where datasus-dbc or libroadrunner has no wheel it would need a compiler, so its tests are skipped there.
 $(VENV)/.dev: $(VENV)/.base
-	$(BIN)/python -m pip install --quiet -e ".[dev,cluster]"
+	$(BIN)/python -m pip install --quiet -e ".[dev,cluster,sbml]"
 	$(BIN)/python -m pip install --quiet --only-binary datasus-dbc -e ".[sinan]" || echo "Skipping the .dbc tests."
+	$(BIN)/python -m pip install --quiet --only-binary libroadrunner -e ".[peers]" || echo "Skipping libroadrunner."
 	touch $@
 
 $(VENV)/.bench: $(VENV)/.base

@@ -9,7 +9,7 @@ from tests.support import ROOT
 
 PACKAGE = ROOT / "syphsim"
 LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "analysis", "solve", "formats"]
-LAYERS += ["structure", "model", "algebra", "arrays", "errors", "limits", "version"]
+LAYERS += ["structure", "model", "algebra", "shown", "arrays", "errors", "limits", "version"]
 FAMILIES = [
     "simulation",
     "planning",
@@ -21,7 +21,14 @@ FAMILIES = [
     "reproduction",
     "frames",
 ]
-ONLY_IN = {"matplotlib": "report", "rich": "report", "typer": "cli", "llvmlite": "algebra"}
+ONLY_IN = {
+    "matplotlib": "report",
+    "rich": "report",
+    "typer": "cli",
+    "llvmlite": "algebra",
+    "jinja2": "report",
+    "libsbml": "formats",
+}
 FILES = sorted(PACKAGE.rglob("*.py"))
 
 

@@ -6,13 +6,14 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
-from syphsim.algebra.parser import NAME, NO_NAMES, REFERENCE, TIME, Names, Parser, Step
+from syphsim.algebra.parser import NAME, NO_NAMES, REFERENCE, TESTS, TIME, Names, Parser, Step
 from syphsim.errors import Place
 
 __all__ = ["NAME", "TIME"]
 
+Code = tuple[Step, ...]
 SWITCHES = ("compare", "floor", "ceil", "mod")
 """The steps whose result can jump."""
 _PASTED = {
@@ -114,6 +115,22 @@ def named(name: str, place: Place | None = None) -> Expression:
 def compose(template: str, **parts: Expression) -> Expression:
     """Arithmetic over other expressions, such as compose("a*b", a=..., b=...)."""
     return substitute(parse(template, next(iter(parts.values())).place), parts)
+
+
+def filled(template: str, **parts: Code) -> Code:
+    """The same for bare code, which has no text yet."""
+    code: list[Step] = []
+    for step in _template(template):
+        if step == ("compare", ("!=",)) and code[-1] == ("number", 0.0) and code[-2][0] in TESTS:
+            code.pop()  # a test is 1 or 0 already
+        else:
+            code += parts[step[1]] if step[0] == "name" else [step]
+    return tuple(code)
+
+
+@cache
+def _template(text: str) -> Code:
+    return parse(text).code
 
 
 def substitute(expression: Expression, parts: Mapping[str, Expression]) -> Expression:

@@ -5,7 +5,19 @@ called, so that a command loads only what it needs. Examples that name a file ru
 """
 
 from syphsim.api.counts import congenital_evaluate, congenital_forecast, congenital_import, read_series
-from syphsim.api.scenarios import compare, fit, load, models, normal_form, r0, run, save, sensitivity, sweep, threshold
+from syphsim.api.handing_on import brief, export, save, schema
+from syphsim.api.scenarios import (
+    compare,
+    fit,
+    load,
+    models,
+    normal_form,
+    r0,
+    run,
+    sensitivity,
+    sweep,
+    threshold,
+)
 from syphsim.formats.tables.reading import Reading
 from syphsim.model.scenario import Scenario
 from syphsim.solve.workers import Workers
@@ -14,10 +26,12 @@ __all__ = [
     "Reading",
     "Scenario",
     "Workers",
+    "brief",
     "compare",
     "congenital_evaluate",
     "congenital_forecast",
     "congenital_import",
+    "export",
     "fit",
     "load",
     "models",
@@ -26,6 +40,7 @@ __all__ = [
     "read_series",
     "run",
     "save",
+    "schema",
     "sensitivity",
     "sweep",
     "threshold",

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from syphsim.algebra.expression import plain
-from syphsim.api.arguments import EVERY_CORE, File, Source, held_at, measures_from, seed_from, split_by, with_solver
+from syphsim.api.arguments import EVERY_CORE, Source, held_at, measures_from, seed_from, split_by, with_solver
 from syphsim.errors import InputError
 from syphsim.formats.scenario import model_file, scenario_file
 from syphsim.formats.scenario.document import document_from
@@ -43,12 +43,13 @@ def models() -> list[str]:
     return model_file.built_in_models()
 
 
-def load(source: Source, values: Mapping[str, str | float] | None = None) -> Scenario:
+def load(source: Source, values: Mapping[str, str | float] | None = None, *, infected: Sequence[str] = ()) -> Scenario:
     """Read and check a scenario.
 
     Args:
-        source: A built-in model's name, a scenario or model file, a mapping in that format, or a `Scenario`.
+        source: A built-in model's name, a scenario, model or SBML file, a mapping in that format, or a `Scenario`.
         values: Parameters or initial conditions to replace, as `--set` does.
+        infected: The compartments that carry the infection, in place of the model's. SBML does not say.
 
     Returns:
         A frozen scenario, which every other function takes.
@@ -57,13 +58,16 @@ def load(source: Source, values: Mapping[str, str | float] | None = None) -> Sce
         >>> syphsim.load("testing", {"gamma": 0.7}).values["gamma"]
         0.7
     """
+    carriers = infected if isinstance(infected, str) else ",".join(infected)
     if isinstance(source, Scenario):
+        if carriers:
+            raise InputError("a loaded scenario's `infected` cannot change.", "Give them where the file is read.")
         return scenario_file.overridden(source, values) if values else source
     if isinstance(source, Mapping):
-        return scenario_file.read_scenario(document_from(source), "scenario", values)
+        return scenario_file.read_scenario(document_from(source), "scenario", values, infected=carriers)
     if isinstance(source, str):
-        return scenario_file.model_scenario(source, values)
-    return scenario_file.load_scenario(Path(source), values)
+        return scenario_file.model_scenario(source, values, carriers)
+    return scenario_file.load_scenario(Path(source), values, carriers)
 
 
 def run(
@@ -117,10 +121,11 @@ def r0(source: Source, *, at: str | float | datetime.date | None = None) -> Repr
     from syphsim.analysis.reproduction.invasion import Invasion
     from syphsim.analysis.reproduction.r0 import invasion_at_end, reproduction, reproduction_at_end
 
-    scenario = held_at(load(source), at)
+    whole = load(source)
+    scenario = held_at(whole, at)
     invasion = Invasion(scenario)
     result = reproduction(invasion)
-    result = replace(result, warnings=scenario.warnings + result.warnings)
+    result = replace(result, warnings=scenario.warnings + result.warnings, scenario=whole)
     if scenario.model.infected and (later := invasion_at_end(invasion)):
         result = replace(result, at_end=reproduction_at_end(result, later))
     if result.value is None:
@@ -341,24 +346,3 @@ def compare(
     wanted = [measures_from(scenario, measures) for scenario, _ in split]
     scenarios = [scenario.with_measures(own) for (scenario, _), own in zip(split, wanted, strict=True)]
     return compare(scenarios, wanted, workers, split[0][1] if split else (), wtp)
-
-
-def save(result: object, folder: File, *, plots: bool = True) -> list[Path]:
-    """Write a result's files, as its command would.
-
-    Args:
-        result: What another of these functions returned.
-        folder: Made if need be. An earlier result of the same kind there is replaced.
-        plots: Whether to draw the PNGs.
-
-    Returns:
-        The paths of the files.
-
-    Example:
-        >>> syphsim.save(syphsim.run("testing"), "outputs/mine", plots=False)[0].name
-        'trajectory.csv'
-    """
-    from syphsim.report.files import write_report
-    from syphsim.report.report import report_for
-
-    return write_report(report_for(result), Path(folder), plots)

@@ -5,39 +5,67 @@ from __future__ import annotations
 import io
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from syphsim.cli import (
     compare,
     congenital,
     data,
     examples,
+    export,
     fit,
     init,
     models,
     normal_form,
     r0,
+    report,
     run,
+    schema,
     sensitivity,
     stopping,
     sweep,
     threshold,
 )
-from syphsim.cli.options import examples as example_lines
-from syphsim.cli.output import guarded
+from syphsim.cli.output import TYPED, guarded
 from syphsim.version import __version__
 
+# The groups of the help's first screen, in order.
+_GROUPS = {
+    "Start": (run, init, models, examples),
+    "Understand a model": (r0, sweep, sensitivity, threshold, normal_form),
+    "Plan from data": (data, fit, compare),
+    "Hand on": (report, export, schema),
+}
+
+
+class _Commands(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        """The shell's completion is in the manual, and off the first screen."""
+        params: list[Any] = super().get_params(ctx)
+        for param in params:
+            param.hidden = param.name.endswith("_completion")
+        return params
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        TYPED.set(tuple(args))
+        return super().parse_args(ctx, args)
+
+
 app = typer.Typer(
+    cls=_Commands,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
-    epilog=example_lines("syphsim init testing > mine.yaml", "syphsim run mine.yaml", "syphsim r0 --model vertical"),
+    epilog="To begin: syphsim init testing > mine.yaml, then syphsim run mine.yaml",
 )
-for module in (run, r0, sweep, sensitivity, threshold, normal_form, fit, compare, data, models, init, examples):
-    app.command(module.__name__.rpartition(".")[2].replace("_", "-"), epilog=module.EXAMPLES)(guarded(module.command))
-app.add_typer(congenital.app, name="congenital")
+for group, modules in _GROUPS.items():
+    for module in modules:
+        name = module.__name__.rpartition(".")[2].replace("_", "-")
+        app.command(name, epilog=module.EXAMPLES, rich_help_panel=group)(guarded(module.command))
+app.add_typer(congenital.app, name="congenital", rich_help_panel="Plan from data")
 
 
 def _version(asked: bool) -> None:

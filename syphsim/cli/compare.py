@@ -20,6 +20,7 @@ def command(
     baseline: Annotated[Path, typer.Argument(help="The scenario to compare against.")],
     others: Annotated[list[Path], typer.Argument(metavar="OTHER...", help="One or more other scenarios.")],
     values: o.Values = None,
+    infected: o.Infected = None,
     measures: o.Measures = None,
     solver: o.SolverMethod = None,
     by: o.By = None,
@@ -35,7 +36,7 @@ def command(
     scheduler: o.Scheduler = None,
 ) -> None:
     """Put scenarios side by side, with what each averts."""
-    scenarios = [o.scenario(file, None, values) for file in (baseline, *others)]
+    scenarios = [o.scenario(file, None, values, infected) for file in (baseline, *others)]
     check_out(out)
     with working(workers, scheduler) as pool:
         result = syphsim.compare(

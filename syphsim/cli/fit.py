@@ -21,6 +21,7 @@ EXAMPLES = o.examples(
 def command(
     file: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario with a `fit` section.")],
     values: o.Values = None,
+    infected: o.Infected = None,
     holdout: Annotated[
         int, typer.Option(metavar="N", help="Leave out each series' last N points, and score them.")
     ] = 0,
@@ -42,7 +43,7 @@ def command(
     scheduler: o.Scheduler = None,
 ) -> None:
     """Fit a model to counts, with 95% intervals."""
-    scenario = o.scenario(file, None, values)
+    scenario = o.scenario(file, None, values, infected)
     check_out(out, "fitted.yaml", scenario.files)
     with working(workers, scheduler) as pool:
         result = syphsim.fit(

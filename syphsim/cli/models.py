@@ -20,6 +20,7 @@ def command(
     ] = None,
     draw: Annotated[bool, typer.Option("--draw", help="Draw it as a flow diagram.")] = False,
     net: Annotated[bool, typer.Option("--net", help="Draw it as a Petri net.")] = False,
+    infected: o.Infected = None,
     as_json: o.Json = False,
     out: o.Out = None,
 ) -> None:
@@ -30,7 +31,7 @@ def command(
     if net:
         style = "net"
     if name:
-        deliver(models.report(syphsim.load(name), style), as_json, out)
+        deliver(models.report(syphsim.load(name, infected=infected or ()), style), as_json, out)
     elif style:
         raise InputError("no model was named to draw.", "Name one, as in `syphsim models testing --draw`.")
     else:

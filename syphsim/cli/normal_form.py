@@ -19,13 +19,12 @@ def command(
     file: o.ScenarioFile = None,
     model: o.ModelName = None,
     values: o.Values = None,
+    infected: o.Infected = None,
     order: Annotated[int, typer.Option(metavar="N", help="The highest power of the series.")] = 4,
     critical: Annotated[
         str | None, typer.Option(metavar="P", help="First move this parameter to where R0 = 1.")
     ] = None,
     as_json: o.Json = False,
 ) -> None:
-    """Stability at R0 = 1, by the centre manifold and quasi-normal form."""
-    from syphsim.report.commands.normal_form import report
-
-    deliver(report(syphsim.normal_form(o.scenario(file, model, values), order=order, critical=critical)), as_json)
+    """Stability at exactly R0 = 1, by the centre manifold."""
+    deliver(syphsim.normal_form(o.scenario(file, model, values, infected), order=order, critical=critical), as_json)

@@ -30,6 +30,9 @@ ModelName = Annotated[
 Values = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter or initial condition. Repeatable.")
 ]
+Infected = Annotated[
+    str | None, typer.Option(metavar="A,B", help="The infected compartments, which an SBML file does not list.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Where files go. Default: under outputs/.")]
 NoPlots = Annotated[bool, typer.Option("--no-plots", help="Draw nothing.")]
@@ -110,7 +113,9 @@ def pairs(entries: list[str] | None, option: str) -> dict[str, str]:
     return found
 
 
-def scenario(file: Path | None, model: str | None, values: list[str] | None, fallback: bool = False) -> Scenario:
+def scenario(
+    file: Path | None, model: str | None, values: list[str] | None, infected: str | None, fallback: bool = False
+) -> Scenario:
     """With `fallback`, naming no model means the default one, and a warning says so."""
     from dataclasses import replace
 
@@ -122,7 +127,7 @@ def scenario(file: Path | None, model: str | None, values: list[str] | None, fal
         )
     if file and not file.exists() and str(file) in syphsim.models():
         raise InputError(f"there is no file '{file}'.", f"For the built-in model, use --model {file}.")
-    loaded = syphsim.load(file or model or DEFAULT_MODEL, pairs(values, "--set"))
+    loaded = syphsim.load(file or model or DEFAULT_MODEL, pairs(values, "--set"), infected=infected or ())
     if file or model:
         return loaded
     notice = f"No model was named, so this uses the built-in '{DEFAULT_MODEL}'. See --model and --scenario."

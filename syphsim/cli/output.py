@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import functools
 import json
+import os
+import shlex
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +22,8 @@ from syphsim.errors import ComputationError, SyphsimError
 
 if TYPE_CHECKING:
     from syphsim.report.report import Report
+
+TYPED = ContextVar[tuple[str, ...]]("the words after `syphsim`", default=())
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -74,6 +80,7 @@ def publish(report: Report, as_json: bool, out: Path | None = None, no_plots: bo
 
     if stopping.was_asked():
         raise KeyboardInterrupt  # a library swallowed the first
+    report = replace(report, command=_command_line())
     folder = out or files.default_folder(report)
     names = [path.name for path in files.write_report(report, folder, not no_plots)] if report.summary else []
     if not as_json:
@@ -84,6 +91,16 @@ def publish(report: Report, as_json: bool, out: Path | None = None, no_plots: bo
     for warning in report.warnings:
         warn(warning)
     return files.full_data(report, names)
+
+
+def _command_line() -> str:
+    """For a page that goes to others, so without this machine's folders or a cluster's address."""
+    words = []
+    for before, word in zip(("", *TYPED.get()), TYPED.get(), strict=False):
+        flag, equals, value = word.partition("=") if word.startswith("--") else ("", "", word)
+        if "--scheduler" not in (before, flag):
+            words.append(flag + equals + (Path(value).name if os.path.isabs(value) else value))
+    return shlex.join(["syphsim", *words])
 
 
 def print_json(data: dict[str, Any]) -> None:

@@ -17,11 +17,9 @@ def command(
     file: o.ScenarioFile = None,
     model: o.ModelName = None,
     values: o.Values = None,
+    infected: o.Infected = None,
     at: o.At = None,
     as_json: o.Json = False,
 ) -> None:
     """R0, with its formula, next-generation matrix and elasticities."""
-    from syphsim.report.commands.r0 import report
-
-    scenario = o.scenario(file, model, values)
-    deliver(report(syphsim.r0(scenario, at=at), scenario), as_json)
+    deliver(syphsim.r0(o.scenario(file, model, values, infected), at=at), as_json)

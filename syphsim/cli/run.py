@@ -26,6 +26,7 @@ def command(
     ] = None,
     model: o.ModelName = None,
     values: o.Values = None,
+    infected: o.Infected = None,
     solver: o.SolverMethod = None,
     by: o.By = None,
     check: Annotated[
@@ -39,14 +40,14 @@ def command(
     workers: o.WorkerCount = None,
     scheduler: o.Scheduler = None,
 ) -> None:
-    """Run scenarios: tables, plots, R0 and the stability of equilibria."""
+    """Run scenarios: tables, plots, R0 and equilibria."""
     from syphsim.report.blocks import Heading
     from syphsim.report.commands.run import report
     from syphsim.report.files import default_folder, slug
     from syphsim.report.terminal import complain, show
 
     # Every file is read first, so that a fault in the last does not come after a wait for the others.
-    scenarios = [o.scenario(file, model, values) for file in _expanded(files) or [None]]  # type: ignore[list-item]
+    scenarios = [o.scenario(file, model, values, infected) for file in _expanded(files) or [None]]  # type: ignore[list-item]
     check_out(out, "scenario.yaml" if len(scenarios) == 1 else "", scenarios[0].files)
     results, missed, used = [], list[str](), set[str]()
     for scenario in scenarios:

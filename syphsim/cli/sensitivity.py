@@ -20,6 +20,7 @@ def command(
     file: o.ScenarioFile = None,
     model: o.ModelName = None,
     values: o.Values = None,
+    infected: o.Infected = None,
     method: Annotated[
         str, typer.Option(metavar="prcc|sobol", help="Rank correlations, or shares of variance.")
     ] = "prcc",
@@ -39,7 +40,7 @@ def command(
     scheduler: o.Scheduler = None,
 ) -> None:
     """Rank the parameters by their effect: PRCC or Sobol indices."""
-    scenario = o.scenario(file, model, values)
+    scenario = o.scenario(file, model, values, infected)
     check_out(out)
     with working(workers, scheduler) as pool:
         result = syphsim.sensitivity(

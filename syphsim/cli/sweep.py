@@ -28,6 +28,7 @@ def command(
     file: o.ScenarioOption = None,
     model: o.ModelName = None,
     values: o.Values = None,
+    infected: o.Infected = None,
     measures: o.Measures = None,
     log: Annotated[bool, typer.Option("--log", help="Space a range's values by ratio.")] = False,
     as_json: o.Json = False,
@@ -37,7 +38,7 @@ def command(
     scheduler: o.Scheduler = None,
 ) -> None:
     """Vary one parameter, or two, and see how the results change."""
-    scenario = o.scenario(file, model, values, fallback=True)
+    scenario = o.scenario(file, model, values, infected, fallback=True)
     axes = {parameter: _values(span, log, scenario, parameter)}
     if second:
         if second_span is None or second == parameter:

@@ -18,6 +18,7 @@ def command(
     file: o.ScenarioOption = None,
     model: o.ModelName = None,
     values: o.Values = None,
+    infected: o.Infected = None,
     at: o.At = None,
     target: Annotated[
         str | None, typer.Option(metavar="NAME", help="Meet this target instead, by a change that begins --at a time.")
@@ -26,7 +27,7 @@ def command(
     out: o.Out = None,
     no_plots: o.NoPlots = False,
 ) -> None:
-    """How far a parameter must move to end transmission, or to meet a target."""
-    scenario = o.scenario(file, model, values, fallback=True)
+    """What value ends transmission, or meets a target."""
+    scenario = o.scenario(file, model, values, infected, fallback=True)
     check_out(out)
     deliver(syphsim.threshold(scenario, parameter, at=at, target=target), as_json, out, no_plots)

@@ -21,6 +21,7 @@ from syphsim.congenital.regressions import DEGREES, LEAST_YEARS, regress
 from syphsim.congenital.tokens import final_values
 from syphsim.errors import InputError, Place, listing
 from syphsim.formats.scenario.scenario_file import model_scenario
+from syphsim.shown import Shown
 from syphsim.solve.workers import Workers
 
 PUMLCS = (0.75, 0.8, 0.85, 0.9, 0.95)
@@ -61,7 +62,7 @@ class Best:
 
 
 @dataclass(frozen=True)
-class Evaluation:
+class Evaluation(Shown):
     counts: Counts
     training: tuple[int, int]
     results: list[Best]

@@ -33,9 +33,13 @@ def read_bytes(path: Path, most: int, cited: Place | None = None) -> bytes:
         reason = "it does not exist" if isinstance(error, FileNotFoundError) else getattr(error, "strerror", error)
         where = "A path in a file is relative to that file." if cited else "Check the name and the current folder."
         raise InputError(f"cannot read '{path}': {str(reason).lower()}.", where, cited) from None
+    require_size(data, most, path)
+    return data
+
+
+def require_size(data: bytes, most: int, path: Path) -> None:
     if len(data) > most:
         raise InputError(f"the file is over the limit of {most / 1e6:g} MB.", "Use a smaller one.", Place(str(path)))
-    return data
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, str]:

@@ -133,9 +133,10 @@ def _between(graph: Graph, value: int, low: int, high: int) -> int:
 def _set_count(dynamics: Dynamics, jump: Jump, name: str, expression: Expression) -> None:
     graph, value = dynamics.graph, dynamics.build(expression)
     own = graph.apply(Op.ABS, graph.states[dynamics.index[name]])
-    noise = graph.mul(graph.number(-_SLACK), graph.add(own, ONE))
-    jump.checks.append(Check(_between(graph, value, noise, graph.number(math.inf)), value, name))
-    jump.counts[dynamics.index[name]] = graph.apply(Op.MAX, value, ZERO)
+    signed = dynamics.model.may_be_negative(name)
+    least = graph.number(-math.inf) if signed else graph.mul(graph.number(-_SLACK), graph.add(own, ONE))
+    jump.checks.append(Check(_between(graph, value, least, graph.number(math.inf)), value, name))
+    jump.counts[dynamics.index[name]] = value if signed else graph.apply(Op.MAX, value, ZERO)
 
 
 def _set_parameter(dynamics: Dynamics, jump: Jump, name: str, expression: Expression) -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from syphsim.algebra.expression import SWITCHES, TIME, Expression
+from syphsim.algebra.parser import stem
 from syphsim.errors import Place
 from syphsim.model.strata import Family, Strata
 
@@ -152,6 +153,11 @@ class Model:
     headline: tuple[str, ...] = ()
     economics: Economics | None = None
     targets: tuple[Target, ...] = ()
+    signed: frozenset[str] = frozenset()
+
+    def may_be_negative(self, compartment: str) -> bool:
+        """Whether it was written as `signed`, and so is no count."""
+        return stem(compartment) in self.signed
 
     @cached_property
     def variables(self) -> list[str]:

@@ -255,7 +255,8 @@ class Scenario:
     def require_horizon(self) -> Expression:
         if self.horizon_expression is None:
             place = Place(str(self.files[0])) if self.files else None
-            raise InputError("a run needs a horizon.", "Add its length, such as `horizon: 20`, or its `end`.", place)
+            remedy = "Add its length, such as `horizon: 20`, or its `end`. On the command line, --set horizon=20."
+            raise InputError("a run needs a horizon.", remedy, place)
         return self.horizon_expression
 
     @cached_property
@@ -373,7 +374,11 @@ class Scenario:
     def range_of(self, name: str) -> tuple[float, float]:
         """The values that a parameter or initial condition may take."""
         parameter = self.model.parameters.get(next(iter(self.covered(name)), name))
-        return (parameter.low, parameter.high) if parameter else (0.0, math.inf)
+        return (
+            (parameter.low, parameter.high)
+            if parameter
+            else (-math.inf if self.model.may_be_negative(name) else 0.0, math.inf)
+        )
 
     def require_input(self, name: str, place: Place | None = None) -> None:
         """That it is a number which can be varied."""

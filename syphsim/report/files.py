@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import os
 import re
 import shutil
 import tempfile
@@ -15,9 +16,10 @@ from syphsim.errors import ComputationError, InputError
 from syphsim.report.report import Report
 from syphsim.report.serialise import to_json, write_csv
 from syphsim.report.staging import staging, swap, taking_turns
-from syphsim.version import WRITTEN_BY, __version__
+from syphsim.version import MARKUP_WRITTEN_BY, WRITTEN_BY, __version__
 
 OUTPUTS = Path("outputs")
+PAGES = ("report.html", "syphsim-report.html")  # the second, where the first is a user's own
 
 
 def slug(name: str) -> str:
@@ -48,6 +50,28 @@ def write_report(report: Report, folder: Path, plots: bool) -> list[Path]:
             stale = [name for name in earlier if name not in names and not _is_input(folder / name, report.inputs)]
             swap(stage, names, stale)
     return [folder / name for name in names]
+
+
+def write_file(path: Path, text: str, inputs: Sequence[Path]) -> None:
+    """One file, whole or not at all. It replaces only one that syphsim wrote."""
+    require_folder(path.parent)
+    with _explained(path.parent):
+        if _is_input(path, inputs):
+            raise InputError(f"this would overwrite its own input, '{path}'.", "Give another --out.")
+        if path.exists() and not _is_ours(path):
+            raise InputError(f"this would replace '{path}', which syphsim did not write.", "Give another --out.")
+        with staging(path.parent) as stage:
+            (stage / path.name).write_text(text, encoding="utf-8", newline="")
+            os.replace(stage / path.name, path)
+
+
+def _is_ours(path: Path) -> bool:
+    """Whether it opens with syphsim's mark. An empty file has nothing to lose."""
+    if not path.is_file():
+        return False
+    with open(path, "rb") as file:
+        lines = file.read(200).splitlines()[:2]
+    return not lines or lines[0].startswith(WRITTEN_BY.encode()) or lines[-1].startswith(MARKUP_WRITTEN_BY.encode())
 
 
 def require_folder(folder: Path) -> None:
@@ -87,15 +111,30 @@ def _write_all(report: Report, stage: Path, plots: bool) -> list[str]:
     for name, text in report.texts.items():
         (stage / name).write_text(text, encoding="utf-8", newline="")
     if plots:
-        from syphsim.report.plots.style import drawing
-
-        with drawing():
-            for name, figure in report.figures():
-                figure.savefig(stage / name, pil_kwargs={"compress_level": 3})
-                names.append(name)
+        names += _write_plots_and_page(report, stage)
     names.append(report.summary)
     (stage / report.summary).write_text(to_json(full_data(report, names)), encoding="utf-8", newline="")
     return names
+
+
+def _write_plots_and_page(report: Report, stage: Path) -> list[str]:
+    from syphsim.report.html.captions import described
+    from syphsim.report.html.chapter import MOST_BYTES, chapter
+    from syphsim.report.html.page import render
+    from syphsim.report.plots.style import as_png, drawing
+
+    with drawing():
+        figures = {name: (as_png(figure), described(figure)) for name, figure in report.figures()}
+    for name, (png, _) in figures.items():
+        (stage / name).write_bytes(png)
+    if not report.title:
+        return list(figures)
+    paths = [stage / name for name in report.tables]
+    tables = {path.name: path.read_bytes() if path.stat().st_size <= MOST_BYTES else None for path in paths}
+    free = (name for name in PAGES if not (stage.parent / name).exists() or _is_ours(stage.parent / name))
+    page = next(free, PAGES[0])
+    (stage / page).write_text(render([chapter(report, figures, tables)]), encoding="utf-8", newline="")
+    return [*figures, page]
 
 
 def _is_input(path: Path, inputs: Sequence[Path]) -> bool:
@@ -106,9 +145,7 @@ def require_replaceable(targets: list[Path], inputs: Sequence[Path]) -> None:
     for target in targets:
         if _is_input(target, inputs):
             raise InputError(f"the results would overwrite their own input, '{target}'.", "Give another --out.")
-        own_work = (
-            target.suffix == ".yaml" and target.is_file() and not target.read_bytes().startswith(WRITTEN_BY.encode())
-        )
+        own_work = target.suffix in (".yaml", ".html") and target.is_file() and not _is_ours(target)
         if own_work or target.is_dir():
             raise InputError(
                 f"the results would replace '{target}', which syphsim did not write.", "Give another --out."
@@ -116,10 +153,12 @@ def require_replaceable(targets: list[Path], inputs: Sequence[Path]) -> None:
 
 
 def _listed_earlier(summary: Path) -> list[str]:
-    """The tables and plots of the last such report here. Left beside new ones, they would pass for current."""
+    """The tables, plots and page of the last such report here. Left beside new ones, they would pass for current."""
     try:
         listed = json.loads(summary.read_bytes())["files"]
-        return [name for name in listed if re.fullmatch(r"\w+\.(csv|png)", name) and (summary.parent / name).is_file()]
+        pages = [name for name in listed if name in PAGES and _is_ours(summary.parent / name)]
+        names = [name for name in listed if re.fullmatch(r"\w+\.(csv|png)", name)]
+        return [name for name in (*names, *pages) if (summary.parent / name).is_file()]
     except (OSError, ValueError, KeyError, TypeError):
         return []
 

@@ -13,6 +13,8 @@ from syphsim.report.blocks import Block, Page
 if TYPE_CHECKING:
     import pandas as pd
 
+    from syphsim.model.scenario import Scenario
+
 # The module of `commands` that reports each kind of result. Its namesake in `plots` draws it.
 _MODULES = {
     "RunResult": "run",
@@ -26,12 +28,17 @@ _MODULES = {
     "Evaluation": "evaluate",
     "Forecast": "forecast",
     "Imported": "imported",
+    "Reproduction": "r0",
+    "NormalForm": "normal_form",
 }
 
 
 @dataclass(frozen=True)
 class Report:
-    """`data` is the JSON object, which is also written to `summary`. `inputs` are files that must not be replaced."""
+    """`data` is the JSON object, which is also written to `summary`. `inputs` are files that must not be replaced.
+
+    One with a `title` has a web page, which also tells of its `scenarios` and of the `command` that made it.
+    """
 
     data: dict[str, Any]
     compose: Callable[[Page], None]
@@ -42,6 +49,13 @@ class Report:
     texts: Mapping[str, str] = field(default_factory=dict)
     figures: Callable[[], Iterable[tuple[str, Any]]] = tuple
     inputs: Sequence[Path] = ()
+    title: str = ""
+    scenarios: Sequence[Scenario] = ()
+    command: str = ""
+
+    @property
+    def is_a_fit(self) -> bool:
+        return "fitted.yaml" in self.texts
 
     def blocks(self) -> list[Block]:
         """The summary, which is composed only when it is wanted."""

@@ -11,15 +11,13 @@ from dataclasses import replace
 
 from syphsim.algebra import calculus
 from syphsim.algebra.calculus import reach
-from syphsim.algebra.expression import TIME, Expression, operands, total
+from syphsim.algebra.expression import TIME, Code, Expression, operands, total
 from syphsim.algebra.graph import STATE, ZERO, Graph
-from syphsim.algebra.parser import Step
 from syphsim.algebra.printing import text_of
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 from syphsim.structure.processes import find_processes
 
-Code = tuple[Step, ...]
 Term = tuple[int, Code]
 """A sign, and what it is the sign of."""
 _MOST_TERMS = 5_000

@@ -383,7 +383,7 @@ def test_shares_of_partners_and_chances_by_direction_need_not_be_reciprocal(tabl
         ("horizon: 2", "fit: {parameters: {beta: [1, 2]}, data: [{file: a.csv, observes: gamma*I}]}", "sum(gamma*I)"),
         (
             "[f, m]",
-            str([f"s{k}" for k in range(1300)]),
+            str(["f", "m", *(f"s{k}" for k in range(1298))]),
             "line 3: the strata (2 age x 1300 sex) make 5,200 compartments",
         ),
     ],

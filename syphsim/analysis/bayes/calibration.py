@@ -36,6 +36,7 @@ from syphsim.analysis.uncertainty.sampling import interval
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, listing
 from syphsim.model.scenario import Scenario
+from syphsim.shown import Shown
 from syphsim.solve.request import run_carefully
 from syphsim.solve.single.integrate import integrate
 from syphsim.solve.workers import Workers
@@ -45,7 +46,7 @@ _LEAST_BUDGET = 50_000
 
 
 @dataclass(frozen=True)
-class Calibration:
+class Calibration(Shown):
     """`posterior` has each unknown, and `r0`. `draws` has `chain`, `draw` and the unknowns, one walker after another.
 
     `fitted` is the scenario at the `estimates`, which are of the largest mode, with some draws as its uncertainty.
@@ -207,7 +208,8 @@ def _shortfall(sample: Sample, names: list[str], budget: int) -> str:
     if checks[apart].rhat >= MOST_RHAT:
         reason = f"R-hat of {apart} is {checks[apart].rhat:.3f}, and must be below {MOST_RHAT}"
     elif checks[slow].progress < 1:
-        reason = f"{slow} has {checks[slow].progress:.0%} of the effective draws that it needs ({LEAST_ESS:,})"
+        needs = f"the {LEAST_ESS:,} effective draws that its bulk and its tails each need"
+        reason = f"{slow} has {checks[slow].progress:.0%} of {needs}"
     return f"after its budget of {budget:,} runs, {reason}"
 
 

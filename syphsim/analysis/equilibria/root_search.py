@@ -150,12 +150,16 @@ def _iterate(steady: Steady, x: Array, endemic: bool) -> Array:
 
 
 def same_state(steady: Steady, first: Array, second: Array) -> bool:
-    return bool(np.allclose(first, second, rtol=1e-4, atol=1e-9 * steady.scale))
+    return bool(_alike(steady, first, second))
+
+
+def _alike(steady: Steady, state: Array, others: Array) -> Array:
+    return np.isclose(state, others, rtol=1e-4, atol=1e-9 * steady.scale).all(axis=-1)
 
 
 def _distinct(steady: Steady, candidates: Array, known: list[Array]) -> list[Array]:
     roots = list(known)
     for candidate in candidates.T:
-        if not any(same_state(steady, candidate, root) for root in roots):
+        if not _alike(steady, candidate, np.reshape(roots, (len(roots), len(candidate)))).any():
             roots.append(candidate)
     return roots

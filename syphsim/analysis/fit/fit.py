@@ -32,6 +32,7 @@ from syphsim.formats.scenario.span import with_span
 from syphsim.model.calendar import Calendar
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
+from syphsim.shown import Shown
 from syphsim.solve.single.integrate import integrate
 from syphsim.solve.workers import Workers
 
@@ -50,7 +51,7 @@ class FittedSeries:
 
 
 @dataclass(frozen=True)
-class FitResult:
+class FitResult(Shown):
     """`fitted` is the scenario at the estimates, with paired bootstrap draws as its uncertainty.
 
     `intervals` are 95% profile intervals, NaN where none can be given. In `profiles`, `excess` is 1 at their ends.

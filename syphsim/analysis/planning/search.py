@@ -15,6 +15,7 @@ from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, choices
 from syphsim.model.model import Parameter, Target
 from syphsim.model.scenario import Intervention, Scenario
+from syphsim.shown import Shown
 from syphsim.solve.workers import Workers
 
 _TRIED = 32
@@ -22,7 +23,7 @@ _LEVER = "value that is sought"  # an input that no user can name
 
 
 @dataclass(frozen=True)
-class TargetSearch:
+class TargetSearch(Shown):
     """`value` is the nearest to the `present` one that meets the target, if any does within the ends `tried`.
 
     It holds from the time `since`, or throughout if that is None. `closest` is the value tried that does best, with

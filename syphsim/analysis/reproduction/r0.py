@@ -20,6 +20,8 @@ from syphsim.analysis.reproduction.remembered import as_it_stands
 from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.model.in_force import differs
+from syphsim.model.scenario import Scenario
+from syphsim.shown import Shown
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Growth:
 
 
 @dataclass(frozen=True)
-class Reproduction:
+class Reproduction(Shown):
     """R0 and what it rests on. Where it is not defined, `value` is None and `reason` says why.
 
     Entry [i, j] of `matrix` is the new infections in `infected[i]` that one person entering `infected[j]` causes.
@@ -62,6 +64,7 @@ class Reproduction:
     at_end: Reproduction | None = None
     by_stratum: dict[str, Part] = field(default_factory=dict)
     inferred: dict[str, str] = field(default_factory=dict)
+    scenario: Scenario | None = field(default=None, repr=False, compare=False)  # where this is a result of its own
 
 
 def reproduction(invasion: Invasion) -> Reproduction:

@@ -25,6 +25,7 @@ from syphsim.model.measures import headline as headline_of
 from syphsim.model.model import Parameter
 from syphsim.model.scenario import Distribution, Scenario
 from syphsim.model.totals import leading_flows, leading_infected, leading_variables, split, with_parts
+from syphsim.shown import Shown
 from syphsim.solve.workers import Workers
 
 _MOST_PANELS, _MOST_SPLIT_PANELS, _MOST_TOTALS = 5, 11, 6
@@ -82,7 +83,7 @@ class Arm:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Shown):
     """`drawn` are the variables that the plots show, and `headline` the measures that the summary shows.
 
     `harms` are those that it leads with. It is `by_medians` where a plain figure is outside its own interval.

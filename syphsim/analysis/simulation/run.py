@@ -26,6 +26,7 @@ from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import R0, R0_END, Measure, parse_measure
 from syphsim.model.scenario import Reference, Scenario
 from syphsim.model.totals import leading_flows, leading_variables
+from syphsim.shown import Shown
 from syphsim.solve.burn_in import BurnIn
 from syphsim.solve.workers import Workers
 
@@ -54,7 +55,7 @@ class PhasePlane:
 
 
 @dataclass(frozen=True)
-class RunResult:
+class RunResult(Shown):
     """What `syphsim run` reports. For stochastic runs, levels, totals and peaks are means over the runs.
 
     `reproduction` and `equilibria` are before any intervention, and `at_end` has them where the values then differ.
@@ -100,7 +101,10 @@ class RunResult:
 
     @cached_property
     def trajectory(self) -> pd.DataFrame:
-        """`time`, any `date`, compartments, definitions and `Rt`, then any bands. With strata, totals come first."""
+        """`time`, any `date`, compartments, definitions, parameters that events set, `Rt` and any bands.
+
+        With strata, totals come first.
+        """
         levels = {
             name: self.course.levels[name] for name in (*leading_variables(self.scenario.model), *self.course.levels)
         }
@@ -108,7 +112,9 @@ class RunResult:
         if self.rt_band is not None and "Rt" not in levels:
             bands |= _band_columns({"Rt": self.rt_band})
         times = self.scenario.times
-        return frame({"time": times, **dated(self.scenario, times)}, levels, {"Rt": self.rt, **bands})
+        return frame(
+            {"time": times, **dated(self.scenario, times)}, levels | self.course.settings, {"Rt": self.rt, **bands}
+        )
 
     @cached_property
     def flows(self) -> pd.DataFrame:
@@ -247,7 +253,7 @@ def _restarted(dynamics: Dynamics) -> tuple[str, ...]:
 
 def _renamed_columns(scenario: Scenario, course: Course) -> list[str]:
     dates = ["date", "end_date"] if scenario.dated else []
-    taken = [name for name in ("time", "Rt", *dates[:1]) if name in course.levels]
+    taken = [name for name in ("time", "Rt", *dates[:1]) if name in course.levels | course.settings]
     taken += [name for name in ("start", "end", *dates) if name in course.periods]
     return [f"The column `{name}` is syphsim's own, so the model's is written as `{name}_`." for name in taken]
 

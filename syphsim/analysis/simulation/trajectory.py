@@ -40,7 +40,7 @@ class Smooth:
 class Course:
     """`periods` has each flow and all new infections. `incidence` has those by the compartment that they enter.
 
-    `memories` has what events had set by each row, and `fired` the times of each event, by name.
+    `memories` has what events had set by each row, `settings` the parameters that they set, and `fired` their times.
     """
 
     levels: dict[str, Array]
@@ -57,6 +57,7 @@ class Course:
     fired: dict[str, list[float]] = field(default_factory=dict)
     economics: dict[str, float] = field(default_factory=dict)
     targets: list[Progress] = field(default_factory=list)
+    settings: dict[str, Array] = field(default_factory=dict)
 
     def measure(self, measure: Measure, r0: float | None, r0_end: float | None) -> float:
         if not measure.needs_run:
@@ -91,6 +92,7 @@ def deterministic_course(dynamics: Dynamics) -> Course:
     warnings = [*solution.warnings, *_negatives(solution), *about_the_start(solution)]
     warnings += [f"{listing(broken)} is not a finite number on some rows, which are left empty."] if broken else []
     economics = _economics(solution, warnings)
+    settings = solution.levels([dynamics.scope[name] for name in model.set_by_events], times)
     return Course(
         levels=levels,
         periods=dict(zip(flowing, periods, strict=False)),
@@ -106,6 +108,7 @@ def deterministic_course(dynamics: Dynamics) -> Course:
         fired=_fired(solution),
         economics=economics,
         targets=progress_of(solution),
+        settings=dict(zip(model.set_by_events, settings, strict=True)),
     )
 
 
@@ -172,6 +175,7 @@ def about_the_start(solution: Solution) -> list[str]:
 def _negatives(solution: Solution) -> list[str]:
     dynamics = solution.dynamics
     counts = sorted(below_zero(solution, dynamics.graph.states).items(), key=lambda item: item[1])
+    counts = [(index, time) for index, time in counts if not dynamics.model.may_be_negative(dynamics.names[index])]
     found = [
         f"{dynamics.names[index]} goes negative at t = {time:.6g}, so the results after that are not meaningful. "
         "A flow out of it goes on when it is empty, or the solver's step is too coarse."

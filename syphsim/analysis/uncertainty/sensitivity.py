@@ -23,6 +23,7 @@ from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import R0_END, Measure, default_measures
 from syphsim.model.roles import constant_parameters, free_parameters, tables_between_strata, time_parameters, with_names
 from syphsim.model.scenario import Distribution, Scenario
+from syphsim.shown import Shown
 from syphsim.solve.workers import Workers
 
 METHODS = ("prcc", "sobol")
@@ -30,7 +31,7 @@ _SOBOL_KEYS = ("first", "first_lower", "first_upper", "total", "total_lower", "t
 
 
 @dataclass(frozen=True)
-class SensitivityResult:
+class SensitivityResult(Shown):
     """`indices` has a row for each measure and parameter, and `distribution` one for each measure.
 
     `drivers` lists for each measure the inputs whose effect is beyond chance, the largest first, and `idle` those

@@ -22,6 +22,7 @@ from syphsim.model.measures import R0, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.model.totals import leading_infected, leading_variables
 from syphsim.model.validity import check_range
+from syphsim.shown import Shown
 from syphsim.solve.request import Request
 from syphsim.solve.workers import Workers
 
@@ -29,7 +30,7 @@ _MOST_CURVES, _MOST_PANELS = 11, 6
 
 
 @dataclass(frozen=True)
-class SweepResult:
+class SweepResult(Shown):
     """`table` has a row for each run. `critical_values` are where R0 = 1 within the range of a single parameter.
 
     `curves` holds, by variable, a column over time for each of `curve_values`.

@@ -16,7 +16,6 @@ import yaml
 
 from syphsim import limits
 from syphsim.errors import InputError, Place, choices, shorten
-from syphsim.formats.text import decode, read_bytes
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -106,10 +105,6 @@ def _repeated(key: str, first: Node, second: Node) -> InputError:
 
 def _too_deep(place: Place) -> InputError:
     return InputError(f"values nest more than {limits.YAML_DEPTH} deep.", "Check the brackets.", place)
-
-
-def read_document(path: Path, cited: Place | None = None) -> Node:
-    return parse_document(decode(read_bytes(path, limits.YAML_BYTES, cited), str(path))[0], str(path))
 
 
 def document_from(mapping: Mapping[str, Any]) -> Node:

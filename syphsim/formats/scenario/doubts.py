@@ -18,13 +18,14 @@ from syphsim.model.scenario import Intervention, Scenario
 
 def doubts(scenario: Scenario) -> list[str]:
     if scenario.horizon_expression is None:
-        return unreciprocal(scenario)
+        return [*_bypassed(scenario), *unreciprocal(scenario)]
     checks = (
         _mistaken_span,
         _years_among_days,
         _dates_that_are_no_time,
         _outside_the_run,
         _restated,
+        _bypassed,
         _surprising_reach,
         _events_outside_the_run,
         _series_outside_the_run,
@@ -100,6 +101,18 @@ def _restated(scenario: Scenario) -> list[str]:
                 f"{remedy}. To keep both, give each a name of its own."
             )
     return list(found.values())
+
+
+def _bypassed(scenario: Scenario) -> list[str]:
+    """A value that was just another parameter's, and is now changed without the others that follow that one."""
+    model, found = scenario.model, []
+    defaults = {name: parameter.value for name, parameter in model.parameters.items()} | {**model.initial_conditions}
+    for name, default in defaults.items():
+        if default and default.text == f"{name}_0" and name in scenario.inputs and scenario.inputs[name] != default:
+            followers = [other for other in model.parameters if default.text in scenario.inputs[other].names]
+            if followers:
+                found.append(f"{listing(followers)} follows {default.text}, and not {name}. Set that to change both.")
+    return found
 
 
 def _is_named(item: Intervention) -> bool:

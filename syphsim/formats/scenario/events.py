@@ -14,6 +14,7 @@ from syphsim.formats.scenario.vocabulary import Vocabulary
 from syphsim.model.model import Event, Transfer
 
 EVENT_KEYS = ("name", "at", "every", "until", "when", "move", "set")
+TRANSFER_KEYS = ("from", "to", "share")
 
 
 def event_name(item: Node) -> str:
@@ -74,7 +75,7 @@ def _trigger(node: Node, words: Vocabulary, until: Expression | None) -> Express
 
 
 def _transfers(node: Node, words: Vocabulary, total: str) -> list[Transfer]:
-    fields = node.fields(["from", "to", "share"], required=["from", "share"])
+    fields = node.fields(TRANSFER_KEYS, required=["from", "share"])
     sources = [
         words.known_name(item.text(), item, words.compartments, "compartment") for item in values.names(fields["from"])
     ]

@@ -22,11 +22,12 @@ FIT_KEYS = ("method", "parameters", "priors", "data")
 LEAST_SQUARES = "least-squares"
 METHODS = (LEAST_SQUARES, "poisson", "negative-binomial", "binomial", "normal", "lognormal")
 KINDS = ("level", "count", "cumulative", "running-total")
-_SOURCE_KEYS = (
+SOURCE_KEYS = (
     *("file", "observes", "kind", "time", "value", "where", "period", "dated", "time_unit", "replicates"),
     *("method", "dispersion", "sd", "values", "out_of", "weight", "name", "sum", *READING_KEYS),
 )
 _SCALES = {"dispersion": ("negative-binomial",), "sd": ("normal", "lognormal")}
+REPORTED_KEYS = ("name", "observes", "kind", "method", "from", "period", "out_of", *_SCALES)
 
 
 def read_fit(section: Node, scenario: Scenario, warnings: list[str]) -> FitPlan:
@@ -44,7 +45,7 @@ def read_fit(section: Node, scenario: Scenario, warnings: list[str]) -> FitPlan:
 
 
 def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataSource:
-    fields = item.fields(_SOURCE_KEYS, required=["observes"])
+    fields = item.fields(SOURCE_KEYS, required=["observes"])
     if ("file" in fields) == ("values" in fields):
         raise item.fault("a series needs either `file` or `values`.", "For a few points, write `values: {2016: 0.02}`.")
     observes, method = read_observed(fields["observes"], scenario), _method(fields, default_method)
@@ -156,8 +157,7 @@ def read_reported(section: Node | None, scenario: Scenario) -> tuple[Reported, .
 
 
 def _reported(item: Node, scenario: Scenario) -> Reported:
-    keys = ("name", "observes", "kind", "method", "from", "period", "out_of", *_SCALES)
-    fields = item.fields(keys, required=["observes", "period"])
+    fields = item.fields(REPORTED_KEYS, required=["observes", "period"])
     observes = read_observed(fields["observes"], scenario)
     method = _method(fields, None)
     method = "poisson" if method == LEAST_SQUARES and "method" not in fields else method

@@ -16,13 +16,15 @@ from syphsim.formats.scenario.vocabulary import Vocabulary
 from syphsim.formats.strata.declaration import read_axes
 from syphsim.model.model import Flow, Move
 
+FLOW_KEYS = ("name", "from", "to", "rate", "new_infection", "description")
+MOVE_KEYS = ("name", "along", "rate", "only", "except", "description")
+
 
 def read_flows(section: Node | None, infected: tuple[str, ...], words: Vocabulary) -> tuple[Flow, ...]:
     items = section.items() if section else []
     if len(items) > limits.FLOWS:
         raise items[limits.FLOWS].fault(f"the model has over {limits.FLOWS:,} flows.", "Use fewer groups.")
-    keys = ["name", "from", "to", "rate", "new_infection", "description"]
-    parsed = [(item, item.fields(keys, required=["rate"])) for item in items]
+    parsed = [(item, item.fields(FLOW_KEYS, required=["rate"])) for item in items]
     given: dict[str, Node] = {}
     for name_node in (fields["name"] for _, fields in parsed if "name" in fields):
         if given.setdefault(name_node.text(), name_node) is not name_node:
@@ -74,7 +76,7 @@ def read_moves(
         raise section.fault("`moves` go between strata, and the model has no `strata`.", "Write these as `flows`.")
     found: dict[str, Move] = {}
     for item in section.items() if section else ():
-        fields = item.fields(["name", "along", "rate", "only", "except", "description"], required=["rate"])
+        fields = item.fields(MOVE_KEYS, required=["rate"])
         along = read_axes(fields["along"], words.strata, primed=False) if "along" in fields else ()
         if "along" in fields and len(along) != 1:
             raise fields["along"].fault("a move goes along one dimension.", "Write a move for each.")

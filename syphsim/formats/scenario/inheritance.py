@@ -9,15 +9,16 @@ from syphsim import limits
 from syphsim.algebra.expression import plain
 from syphsim.errors import choices, listing, shorten
 from syphsim.formats.scenario import values
-from syphsim.formats.scenario.document import Node, keyword_form, read_document
+from syphsim.formats.scenario.document import Node, keyword_form
 from syphsim.formats.scenario.events import event_name
 from syphsim.formats.scenario.fit_section import FIT_KEYS
 from syphsim.formats.scenario.model_file import MODEL_KEYS, check_format
+from syphsim.formats.scenario.sources import read_document
 from syphsim.formats.scenario.vocabulary import SPAN_KEYS
 
 SOLVER_KEYS = ("method", "step", "rtol", "atol", "runs", "seed")
 INTERVENTION_KEYS = ("name", "from", "until", "set", "ramp", "scale")
-_KEYS = (
+SCENARIO_KEYS = (
     *("name", "description", "model", "extends", "add", "without", "time_unit", "parameters", "initial_conditions"),
     *(*SPAN_KEYS, "solver", "interventions", "events", "reference", "uncertainty", "fit", "reported", "cautions"),
     *("economics", "targets"),
@@ -26,7 +27,7 @@ _KEYS = (
 _MERGED = ("parameters", "initial_conditions", "uncertainty")
 _OWN = ("name", "description", "reference", "without")  # these describe one file, and are not inherited
 _DECLARED = ("compartments", "parameters", "definitions")
-_ADDED = (*_DECLARED, "strata", "infected", "flows", "moves", "equations", "new_infections", "events")
+ADD_KEYS = (*_DECLARED, "strata", "infected", "flows", "moves", "equations", "new_infections", "events")
 
 
 @dataclass
@@ -55,7 +56,7 @@ def inherit(root: Node, files: tuple[Path, ...]) -> Lineage:
     keys = set(map(keyword_form, root.entries()))
     if "compartments" in keys and not keys & {"model", "extends"}:
         return Lineage({"model": root}, files)
-    fields = root.fields(_KEYS)
+    fields = root.fields(SCENARIO_KEYS)
     check_format(fields)
     if "extends" not in fields:
         if "model" not in fields:
@@ -142,7 +143,7 @@ def with_additions(model: Node, lineage: Lineage) -> Node:
     """The model's document with each `add` and the scenario's events written into it."""
     fields, additions = model.fields(MODEL_KEYS), lineage.fields.get("add")
     for addition in additions.items() if additions else ():
-        for key, node in addition.fields(_ADDED).items():
+        for key, node in addition.fields(ADD_KEYS).items():
             if key in _DECLARED:
                 _require_new(node, fields)
             fields[key] = _extended(key, fields[key], node) if key in fields else node

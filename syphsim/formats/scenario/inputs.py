@@ -25,7 +25,7 @@ from syphsim.model.strata import ByStratum, Strata, covers
 Cell = Callable[[Node], Expression]
 _TABLE_KEYS = ("file", "where", "labels", "columns", *READING_KEYS)
 VALUE_KEYS = ("value", "by", "each", "series", "between", "reciprocal", *_TABLE_KEYS)
-_SERIES_KEYS = ("value", "time", "time_unit", "dated", "sum", *_TABLE_KEYS)
+SERIES_KEYS = ("value", "time", "time_unit", "dated", "sum", *_TABLE_KEYS)
 
 
 def read_entries(entries: Mapping[str, Node], read: Cell, strata: Strata) -> dict[str, Expression]:
@@ -184,7 +184,7 @@ class ValueReader:
 
     def _knots_from_table(self, section: Node, by: tuple[str, ...]) -> list[list[tuple[Expression, Expression]]]:
         """For each stratum."""
-        fields = section.fields(_SERIES_KEYS, required=["file"])
+        fields = section.fields(SERIES_KEYS, required=["file"])
         path, wanted = fields["file"].path(), self._wanted(fields, by)
         table = read_table(path, reading_of(section, fields), section.place)
         found = [self._knots(table, section, fields, *choice) for choice in self._choices(table, wanted)]

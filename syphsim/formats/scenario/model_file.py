@@ -29,10 +29,10 @@ LIBRARY = Path(__file__).parents[2] / "model" / "library"
 MODEL_KEYS = (
     *("name", "description", "citation", "time_unit", "strata", "compartments", "infected", "parameters"),
     *("definitions", "flows", "moves", "equations", "new_infections", "events", "disease_free"),
-    *("initial_conditions", *SPAN_KEYS, "headline", "economics", "targets", "format"),
+    *("initial_conditions", *SPAN_KEYS, "headline", "economics", "targets", "cautions", "format"),
 )
-_COMPARTMENT_KEYS = ("description", "by")
-_PARAMETER_KEYS = ("description", "min", "max", "unit", "range", "source", "structural", *VALUE_KEYS)
+COMPARTMENT_KEYS = ("description", "by", "signed")
+PARAMETER_KEYS = ("description", "min", "max", "unit", "range", "source", "structural", *VALUE_KEYS)
 _DERIVATIVE = re.compile(r"[d∂]\(?(.+?)\)?/[d∂]t")
 
 
@@ -114,6 +114,7 @@ def read_model(root: Node, default_name: str, calendar: Calendar, sources: Sourc
         strata=strata,
         dimensions=dimensions if strata else {},
         moves=moves,
+        signed=frozenset(name for name, node in compartments.items() if _is_signed(node)),
         headline=tuple(item.text() for item in fields["headline"].items()) if "headline" in fields else (),
     )
 
@@ -138,13 +139,18 @@ def _declare(section: Node | None, declared: dict[str, Node]) -> dict[str, Node]
 
 def _dimensions(node: Node, strata: Strata) -> tuple[str, ...]:
     """A compartment has all of them, unless it says otherwise."""
-    fields = node.fields(_COMPARTMENT_KEYS) if isinstance(node.value, dict) else {}
+    fields = node.fields(COMPARTMENT_KEYS) if isinstance(node.value, dict) else {}
     return strata.ordered(read_axes(fields["by"], strata, primed=False)) if "by" in fields else tuple(strata.levels)
+
+
+def _is_signed(node: Node) -> bool:
+    fields = node.fields(COMPARTMENT_KEYS) if isinstance(node.value, dict) else {}
+    return "signed" in fields and fields["signed"].flag()
 
 
 def _description(node: Node) -> str:
     if isinstance(node.value, dict):
-        fields = node.fields(_COMPARTMENT_KEYS)
+        fields = node.fields(COMPARTMENT_KEYS)
         node = fields.get("description") or Node(None, node.place)
     if node.value is not None and values.readings(node.text()):
         cause = f"the compartment {node.label} has a number where its description goes."
@@ -157,7 +163,7 @@ def _declared_axes(node: Node, strata: Strata) -> tuple[str, ...]:
     entries = {keyword_form(key): item for key, item in node.entries().items()} if isinstance(node.value, dict) else {}
     if "by" in entries and entries["by"].value is not None:
         return strata.ordered(read_axes(entries["by"], strata))
-    levels = [plain(key) for key in node.entries() if key not in _PARAMETER_KEYS] if entries else []
+    levels = [plain(key) for key in node.entries() if key not in PARAMETER_KEYS] if entries else []
     return strata.ordered(strata.dimension_of[level] for level in levels if level in strata.dimension_of)
 
 
@@ -165,7 +171,7 @@ def _parameter(node: Node, words: Vocabulary) -> Parameter:
     read = ValueReader(words, words.or_unknown, series=True)
     if not isinstance(node.value, dict) or read.dimension_named(node):
         return Parameter(None if node.value is None else read(node), place=node.place)
-    fields = node.fields(_PARAMETER_KEYS)
+    fields = node.fields(PARAMETER_KEYS)
     plausible = (
         tuple(values.number(item, words.calendar) for item in fields["range"].items()) if "range" in fields else ()
     )

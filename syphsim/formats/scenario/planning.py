@@ -15,8 +15,9 @@ from syphsim.model.measures import parse_measure
 from syphsim.model.model import Economics, Target
 from syphsim.model.scenario import Scenario
 
-_ECONOMICS = ("from", "discount", "cost", "dalys")
+ECONOMICS_KEYS = ("from", "discount", "cost", "dalys")
 _BOUNDS = ("at_most", "at_least", "cut")
+TARGET_KEYS = ("name", "measure", "by", "since", *_BOUNDS)
 
 
 def with_planning(
@@ -41,7 +42,7 @@ def _time(node: Node, scenario: Scenario) -> float:
 
 
 def _economics(sections: list[Node], scenario: Scenario, warnings: list[str]) -> Economics:
-    fields = {key: node for section in sections for key, node in section.fields(_ECONOMICS).items()}
+    fields = {key: node for section in sections for key, node in section.fields(ECONOMICS_KEYS).items()}
     for key in (key for key in ("cost", "dalys") if key not in fields):
         raise sections[-1].fault(f"`economics` has no `{key}`.", f"Give it as a rate, such as `{key}: 0.2*I`, or as 0.")
     discount = constant(0)
@@ -63,7 +64,7 @@ def _economics(sections: list[Node], scenario: Scenario, warnings: list[str]) ->
 
 
 def _target(item: Node, scenario: Scenario) -> Target:
-    fields = item.fields(("name", "measure", "by", "since", *_BOUNDS), required=["measure", "by"])
+    fields = item.fields(TARGET_KEYS, required=["measure", "by"])
     kinds = [key for key in _BOUNDS if key in fields]
     if len(kinds) != 1 or ("since" in fields and kinds != ["cut"]):
         remedy = "Give `at_most` or `at_least` with a number, or `cut` with a share and perhaps `since`."

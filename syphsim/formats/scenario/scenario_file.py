@@ -11,7 +11,7 @@ from syphsim.algebra.expression import Expression, constant, plain
 from syphsim.algebra.parser import stem
 from syphsim.errors import InputError, Place, listing
 from syphsim.formats.scenario import values
-from syphsim.formats.scenario.document import Node, parse_document, read_document
+from syphsim.formats.scenario.document import Node, parse_document
 from syphsim.formats.scenario.doubts import doubts
 from syphsim.formats.scenario.fit_section import read_fit, read_reported
 from syphsim.formats.scenario.inheritance import (
@@ -25,6 +25,7 @@ from syphsim.formats.scenario.inheritance import (
 from syphsim.formats.scenario.inputs import ValueReader, read_entries
 from syphsim.formats.scenario.model_file import MODEL_KEYS, locate_model, read_model, time_unit
 from syphsim.formats.scenario.planning import with_planning
+from syphsim.formats.scenario.sources import read_document
 from syphsim.formats.scenario.span import calendar_for, check_dates, with_span
 from syphsim.formats.scenario.uncertainty import read_uncertainty
 from syphsim.formats.scenario.vocabulary import SPAN_KEYS, Sources, Vocabulary
@@ -36,23 +37,27 @@ from syphsim.model.scenario import ADAPTIVE_METHODS, METHODS, Intervention, Refe
 from syphsim.model.validity import check_values
 from syphsim.structure.incidence import with_inferred_infections
 
+REFERENCE_KEYS = ("measure", "value", "tolerance", "source")
 Overrides = Mapping[str, str | float]
 
 
-def load_scenario(path: Path, overrides: Overrides | None = None) -> Scenario:
+def load_scenario(path: Path, overrides: Overrides | None = None, infected: str = "") -> Scenario:
     """A scenario file. A model file is a scenario too: that model at its defaults."""
-    return read_scenario(read_document(path), path.stem, overrides, (path,))
+    return read_scenario(read_document(path), path.stem, overrides, (path,), infected)
 
 
-def model_scenario(name: str, overrides: Overrides | None = None) -> Scenario:
+def model_scenario(name: str, overrides: Overrides | None = None, infected: str = "") -> Scenario:
     """A built-in model, or a model file, at its defaults."""
-    return load_scenario(locate_model(name, Path(name)), overrides)
+    return load_scenario(locate_model(name, Path(name)), overrides, infected)
 
 
-def read_scenario(root: Node, name: str, overrides: Overrides | None = None, files: tuple[Path, ...] = ()) -> Scenario:
+def read_scenario(
+    root: Node, name: str, overrides: Overrides | None = None, files: tuple[Path, ...] = (), infected: str = ""
+) -> Scenario:
+    """Any `infected` are in place of the model's."""
     lineage, overrides, sources = inherit(root, files), overrides or {}, Sources()
     fields, warnings = lineage.fields, lineage.warnings
-    model, calendar, model_files, of_model = _model(lineage, name, overrides, sources)
+    model, calendar, model_files, of_model = _model(lineage, name, overrides, sources, infected)
     words, owner = Vocabulary.of(model, calendar, sources), f"the model '{model.name}'"
     scenario = Scenario(
         name=fields["name"].text() if "name" in fields else name,
@@ -75,7 +80,9 @@ def read_scenario(root: Node, name: str, overrides: Overrides | None = None, fil
         uncertainty=read_uncertainty(fields.get("uncertainty"), scenario, warnings),
         fit=read_fit(fields["fit"], scenario, warnings) if "fit" in fields else None,
         files=(*lineage.files, *model_files, *sources.files),
-        cautions=tuple(item.text() for item in fields["cautions"].items()) if "cautions" in fields else (),
+        cautions=tuple(
+            item.text() for own in (of_model, fields) if "cautions" in own for item in own["cautions"].items()
+        ),
     )
     scenario = replace(scenario, reported=read_reported(fields.get("reported"), scenario))
     return _finished(scenario, overrides, [*scenario.cautions, *sources.warnings, *warnings])
@@ -108,7 +115,7 @@ def _finished(scenario: Scenario, overrides: Overrides, warnings: list[str]) -> 
 
 
 def _model(
-    lineage: Lineage, name: str, overrides: Overrides, sources: Sources
+    lineage: Lineage, name: str, overrides: Overrides, sources: Sources, infected: str
 ) -> tuple[Model, Calendar, tuple[Path, ...], dict[str, Node]]:
     """The calendar comes first, since the model's own values may be dates. Last are the model's fields."""
     fields = lineage.fields
@@ -120,7 +127,10 @@ def _model(
     unit = _time_unit(own.get("time_unit"), fields.get("time_unit"))
     start = _override("start", overrides["start"]) if "start" in overrides else None
     calendar = calendar_for(unit, start, fields.get("start") or own.get("start"))
-    model = read_model(with_additions(node, lineage), name, calendar, sources)
+    whole = with_additions(node, lineage)
+    if infected:
+        whole = replace(whole, value={**whole.entries(), "infected": Node(infected, Place("--infected"), "infected")})
+    model = read_model(whole, name, calendar, sources)
     return replace(model, time_unit=unit), calendar, files, own
 
 
@@ -240,7 +250,7 @@ def _interventions(section: Node | None, words: Vocabulary, owner: str) -> tuple
 
 
 def _reference(item: Node, model: Model, calendar: Calendar) -> Reference:
-    fields = item.fields(["measure", "value", "tolerance", "source"], required=["measure", "value"])
+    fields = item.fields(REFERENCE_KEYS, required=["measure", "value"])
     return Reference(
         parse_measure(fields["measure"].text(), model, fields["measure"].place),
         values.number(fields["value"], calendar),

@@ -13,7 +13,7 @@ from syphsim.formats.strata.expansion import one_number
 from syphsim.model.scenario import Distribution, Scenario
 
 # For each family: what its numbers are, the rule that they must meet, and that rule in words.
-_FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., bool], str]] = {
+FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., bool], str]] = {
     "uniform": (("low", "high"), lambda low, high: low < high, "low below high"),
     "loguniform": (("low", "high"), lambda low, high: 0 < low < high, "low above 0 and below high"),
     "normal": (("mean", "sd"), lambda _, sd: sd > 0, "sd above 0"),
@@ -37,7 +37,7 @@ def read_numbers(node: Node, scenario: Scenario) -> tuple[float, ...]:
 
 
 def _family_numbers(family: str, name: str, node: Node, scenario: Scenario) -> tuple[float, ...]:
-    meanings, rule, in_words = _FAMILIES[family]
+    meanings, rule, in_words = FAMILIES[family]
     numbers = read_numbers(node, scenario)
     form = f"[{', '.join(meanings)}]"
     if len(numbers) != len(meanings):
@@ -119,7 +119,7 @@ def read_priors(
         if name not in bounds:
             remedy = f"Give its bounds under the fit's `parameters`, or leave the prior out. Fitted: {listing(bounds)}."
             raise node.fault(f"{name} has a prior, but is not fitted.", remedy)
-        spread = found[name] = _distribution(name, node, scenario, list(_FAMILIES))
+        spread = found[name] = _distribution(name, node, scenario, list(FAMILIES))
         _require_overlap(spread, bounds[name], f"the prior of {name}", "Widen its bounds, or correct the prior.")
         warnings += _about_the_cut(name, spread, bounds[name])
     return found
@@ -140,7 +140,7 @@ def _about_the_cut(name: str, spread: Distribution, bounds: tuple[float, float])
 def read_uncertainty(section: Node | None, scenario: Scenario, warnings: list[str]) -> dict[str, Distribution]:
     found = {}
     for name, node in varied(section, scenario, warnings).items():
-        spread = found[name] = _distribution(name, node, scenario, [*_FAMILIES, "draws"])
+        spread = found[name] = _distribution(name, node, scenario, [*FAMILIES, "draws"])
         family, numbers = spread.family, spread.numbers
         if family in _BOUNDED:
             _require_within(name, numbers, node, scenario)

@@ -109,8 +109,10 @@ def _parameter(parameter: Parameter, by: tuple[str, ...], strata: Strata) -> Any
 def _compartments(model: Model) -> Any:
     found: dict[str, Any] = dict(model.compartments)
     for name, about in model.compartments.items():
+        own: dict[str, Any] = {"signed": True} if name in model.signed else {}
         if model.strata and model.dimensions[name] != tuple(model.strata.levels):
-            found[name] = {"by": list(model.dimensions[name])} | _present({"description": about})
+            own["by"] = list(model.dimensions[name])
+        found[name] = own | _present({"description": about}) if own else about
     return found if any(found.values()) else list(found)
 
 
@@ -183,7 +185,7 @@ def planning_data(model: Model) -> dict[str, Any]:
 def _format(scenario: Scenario) -> int:
     """The earliest that can read the scenario, so that an earlier syphsim opens what it can."""
     model = scenario.model
-    if scenario.end_expression or scenario.burn_in or model.strata or model.events:
+    if scenario.end_expression or scenario.burn_in or model.strata or model.events or model.signed:
         return 2
     described = any(each.unit or each.plausible or each.source for each in model.parameters.values())
     if described or model.headline or model.economics or model.targets:
@@ -230,6 +232,7 @@ def resolved(scenario: Scenario, purpose: str) -> str:
     written, solver = scenario.written or scenario, scenario.solver
     model = replace(written.model, time_unit=scenario.model.time_unit)
     random = {"runs": solver.runs, "seed": solver.seed} if solver.stochastic or scenario.uncertainty else {}
+    step = scenario.output_step_expression or (scenario.horizon_expression and constant(scenario.output_step))
     data = {
         "format": _format(scenario),
         "syphsim_version": __version__,
@@ -241,7 +244,7 @@ def resolved(scenario: Scenario, purpose: str) -> str:
         "start": _value(scenario.start_expression),
         "horizon": None if scenario.end_expression else _value(scenario.horizon_expression),
         "end": _value(scenario.end_expression),
-        "output_step": _value(scenario.output_step_expression or constant(scenario.output_step)),
+        "output_step": _value(step),
         "burn_in": _value(scenario.burn_in),
         "solver": _present(
             {"method": solver.method, "step": solver.step, "rtol": solver.rtol, "atol": solver.atol, **random}
@@ -260,7 +263,7 @@ def resolved(scenario: Scenario, purpose: str) -> str:
     return f"{WRITTEN_BY}: {purpose}\n{_dump(_present(data))}"
 
 
-def _on_one_line(value: Expression, strata: Strata) -> str:
+def on_one_line(value: Expression, strata: Strata) -> str:
     data = _value(value, strata)
     if not isinstance(data, dict):
         return value.text
@@ -289,7 +292,7 @@ def starter(scenario: Scenario, model_name: str | None) -> str:
     for section, names in (("parameters", model.parameters), ("initial_conditions", model.compartments)):
         lines += ["", f"{section}:"]
         for name, given in _inputs(written, names).items():
-            entry, comment = f"  {name}: {_on_one_line(given, model.strata)}", about[stem(name)]
+            entry, comment = f"  {name}: {on_one_line(given, model.strata)}", about[stem(name)]
             lines.append(f"{entry:<26}  # {_comment(comment)}" if comment else entry)
     horizon = scenario.horizon_expression.text if scenario.horizon_expression else "10"
     length = scenario.horizon if scenario.horizon_expression else 10

@@ -50,6 +50,8 @@ def report(result: Calibration) -> Report:
         [*[_not_converged(result)] * (not result.converged), *result.warnings],
         folder=f"{result.scenario.name}-fit",
         summary="fit.json",
+        title=f"Bayesian fit of {result.scenario.name}",
+        scenarios=[result.scenario],
         tables={
             "estimates.csv": pd.DataFrame(rows, columns=["parameter", "estimate", *columns[1:]]),
             "residuals.csv": result.residuals,

@@ -2,48 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from syphsim.algebra.expression import Expression
 from syphsim.analysis.planning.worth import curve_table
 from syphsim.analysis.simulation.compare import Arm, Comparison
-from syphsim.errors import listing
 from syphsim.model.measures import NEW_INFECTIONS
-from syphsim.model.scenario import Intervention, Scenario
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands.planning import lead_with_the_best, show_appraisal, show_targets
 from syphsim.report.commands.r0 import show_inferred
-from syphsim.report.commands.schedule import events_in_words
+from syphsim.report.commands.schedule import events_in_words, intervention_in_words
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import against_one, number, percent, span
 
 _MOST_HARMS = 4
-
-
-def _by_family(scenario: Scenario, entries: Mapping[str, Expression]) -> dict[str, str]:
-    """Each value in words, once for a parameter whose strata all have it."""
-    values = {name: number(scenario.number(value)) for name, value in entries.items()}
-    found = {}
-    for name, value in values.items():
-        whole = scenario.model.family_of.get(name, name)
-        alike = whole in found or all(values.get(member) == value for member in scenario.covered(whole))
-        found[whole if alike else name] = value
-    return found
-
-
-def described(scenario: Scenario, item: Intervention) -> str:
-    """Such as: screening: gamma x 1.3, from 2020."""
-    changes = [
-        f"{name} {sign} {value}"
-        for sign, entries in (("=", item.set), ("ramped to", item.ramp), ("x", item.scale))
-        for name, value in _by_family(scenario, entries).items()
-    ]
-    first, last = scenario.window(item)
-    until = f" until {scenario.when(last)}" if item.until else ""
-    return f"{item.name}: {listing(changes, 4)}, from {scenario.when(first)}{until}"
 
 
 def _what(key: str) -> str:
@@ -100,7 +73,7 @@ def _show_arm(page: Page, result: Comparison, arm: Arm) -> None:
     is_baseline = arm is result.arms[0]
     page.heading(f"{arm.name} (the baseline)" if is_baseline else arm.name)
     for item in arm.scenario.interventions[:6]:
-        page.note(described(arm.scenario, item), indent=2)
+        page.note(intervention_in_words(arm.scenario, item), indent=2)
     for text in events_in_words(arm.scenario)[:6]:
         page.note(text, indent=2)
     values, changes = result.shown(arm)
@@ -153,7 +126,7 @@ def _arm(result: Comparison, position: int) -> dict[str, Any]:
     medians = {"measures": arm.measure_medians, "differences": arm.difference_medians, "averted": arm.averted_medians}
     return {
         "name": arm.name,
-        "interventions": [described(arm.scenario, item) for item in arm.scenario.interventions],
+        "interventions": [intervention_in_words(arm.scenario, item) for item in arm.scenario.interventions],
         "events": events_in_words(arm.scenario),
         "measures": arm.measures,
         "differences": arm.differences,
@@ -190,6 +163,8 @@ def report(result: Comparison) -> Report:
         result.warnings,
         folder=f"{result.arms[0].name}-compare",
         summary="comparison.json",
+        title=f"Comparison with {names[0]}",
+        scenarios=[arm.scenario for arm in result.arms],
         tables=tables,
         figures=drawn_by("compare", result),
         inputs=[file for arm in result.arms for file in arm.scenario.files],

@@ -101,6 +101,7 @@ def report(result: Evaluation) -> Report:
         result.warnings,
         folder="congenital-evaluate",
         summary="evaluation.json",
+        title="The Petri net study of congenital syphilis",
         tables=tables | {"probabilities.csv": pd.concat(rates), "runs.csv": pd.concat(runs)},
         figures=drawn_by("evaluate", result),
         inputs=[result.counts.file],

@@ -97,6 +97,8 @@ def report(result: FitResult) -> Report:
         result.warnings,
         folder=f"{result.scenario.name}-fit",
         summary="fit.json",
+        title=f"Fit of {result.scenario.name}",
+        scenarios=[result.scenario],
         tables={"estimates.csv": table, "residuals.csv": result.residuals, "profiles.csv": result.profiles},
         texts={"fitted.yaml": resolved(result.fitted, purpose)},
         figures=drawn_by("fit", result),

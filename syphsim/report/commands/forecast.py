@@ -146,6 +146,7 @@ def report(result: Forecast) -> Report:
         result.warnings,
         folder="congenital-forecast",
         summary="forecast.json",
+        title="Forecast of congenital syphilis",
         tables={"forecast.csv": result.table, "backtest.csv": record.table, "backtest_horizons.csv": record.all_rows},
         figures=drawn_by("forecast", result),
         inputs=[result.counts.file],

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 
-from syphsim.algebra.expression import Expression
+from syphsim.algebra.expression import Code, Expression, filled
 from syphsim.algebra.parser import stem
-from syphsim.errors import listing
-from syphsim.formats.scenario.writer import model_data, planning_data
+from syphsim.algebra.printing import text_of
+from syphsim.errors import listing, shorten
+from syphsim.formats.scenario.writer import model_data, on_one_line, planning_data
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.model import Parameter
+from syphsim.model.model import Model, Parameter
 from syphsim.model.scenario import Scenario
 from syphsim.report.blocks import Page
 from syphsim.report.commands.r0 import show_inferred
@@ -37,9 +39,10 @@ def _side(arcs: Mapping[str, Expression]) -> str:
     )
 
 
-def _stated(written: Scenario, name: str) -> str:
+def stated(written: Scenario, name: str) -> str:
     """Its value, and any that only some strata have."""
-    given = [(key, value.text) for key, value in written.inputs.items() if stem(key) == name]
+    own = {key: value for key, value in written.inputs.items() if stem(key) == name}
+    given = [(key, shorten(on_one_line(value, written.model.strata), 300)) for key, value in own.items()]
     given = [(key, text) for key, text in given if text != "0" or len(given) == 1]
     return "; ".join(text if key == name else f"{key}: {text}" for key, text in given)
 
@@ -52,26 +55,34 @@ def _about(parameter: Parameter) -> str:
 
 def _show(page: Page, scenario: Scenario) -> None:
     written, most = scenario.written or scenario, 60
-    model, flat = written.model, scenario.model
-    infections = {flat.flow_family_of.get(name, name) for name in Dynamics(scenario).infection_flows}
+    model = written.model
     page.lead(f"{model.name}: {model.description}" if model.description else model.name)
     if model.citation:
         page.note(model.citation)
-    if model.strata:
-        page.heading(f"Strata, which make {len(flat.compartments):,} compartments")
-        page.table(
-            ["dimension", "levels"], [[name, listing(levels)] for name, levels in model.strata.levels.items()], (0, 1)
-        )
     page.heading("Compartments")
     rows = [
-        [name, _stated(written, name), "yes" * (name in map(stem, model.infected)), about]
+        [name, stated(written, name), "yes" * (name in map(stem, model.infected)), about]
         for name, about in model.compartments.items()
     ]
     page.table(["name", "initial", "infected", ""], rows, words=(0, 2, 3), most=most)
     if model.parameters:
         page.heading("Parameters" + (f", with time in {model.time_unit}s" if model.time_unit else ""))
-        rows = [[name, _stated(written, name), _about(parameter)] for name, parameter in model.parameters.items()]
-        page.table(["name", "value", ""], rows, words=(0, 2), most=2 * most)
+        rows = [[name, stated(written, name), _about(parameter)] for name, parameter in model.parameters.items()]
+        page.table(["name", "value", ""], rows, words=(0, 1, 2), most=2 * most)
+    show_structure(page, Dynamics(scenario), most)
+    show_events(page, scenario, {})
+
+
+def show_structure(page: Page, dynamics: Dynamics, most: int) -> None:
+    """The strata, flows and equations, as they were written."""
+    flat = dynamics.model
+    model = flat.written or flat
+    infections = {flat.flow_family_of.get(name, name) for name in dynamics.infection_flows}
+    if model.strata:
+        page.heading(f"Strata, which make {len(flat.compartments):,} compartments")
+        page.table(
+            ["dimension", "levels"], [[name, listing(levels)] for name, levels in model.strata.levels.items()], (0, 1)
+        )
     if model.flows:
         page.heading("Flows (* is a new infection)" if infections else "Flows")
         rows = [
@@ -83,16 +94,30 @@ def _show(page: Page, scenario: Scenario) -> None:
         page.heading("Moves, at a rate per head")
         page.table(["name", "along", "rate"], [[m.name, m.along or "out", m.rate.text] for m in model.moves], (0, 1, 2))
     for title, mark, entries in (
-        ("Equations", "'", model.equations),
+        ("Equations", "'", model.equations or _equations_of_flows(model)),
         ("New infections", "", {} if model.infections_inferred else model.new_infections),
         ("Definitions", "", model.definitions),
     ):
         if entries:
             page.heading(title)
         for name, expression in list(entries.items())[:most]:
-            page.say(f"{name}{mark} = {expression.text}", indent=2)
+            page.say(f"{name}{mark} = {shorten(on_one_line(expression, model.strata), 2000)}", indent=2)
+        if len(entries) > most:
+            page.note(f"... and {len(entries) - most:,} more.", indent=2)
     show_inferred(page, flat)
-    show_events(page, scenario, {})
+
+
+def _equations_of_flows(model: Model) -> dict[str, Expression]:
+    """With strata, moves and sums over levels come into them too, so the flows say it better."""
+    terms: dict[str, list[Code]] = {name: [] for name in model.compartments}
+    for flow in model.flows if not model.strata else ():
+        for sign, side in (("-", flow.sources), ("", flow.targets)):
+            for name, weight in side.items():
+                terms[name].append(
+                    filled(sign + ("a" if weight.text == "1" else "b*a"), a=flow.rate.code, b=weight.code)
+                )
+    sums = {name: (*itertools.chain(*own), ("sum", len(own))) for name, own in terms.items() if own}
+    return {name: Expression(text_of(code), code) for name, code in sums.items()}
 
 
 def report(scenario: Scenario, style: str | None) -> Report:
@@ -109,4 +134,5 @@ def report(scenario: Scenario, style: str | None) -> Report:
         summary="model.json" if style else "",
         figures=drawn_by("diagram", scenario, style),
         inputs=scenario.files,
+        title=f"The model {scenario.model.name}",
     )

@@ -117,4 +117,6 @@ def report(result: TargetSearch) -> Report:
         folder,
         "target.json",
         inputs=result.scenario.files,
+        title=f"Meeting the target '{result.target.name}' in {result.scenario.name}",
+        scenarios=[result.scenario],
     )

@@ -176,7 +176,11 @@ def _lead(page: Page, result: Reproduction, scenario: Scenario) -> None:
         page.lead(f"It is {value} {in_force_words(scenario, scenario.end, True)}. `--at end` gives that in full.")
 
 
-def report(result: Reproduction, scenario: Scenario) -> Report:
+def report(result: Reproduction) -> Report:
+    scenario = result.scenario
+    if scenario is None:
+        raise TypeError("this R0 is part of another result, which reports it")
+
     def show(page: Page) -> None:
         _lead(page, result, scenario)
         if result.by_stratum:

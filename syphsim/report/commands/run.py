@@ -48,6 +48,8 @@ def report(result: RunResult) -> Report:
         result.warnings,
         folder=scenario.name,
         summary="summary.json",
+        title=f"Projection of {scenario.name}",
+        scenarios=[scenario],
         tables=tables,
         texts={"scenario.yaml": resolved(scenario, "the scenario as it was run. Running it gives the same numbers.")},
         figures=drawn_by("run", result),

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
+from syphsim.algebra.expression import Expression
 from syphsim.errors import counted, listing
 from syphsim.model.model import Event
-from syphsim.model.scenario import EQUILIBRIUM, Scenario
+from syphsim.model.scenario import EQUILIBRIUM, Intervention, Scenario
 from syphsim.model.strata import ByStratum
 from syphsim.report.blocks import Page
 from syphsim.report.words import number
@@ -77,3 +80,26 @@ def show_events(page: Page, scenario: Scenario, fired: dict[str, list[float]]) -
             for name, times in fired.items()
         ]
         page.table(["event", "times fired", "first", "last"], rows)
+
+
+def _by_family(scenario: Scenario, entries: Mapping[str, Expression]) -> dict[str, str]:
+    """Each value in words, once for a parameter whose strata all have it."""
+    values = {name: number(scenario.number(value)) for name, value in entries.items()}
+    found = {}
+    for name, value in values.items():
+        whole = scenario.model.family_of.get(name, name)
+        alike = whole in found or all(values.get(member) == value for member in scenario.covered(whole))
+        found[whole if alike else name] = value
+    return found
+
+
+def intervention_in_words(scenario: Scenario, item: Intervention) -> str:
+    """Such as: screening: gamma x 1.3, from 2020."""
+    changes = [
+        f"{name} {sign} {value}"
+        for sign, entries in (("=", item.set), ("ramped to", item.ramp), ("x", item.scale))
+        for name, value in _by_family(scenario, entries).items()
+    ]
+    first, last = scenario.window(item)
+    until = f" until {scenario.when(last)}" if item.until else ""
+    return f"{item.name}: {listing(changes, 4)}, from {scenario.when(first)}{until}"

@@ -95,6 +95,8 @@ def report(result: SensitivityResult) -> Report:
         result.warnings,
         folder=f"{result.scenario.name}-{result.method}",
         summary="sensitivity.json",
+        title=f"What drives the results of {result.scenario.name}",
+        scenarios=[result.scenario],
         tables={"indices.csv": result.indices, "samples.csv": result.samples},
         figures=drawn_by("sensitivity", result),
         inputs=result.scenario.files,

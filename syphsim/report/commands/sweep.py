@@ -45,6 +45,8 @@ def report(result: SweepResult) -> Report:
         result.warnings,
         folder=f"{scenario.name}-sweep-{'-'.join(names)}",
         summary="sweep.json",
+        title=f"{scenario.name}, over values of {' and '.join(names)}",
+        scenarios=[scenario],
         tables={"sweep.csv": result.table},
         figures=drawn_by("sweep", result),
         inputs=scenario.files,

@@ -154,6 +154,8 @@ def report(result: ThresholdResult) -> Report:
         result.warnings,
         folder=f"{result.scenario.name}-threshold-{result.parameter}",
         summary="threshold.json",
+        title=f"The threshold of {result.parameter} in {result.scenario.name}",
+        scenarios=[result.scenario],
         tables={"bifurcation.csv": result.branches},
         figures=drawn_by("threshold", result),
         inputs=result.scenario.files,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 import textwrap
 import warnings
@@ -47,6 +48,12 @@ def drawing() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a missing glyph or a crowded layout still gives a plot
         yield
+
+
+def as_png(figure: Figure) -> bytes:
+    with drawing():
+        figure.savefig(image := io.BytesIO(), format="png", pil_kwargs={"compress_level": 3})
+    return image.getvalue()
 
 
 def text(value: object, width: int = 60, lines: int = 2) -> str:

@@ -1,0 +1,1 @@
+"""A report as one web page, which holds all that it shows."""

@@ -1,0 +1,73 @@
+"""Chapters to a page, and a page back to its chapters. The template escapes all that it is given."""
+
+from __future__ import annotations
+
+import base64
+import binascii
+import functools
+import html
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from syphsim import limits
+from syphsim.errors import InputError, Place
+from syphsim.formats.text import inert, read_bytes
+from syphsim.report.html.chapter import Chapter
+
+FORMAT = 1
+_STORED = re.compile(r'<script type="application/json" id="syphsim-chapters">(.*?)</script>', re.DOTALL)
+_ATTACHED = re.compile(r'data-file="(\d+)/([^"]*)" (?:src|href)="data:[\w/]+;base64,([^"]*)"')
+
+
+@functools.cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        optimized=False,  # it is compiled for one use
+        finalize=lambda value: inert(value) if type(value) is str else value,
+    )
+    environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    return environment.get_template("page.html")
+
+
+def render(chapters: Sequence[Chapter], title: str = "", whole: bool = True) -> str:
+    """Unless it is `whole`, it is only the part that goes inside a notebook's own page."""
+    models, assumptions = list[Any](), list[tuple[list[str], Any]]()
+    for data in json.loads(json.dumps([chapter.data for chapter in chapters])):
+        models += [model for model in data["models"] if model not in models]
+        same = next((titles for titles, blocks in assumptions if blocks == data["assumptions"]), None)
+        if same is not None:
+            same.append(data["title"])
+        elif data["assumptions"]:
+            assumptions.append(([data["title"]], data["assumptions"]))
+    stored = {"format": FORMAT, "chapters": [chapter.data for chapter in chapters]}
+    title = title or (chapters[0].data["title"] if len(chapters) == 1 else "A brief")
+    return _template().render(
+        chapters=chapters, title=title, models=models, assumptions=assumptions, stored=stored, whole=whole
+    )
+
+
+def read_chapters(path: Path) -> list[Chapter]:
+    text = read_bytes(path, limits.REPORT_BYTES).decode(errors="replace")
+    try:
+        stored = json.loads(_STORED.findall(text)[-1])
+        if stored["format"] > FORMAT:
+            raise InputError("a later syphsim wrote this report.", "Upgrade syphsim.", Place(str(path)))
+        files: list[dict[str, bytes]] = [{} for _ in stored["chapters"]]
+        for position, name, content in _ATTACHED.findall(text):
+            files[int(position)][html.unescape(name)] = base64.b64decode(content, validate=True)
+        chapters = [Chapter(data, own) for data, own in zip(stored["chapters"], files, strict=True)]
+        render(chapters)  # which shows that nothing is missing
+    except (LookupError, TypeError, ValueError, RecursionError, binascii.Error, jinja2.TemplateError):
+        cause = "this is not a report as syphsim wrote it."
+        raise InputError(cause, "Run its command again, and leave report.html as it is.", Place(str(path))) from None
+    return chapters
