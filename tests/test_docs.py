@@ -13,7 +13,7 @@ from pytest import approx
 import syphsim
 from tests.support import ROOT, SCENARIOS, command, json_of, write
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), SCENARIOS / "README.md"]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), SCENARIOS / "README.md"]
 
 
 def blocks(page):
@@ -25,7 +25,9 @@ def squeezed(text):
     return " ".join(text.split())
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", *(f"docs/tutorials/{name}.md" for name in ("programme", "counts", "paper", "ages"))]
+)
 @pytest.mark.slow
 def test_the_commands_run_and_print_what_is_shown(page):
     if page == "README.md":
@@ -33,7 +35,7 @@ def test_the_commands_run_and_print_what_is_shown(page):
         shutil.copytree(SCENARIOS, "scenarios")
     printed, ran = "", 0
     for before, language, body in blocks(page):
-        if language == "yaml" and (saved := re.search(r"Save this as `(.+?)`", before)):
+        if language in ("yaml", "csv") and (saved := re.search(r"Save this as `(.+?)`", before)):
             write(saved[1], body)
         elif language == "yaml":
             assert body == (ROOT / "scenario.yaml").read_text()
@@ -46,7 +48,7 @@ def test_the_commands_run_and_print_what_is_shown(page):
             printed, ran = printed + done.stdout, ran + 1
             if target:
                 write(target.strip(), done.stdout.encode())
-    assert ran >= 7
+    assert ran >= 4
 
 
 @pytest.mark.parametrize(("page", "count"), [("formats", 7), ("strata", 1), ("events", 1), ("planning", 1)])

@@ -33,7 +33,7 @@ def test_the_command_prints_a_schema():
 
 
 def test_every_shipped_file_and_example_validates():
-    pages = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
+    pages = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/**/*.md"))
     texts = {file: file.read_text("utf-8") for file in FILES}
     texts |= {
         body: body

@@ -383,14 +383,14 @@ def test_shares_of_partners_and_chances_by_direction_need_not_be_reciprocal(tabl
         ("horizon: 2", "fit: {parameters: {beta: [1, 2]}, data: [{file: a.csv, observes: gamma*I}]}", "sum(gamma*I)"),
         (
             "[f, m]",
-            str(["f", "m", *(f"s{k}" for k in range(1298))]),
+            str([f"s{k}" for k in range(1300)]),
             "line 3: the strata (2 age x 1300 sex) make 5,200 compartments",
         ),
     ],
 )
 def test_nothing_is_guessed(old, new, message):
     text = TWO.replace(old, new)
-    if "600" in message:
+    if "1300" in message:
         text = text.replace("{by: sex, value: {f: 1, m: 1.5}}", "1").replace("[[100, 200], [300, 400]]", "1")
     with pytest.raises(syphsim.InputError) as error:
         scenario(text)

@@ -126,3 +126,15 @@ def test_a_total_that_a_policy_breaks_is_not_called_conserved():
     write("s.yaml", body + "\nhorizon: 5\ninterventions: [{from: 1, until: 2, set: {d: 1}}]")
     data = json_of("run", "s.yaml", "--no-plots")
     assert (data["conserved"], "the run changes it" in data["equilibria_notes"][-1]) == ({}, True)
+
+
+def test_immunity_is_not_blamed_for_a_population_above_its_steady_size():
+    assert said("r0", "--model", "seirs").startswith("R0 = 1.0548: above 1")
+
+
+def test_a_share_averted_says_what_it_is_a_share_of():
+    files = (
+        write("a.yaml", "model: testing"),
+        write("b.yaml", "extends: a.yaml\ninterventions: {from: 5, set: {beta: 0}}"),
+    )
+    assert "over the whole run, which starts at 0, and not just from 5" in said("compare", *files, "--no-plots")

@@ -15,7 +15,7 @@ from scipy import special
 from syphsim.arrays import Array
 
 LOGIT, LOG, ROOT, PLAIN = range(4)
-_MOST_LOOSE = (8, 4)  # the directions that go into terms of the second degree, and of the third
+_MOST_LOOSE = (20, 5)  # the directions that go into terms of the second degree, and of the third
 
 
 @dataclass(frozen=True)

@@ -115,7 +115,7 @@ def refit(group: Group, target: Target, peaks: list[Array], trail: Array | None 
     size, random = group.points.shape[1], group.random
     seen, walkers = _by_walker(group.trail if trail is None else trail)
     order = random.permutation(len(seen))[: 1000 * size + 1000]
-    few = order[: 300 * size]
+    few = order[: max(300, 40 * size) * size]  # a bend has more terms in more dimensions
     plain = Proposal.fitted(seen[few, :-2], walkers[few], target.bounds, random)
     log_densities = np.nan_to_num(seen[order, -2:].sum(axis=1), nan=-np.inf)
     group.proposal = plain.with_tails(seen[order, :-2], log_densities, random).with_peaks(peaks, random)

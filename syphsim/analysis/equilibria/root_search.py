@@ -154,7 +154,7 @@ def same_state(steady: Steady, first: Array, second: Array) -> bool:
 
 
 def _alike(steady: Steady, state: Array, others: Array) -> Array:
-    return np.isclose(state, others, rtol=1e-4, atol=1e-9 * steady.scale).all(axis=-1)
+    return np.asarray(np.isclose(state, others, rtol=1e-4, atol=1e-9 * steady.scale).all(axis=-1))
 
 
 def _distinct(steady: Steady, candidates: Array, known: list[Array]) -> list[Array]:

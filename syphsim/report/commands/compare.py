@@ -101,12 +101,25 @@ def _notes(result: Comparison) -> str:
     return " ".join(notes)
 
 
+def _about_the_shares(page: Page, result: Comparison) -> None:
+    """Years that no policy could change are in the total too, and make each share look smaller."""
+    base = result.arms[0].scenario
+    own = [(arm.scenario, item) for arm in result.arms[1:] for item in arm.scenario.interventions]
+    begins = [scenario.window(item)[0] for scenario, item in own if item not in base.interventions]
+    if result.harms and begins and min(begins) > base.start:
+        page.note(
+            f"A percentage is of the baseline's total over the whole run, which starts at {base.when(base.start)}, "
+            f"and not just from {base.when(min(begins))}."
+        )
+
+
 def _show(page: Page, result: Comparison) -> None:
     names = [arm.name for arm in result.arms]
     if result.appraisal:
         lead_with_the_best(page, result.appraisal, names)
     for arm in result.arms[1:]:
         _lead(page, result, arm)
+    _about_the_shares(page, result)
     if result.appraisal:
         show_appraisal(page, result.appraisal, names, result.arms[0].scenario)
     show_targets(page, {arm.name: (arm.scenario, arm.course.targets) for arm in result.arms})

@@ -117,7 +117,8 @@ def conventions(result: Reproduction) -> str:
 
 
 def _matters(immunity: Immunity, r0: float) -> bool:
-    return abs(immunity.value - r0) > 0.01 * min(r0, abs(r0 - 1))
+    """A value above R0 comes of a population that is not yet at its steady size, and says nothing of immunity."""
+    return r0 - immunity.value > 0.01 * min(r0, abs(r0 - 1))
 
 
 def basis(page: Page, result: Reproduction, model: Model) -> None:

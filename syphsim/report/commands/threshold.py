@@ -36,8 +36,9 @@ def _show_crossing(page: Page, result: ThresholdResult, critical: float) -> None
     else:
         page.lead(f"R0 = 1 at {name} = {number(critical, 6)}, {_move(result, critical)}.")
         page.say(f"R0 is below 1 for {name} {side} that. Today it is {against_one(result.r0)}.")
-    if result.with_immunity is not None and result.reproduction.immunity:
-        where = listing(result.reproduction.immunity.compartments)
+    immunity = result.reproduction.immunity
+    if result.with_immunity is not None and immunity and immunity.value <= (result.r0 or 0):
+        where = listing(immunity.compartments)
         page.say(f"With those who start in {where} left there, it is 1 at {name} = {number(result.with_immunity, 6)}.")
     if enough != critical:
         _show_what_remains(page, result)
