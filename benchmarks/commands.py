@@ -1,7 +1,30 @@
 """Whole commands, against importing the libraries that they rest on."""
 
+import subprocess
+import sys
+
 from benchmarks.measure import ROOT, command, python, show
 from benchmarks.models import saved, staged, stratified
+
+_PAGE = """
+import sys, time, syphsim
+from syphsim.report.report import report_for
+from syphsim.report.plots.style import as_png
+report = report_for(syphsim.run(sys.argv[1]))
+drawn = [(name, figure, as_png(figure)) for name, figure in report.figures()]
+tables = {name: table.to_csv().encode() for name, table in report.tables.items()}
+began = time.perf_counter()
+from syphsim.report.html.captions import described
+from syphsim.report.html.chapter import chapter
+from syphsim.report.html.page import render
+render([chapter(report, {name: (png, described(figure)) for name, figure, png in drawn}, tables)]).encode()
+print(time.perf_counter() - began)
+"""
+
+
+def _page_seconds(source: str) -> float:
+    """In a new process, so that its imports and the compiling of its template count."""
+    return min(float(subprocess.check_output([sys.executable, "-c", _PAGE, source])) for _ in range(3))
 
 
 def main() -> None:
@@ -12,6 +35,10 @@ def main() -> None:
         show(f"r0 of {model}", command("r0", "--model", model).seconds / peer, most=1.5)
     for scenario in ("scenario.yaml", "scenarios/brazil/vertical.yaml", "scenarios/critical-case/at.yaml"):
         show(f"run of {scenario}", command("run", ROOT / scenario).seconds / peer, most=3)
+    show("run of programme", command("run", "--model", "programme").seconds / peer, most=4)
+    for source in ("testing", "programme"):
+        whole = command("run", "--model", source).seconds
+        show(f"report.html, as a share of the run of {source}", _page_seconds(source) / whole, most=0.1)
     for dense in (False, True):
         with saved(stratified(100, dense)) as path:
             cost, kind = command("run", path, repeats=2), "10,000 contact rates" if dense else "pooled contacts"

@@ -5,6 +5,8 @@ name: zambia-fitted
 model:
   name: programme
   description: Stages, core groups, births and costs, to plan on. A research model, not validated for any country
+  citation: syphsim's own synthesis of published parts, after STIsim, PPML, SHIELD, Spectrum and SITE. Each parameter
+    has its source.
   time_unit: year
   strata:
     sex: [women, msw, msm]

@@ -17,6 +17,7 @@ from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import against_one, number, percent, span
 
 _MOST_HARMS = 4
+_SOLVER_NOISE = 1e-9  # as a share of a total
 
 
 def _what(key: str) -> str:
@@ -51,7 +52,8 @@ def _lead(page: Page, result: Comparison, arm: Arm) -> None:
         if arm.standard_errors and not result.by_medians:
             margin = number(1.96 * arm.standard_errors[first], 2)
             page.say(f"That is the mean of the runs, which is known to within {margin}.", indent=2)
-        largest = sorted(filter(changes.get, rest), key=lambda key: -abs(changes[key]))
+        changed = [key for key in rest if abs(changes[key]) > _SOLVER_NOISE * abs(values[key])]
+        largest = sorted(changed, key=lambda key: -abs(changes[key]))
         for key in largest[: _MOST_HARMS - 1]:
             page.say(f"It {_effect(result, arm, key)}.{_doubt(result, arm, key)}", indent=2)
     elif result.headline:
