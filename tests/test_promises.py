@@ -15,7 +15,8 @@ from syphsim.cli.app import app
 from tests.support import DATA, ROOT, json_of
 
 RELEASED = DATA / "released"
-INTERFACE = json.loads((RELEASED / "interface-1.0.json").read_text())
+INTERFACES = {file.stem: json.loads(file.read_text()) for file in sorted(RELEASED.glob("interface-*.json"))}
+OUTPUTS = [(line, stored) for interface in INTERFACES.values() for line, stored in interface["outputs"].items()]
 
 
 def options(group, prefix=""):
@@ -38,21 +39,26 @@ def outputs(line):
     return sorted(keys(data)), {path.name: list(pd.read_csv(path)) for path in sorted(Path("out").glob("*.csv"))}
 
 
-def test_commands_and_options():
+@pytest.mark.parametrize("release", INTERFACES)
+def test_commands_and_options(release):
     now = options(typer.main.get_command(app))
     assert [
-        (name, flag) for name, flags in INTERFACE["options"].items() for flag in flags if flag not in now[name]
+        (name, flag)
+        for name, flags in INTERFACES[release]["options"].items()
+        for flag in flags
+        if flag not in now[name]
     ] == []
 
 
-def test_functions_and_arguments():
-    for name, arguments in INTERFACE["python"].items():
+@pytest.mark.parametrize("release", INTERFACES)
+def test_functions_and_arguments(release):
+    for name, arguments in INTERFACES[release]["python"].items():
         assert list(inspect.signature(getattr(syphsim, name)).parameters)[: len(arguments)] == arguments
 
 
-@pytest.mark.parametrize("line", INTERFACE["outputs"], ids=lambda line: line.split()[0])
-def test_json_keys_and_csv_columns(line):
-    (keys_then, columns_then), (keys_now, columns_now) = INTERFACE["outputs"][line], outputs(line)
+@pytest.mark.parametrize(("line", "stored"), OUTPUTS, ids=[line.split()[0] for line, _ in OUTPUTS])
+def test_json_keys_and_csv_columns(line, stored):
+    (keys_then, columns_then), (keys_now, columns_now) = stored, outputs(line)
     assert set(keys_then) <= set(keys_now)
     assert all(set(columns) <= set(columns_now[name]) for name, columns in columns_then.items())
 
@@ -67,3 +73,10 @@ def test_stored_files_open_and_give_their_stored_results(folder):
         assert now[key] == (None if stored[key] is None else approx(stored[key], rel=1e-6))
     written = yaml.safe_load((folder / "scenario.yaml").read_text())
     assert syphsim.load(folder / "scenario.yaml").uncertainty.keys() == written["uncertainty"].keys()
+
+
+def test_a_stored_report_and_a_stored_export_open():
+    folder = RELEASED / "format-2-planning"
+    assert "meets the target &#39;few&#39;" in syphsim.brief([folder])
+    stored = json.loads((folder / "summary.json").read_text())["final"]
+    assert syphsim.run(syphsim.load(folder / "model.xml", {"horizon": 2})).final["I_f"] == approx(stored["I.f"])

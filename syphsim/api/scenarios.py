@@ -235,7 +235,9 @@ def threshold(
         return search(scenario, plain(parameter), target, since, EVERY_CORE)
     from syphsim.analysis.bifurcation.threshold import threshold
 
-    return threshold(held_at(load(source), at), plain(parameter))
+    scenario = load(source)
+    scenario.require_counts("`threshold`")
+    return threshold(held_at(scenario, at), plain(parameter))
 
 
 def normal_form(source: Source, *, order: int = 4, critical: str | None = None) -> NormalForm:
@@ -255,7 +257,9 @@ def normal_form(source: Source, *, order: int = 4, critical: str | None = None) 
     """
     from syphsim.analysis.bifurcation.normal_form import normal_form
 
-    return normal_form(load(source), order, critical and plain(critical))
+    scenario = load(source)
+    scenario.require_counts("`normal-form`")
+    return normal_form(scenario, order, critical and plain(critical))
 
 
 def fit(

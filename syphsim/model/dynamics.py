@@ -225,6 +225,11 @@ class Dynamics:
         return Program(self.graph, calculus.gross(self.graph, self.derivatives))
 
     @cached_property
+    def floors(self) -> Array:
+        """The least that each compartment can be: 0, unless it is signed."""
+        return np.array([-np.inf if self.model.may_be_negative(name) else 0.0 for name in self.names])
+
+    @cached_property
     def occupied(self) -> list[int]:
         """The compartments that do not stay exactly empty."""
         filled = [index for index, node in enumerate(self.initial) if node != ZERO]

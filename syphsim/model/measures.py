@@ -36,7 +36,7 @@ class Measure:
 
 
 R0, R0_END = Measure("r0"), Measure("r0_end")
-COST, DALYS = ECONOMIC = Measure("cost"), Measure("dalys")
+ECONOMIC = Measure("cost"), Measure("dalys")
 
 
 def totalled(model: Model) -> list[str]:

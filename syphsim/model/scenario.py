@@ -380,6 +380,12 @@ class Scenario:
             else (-math.inf if self.model.may_be_negative(name) else 0.0, math.inf)
         )
 
+    def require_counts(self, what: str) -> None:
+        """For work that takes every compartment to be 0 or more."""
+        if self.model.signed:
+            remedy = "If it is never negative, leave `signed` out. `export --to yaml` gives an SBML model to edit."
+            raise InputError(f"{what} needs counts, and {min(self.model.signed)} is `signed`.", remedy)
+
     def require_input(self, name: str, place: Place | None = None) -> None:
         """That it is a number which can be varied."""
         members, model = self.covered(name, place), self.model.written or self.model

@@ -194,3 +194,21 @@ def test_without_libsbml_the_message_says_what_to_install():
     start = "import sys; sys.modules['libsbml'] = None; from syphsim.cli.app import main; main()"
     done = subprocess.run([sys.executable, "-c", start, "models", sir()], capture_output=True, text=True)
     assert (done.returncode, "pip install python-libsbml" in done.stderr) == (2, True)
+
+
+def test_r0_rests_on_a_signed_variable_at_its_own_steady_value():
+    """Transmission is 3 exp(x), and x settles at -1."""
+    rules = [
+        rule("rate", "x", "-1 - x"),
+        rule("rate", "S", "1 - S - 3*exp(x)*S*I"),
+        rule("rate", "I", "3*exp(x)*S*I - I"),
+    ]
+    file = sbml([species("S", 1), species("I", 0.01)], {"x": -0.2}, rules=rules)
+    result = syphsim.run(syphsim.load(file, {"horizon": 200}, infected=["I"]))
+    assert (result.r0, result.final["S"], result.warnings) == (approx(3 / math.e), approx(math.e / 3), ())
+    table = syphsim.sweep(result.scenario, {"x": [-2, 1]}, measures=["r0"], curves=False).table
+    assert table["r0"].tolist() == approx([3 / math.e] * 2)
+    assert (result.rt[0], result.rt[-1]) == approx((3 * math.exp(-0.2), 1))
+    assert result.equilibria.principal.state == approx({"S": 1, "I": 0, "x": -1})
+    assert "The search may miss a balance at which x is negative." in result.equilibria.notes
+    assert "`threshold` needs counts, and x is `signed`" in command("threshold", "S", "--model", file).stderr

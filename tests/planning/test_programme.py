@@ -2,9 +2,11 @@
 
 import csv
 import functools
+import re
 
 import numpy as np
 import pytest
+import yaml
 from pytest import approx
 
 import syphsim
@@ -12,7 +14,7 @@ from syphsim.algebra.program import Program
 from syphsim.formats.scenario.model_file import LIBRARY
 from syphsim.model.costs import unpriced
 from syphsim.model.dynamics import Dynamics
-from tests.support import SCENARIOS, command, json_of, write
+from tests.support import ROOT, SCENARIOS, command, json_of, write
 
 LEVERS = {
     "retest": 0.5,
@@ -137,3 +139,23 @@ def test_values_that_are_written_in_the_scenario():
     series |= {"kind": "count"}
     with pytest.raises(syphsim.InputError, match="need a `period`"):
         syphsim.fit(source)
+
+
+MANUAL = (ROOT / "docs/programme.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("entry", "price"), re.findall(r"`({from: .*})` \| `?(\w*)", MANUAL))
+def test_each_lever_of_the_manual_changes_the_model_and_needs_only_its_price(entry, price):
+    prices = {price: 1} if price else {}
+    loaded = syphsim.load({"model": "programme", "parameters": prices, "interventions": [yaml.safe_load(entry)]})
+    dynamics = Dynamics(loaded)
+    state = np.random.default_rng(0).uniform(1, 1000, dynamics.size)
+    before, during = (dynamics.field(state, 0.0, time, time) for time in (2026, 2027.5))
+    assert (unpriced(loaded), loaded.warnings, np.allclose(before, during)) == (([], []), (), False)
+
+
+def test_the_manuals_fit_over_time_is_ready_to_fit():
+    write("brazil.yaml", command("init", "programme", "--country", "Brazil").stdout)
+    loaded = syphsim.load(write("trend.yaml", re.search(r"```yaml\n(.*?)```", MANUAL, re.S)[1]))
+    structural = {name for name, parameter in loaded.model.parameters.items() if parameter.structural}
+    assert (set(loaded.fit.bounds), loaded.warnings) == ({"level", "trend", "notified"} | structural, ())

@@ -62,7 +62,9 @@ def find_equilibria(steady: Steady, run: Array | None = None) -> Equilibria:
     principal = _principal(steady)
     notes = [SEARCH_NOTE]
     found = [*principal, *_other_healthy(steady, bool(principal)), *_endemic(steady, run, notes)]
-    feasible = [item for item in found if not any(value < 0 for value in item.state.values())]
+    feasible = [item for item in found if not (list(item.state.values()) < dynamics.floors).any()]
+    if dynamics.model.signed:
+        notes.append(f"The search may miss a balance at which {listing(sorted(dynamics.model.signed))} is negative.")
     if len(feasible) < len(found):
         notes.append("A balance that needs a negative count is left out.")
     open_ended = {name: None for item in feasible for name, value in item.state.items() if np.isnan(value)}

@@ -79,7 +79,7 @@ class DiseaseFree:
         if dynamics.graph.uses([self.derivatives[index] for index in self.core], TIME):
             raise Undefined(f"rates depend on t, so there is no fixed disease-free state. {AT_A_TIME}")
         start = self.start()
-        if not (np.isfinite(start).all() and (start >= 0).all()):
+        if not (np.isfinite(start).all() and (start >= dynamics.floors).all()):
             raise Undefined("`disease_free` gives a value that is negative or not finite.")
         state = self._settle(start, self.core)
         if len(self.live) > len(self.core):

@@ -140,7 +140,7 @@ class Invasion:
         generation, names, state = self.generation, self._names, np.nan_to_num(self.state)
         if self.dynamics.graph.uses(generation.nodes, TIME):
             raise Undefined(f"transmission or recovery depends on t, and the method needs constant rates. {AT_A_TIME}")
-        if (state[self.healthy.core] < 0).any():
+        if (state < self.dynamics.floors)[self.healthy.core].any():
             raise Undefined("without infection the system settles at negative counts.")
         f, v = generation.matrices(state, *self.point)
         if not (np.isfinite(f).all() and np.isfinite(v).all()):

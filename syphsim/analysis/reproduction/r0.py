@@ -168,8 +168,8 @@ def _how_it_was_found(invasion: Invasion) -> list[str]:
 
 def _about_the_state(invasion: Invasion) -> list[str]:
     names, state, put_back, found = np.array(invasion.dynamics.names), invasion.state, invasion.put_back, []
-    if (state < 0).any():
-        found.append(f"The disease-free state needs a negative {listing(names[state < 0])}. Check the values.")
+    if (below := state < invasion.dynamics.floors).any():
+        found.append(f"The disease-free state needs a negative {listing(names[below])}. Check the values.")
     if invasion.r0 == 0 and invasion.radius(invasion.healthy.start()) > 0:
         found.append("R0 is 0 only because no susceptibles remain at the disease-free state. Read Rt instead.")
     if put_back is None or not invasion.dynamics.graph.states_used(invasion.generation.nodes):

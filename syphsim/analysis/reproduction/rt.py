@@ -42,7 +42,8 @@ def effective_reproduction(
                 changes[column[index]] = calculus.combine(graph, Op.ADD, changes[column[index]], part)
                 if index in filled and flow.name in infections:
                     new[column[index]] = calculus.combine(graph, Op.ADD, new[column[index]], part)
-    return NextGeneration(graph, new, changes, split.sums).radii(np.maximum(states, 0), values, times, phases, memories)
+    counts = np.maximum(states, dynamics.floors[:, None])
+    return NextGeneration(graph, new, changes, split.sums).radii(counts, values, times, phases, memories)
 
 
 class _Split:

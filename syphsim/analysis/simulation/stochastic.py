@@ -126,9 +126,7 @@ def simulate(dynamics: Dynamics, workers: Workers, values: Array | None = None) 
     scenario = dynamics.scenario
     model, runs, times = scenario.model, scenario.solver.runs, scenario.times
     names = tuple(scenario.uncertainty)
-    if model.signed:
-        cause = f"stochastic runs are of counts, and {min(model.signed)} is `signed`."
-        raise InputError(cause, "Use a deterministic solver.")
+    scenario.require_counts("a stochastic run")
     whole_arcs(dynamics)
     warnings = _rounding(dynamics)
     levels_each = len(times) * len(model.variables)

@@ -27,7 +27,6 @@ class Field:
         self.live = np.array(dynamics.occupied or [0])
         self._whole = len(self.live) == dynamics.size
         self._program = Program(dynamics.graph, [dynamics.derivatives[index] for index in self.live])
-        self._floors = np.array([dynamics.scenario.range_of(name)[0] for name in dynamics.names])
         self.start = self.phase = 0.0
         self.memory: list[float] = []
 
@@ -47,7 +46,9 @@ class Field:
         if slope @ slope >= 0:
             return slope
         # A trial point just below zero must not turn a root or a power into NaN.
-        return self._program.at(np.maximum(states, self._floors), self.start + elapsed, self.phase, (), self.memory)
+        return self._program.at(
+            np.maximum(states, self.dynamics.floors), self.start + elapsed, self.phase, (), self.memory
+        )
 
     def _point(self, elapsed: float, live: Array) -> tuple[ArrayLike, ...]:
         return self.full(live), 0.0, self.start + elapsed, self.phase, self.memory
