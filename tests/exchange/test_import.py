@@ -176,6 +176,7 @@ def test_bad_files_are_refused_with_their_line(old, new, expected):
 
 def test_size_is_refused_before_the_work():
     assert "over the limit of 30 MB" in refusal(write("big.xml", b"<sbml>" + b" " * 30_000_000))
+    assert "5,001 species" in refusal(sbml([species(f"s{n}", 1) for n in range(5001)]))
     for body, expected in (("f{0}(x) + f{0}(x)", "are called over"), ("f{0}(f{0}(x))*x", "Split it|are called over")):
         functions = {"f0": "lambda(x, x*x)"} | {f"f{n + 1}": f"lambda(x, {body.format(n)})" for n in range(40)}
         with pytest.raises(syphsim.InputError, match=expected + "|over 100,000 parts"):

@@ -104,7 +104,7 @@ class Invasion:
         """R0 with its matrix, or else why there is none."""
         try:
             if not self.dynamics.infected:
-                raise Undefined("the model lists no `infected` compartments.", rt_holds=False)
+                raise Undefined("the model lists no `infected` compartments. --infected names them.", rt_holds=False)
             self._check_classification(np.nan_to_num(self.state))
             return self._linearise()
         except Undefined as error:

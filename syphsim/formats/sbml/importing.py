@@ -81,8 +81,7 @@ class _Import:
         return Node(re.sub(r"(?<=\d)/(?=\d)", " / ", text), self._source.place(element))  # or it could be a date
 
     def _about(self, name: str) -> str | None:
-        element = self._model.getElementBySId(name)
-        about = element.getName() if element is not None else ""
+        about = self._symbols.label(name)
         return about if about != name and any(map(str.isalpha, about)) else None
 
     def _compartment(self, name: str) -> dict[str, Any]:

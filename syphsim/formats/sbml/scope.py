@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from syphsim import limits
 from syphsim.formats.sbml.formulas import value_of
 from syphsim.formats.sbml.opening import Element, Source
 from syphsim.formats.sbml.symbols import Symbols, references
@@ -13,6 +14,13 @@ def _formula(part: Element | None) -> bool:
 
 def require_supported(source: Source) -> None:
     model = source.model
+    for kind, listed, most in (
+        ("species", model.getListOfSpecies(), limits.COMPARTMENTS),
+        ("reactions", model.getListOfReactions(), limits.FLOWS),
+        ("events", model.getListOfEvents(), limits.EVENTS),
+    ):
+        if len(listed) > most:
+            raise source.fault(listed, f"there are {len(listed):,} {kind}.", f"The limit is {most:,}.")
     for rule in model.getListOfRules():
         if rule.isAlgebraic() and rule.isSetMath():
             remedy = "Solve it for one variable, and write that as an assignment rule."

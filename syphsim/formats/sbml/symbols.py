@@ -77,6 +77,10 @@ class Symbols:
                 raise self._source.fault(element, cause, "Keep one of them.")
         return found
 
+    def label(self, key: str) -> str:
+        """Its name in words, if it has one."""
+        return self._elements[key].getName() if key in self._elements else ""
+
     def fresh(self, wanted: str) -> str:
         while wanted in self._taken:
             wanted += "_"

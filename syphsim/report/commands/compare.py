@@ -44,10 +44,19 @@ def _doubt(result: Comparison, arm: Arm, key: str) -> str:
     return f" The sign is in doubt: the chance of benefit is {percent(arm.chances_of_less[key])}."
 
 
+def _in_order(result: Comparison, arm: Arm) -> list[str]:
+    """Where a model names its own harms, each policy leads with the one that it changes most, as a share."""
+    if not arm.scenario.model.headline:
+        return list(result.harms)
+    totals, changes = result.shown(result.arms[0])[0], result.shown(arm)[1]
+    first = max(result.harms, key=lambda key: round(abs(changes[key] / totals[key]), 2) if totals[key] else 0)
+    return [first, *(key for key in result.harms if key != first)]
+
+
 def _lead(page: Page, result: Comparison, arm: Arm) -> None:
     values, changes = result.shown(arm)
     if result.harms:
-        first, *rest = result.harms
+        first, *rest = _in_order(result, arm)
         page.lead(f"{arm.name} {_effect(result, arm, first)}.{_doubt(result, arm, first)}")
         if arm.standard_errors and not result.by_medians:
             margin = number(1.96 * arm.standard_errors[first], 2)

@@ -63,7 +63,7 @@ def _rows(scenario: Scenario) -> list[tuple[str, str, str, str]]:
             meaning = f"{parameter.description} ({parameter.unit})" if parameter.unit else parameter.description
         source = _source(written, name)
         if plan and (fitted := [key for key in plan.bounds if stem(key) == name]):
-            value = [f"{key} from {span(plan.bounds[key])}" for key in fitted]
+            value = [f"{key if key != name else 'Somewhere'} from {span(plan.bounds[key])}" for key in fitted]
             value += [f"Prior: {_spread(plan.priors[key])}" for key in fitted if key in plan.priors]
             source = "fitted here" if fitted == [name] else f"fitted here, and otherwise {stated(written, name)}"
         rows.append((name, ". ".join(value), meaning, source))

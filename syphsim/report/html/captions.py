@@ -16,7 +16,7 @@ CAPTIONS = {
     "phase_portrait.png": "The two compartments against each other. Arrows show which way the model moves.",
     "final_values.png": "Where the stochastic runs end. Chance alone gives this spread, with any uncertainty.",
     "trajectories.png": "The course over time, with a curve for each scenario or each value.",
-    "averted.png": "What each scenario has averted by each time, against the baseline.",
+    "averted.png": "What each scenario averts over the whole run, against the baseline. Below 0, it adds.",
     "plane.png": "Each scenario's extra cost against the DALYs that it averts. Lower and further right is better.",
     "acceptability.png": "For each amount that one would pay to avert a DALY, the chance that each scenario is the "
     "best, and what it would be worth to end all doubt.",
