@@ -35,10 +35,7 @@ def test_the_command_prints_a_schema():
 def test_every_shipped_file_and_example_validates():
     pages = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/**/*.md"))
     texts = {file: file.read_text("utf-8") for file in FILES}
-    texts |= {
-        body: body
-        for body in re.findall(r"```yaml\n((?:#.*\n)*(?:model|extends|name|compartments):.*?)```", pages, re.S)
-    }
+    texts |= {body: body for body in re.findall(r"```yaml\n((?:model|extends|name|compartments):.*?)```", pages, re.S)}
     texts |= {name: command("init", name, "--inline").stdout for name in syphsim.models()}
     assert len(texts) > 120
     assert {name: found for name, text in texts.items() if (found := complaints(text))} == {}

@@ -23,7 +23,13 @@ def test_the_files_of_a_run():
     data = json_of("run", write("sir.yaml", SIR + "output_step: 10"))
     folder = Path("outputs/sir")
     pictures = {"compartments.png", "new_infections.png", "rt.png"}
-    assert set(contents(folder)) == pictures | {"trajectory.csv", "flows.csv", "summary.json", "scenario.yaml"}
+    assert set(contents(folder)) == pictures | {
+        "trajectory.csv",
+        "flows.csv",
+        "summary.json",
+        "scenario.yaml",
+        "report.html",
+    }
     assert all((folder / name).read_bytes().startswith(b"\x89PNG") for name in pictures)
     assert json.loads((folder / "summary.json").read_text()) == data
     assert list(pd.read_csv(folder / "trajectory.csv")) == ["time", "S", "I", "R", "N", "Rt"]
