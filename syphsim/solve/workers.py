@@ -95,9 +95,26 @@ class Workers:
             context = multiprocessing.get_context("spawn")
             pool = futures.ProcessPoolExecutor(min(count, cores()), context, _serve_the_parent)
         try:
-            yield lambda *task: pool.submit(work_on, *task), _await_local, 4 * count
+            yield functools.partial(_submit, pool), _await_local, 4 * count
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _submit(pool: futures.Executor, *task: Any) -> futures.Future[Any]:
+    """A request to stop waits until any new process has started, or that one would end with a traceback."""
+    if isinstance(pool, futures.ThreadPoolExecutor) or threading.current_thread() is not threading.main_thread():
+        return pool.submit(work_on, *task)
+    asked: list[int] = []
+    usual = {
+        stop: signal.signal(stop, lambda number, _: asked.append(number)) for stop in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        return pool.submit(work_on, *task)
+    finally:
+        for stop, handler in usual.items():
+            signal.signal(stop, handler)
+        for number in asked:
+            signal.raise_signal(number)
 
 
 def _in_order(submitted: Iterable[Any], ahead: int) -> Iterator[Any]:

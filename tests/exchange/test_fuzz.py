@@ -37,6 +37,7 @@ FORMULAS = st.recursive(
 def test_a_formula_has_the_value_that_libsbml_gives_it(formula):
     file = sbml(parameters={"a": 1.37, "b": -0.59, "y": 0}, initial={"y": formula})
     numbers = re.sub(r"\bb\b", "(-0.59)", re.sub(r"\ba\b", "1.37", formula))
+    numbers = numbers.replace("log(2, ", "(1/ln(2))*ln(")  # older libsbml takes every base for 10
     expected = libsbml.SBMLTransforms.evaluateASTNode(libsbml.parseL3Formula(numbers))
     assume(math.isfinite(expected) and abs(expected) < 1e6)
     assert syphsim.load(file).values["y"] == approx(expected, rel=1e-7, abs=1e-7)

@@ -333,7 +333,7 @@ def test_a_table_that_leaves_any_doubt_is_refused(table, message):
 
 
 def test_a_transposed_matrix_gets_a_warning_that_says_how_to_turn_it():
-    pd.read_csv(CASES / "contacts.csv", index_col=0).T.rename_axis("group").to_csv("contacts.csv")
+    pd.read_csv(CASES / "contacts.csv", index_col=0, dtype=str).T.rename_axis("group").to_csv("contacts.csv")
     text = (CASES / "contacts-by-age.yaml").read_text()
     (warning,) = scenario(text).warnings
     assert "looks transposed" in warning and "`by: [age', age]`" in warning

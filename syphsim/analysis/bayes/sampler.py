@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import functools
 import math
+import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -50,7 +51,8 @@ class _Work:
         self._target = make_target()
 
     def __call__(self, task: tuple[Callable[..., Any], Any, tuple[Any, ...]]) -> Any:
-        action, subject, arguments = task
+        # Arrays that came over a network lie differently in memory, which can change the last digit of a sum.
+        action, subject, arguments = pickle.loads(pickle.dumps(task, protocol=4))
         return action(subject, self._target, *arguments)
 
 
