@@ -4,6 +4,8 @@ Each function returns a result, and none but `save` prints or writes. An analysi
 called, so that a command loads only what it needs. Examples that name a file run after `syphsim examples scenarios`.
 """
 
+# `syphsim.__all__` lists these names.
+# ruff: noqa: F401
 from syphsim.api.counts import congenital_evaluate, congenital_forecast, congenital_import, read_series
 from syphsim.api.handing_on import brief, export, save, schema
 from syphsim.api.scenarios import (
@@ -21,27 +23,3 @@ from syphsim.api.scenarios import (
 from syphsim.formats.tables.reading import Reading
 from syphsim.model.scenario import Scenario
 from syphsim.solve.workers import Workers
-
-__all__ = [
-    "Reading",
-    "Scenario",
-    "Workers",
-    "brief",
-    "compare",
-    "congenital_evaluate",
-    "congenital_forecast",
-    "congenital_import",
-    "export",
-    "fit",
-    "load",
-    "models",
-    "normal_form",
-    "r0",
-    "read_series",
-    "run",
-    "save",
-    "schema",
-    "sensitivity",
-    "sweep",
-    "threshold",
-]
