@@ -42,7 +42,7 @@ def _template() -> jinja2.Template:
 def render(chapters: Sequence[Chapter], title: str = "", whole: bool = True) -> str:
     """Unless it is `whole`, it is only the part that goes inside a notebook's own page."""
     models, assumptions = list[Any](), list[tuple[list[str], Any]]()
-    for data in json.loads(json.dumps([chapter.data for chapter in chapters])):
+    for data in (chapter.data for chapter in chapters):
         models += [model for model in data["models"] if model not in models]
         same = next((titles for titles, blocks in assumptions if blocks == data["assumptions"]), None)
         if same is not None:
