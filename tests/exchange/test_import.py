@@ -213,3 +213,15 @@ def test_r0_rests_on_a_signed_variable_at_its_own_steady_value():
     assert result.equilibria.principal.state == approx({"S": 1, "I": 0, "x": -1})
     assert "The search may miss a balance at which x is negative." in result.equilibria.notes
     assert "`threshold` needs counts, and x is `signed`" in command("threshold", "S", "--model", file).stderr
+
+
+@pytest.mark.parametrize("unit", [1e-10, 1, 1e7])
+def test_a_switch_keeps_its_time_on_any_scale(unit):
+    file = sbml(parameters={"y": 0}, events=[event(f"time > {2 * unit}", {"y": "1"})])
+    assert course(file, 4 * unit, unit)["y"].tolist() == [0, 0, 0, 1, 1]
+
+
+def test_the_warning_of_a_bypassed_first_value_survives_an_export():
+    file = write("a.yaml", syphsim.export(sir(), "yaml").text.encode())
+    assert syphsim.load(file).warnings == ()
+    assert syphsim.load(file, {"S": 1990}).warnings == ("N follows S_0, and not S. Set that to change both.",)

@@ -203,7 +203,7 @@ class Translator:
         if b == NOW:
             a, b, sign = b, a, sign.translate(str.maketrans("<>", "><"))
         if a == NOW and not self._either_side(b):  # the usual case, which stays one test
-            return filled(f"a {sign} b {'+' if sign in ('>', '<=') else '-'} {_NUDGE}", a=a, b=b)
+            return filled(f"a {sign} b {'+' if sign in ('>', '<=') else '-'} c", a=a, b=b, c=number(_nudge_at(b)))
         return filled("a or b" if "=" in sign else "a and b", a=sides[0], b=sides[1])
 
     def _call(self, name: str, parts: list[Code]) -> Code:
@@ -217,6 +217,12 @@ class Translator:
             raise Unreadable(f"functions are called over {limits.SBML_CALLS:,} times", "Use rules for what is shared.")
         arguments = {function.getArgument(index).getName(): part for index, part in enumerate(parts)}
         return replace(self, bound=arguments)(function.getBody())
+
+
+def _nudge_at(time: Code) -> float:
+    """Beside a plain time, it is large enough to survive rounding and too small to matter, whatever the unit."""
+    size = abs(value_of(time) or 0)
+    return min(max(_NUDGE, 1e-12 * size), 1e-6 * size) if size else _NUDGE
 
 
 def _piecewise(parts: list[Code]) -> Code:

@@ -233,13 +233,15 @@ def resolved(scenario: Scenario, purpose: str) -> str:
     model = replace(written.model, time_unit=scenario.model.time_unit)
     random = {"runs": solver.runs, "seed": solver.seed} if solver.stochastic or scenario.uncertainty else {}
     step = scenario.output_step_expression or (scenario.horizon_expression and constant(scenario.output_step))
+    # A default such as `S: S_0` is kept, so that a later change to S alone is still warned of.
+    followed = {name: value.text for name, value in model.initial_conditions.items() if value.text == f"{name}_0"}
     data = {
         "format": _format(scenario),
         "syphsim_version": __version__,
         "name": scenario.name,
         "description": scenario.description,
         "cautions": list(scenario.cautions),
-        "model": model_data(model),
+        "model": model_data(model) | _present({"initial_conditions": followed}),
         **_stated(written),
         "start": _value(scenario.start_expression),
         "horizon": None if scenario.end_expression else _value(scenario.horizon_expression),
