@@ -5,7 +5,7 @@ import zlib
 from pathlib import Path
 
 __version__ = "1.1.0"
-FORMAT = 2
+FORMAT = 3
 WRITTEN_BY = "# Written by syphsim"  # opens each YAML file that may be overwritten
 MARKUP_WRITTEN_BY = "<!-- Written by syphsim"  # and is the second line of each such SBML file or web page
 

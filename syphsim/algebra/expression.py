@@ -41,6 +41,7 @@ class Expression:
     place: Place | None = field(default=None, compare=False)
     dated: bool = False
     format: int = 1
+    has_unit: bool = field(default=False, kw_only=True)  # whether the text holds a duration, such as 6 months
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -63,8 +64,9 @@ def series(knots: Sequence[tuple[Expression, Expression]], stepped: bool, place:
     parts = [part for knot in knots for part in knot]
     code = [("name", TIME), *(step for part in parts for step in part.code)]
     code.append(("steps" if stepped else "lines", len(parts) + 1))
+    needs = max(2, *(part.format for part in parts))
     text = f"a series from {knots[0][0].text} to {knots[-1][0].text}"
-    return Series(text, tuple(code), place, any(part.dated for part in parts), 2, tuple(knots), stepped)
+    return Series(text, tuple(code), place, any(part.dated for part in parts), needs, tuple(knots), stepped)
 
 
 def arguments_of(step: Step) -> int:

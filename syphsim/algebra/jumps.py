@@ -23,16 +23,17 @@ def jump_times(graph: Graph, node: int, values: Array, start: float, end: float,
     A test that only touches its bound gets a time too, so that no stretch has that instant for its middle.
     """
     members = np.arange(values.shape[1])
-    low, width = np.full(len(members), start), end - start
+    low, high, width = np.full(len(members), start), np.full(len(members), end), end - start
     while width > fine and 0 < len(low) * _PARTS <= _MOST_SPANS + 400 * values.shape[1]:
         width /= _PARTS
-        low = (low[:, None] + width * np.arange(_PARTS)).ravel()
-        members = np.repeat(members, _PARTS)
-        least, most = _bounds(graph, node, values[:, members], (low, low + width + fine / 8))
-        members, low = members[~(least == most)], low[~(least == most)]
+        cuts = np.linspace(low, high, _PARTS + 1, axis=1)  # neighbours share an end, so no jump falls between them
+        low, high, members = cuts[:, :-1].ravel(), cuts[:, 1:].ravel(), np.repeat(members, _PARTS)
+        least, most = _bounds(graph, node, values[:, members], (low, high))
+        is_open = ~(least == most)
+        members, low, high = members[is_open], low[is_open], high[is_open]
     if not len(low):
         return members, low
-    program, high = Program(graph, [node]), low + width + fine / 8
+    program = Program(graph, [node])
 
     def level(times: Array, among: Array) -> Array:
         return np.nan_to_num(program(0.0, values[:, among], times)[0])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 import os
 from collections.abc import Mapping, Sequence
@@ -25,6 +26,27 @@ def measures_from(scenario: Scenario, texts: str | Sequence[str]) -> list[Measur
     return list(
         dict.fromkeys(parse_measure(text, scenario.model) for text in ([texts] if isinstance(texts, str) else texts))
     )
+
+
+def with_absent_totals(scenarios: Sequence[Scenario], texts: str | Sequence[str]) -> list[Scenario]:
+    """The total of a flow or an event that only some scenarios have is 0 in the others."""
+    models = [scenario.model for scenario in scenarios]
+    for text in [texts] if isinstance(texts, str) else texts:
+        found: list[Measure | None] = [None] * len(models)
+        for position, model in enumerate(models):
+            with contextlib.suppress(InputError):
+                found[position] = parse_measure(text, model)
+        for measure, owner in zip(found, scenarios, strict=True):
+            if (
+                measure
+                and measure.kind == "total"
+                and measure.target in owner.with_measures([measure]).model.flow_names
+            ):
+                models = [
+                    model if own else replace(model, flow_totals={**model.flow_totals, measure.target: ()})
+                    for model, own in zip(models, found, strict=True)
+                ]
+    return [replace(scenario, model=model) for scenario, model in zip(scenarios, models, strict=True)]
 
 
 def split_by(scenario: Scenario, by: str | Sequence[str]) -> tuple[Scenario, tuple[str, ...]]:

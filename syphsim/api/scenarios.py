@@ -9,7 +9,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from syphsim.algebra.expression import plain
-from syphsim.api.arguments import EVERY_CORE, Source, held_at, measures_from, seed_from, split_by, with_solver
+from syphsim.api.arguments import (
+    EVERY_CORE,
+    Source,
+    held_at,
+    measures_from,
+    seed_from,
+    split_by,
+    with_absent_totals,
+    with_solver,
+)
 from syphsim.errors import InputError
 from syphsim.formats.scenario import model_file, scenario_file
 from syphsim.formats.scenario.document import document_from
@@ -347,6 +356,7 @@ def compare(
     from syphsim.analysis.simulation.compare import compare
 
     split = [split_by(with_solver(load(source), solver, samples, seed), by) for source in sources]
-    wanted = [measures_from(scenario, measures) for scenario, _ in split]
-    scenarios = [scenario.with_measures(own) for (scenario, _), own in zip(split, wanted, strict=True)]
+    scenarios = with_absent_totals([scenario for scenario, _ in split], measures)
+    wanted = [measures_from(scenario, measures) for scenario in scenarios]
+    scenarios = [scenario.with_measures(own) for scenario, own in zip(scenarios, wanted, strict=True)]
     return compare(scenarios, wanted, workers, split[0][1] if split else (), wtp)

@@ -5,18 +5,20 @@ from __future__ import annotations
 from syphsim.algebra.expression import TIME, Expression, compose, constant, named
 from syphsim.errors import listing
 from syphsim.model.calendar import DAYS
-from syphsim.model.dynamics import Dynamics
+from syphsim.model.dynamics import ECONOMICS_START, Dynamics
 from syphsim.model.model import UNKNOWN
 from syphsim.model.scenario import Scenario
 
 
 def discounted(scenario: Scenario) -> tuple[Expression, Expression]:
-    """To be integrated from the start of its economics."""
+    """The rates of cost and of DALYs, to be integrated over the whole run. Both are 0 before they start to count."""
     terms, years = scenario.model.economics, DAYS[scenario.calendar.unit or "year"] / DAYS["year"]
     assert terms
-    parts = {"r": terms.discount, "now": named(TIME), "first": constant(terms.start), "years": constant(years)}
-    cost, dalys = (compose("x*exp(-log(1 + r)*(now - first)*years)", x=x, **parts) for x in (terms.cost, terms.dalys))
-    return cost, dalys
+    # A time keeps its first value, whatever an intervention later does to the parameter that it is written in.
+    parts = {"r": terms.discount, "now": named(TIME), "first": named(ECONOMICS_START), "years": constant(years)}
+    template = "x*exp(-log(1 + r)*(now - first)*years)"
+    template = f"if(now >= first, {template}, 0)" if terms.start else template
+    return compose(template, x=terms.cost, **parts), compose(template, x=terms.dalys, **parts)
 
 
 def unpriced(scenario: Scenario) -> tuple[list[str], list[str]]:

@@ -15,14 +15,17 @@ from syphsim.algebra.expression import Expression
 from syphsim.algebra.graph import ONE, TIME, VALUE, ZERO, Graph
 from syphsim.algebra.matrices import MatrixProgram
 from syphsim.algebra.operations import Op
+from syphsim.algebra.parser import stem
 from syphsim.algebra.program import Program
 from syphsim.arrays import Array
 from syphsim.model.events import Jump, build_jump, memory_names, remembered
 from syphsim.model.interventions import NEVER, Interventions, Remembered
 from syphsim.model.measures import NEW_INFECTIONS
-from syphsim.model.model import Flow
+from syphsim.model.model import Flow, Role
 from syphsim.model.scenario import Moment, Scenario, widest_first
 from syphsim.model.schedule import Schedule
+
+ECONOMICS_START = "the start of the economics"  # a name that no user can write
 
 
 class Dynamics:
@@ -32,7 +35,7 @@ class Dynamics:
     their first values, or those of the time at which the scenario is `held`. Only what is neither has events.
 
     The graph's memory is named by `memory`: what events have set, and then an input for each event's total.
-    Those `pulses` are always 0. They only show how much of an event's move belongs in an integral.
+    Those `pulses` are always 0. They only show where an event's total stands in what is integrated.
     """
 
     def __init__(
@@ -47,10 +50,11 @@ class Dynamics:
         self._carriers = set(self.infected)
         self.nominal = np.array([1.0 if relative else scenario.values[name] for name in varied])
         running = interventions and not scenario.held
-        self.memory = [*remembered(model), *model.event_totals] if running else []
+        counted = [*model.event_totals, *model.costed_events]
+        self.memory = [*remembered(model), *counted] if running else []
         graph = self.graph = Graph(self.size, len(varied), len(self.memory))
-        self.pulses = dict.fromkeys(model.event_totals, ZERO)
-        self.pulses.update(zip(model.event_totals, graph.memory[2 * len(model.set_by_events) :], strict=False))
+        self.pulses = dict.fromkeys(counted, ZERO)
+        self.pulses.update(zip(counted, graph.memory[2 * len(model.set_by_events) :], strict=False))
         given = self._given()
         self.base = scenario.resolve(graph, given, relative)
         self.initial = [self.base[name] for name in self.names]
@@ -200,9 +204,14 @@ class Dynamics:
         return self.scope[name]
 
     def observed(self, expression: Expression) -> int:
-        """An expression that may also name flows, as data observe them."""
-        scope = {name: self.scope[name] if name in self.scope else self.integrand(name) for name in expression.names}
+        """An expression that may also name flows, as data observe them. Any switch in t joins the schedule."""
+        scope = {name: self._observed_name(name) for name in expression.names}
         return self.graph.build(expression, scope, self.schedule.switch)
+
+    def _observed_name(self, name: str) -> int:
+        if name == ECONOMICS_START and (terms := self.model.economics):
+            return self.graph.build(terms.start or self.scenario.start_expression, self.base)
+        return self.scope[name] if name in self.scope else self.integrand(name)
 
     def initial_state(self, values: Array | None = None) -> Array:
         return self._initial(values=self.nominal if values is None else values)
@@ -237,10 +246,15 @@ class Dynamics:
         return calculus.ever_occupied(self.graph, self.derivatives, filled)
 
     @cached_property
-    def counters(self) -> list[int]:
-        """Compartments on which no rate depends, such as a count of deaths."""
+    def dead_ends(self) -> list[int]:
+        """Compartments on which no rate depends. They may hold people, or be counters: `Pathways` tells which."""
         used = set(self.graph.states_used(self.derivatives))
         return [index for index in range(self.size) if index not in used]
+
+    def declared(self, *roles: Role) -> set[int]:
+        """The compartments that are given one of these roles."""
+        given = self.model.roles
+        return {index for index, name in enumerate(self.names) if given and given.get(stem(name)) in roles}
 
     @property
     def depends_on_time(self) -> bool:
@@ -264,5 +278,6 @@ class Dynamics:
         return memory
 
     def impulses(self, jump: Jump, integrands: Sequence[int]) -> list[int]:
-        """What an event adds to the integral of each of these."""
-        return calculus.slopes(self.graph, integrands, jump.pulses)
+        """What an event adds to the integral of each of these: its value with the event's totals, less that without."""
+        with_event = self.graph.substitute(integrands, jump.pulses)
+        return [self.graph.sub(*pair) for pair in zip(with_event, integrands, strict=True)]

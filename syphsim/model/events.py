@@ -12,18 +12,23 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
+from syphsim import limits
 from syphsim.algebra.expression import Expression
 from syphsim.algebra.graph import ONE, STATE, TIME, ZERO, Graph
 from syphsim.algebra.operations import Op
+from syphsim.arrays import Array
 from syphsim.errors import ComputationError
 from syphsim.model.model import Event, Model
+from syphsim.model.recurrence import Recurrence, repeated
 from syphsim.model.scenario import Scenario
 
 if TYPE_CHECKING:
     from syphsim.model.dynamics import Dynamics
 
 AT_ONE_INSTANT = 100  # an event that fires so often with no time between would never stop
-_SLACK = 1e-9  # by which a share may pass its bounds, or a repeat its `until`, in rounding
+_SLACK = 1e-9  # by which a share may pass its bounds in rounding
 
 
 def memory_names(parameter: str) -> tuple[str, str]:
@@ -43,13 +48,20 @@ def for_ever(event: Event, when: str) -> ComputationError:
     )
 
 
-def times_of(scenario: Scenario, event: Event) -> int:
-    """How often a timed event fires in the run."""
-    first, *rest = map(scenario.number, event.times)
-    step, until = [*rest, math.inf][:2] if rest else (1.0, first + 1)
-    lowest = max(0.0, (scenario.start - scenario.rounding - first) / step)
-    highest = min((scenario.end + scenario.rounding - first) / step, (until - first) / step - _SLACK)
-    return max(0, math.floor(min(highest, 1e18)) - math.ceil(min(lowest, 1e18)) + 1) if highest >= 0 else 0
+def firing_times(scenario: Scenario, event: Event) -> Array:
+    """When a timed event fires in the run, up to one time more than a schedule can hold."""
+    graph = Graph()
+    at, *rest = (graph.number(scenario.number(time)) for time in event.times)
+    start, end = scenario.start - scenario.rounding, scenario.end + scenario.rounding
+    if event.every is None:
+        return np.array([time for time in [graph.constants[at]] if start <= time <= end])
+    recurrence = Recurrence(graph, scenario.date_calendar, at, rest[0])
+    first = max(0.0, graph.constants[recurrence.latest(graph.number(start))] + 1)
+    last = graph.constants[recurrence.latest(graph.number(end))]
+    if event.until:
+        last = min(last, graph.constants[recurrence.last_before(rest[1])])
+    repeats = first + np.arange(np.nan_to_num(np.clip(last - first + 1, 0, limits.EDGES + 3)))
+    return repeated(scenario.date_calendar, graph.constants[at], graph.constants[rest[0]], repeats)
 
 
 class Moved(NamedTuple):
@@ -94,33 +106,30 @@ class Jump:
 
 def build_jump(dynamics: Dynamics, event: Event) -> Jump:
     graph = dynamics.graph
-    jump = Jump(event, dynamics.build(event.when) if event.when else _times_reached(dynamics, event))
+    jump = Jump(event, dynamics.observed(event.when) if event.when else _times_reached(dynamics, event))
     for name, expression in event.set.items():
         (_set_count if name in dynamics.index else _set_parameter)(dynamics, jump, name, expression)
     for move in event.moves:
         target = None if move.target is None else dynamics.index[move.target]
         jump.moves.append(Moved(dynamics.index[move.source], target, dynamics.build(move.share), move.total))
     _move(dynamics, jump)
+    if event.name in dynamics.model.costed_events:
+        jump.pulses[dynamics.pulses[event.name]] = ONE
     jump.sound = functools.reduce(graph.mul, (check.holds for check in jump.checks), ONE)
     return jump
 
 
 def _times_reached(dynamics: Dynamics, event: Event) -> int:
     graph, schedule = dynamics.graph, dynamics.schedule
-    first, step, until = (
-        graph.build(time, dynamics.base) if time else graph.number(math.inf)
-        for time in (event.at, event.every, event.until)
-    )
+    first, *rest = (graph.build(time, dynamics.base) for time in event.times)
     if event.every is None:
         schedule.edges.append(first)
         return schedule.reached(first)
-
-    def steps_to(time: int, slack: float = 0.0) -> int:
-        return graph.apply(Op.FLOOR, graph.sub(graph.div(graph.sub(time, first), step), graph.number(slack)))
-
-    last = steps_to(until, _SLACK)
-    schedule.repeats.append((first, step, graph.add(first, graph.mul(last, step))))
-    return graph.apply(Op.MAX, graph.add(graph.apply(Op.MIN, steps_to(graph.phase), last), ONE), ZERO)
+    recurrence = Recurrence(graph, dynamics.scenario.date_calendar, first, rest[0])
+    last = recurrence.last_before(rest[1]) if event.until else graph.number(math.inf)
+    schedule.repeat(recurrence, ZERO, last)
+    latest = graph.apply(Op.MIN, recurrence.latest(graph.phase), last)
+    return graph.apply(Op.MAX, graph.add(latest, ONE), ZERO)
 
 
 def _between(graph: Graph, value: int, low: int, high: int) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 from functools import cached_property
 
 from syphsim.algebra.expression import SWITCHES, TIME, Expression
@@ -13,6 +14,14 @@ from syphsim.errors import Place
 from syphsim.model.strata import Family, Strata
 
 NEW_INFECTIONS = "new_infections"
+
+
+class Role(StrEnum):
+    """What a compartment holds: people, a running count of events, or something else such as germs in water."""
+
+    POPULATION = "population"
+    COUNTER = "counter"
+    RESERVOIR = "reservoir"
 
 
 @dataclass(frozen=True)
@@ -36,9 +45,9 @@ UNKNOWN = Expression("unknown", (("number", 0.0),), format=2)
 
 @dataclass(frozen=True)
 class Economics:
-    """`cost` and `dalys` are rates, counted from the `start` and discounted by so much a year."""
+    """`cost` and `dalys` are rates, counted from the `start`, or the run's own, and discounted by so much a year."""
 
-    start: float
+    start: Expression | None
     discount: Expression
     cost: Expression
     dalys: Expression
@@ -46,14 +55,22 @@ class Economics:
 
 @dataclass(frozen=True)
 class Target:
-    """A level to be `at_most` or at least the `bound` at a time. With `since`, that is a share of its value then."""
+    """A level to be `at_most` or at least the `bound` at a time.
+
+    For a cut, the bound is a share of the level just before `since`, or just before the run starts.
+    """
 
     name: str
     measure: Expression
     at_most: bool
     bound: float
-    by: float
-    since: float | None = None
+    by: Expression
+    is_cut: bool = False
+    since: Expression | None = None
+
+    @property
+    def times(self) -> list[Expression]:
+        return [time for time in (self.since, self.by) if time]
 
 
 @dataclass(frozen=True)
@@ -70,13 +87,17 @@ class Flow:
 
 @dataclass(frozen=True)
 class Move:
-    """A rate per head, `along` a dimension or out of the system. `only` names its compartments, unless all."""
+    """A rate per head, `along` a dimension or out of the system.
+
+    It takes from `only` these compartments, or else from all that hold people and are not `excepted`.
+    """
 
     name: str
     along: str | None
     rate: Expression
     only: tuple[str, ...] = ()
     description: str = ""
+    excepted: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -120,6 +141,7 @@ class Model:
     Every analysis gets it expanded: `written` is then the first form, and the `families` say what each name became.
     Totals over strata are `definitions`, or `flow_totals`. The `unshown` definitions are only steps on the way.
     `headline` has the measures that summaries keep to. `economics` and `targets` are as its scenario leaves them.
+    `roles` are those that need no inference, by written name. `dropped_events` never fire, but are still named.
     """
 
     name: str
@@ -154,6 +176,8 @@ class Model:
     economics: Economics | None = None
     targets: tuple[Target, ...] = ()
     signed: frozenset[str] = frozenset()
+    roles: Mapping[str, Role] = field(default_factory=dict)
+    dropped_events: tuple[Event, ...] = ()
 
     def may_be_negative(self, compartment: str) -> bool:
         """Whether it was written as `signed`, and so is no count."""
@@ -167,6 +191,21 @@ class Model:
     @cached_property
     def event_totals(self) -> list[str]:
         return list(dict.fromkeys(move.total for event in self.events for move in event.moves if move.total))
+
+    @cached_property
+    def costed_events(self) -> list[str]:
+        """Those that move nobody and that `economics` names. Each name stands for 1 when its event fires."""
+        if self.economics is None:
+            return []
+        named = {*self.economics.cost.names, *self.economics.dalys.names}
+        named -= {*self.parameters, *self.compartments, *self.definitions, *self.flow_names, NEW_INFECTIONS, TIME}
+        return list(dict.fromkeys(event.name for event in self.events if event.name in named))
+
+    @property
+    def planning_times(self) -> list[Expression]:
+        """When costs start to count, and when targets are read."""
+        first = [self.economics.start] if self.economics and self.economics.start else []
+        return [*first, *(time for target in self.targets for time in target.times)]
 
     @cached_property
     def flow_names(self) -> list[str]:

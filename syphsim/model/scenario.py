@@ -20,7 +20,8 @@ from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, choices, listing
 from syphsim.model.calendar import FIRST_YEAR, LAST_YEAR, Calendar
 from syphsim.model.measures import Measure, with_measures
-from syphsim.model.model import Model
+from syphsim.model.model import Model, Target
+from syphsim.model.recurrence import repeated, repeats_within
 from syphsim.model.strata import find_part
 
 ADAPTIVE_METHODS = ("auto", "lsoda", "rk45", "rk23", "dop853", "radau", "bdf")
@@ -261,7 +262,11 @@ class Scenario:
 
     @cached_property
     def horizon(self) -> float:
-        return self.number(self.require_horizon())
+        written = self.require_horizon()
+        length = self.number(written)
+        if written.has_unit and self.date_calendar and math.isfinite(length) and length > 0:
+            return float(repeated(self.date_calendar, self.start, length, 1)[0]) - self.start
+        return length
 
     @cached_property
     def end(self) -> float:
@@ -270,6 +275,8 @@ class Scenario:
     def at_end(self) -> Scenario:
         """This scenario held as it is when the run ends, for R0 and equilibria."""
         end = self.end_expression or compose("a + b", a=self.start_expression, b=self.require_horizon())
+        if self.require_horizon().has_unit and not self.require_horizon().names:
+            end = compose("a + b", a=self.start_expression, b=constant(self.horizon))
         return replace(self, held=Moment(end, ending=True))
 
     @property
@@ -282,6 +289,21 @@ class Scenario:
         """Times this close are one time, reached by different arithmetic."""
         return 16 * math.ulp(max(abs(self.start), abs(self.end)))
 
+    @property
+    def just_before(self) -> float:
+        """How long before a time to read what held until then."""
+        return max(self.instant, 4 * self.rounding)
+
+    @property
+    def economics_start(self) -> float:
+        """The time from which costs and DALYs are counted."""
+        terms = self.model.economics
+        return self.number(terms.start) if terms and terms.start else self.start
+
+    def target_times(self, target: Target) -> tuple[float, float]:
+        """The time of a target's reference value, and the time at which it is judged."""
+        return self.number(target.since) if target.since else self.start, self.number(target.by)
+
     @cached_property
     def series(self) -> dict[str, Series]:
         return {name: value for name, value in self.inputs.items() if isinstance(value, Series)}
@@ -293,7 +315,8 @@ class Scenario:
 
     def before_start(self) -> Scenario:
         """What a burn-in runs: no events, and everything held as it is just before the start."""
-        model = replace(self.model, events=(), flow_totals={})
+        no_moves = dict.fromkeys(self.model.event_totals, ())
+        model = replace(self.model, events=(), flow_totals={**self.model.flow_totals, **no_moves})
         return replace(self, model=model, burn_in=None, held=Moment(self.start_expression, ending=True))
 
     def with_measures(self, measures: Iterable[Measure]) -> Scenario:
@@ -313,12 +336,17 @@ class Scenario:
             found += item.expressions
         for event in self.model.events:
             found += event.times
-        return [*filter(None, [*found, self.burn_in]), *self.model.formulas]
+        return [*filter(None, [*found, self.burn_in]), *self.model.formulas, *self.model.planning_times]
 
     @cached_property
     def dated(self) -> bool:
         """Whether the user wrote any date, and so wants dates back."""
         return any(expression.dated for expression in self.expressions)
+
+    @property
+    def date_calendar(self) -> Calendar | None:
+        """What repeats follow. With no date written there is none, and a month is a twelfth of a year."""
+        return self.calendar if self.dated else None
 
     @property
     def on_calendar(self) -> bool:
@@ -352,6 +380,9 @@ class Scenario:
                 "Use a larger output_step. It changes no result.",
                 self.output_step_expression.place if self.output_step_expression else None,
             )
+        if self.output_step_expression and self.output_step_expression.has_unit:
+            starts = repeats_within(self.date_calendar, self.start, self.output_step, self.start, self.end)
+            return np.append(starts[: max(1, (starts < self.end - self.just_before).sum())], self.end)
         return np.append(self.start + self.output_step * np.arange(max(1, math.ceil(rows - 1e-9))), self.end)
 
     def covered(self, name: str, place: Place | None = None) -> list[str]:
@@ -425,6 +456,10 @@ class Scenario:
         for name in widest_first(self, values):
             shares = self.shares(name) or {name: 1.0}
             fixed |= {member: constant(values[name] * share) for member, share in shares.items()}
+        # Another value for the scenario's only date must not take it off the calendar.
+        fixed |= {
+            name: replace(fixed[name], dated=True) for name in fixed.keys() & self.inputs if self.inputs[name].dated
+        }
         written = self.written and self.written.restated(fixed)
         return replace(self, inputs={**self.inputs, **fixed}, uncertainty=uncertain, written=written)
 

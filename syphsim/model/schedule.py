@@ -18,11 +18,12 @@ from syphsim.algebra.operations import JUMPING, Op
 from syphsim.algebra.program import Program
 from syphsim.arrays import Array
 from syphsim.errors import InputError
+from syphsim.model.recurrence import Recurrence
 from syphsim.model.scenario import Scenario
 
 
 class Schedule:
-    """`edges` are nodes of single times, and `repeats` are those of a first time, a step, and the last time.
+    """`edges` are nodes of single times, and `recurrences` those of the times of repeated events.
 
     With a `standstill`, a switch that happens once is left as it is at that time, and the others stay functions of t.
     """
@@ -30,7 +31,8 @@ class Schedule:
     def __init__(self, scenario: Scenario, graph: Graph, standstill: int | None = None) -> None:
         self.graph, self._scenario, self._standstill = graph, scenario, standstill
         self.edges: list[int] = []
-        self.repeats: list[tuple[int, int, int]] = []
+        self.recurrences: list[tuple[int, int, int]] = []
+        """The numbers of the first and last repeats in the run, and the time of the one whose number is the phase."""
         self.precedence: list[tuple[int, int]] = []
         """Pairs of times that are taken to be in order. Varying a parameter can swap them."""
         self._searched: list[int] = []  # switches whose times have no formula
@@ -39,7 +41,15 @@ class Schedule:
 
     def clear(self) -> None:
         """For a model in which time stands still."""
-        self.edges, self.repeats, self._searched = [], [], []
+        self.edges, self.recurrences, self._searched = [], [], []
+
+    def repeat(self, recurrence: Recurrence, first: int, last: int) -> None:
+        """Add the times of the repeats whose numbers are from the node `first` to the node `last`."""
+        graph, scenario = self.graph, self._scenario
+        if scenario.horizon_expression:
+            first = graph.apply(Op.MAX, first, recurrence.latest(graph.number(scenario.start)))
+            last = graph.apply(Op.MIN, last, recurrence.latest(graph.number(scenario.end)))
+        self.recurrences.append((first, last, recurrence.time(graph.phase)))
 
     def reached(self, edge: int) -> int:
         return self.graph.sub(ONE, self.graph.apply(Op.ABOVE, edge, self.graph.phase))
@@ -66,7 +76,8 @@ class Schedule:
         if line is None:
             self._searched.append(node)
         elif not once:
-            self.repeats.append((line[0], graph.apply(Op.ABS, graph.div(ONE, line[1])), graph.number(math.nan)))
+            step = graph.apply(Op.ABS, graph.div(ONE, line[1]))
+            self.repeat(Recurrence(graph, None, line[0], step), graph.number(-math.inf), graph.number(math.inf))
         return node
 
     def _line(self, node: int) -> tuple[int, int] | None:
@@ -81,9 +92,16 @@ class Schedule:
         return offset if falling else graph.div(graph.apply(Op.NEG, offset), slope), slope
 
     @property
+    def recurs(self) -> bool:
+        """Whether it has more times than its single `edges`."""
+        return bool(self.recurrences or self._searched)
+
+    @property
     def varies(self) -> bool:
         """Whether members of an ensemble may have different edges."""
-        return self.graph.uses([*self.edges, *self._searched, *(node for row in self.repeats for node in row)], VALUE)
+        return self.graph.uses(
+            [*self.edges, *self._searched, *(node for row in self.recurrences for node in row)], VALUE
+        )
 
     def times(self, values: Array) -> Array:
         """The start, each edge in order, and the end: a row each, and a column for each column of values.
@@ -93,7 +111,7 @@ class Schedule:
         scenario, count = self._scenario, values.shape[1]
         start, end, rounding = scenario.start, scenario.end, scenario.rounding
         rows = [self._numbers(list(dict.fromkeys(self.edges)), values)]
-        rows += [self._repeated(*self._numbers(list(row), values)) for row in dict.fromkeys(self.repeats)]
+        rows += [self._repeated(*row, values) for row in dict.fromkeys(self.recurrences)]
         rows += [self._found(node, values) for node in self._searched]
         inner = np.vstack(rows)
         inside = (inner > start + rounding) & (inner < end - rounding)
@@ -103,23 +121,20 @@ class Schedule:
         _require_few(len(inner))
         return np.vstack([np.full(count, start), inner, np.full(count, end)])
 
-    def _numbers(self, nodes: list[int], values: Array) -> Array:
+    def _numbers(self, nodes: list[int], values: Array, phase: Array | float = 0.0) -> Array:
         key = tuple(nodes)
         if key not in self._programs:
             self._programs[key] = Program(self.graph, nodes)
-        return self._programs[key](values=values)
+        return self._programs[key](values=values, phase=phase)
 
-    def _repeated(self, first: Array, step: Array, last: Array) -> Array:
-        """With no `last` time, it repeats in both directions."""
-        start, end = self._scenario.start, self._scenario.end
+    def _repeated(self, first: int, last: int, time: int, values: Array) -> Array:
+        lowest, highest = self._numbers([first, last], values)
         with np.errstate(all="ignore"):
-            lowest = np.ceil((start - first) / step)
-            lowest = np.where(np.isnan(last), lowest, np.maximum(lowest, 0))
-            highest = np.floor((np.fmin(last, end) - first) / step + 1e-9)
-            counts = np.nan_to_num(np.where(step > 0, highest - lowest + 1, 0))
-            _require_few(counts.max(initial=0) - 2)
-            turns = lowest + np.arange(int(max(counts.max(initial=0), 0)))[:, None]
-            return np.where(turns <= highest, first + turns * step, end)
+            counts = np.nan_to_num(highest - lowest + 1, posinf=0)  # a step of 0 is left to the member's own checks
+        _require_few(counts.max(initial=0) - 2)
+        repeats = lowest + np.arange(int(max(counts.max(initial=0), 0)))[:, None]
+        times = self._numbers([time], np.tile(values, len(repeats)), repeats.ravel()).reshape(repeats.shape)
+        return np.where(repeats <= highest, times, self._scenario.end)
 
     def _found(self, node: int, values: Array) -> Array:
         scenario, count = self._scenario, values.shape[1]
@@ -127,7 +142,7 @@ class Schedule:
         span = scenario.start, scenario.end, scenario.rounding / 4
         members, times = jump_times(self.graph, node, values[:, :1] if shared else values, *span)
         if shared:
-            _require_few(len(times) / 4)  # neighbouring spans overlap, so a jump may be found twice
+            _require_few(len(times) / 4)  # rounding may show one jump several times
             return np.repeat(times[:, None], count, axis=1)
         order = np.argsort(members, kind="stable")
         members, times = members[order], times[order]

@@ -47,6 +47,23 @@ def check_values(scenario: Scenario) -> None:
         for name, weight in (*flow.sources.items(), *flow.targets.items()):
             if _finite(f"the weight of {name}", scenario.number(weight), weight) < 0:
                 raise InputError(f"the weight of {name} is negative.", "Swap `from` and `to` instead.", weight.place)
+    check_planning(scenario)
+
+
+def check_planning(scenario: Scenario) -> None:
+    """The same for the times of `economics` and `targets`, which are read last."""
+    model, when = scenario.model, scenario.when
+    for time in model.planning_times:
+        _finite("this time", scenario.number(time), time)
+    first = model.economics.start if model.economics else None
+    if first and scenario.horizon_expression and not scenario.start <= scenario.number(first) < scenario.end:
+        cause = f"costs are counted from {when(scenario.number(first))}, outside the run."
+        raise InputError(cause, f"Give a time from {when(scenario.start)} to {when(scenario.end)}.", first.place)
+    for target in model.targets:
+        since, by = scenario.target_times(target)
+        if target.since and since >= by:
+            cause = f"this cut is impossible: it is from the level at {when(since)}, and is due at {when(by)}."
+            raise InputError(cause, "Give `since` a time before `by`.", target.since.place)
 
 
 def check_range(scenario: Scenario, name: str, value: float, source: Expression) -> None:
@@ -138,6 +155,11 @@ def margins(dynamics: Dynamics) -> list[int]:
         found += [_above(graph, graph.build(event.every, base), ZERO)] if event.every else []
         if event.at and event.until:
             found.append(_above(graph, graph.build(event.until, base), graph.build(event.at, base)))
+    if scenario.model.economics and scenario.model.economics.start:
+        first = graph.build(scenario.model.economics.start, base)
+        found += [graph.sub(first, graph.number(scenario.start)), _above(graph, graph.number(scenario.end), first)]
+    for target in scenario.model.targets:
+        found += [_above(graph, graph.build(target.by, base), graph.build(target.since, base))] if target.since else []
     found += [graph.build(scenario.burn_in, base)] if scenario.burn_in else []
     for name, node in ranged:
         low, high = scenario.range_of(name)

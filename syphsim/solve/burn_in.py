@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from syphsim.algebra.expression import constant
+from syphsim.algebra.graph import ZERO
 from syphsim.algebra.matrices import is_large
 from syphsim.algebra.program import Program
 from syphsim.arrays import Array, pieces
@@ -34,7 +35,7 @@ _GONE = 1e-7  # the share of everyone below which a count that is dying out has 
 
 
 class BurnIn:
-    """`restarted` are the counters, which go back to their initial values so as to count the run alone.
+    """`restarted` are the counters, which keep their initial values so as to count the run alone.
 
     One that `is_polished` ends on Newton's method, so its runs need no great accuracy.
     """
@@ -44,14 +45,17 @@ class BurnIn:
         self.scenario = replace(
             scenario.before_start(), horizon_expression=constant(1), end_expression=None, solver=Solver()
         )
-        dynamics = self.dynamics = Dynamics(self.scenario, names)
-        pathways = Pathways(dynamics)
-        # Where nobody is born, a dead end such as R holds people, who stay. Elsewhere it would grow for ever.
-        is_closed = not pathways.entries - pathways.apart
-        self.restarted = [index for index in dynamics.counters if index in pathways.apart or not is_closed]
+        counting = Dynamics(self.scenario, names)
+        self.restarted = sorted(Pathways(counting).counters)
+        dynamics = self.dynamics = self.not_counting(counting)
         self._among = [index for index in dynamics.occupied if index not in self.restarted]
         self._lengths = Program(dynamics.graph, [dynamics.graph.build(self._length, dynamics.base)])
         self.is_polished = self._length == EQUILIBRIUM
+
+    def not_counting(self, dynamics: Dynamics) -> Dynamics:
+        """With the counters held still, since a rate may depend on one that is declared."""
+        held = set(self.restarted)
+        return dynamics.with_derivatives([ZERO if i in held else node for i, node in enumerate(dynamics.derivatives)])
 
     def prepared(self) -> BurnIn:
         """With its graph finished, so that threads can share it."""
@@ -66,9 +70,7 @@ class BurnIn:
             states = self._at_rest(initial.copy(), values, advance, stride)
         else:
             states = advance(initial, values, np.maximum(self._lengths(values=values)[0], 0))
-        failed = ~np.isfinite(states).all(axis=0)
-        states[self.restarted] = initial[self.restarted]
-        return np.where(failed, np.nan, states)
+        return np.where(np.isfinite(states).all(axis=0), states, np.nan)
 
     @cached_property
     def _laws(self) -> Laws:

@@ -36,6 +36,7 @@ class Engine:
         if self._burn_in:
             # Its rates are multiplied by a length of time and it runs for 1, so each member can have its own length.
             before = Dynamics(self._burn_in.scenario.with_values({_LENGTH: 1}), [*names, _LENGTH])
+            before = self._burn_in.not_counting(before)
             slopes = [before.graph.mul(before.graph.values[-1], slope) for slope in before.derivatives]
             polished = self._burn_in.is_polished
             self._before = Members(

@@ -15,6 +15,7 @@ from syphsim.model.validity import check_values
 from syphsim.solve.single.extremes import below_zero, peaks
 from syphsim.solve.single.integrate import integrate
 
+ENSEMBLE_RTOL = 1e-6
 Target = str | Expression
 """A name as a measure uses it, or an expression as data observe it."""
 

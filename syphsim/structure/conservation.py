@@ -52,7 +52,7 @@ def conserved(
         rows[rows == 0] = 1
         weights = (_left_kernel(net / rows / (gross / rows).max(axis=0, initial=0), 1e-12) / rows).T
     # Counters, then the uninfected, are the ones eliminated: the rest are those that a paper keeps.
-    counters, infected = set(dynamics.counters), set(dynamics.infected)
+    counters, infected = set(dynamics.dead_ends), set(dynamics.infected)
     rank = {index: (index not in counters, index in infected, -index) for index in among}
     return _echelon(weights, sorted(range(len(among)), key=lambda column: rank[among[column]]))
 

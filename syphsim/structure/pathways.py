@@ -5,11 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from functools import cached_property
 
+import numpy as np
+
 from syphsim.algebra import calculus
 from syphsim.algebra.calculus import reach
+from syphsim.algebra.parser import stem
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.model import Role
+from syphsim.structure.counters import SLACK, Counters, subsets
 from syphsim.structure.processes import Process, find_processes
-from syphsim.structure.tallies import SLACK, Tallies
 
 Links = dict[int, set[int]]
 
@@ -26,28 +30,29 @@ def _reversed(*all_links: Links) -> Links:
 class Pathways:
     """`infections` link compartments where a move needs infection to be present, and `moves` link the rest.
 
-    `meetings` link those whose product fills another, as singles form pairs.
+    `meetings` link those whose product fills another, as singles form pairs. With `use_names`, a compartment's name
+    or description may break a tie, which `ties.py` warns of.
     """
 
-    def __init__(self, dynamics: Dynamics) -> None:
+    def __init__(self, dynamics: Dynamics, use_names: bool = True) -> None:
         self.dynamics = dynamics
         self.infected = set(dynamics.infected)
-        self.processes = find_processes(dynamics)
+        self.processes = find_processes(dynamics, use_names)
         self._link(set())
         exposed = set(self.infections).union(*(process.meeting for process in self.processes)) - self.infected
-        self.tallies = Tallies(dynamics, self.processes, reach(exposed, self.earlier))
-        if self.tallies.found:
-            self._link(self.tallies.found)
+        self.receivers = Counters(dynamics, self.processes, reach(exposed, self.earlier), use_names)
+        if self.receivers.found:
+            self._link(self.receivers.found)
 
-    def _link(self, tallies: set[int]) -> None:
+    def _link(self, counters: set[int]) -> None:
         self.moves: Links = defaultdict(set)
         self.infections: Links = defaultdict(set)
         self.meetings: Links = defaultdict(set)
         self.entries: set[int] = set()  # filled from outside, with no infection about
         self.made: set[int] = set()  # filled because of infection, with nobody taken from anywhere
         for process in self.processes:
-            self._add(process, process.gives.keys() - tallies)
-            counted = process.gives.keys() & tallies
+            self._add(process, process.gives.keys() - counters)
+            counted = process.gives.keys() & counters
             (self.made if process.needs_infection else self.entries).update(counted)
         self.earlier = _reversed(self.moves, self.infections)
 
@@ -65,7 +70,7 @@ class Pathways:
     @cached_property
     def one_for_one(self) -> bool:
         """Whether the flows themselves show that people are moved whole, with none made from nothing."""
-        if self.dynamics.model.equations or self.made - self.tallies.found:
+        if self.dynamics.model.equations or self.made - self.receivers.found:
             return False
         return all(list(process.takes.values()) in ([], [1.0]) for process in self.processes) and not self.splitting
 
@@ -74,7 +79,7 @@ class Pathways:
         """Compartments of which one becomes several, as a pair does when it parts."""
         found: set[int] = set()
         for process in self.processes:
-            given = sum(amount for index, amount in process.gives.items() if index not in self.tallies.found)
+            given = sum(amount for index, amount in process.gives.items() if index not in self.receivers.found)
             if given > SLACK * sum(process.takes.values()):
                 found |= process.takes.keys()
         return found
@@ -86,11 +91,13 @@ class Pathways:
         alone = {index for index in self.infected & self.made if not self.earlier.get(index)}
         # Germs that someone swallows leave with that person, and never alone.
         alone -= {next(iter(process.takes)) for process in self.processes if len(process.takes) == 1 and process.gives}
+        alone -= dynamics.declared(*Role)
+        declared = self.infected & dynamics.declared(Role.RESERVOIR)
         if not alone:
-            return set()
+            return declared
         # What infects people who have a compartment of their own. In x' = b*(M - x)*y - a*x, x is people.
         people = self.infected & set().union(*self.infections.values())
-        return alone & set(graph.states_used(dynamics.derivatives[index] for index in people))
+        return declared | (alone & set(graph.states_used(dynamics.derivatives[index] for index in people)))
 
     def reachable(self) -> list[int]:
         """The compartments that can hold anyone, once any infection is let in. An empty group is not one."""
@@ -127,9 +134,16 @@ class Pathways:
             found = reach(found | new, self.moves)
         return found - self.infected
 
+    @cached_property
+    def formerly_infected(self) -> set[int]:
+        """What is declared to hold people, and is filled by infection from no compartment that the model shows."""
+        filled = self.made & self.dynamics.declared(Role.POPULATION) - self.infected - self.clean
+        return {index for index in filled if not self.earlier.get(index)}
+
     def origins(self, index: int) -> list[int]:
         """The nearest clean compartments from which people come to this one."""
         seen, frontier = {index}, {index}
+        frontier |= self.infected if index in self.formerly_infected else set()
         while frontier:
             frontier = {source for target in frontier for source in self.earlier.get(target, ())} - seen
             if frontier & self.clean:
@@ -138,9 +152,45 @@ class Pathways:
         return []
 
     @cached_property
-    def apart(self) -> set[int]:
-        """What is no part of the population: counts of events, reservoirs, and the like of public awareness."""
+    def receiving_nobody(self) -> set[int]:
+        """What is filled though nobody enters it: counts of events, reservoirs, and the like of public awareness."""
         unfed = {index for index in self.made | self.entries if not self.earlier.get(index)}
-        unfed -= self.infected.union(*self.meetings.values())
-        counts = unfed & (set(self.dynamics.counters) | (self.made - self.clean))
-        return self.tallies.found | self.reservoirs | counts
+        unfed -= self.infected.union(self.dynamics.declared(Role.POPULATION), *self.meetings.values())
+        counts = unfed & (set(self.dynamics.dead_ends) | (self.made - self.clean))
+        return self.receivers.found | self.reservoirs | counts
+
+    @cached_property
+    def counters(self) -> set[int]:
+        """The running counts. They are not people in R0, and start afresh after a burn-in."""
+        dynamics = self.dynamics
+        inferred = set(dynamics.dead_ends) & (self.receiving_nobody | self._replaced_by_births)
+        return (inferred - dynamics.declared(*Role)) | dynamics.declared(Role.COUNTER)
+
+    @cached_property
+    def apart(self) -> set[int]:
+        """All that is no part of the population."""
+        return self.receiving_nobody | (self.counters - self.infected)
+
+    @cached_property
+    def _replaced_by_births(self) -> set[int]:
+        """Dead ends that births would fill for ever, so that they count those who have left, as of deaths."""
+        dynamics = self.dynamics
+        born = (self.entries | self.made) - self.receiving_nobody
+        born &= reach(dynamics.dead_ends, self.earlier, _reversed(self.meetings))  # not those of a vector, say
+        fed = reach(born, self.moves, self.infections, self.meetings)
+        dead_ends = fed.intersection(dynamics.dead_ends)
+        if not dead_ends:
+            return set()
+        # Where births only replace the dead, the immune can still be one of a population whose size is fixed.
+        states = np.random.default_rng(0).uniform(0.1, 1, (dynamics.size, 3)) * (dynamics.initial_state().max() or 1.0)
+        point = states, dynamics.nominal[:, None], dynamics.scenario.start
+        change, turnover = dynamics.field(*point), dynamics.gross(*point)[sorted(fed)].sum(axis=0)
+        families: dict[str, set[int]] = defaultdict(set)
+        for index in sorted(dead_ends):
+            families[stem(dynamics.names[index])].add(index)
+        groups = list(families.values())
+        for chosen in subsets(range(len(groups))):
+            people = set[int]().union(*(groups[position] for position in chosen))
+            if (np.abs(change[sorted(fed - dead_ends | people)].sum(axis=0)) <= 1e-12 * turnover).all():
+                return dead_ends - people
+        return dead_ends

@@ -15,8 +15,10 @@ import numpy as np
 from syphsim.algebra import calculus
 from syphsim.algebra.graph import ONE, STATE, VALUE, ZERO, Graph
 from syphsim.algebra.operations import Op
+from syphsim.algebra.parser import stem
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.roles import with_names
+from syphsim.model.model import Role
+from syphsim.model.parameter_kinds import with_names
 
 _MOST_PRODUCTS = 5_000  # a product of sums with more terms than this is left whole
 
@@ -46,8 +48,9 @@ class Process:
         return frozenset() if self.takes else self.drivers
 
 
-def find_processes(dynamics: Dynamics) -> list[Process]:
-    return _Equations(dynamics).processes() if dynamics.model.equations else _from_flows(dynamics)
+def find_processes(dynamics: Dynamics, use_names: bool = True) -> list[Process]:
+    """With `use_names`, the usual letter of a stage breaks a tie in reading equations."""
+    return _Equations(dynamics, use_names).processes() if dynamics.model.equations else _from_flows(dynamics)
 
 
 def _from_flows(dynamics: Dynamics) -> list[Process]:
@@ -60,7 +63,8 @@ def _from_flows(dynamics: Dynamics) -> list[Process]:
         # A flow whose rate is 0 today still shows where the infected came from, and where they went.
         if dynamics.rates[flow.name] != ZERO or change.keys() & set(dynamics.infected):
             found.append((dynamics.rates[flow.name], Process(takes, gives, healthy == ZERO)))
-    return _halves_joined(found, set(dynamics.counters) - set(dynamics.infected))
+    counters = set(dynamics.dead_ends) - set(dynamics.infected) - dynamics.declared(Role.POPULATION)
+    return _halves_joined(found, counters | dynamics.declared(Role.COUNTER, Role.RESERVOIR))
 
 
 def _halves_joined(by_rate: list[tuple[int, Process]], counters: set[int]) -> list[Process]:
@@ -128,8 +132,8 @@ class _Expansion:
 class _Equations:
     """Parameters are left as names here, since a shared one is what shows two terms to be the same process."""
 
-    def __init__(self, dynamics: Dynamics) -> None:
-        scenario = dynamics.scenario
+    def __init__(self, dynamics: Dynamics, use_names: bool) -> None:
+        scenario, self._use_names = dynamics.scenario, use_names
         named = self._named = with_names(scenario)
         graph = self._graph = named.graph
         expansion = _Expansion(graph, named.derivatives)
@@ -198,14 +202,17 @@ class _Equations:
         return moved, min(-self._values[row[source]], sum(abs(self._values[part]) for part in used))
 
     def _holds_people(self, index: int) -> bool:
-        """Whether what leaves it arrives somewhere else, or it has the usual letter of a stage."""
+        """Whether it is declared to, or what leaves it arrives elsewhere, or it has the usual letter of a stage."""
+        name = self._named.names[index]
+        if role := self._named.model.roles.get(stem(name)):
+            return role is Role.POPULATION
         row = self._shapes.get(((self._graph.states[index], 1),), {})
         gives = {other: self._values[node] for other, node in row.items() if self._values[node] > 0}
         if index in row and index not in gives:
             exact = any(math.isclose(amount, -self._values[row[index]]) for amount in gives.values())
             if exact or self._named_alike(row, index, gives)[0]:
                 return True
-        return self._named.names[index][0] in "EIR"
+        return self._use_names and name[0] in "EIR"
 
     def _parameters(self, node: int) -> set[int]:
         graph = self._graph

@@ -31,7 +31,7 @@ class Steady:
         dynamics = self.dynamics = invasion.dynamics
         self.invasion, self._spread = invasion, spread
         self.live = sorted({*invasion.pathways.reachable(), *invasion.healthy.live})
-        self.core = sorted(set(self.live) - set(dynamics.counters))
+        self.core = sorted(set(self.live) - set(dynamics.dead_ends))
         self.infected = np.isin(self.core, dynamics.infected)
         self.origin = dynamics.initial_state()
         self.healthy: Array | None = None

@@ -12,6 +12,8 @@ from syphsim.algebra.expression import Expression, constant
 from syphsim.analysis.fit.observations import Observations
 from syphsim.analysis.frames import free_name
 from syphsim.arrays import Array
+from syphsim.model.calendar import DAYS
+from syphsim.model.recurrence import repeated
 from syphsim.model.scenario import Distribution, Reported, Scenario
 
 
@@ -29,6 +31,21 @@ def with_draws(fitted: Scenario, values: Mapping[str, Array]) -> Scenario:
     return replace(fitted, uncertainty=kept | {name: _as_draws(row) for name, row in values.items() if len(row)})
 
 
+def _on_the_calendar(fitted: Scenario, mean: float, anchor: float, starts: Array) -> float:
+    """The whole number of months or days that the last rows are apart, if there is one, and else their mean length."""
+    unit = fitted.calendar.unit
+    if fitted.date_calendar is None or unit is None:
+        return mean
+    for name in ("month", "day"):
+        length = DAYS[name] / DAYS[unit]
+        if period := round(mean / length) * length:
+            recent = starts[-3:]
+            steps = ((recent - anchor) / period).round()
+            if np.allclose(repeated(fitted.date_calendar, anchor, period, steps), recent, rtol=0, atol=1e-6 * mean):
+                return period
+    return mean
+
+
 def with_reported(fitted: Scenario, data: Observations, scales: Sequence[Array | float]) -> Scenario:
     """Each series goes on as its last rows were. `scales` has its dispersion or sd, or draws, if none is stated."""
     found: dict[str, Reported] = {}
@@ -42,8 +59,9 @@ def with_reported(fitted: Scenario, data: Observations, scales: Sequence[Array |
             scale = _as_draws(own) if isinstance(own, np.ndarray) else constant(own)
         name, tested = free_name(source.name, found), data.tested[rows[-1]]
         anchor = float(data.times[rows[-1]] if is_level else data.ends[rows[-1]])
+        period = _on_the_calendar(fitted, float(period), anchor, np.unique(data.times[rows]))
         out_of = max(1, round(tested)) if np.isfinite(tested) else None
         if fitted.horizon / period <= limits.REPORTED_PERIODS:
             kind = "level" if is_level else "count"
-            found[name] = Reported(name, source.observes, kind, source.method, anchor, float(period), scale, out_of)
+            found[name] = Reported(name, source.observes, kind, source.method, anchor, period, scale, out_of)
     return replace(fitted, reported=tuple(found.values()))

@@ -9,6 +9,7 @@ import numpy as np
 from syphsim.analysis.fit.observations import Observations
 from syphsim.errors import InputError, Place, counted
 from syphsim.model.calendar import DAYS
+from syphsim.model.recurrence import repeated
 from syphsim.model.scenario import DataSource, Scenario
 
 COUNTED = ("poisson", "negative-binomial", "binomial")
@@ -28,7 +29,7 @@ class Series:
             raise InputError("written `values` cannot be binomial, or running totals.", "Use a table.", source.place)
         if source.kind != "level" and source.period is None:
             raise InputError("counts that are written as `values` need a `period`.", "Give its length.", source.place)
-        ends = times + (0 if source.kind == "level" else source.period or 0)
+        ends = times if source.kind == "level" else repeated(self.scenario.date_calendar, times, source.period or 0, 1)
         reading = f"The first is compared with the model at {when(times[0])}."
         if source.kind != "level":
             reading = f"The first counts from {when(times[0])} to {when(ends[0])}."

@@ -12,6 +12,7 @@ from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
 from syphsim.formats.tables.entries import Entries
 from syphsim.formats.tables.ruler import SHARES, Clock, ruler_for
+from syphsim.model.recurrence import repeated
 from syphsim.model.scenario import DataSource, Scenario
 
 _CLOSES = re.compile(r"(?<![a-z])(end|ends|ended|ending|fim|fin|final|until|through|w/e)(?![a-z])", re.IGNORECASE)
@@ -62,8 +63,9 @@ class Timing:
                 f"its first count, numbered 1, is taken to start at {first}. If it starts at 0, give `dated: end`."
             )
         if self.source.period:
-            starts = ruler.to_time(anchors) - share * self.source.period
-            return starts, starts + self.source.period
+            given, calendar = ruler.to_time(anchors), self.scenario.date_calendar
+            earlier, later = (repeated(calendar, given, self.source.period, steps) for steps in (-1, 1))
+            return given - share * (given - earlier), given + (1 - share) * (later - given)
         lengths = self._lengths()
         if ruler.kind == "period" and self.dated != "start" and np.allclose(lengths, ruler.widths):
             self.warnings.append(

@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from syphsim.algebra import calculus
 from syphsim.algebra.calculus import reach
-from syphsim.algebra.expression import constant, named
+from syphsim.algebra.expression import Expression, constant, named, series, substitute
+from syphsim.algebra.graph import ONE
 from syphsim.analysis.planning.targets import is_inside, when_due
 from syphsim.analysis.uncertainty.bands import scenario_draws
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, choices
+from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Parameter, Target
+from syphsim.model.parameter_kinds import time_parameters
 from syphsim.model.scenario import Intervention, Scenario
 from syphsim.shown import Shown
 from syphsim.solve.workers import Workers
 
-_TRIED = 32
+_TRIED, _REFINEMENTS = 32, 3
 _LEVER = "value that is sought"  # an input that no user can name
 
 
@@ -40,6 +45,12 @@ class TargetSearch(Shown):
     closest: tuple[float, float]
     chance: float | None
     warnings: tuple[str, ...]
+    is_time: bool = False
+
+    @property
+    def by(self) -> float:
+        """The time at which the target is judged."""
+        return self.scenario.target_times(self.target)[1]
 
 
 def _chosen(scenario: Scenario, name: str) -> Target:
@@ -47,60 +58,116 @@ def _chosen(scenario: Scenario, name: str) -> Target:
     if name not in targets:
         remedy = choices(name, targets, "targets") if targets else "State it under `targets`."
         raise InputError(f"the scenario has no target '{name[:60]}'.", remedy)
-    if not (is_inside(scenario, targets[name].by) and is_inside(scenario, targets[name].since)):
+    if not all(is_inside(scenario, time) for time in scenario.target_times(targets[name])):
         raise InputError(f"the run does not cover the times of the target '{name}'.", "Change `start` or `end`.")
     return targets[name]
 
 
-def _with_lever(scenario: Scenario, parameter: str, since: float) -> tuple[Scenario, str]:
-    """The value is set by an intervention, since to change the parameter itself would rewrite the past too."""
-    model, members = scenario.model, scenario.covered(parameter)
+def _acts_on_the_past(scenario: Scenario, parameter: str, target: Target) -> bool:
+    """Not where only interventions use it, since those have their own times."""
+    model = scenario.model
     uses = {name: set(scenario.inputs[name].names) for name in model.parameters}
-    if reach((name for formula in model.formulas for name in formula.names), uses).isdisjoint(members):
-        return scenario, parameter  # only interventions use it, and they have their own times
-    policy = Intervention(
-        "the value that is sought", constant(since), None, dict.fromkeys(members, named(_LEVER)), {}, {}
-    )
-    model = replace(model, parameters={**model.parameters, _LEVER: Parameter(None)})
-    return replace(
-        scenario.with_values({_LEVER: 1}), model=model, interventions=(*scenario.interventions, policy)
-    ), _LEVER
+    used = reach((name for formula in (*model.formulas, target.measure) for name in formula.names), uses)
+    return not used.isdisjoint(scenario.covered(parameter))
 
 
-def search(scenario: Scenario, parameter: str, name: str, since: float | None, workers: Workers) -> TargetSearch:
-    target, model = _chosen(scenario, name), scenario.model
-    if parameter not in scenario.series:
+def _with_lever(scenario: Scenario, parameter: str, since: float) -> Scenario:
+    """The value is set by an intervention, since to change the parameter itself would rewrite the past too."""
+    members, lever = scenario.covered(parameter), named(_LEVER)
+    # Other interventions are written in the values from before any intervention, so they need telling.
+    inputs, followers = {_LEVER: constant(scenario.values[parameter])}, dict[str, Expression]()
+    for name in (name for name in scenario.order if name in scenario.model.parameters):
+        if name in members and name not in scenario.series:
+            steps = [(constant(since - scenario.horizon), named(name)), (constant(since), lever)]
+            inputs[f"{name} as it is sought"] = series(steps, stepped=True, place=None)
+            followers[name] = named(f"{name} as it is sought")
+        elif followers.keys() & set(scenario.inputs[name].names):
+            followers[name] = substitute(scenario.inputs[name], followers)
+
+    def following(entries: Mapping[str, Expression]) -> dict[str, Expression]:
+        return {name: substitute(value, followers) for name, value in entries.items()}
+
+    others = [
+        replace(item, set=following(item.set), ramp=following(item.ramp), scale=following(item.scale))
+        for item in scenario.interventions
+    ]
+    used = {_LEVER, *(name for item in others for value in item.expressions for name in value.names)}
+    inputs = {name: value for name, value in inputs.items() if name in used}
+    policy = Intervention("the value that is sought", constant(since), None, dict.fromkeys(members, lever), {}, {})
+    model = replace(scenario.model, parameters={**scenario.model.parameters, **dict.fromkeys(inputs, Parameter(None))})
+    return replace(scenario, model=model, inputs={**scenario.inputs, **inputs}, interventions=(*others, policy))
+
+
+def search(scenario: Scenario, parameter: str, name: str, at: float | None, workers: Workers) -> TargetSearch:
+    """The change begins `at` a time, or else when costs start to count."""
+    target, is_series = _chosen(scenario, name), parameter in scenario.series
+    if not is_series:
         scenario.require_input(parameter)
-    if scenario.covered(parameter)[0] not in model.parameters:
+    if scenario.covered(parameter)[0] not in scenario.model.parameters:
         raise InputError(f"{parameter} is a compartment.", "Name a parameter.")
-    since = since if since is not None else model.economics.start if model.economics else scenario.start
-    if not scenario.start <= since < target.by:
-        raise InputError(f"a change from {scenario.when(since)} cannot act on this target.", "Give an earlier --at.")
-    steered, lever = _with_lever(scenario, parameter, since)
-    present, (low, high) = scenario.values[parameter], scenario.range_of(parameter)
-    grid = _grid(present, low, high)
-    ((reached, margins),) = when_due(steered, [target], [lever], grid[None], workers)
+    present, by = scenario.values[parameter], scenario.target_times(target)[1]
+    times = None if is_series else _within_the_run(scenario, parameter, scenario.start if at is None else at)
+    since = scenario.economics_start if at is None else at
+    is_levered = times is None and _acts_on_the_past(scenario, parameter, target)
+    if (is_levered or at is not None) and not scenario.start <= since < by:
+        remedy = f"Give --at a time from {scenario.when(scenario.start)} to before {scenario.when(by)}."
+        raise InputError(f"a change from {scenario.when(since)} cannot act on this target.", remedy)
+    steered, lever = (_with_lever(scenario, parameter, since), _LEVER) if is_levered else (scenario, parameter)
+    tried = _grid(present, *scenario.range_of(parameter)) if times is None else times
+    ((reached, margins),) = when_due(steered, [target], [lever], tried[None], workers)
     if np.isnan(margins).all():
         raise ComputationError(f"the model could not be solved at any value of {parameter}.", "Try `syphsim run`.")
 
     def margins_at(values: Array) -> Array:
         return when_due(steered, [target], [lever], values[None], workers)[0, 1]
 
-    value, best = _nearest_that_meets(grid, margins, present), int(np.nanargmax(margins))
-    for _ in range(3 if value is not None and value != present else 0):
-        assert value is not None
-        missing = grid[np.searchsorted(grid, value) + (1 if value < present else -1)]
-        finer = np.linspace(min(value, missing), max(value, missing), _TRIED)
-        grid, value = finer, _nearest_that_meets(finer, margins_at(finer), present) or value
-    warnings = [*scenario.warnings, *(scenario.about_covering([parameter]) if parameter not in scenario.series else ())]
+    value, best = _refined(tried, margins, present, margins_at), int(np.nanargmax(margins))
+    warnings = [*scenario.warnings, *(() if is_series else scenario.about_covering([parameter]))]
     later = [item.name for item in scenario.interventions if set(item.changed) & set(scenario.covered(parameter))]
     warnings += [f"The intervention '{each}' changes {parameter} too, and still applies." for each in later]
     warnings += ["This is from the model's equations, not from stochastic runs."] * scenario.solver.stochastic
-    chance = None if value is None else _chance(steered.with_values({lever: value}), target, workers)
-    tried = _grid(present, low, high)
-    closest = float(tried[best]), float(reached[best])
-    ends, start = (float(tried[0]), float(tried[-1])), since if lever == _LEVER else None
-    return TargetSearch(scenario, parameter, target, start, present, ends, value, closest, chance, tuple(warnings))
+    return TargetSearch(
+        scenario=scenario,
+        parameter=parameter,
+        target=target,
+        since=since if is_levered else None,
+        present=present,
+        tried=(float(tried[0]), float(tried[-1])),
+        value=value,
+        closest=(float(tried[best]), float(reached[best])),
+        chance=None if value is None else _chance(steered.with_values({lever: value}), target, workers),
+        warnings=tuple(warnings),
+        is_time=times is not None
+        and parameter in time_parameters(Dynamics(scenario, [parameter], interventions=False)),
+    )
+
+
+def _within_the_run(scenario: Scenario, parameter: str, earliest: float) -> Array | None:
+    """The values to try of a parameter that says when something happens. None if it is no such parameter."""
+    dynamics = Dynamics(scenario, [parameter])
+    graph, present, events = dynamics.graph, scenario.values[parameter], scenario.model.events
+    (varied,) = graph.values
+
+    def linear_in(nodes: list[int]) -> list[tuple[float, float]]:
+        """The present value and the slope of each node that is a straight line in the parameter."""
+        slopes = [graph.constants.get(slope) for slope in calculus.slopes(graph, nodes, {varied: ONE})]
+        lines = [(node, slope) for node, slope in zip(nodes, slopes, strict=True) if slope]
+        return [(dynamics.numbers([node])[0], slope) for node, slope in lines]
+
+    written = [*(time for event in events for time in (event.at, event.until) if time), *scenario.model.planning_times]
+    edges = linear_in([*dynamics.schedule.edges, *(graph.build(time, dynamics.base) for time in written)])
+    steps = linear_in([graph.build(event.every, dynamics.base) for event in events if event.every])
+    ends = [present + (end - now) / slope for now, slope in edges for end in (earliest, scenario.end)]
+    if not ends and parameter in time_parameters(Dynamics(scenario, [parameter], interventions=False)):
+        ends = [earliest, scenario.end]  # such as the midpoint of a smooth scale-up
+    spread = np.linspace if ends else np.geomspace
+    ends = ends or [
+        present * length / now for now, _ in steps for length in (scenario.horizon / 1000, scenario.horizon)
+    ]
+    if not ends:
+        return None
+    low, high = np.clip([min(ends), max(ends)], *scenario.range_of(parameter))
+    return np.unique([*spread(low, high, _TRIED), *[present] * bool(low <= present <= high)])
 
 
 def _grid(present: float, low: float, high: float) -> Array:
@@ -111,6 +178,21 @@ def _grid(present: float, low: float, high: float) -> Array:
         np.linspace(low, high, _TRIED - 1) if math.isfinite(high) else low + size * np.geomspace(1e-3, 1e3, _TRIED - 2)
     )
     return np.unique([low, *spread, present])
+
+
+def _refined(grid: Array, margins: Array, present: float, margins_at: Callable[[Array], Array]) -> float | None:
+    """The value nearest to the present one that meets the target, on ever finer grids about where it starts to."""
+    value = _nearest_that_meets(grid, margins, present)
+    for _ in range(_REFINEMENTS):
+        if value is None or value == present:
+            break
+        towards_present = np.searchsorted(grid, value) + (1 if value < present else -1)
+        if not 0 <= towards_present < len(grid):
+            break
+        grid = np.sort(np.linspace(value, grid[towards_present], _TRIED))
+        finer = _nearest_that_meets(grid, margins_at(grid), present)
+        value = value if finer is None else finer
+    return value
 
 
 def _nearest_that_meets(values: Array, margins: Array, present: float) -> float | None:

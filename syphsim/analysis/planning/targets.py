@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from syphsim.algebra.graph import VALUE
+from syphsim.algebra.program import Program
 from syphsim.analysis.uncertainty import sampling
 from syphsim.analysis.uncertainty.ensemble import run_members
-from syphsim.arrays import Array
+from syphsim.arrays import Array, pieces
+from syphsim.errors import SyphsimError
+from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Target
 from syphsim.model.scenario import Scenario
+from syphsim.model.validity import check_values
 from syphsim.solve.request import Request
+from syphsim.solve.single.integrate import integrate
 from syphsim.solve.single.solution import Solution
 from syphsim.solve.workers import Workers
 
@@ -38,8 +45,9 @@ class Progress:
     interval: Array | None = None
 
 
-def is_inside(scenario: Scenario, time: float | None) -> bool:
-    return time is None or scenario.start - scenario.rounding <= time <= scenario.end + scenario.rounding
+def is_inside(scenario: Scenario, time: float) -> bool:
+    """Whether the run reaches this time."""
+    return scenario.start - scenario.rounding <= time <= scenario.end + scenario.rounding
 
 
 def _margin(target: Target, values: Array, bound: Array | float) -> Array:
@@ -48,30 +56,28 @@ def _margin(target: Target, values: Array, bound: Array | float) -> Array:
 
 
 def progress_of(solution: Solution) -> list[Progress]:
-    dynamics, scenario, found = solution.dynamics, solution.dynamics.scenario, []
-    for target in scenario.model.targets:
-        first = target.since if target.since is not None else scenario.start
-        times = np.append(np.linspace(first, scenario.end, _LOOKS), target.by).clip(scenario.start, scenario.end)
-        (values,) = solution.levels([dynamics.observed(target.measure)], times)
-        bound = target.bound * (1.0 if target.since is None else float(values[0]))
-        margins, known, due = (
-            _margin(target, values, bound),
-            is_inside(scenario, target.since),
-            is_inside(scenario, target.by),
-        )
-        found.append(
-            Progress(
-                target.name,
-                target.measure.text,
-                target.at_most,
-                target.by,
-                bound=bound if known else None,
-                value=float(values[-1]) if due else None,
-                met=bool(margins[-1] >= 0) if known and due else None,
-                met_at=_for_good(times[:-1], margins[:-1]) if known else None,
-            )
-        )
-    return found
+    """Each target's measure must have joined the schedule before the run, as `Dynamics.observed` has it do."""
+    return [_progress(solution, target) for target in solution.dynamics.model.targets]
+
+
+def _progress(solution: Solution, target: Target) -> Progress:
+    scenario, measure = solution.dynamics.scenario, solution.dynamics.observed(target.measure)
+    since, by = scenario.target_times(target)
+    times = np.append(np.linspace(since, scenario.end, _LOOKS), by).clip(scenario.start, scenario.end)
+    (values,) = solution.levels([measure], times)
+    reference = float(solution.levels_before([measure], times[0])[0]) if target.is_cut else 1.0
+    margins = _margin(target, values, target.bound * reference)
+    has_bound, is_due = is_inside(scenario, since), is_inside(scenario, by)
+    return Progress(
+        target.name,
+        target.measure.text,
+        target.at_most,
+        by,
+        bound=target.bound * reference if has_bound else None,
+        value=float(values[-1]) if is_due else None,
+        met=bool(margins[-1] >= 0) if has_bound and is_due else None,
+        met_at=_for_good(times[:-1], margins[:-1]) if has_bound else None,
+    )
 
 
 def _for_good(times: Array, margins: Array) -> float | None:
@@ -85,32 +91,81 @@ def _for_good(times: Array, margins: Array) -> float | None:
 def when_due(
     scenario: Scenario, targets: Sequence[Target], names: Sequence[str], values: Array, workers: Workers
 ) -> Array:
-    """By target: each member's value, and then its margin."""
-    moments = [time for target in targets for time in (target.by, target.since) if time is not None]
-    times = np.unique(np.clip(moments, scenario.start, scenario.end))
-    request = Request(tuple(target.measure for target in targets), times=times)
+    """By target: each member's value, and then its margin. NaN for a member whose run does not reach the target."""
+    scenario = replace(scenario, model=replace(scenario.model, targets=tuple(targets)), uncertainty={}, fit=None)
+    dynamics = Dynamics(scenario, names)
+    times = [dynamics.graph.build(time, dynamics.base) for target in targets for time in target.times]
+    if dynamics.span_varies or dynamics.graph.uses(times, VALUE):  # an ensemble is read at times that all share
+        chunks = [values[:, piece] for piece in pieces(values.shape[1], 8)]
+        job = functools.partial(_individual_job, scenario, tuple(names))
+        return np.concatenate(list(workers.map(job, chunks, "Running", compiled=False)), axis=2)
+    moments = [
+        (max(since - scenario.just_before, scenario.start), by) for since, by in map(scenario.target_times, targets)
+    ]
+    read_at, positions = np.unique(np.clip(moments, scenario.start, scenario.end), return_inverse=True)
+    request = Request(tuple(target.measure for target in targets), times=read_at)
+    levels = run_members(scenario, names, values, request, workers)[0].levels
+    if (
+        any(target.is_cut for target in targets)
+        and read_at[0] == scenario.start
+        and _may_change_at_start(dynamics, targets, values)
+    ):
+        unchanged = replace(scenario.before_start(), burn_in=scenario.burn_in)
+        levels[:, :1] = run_members(unchanged, names, values, replace(request, times=read_at[:1]), workers)[0].levels
     found = []
-    for target, levels in zip(targets, run_members(scenario, names, values, request, workers)[0].levels, strict=True):
-        due, first = (levels[np.abs(times - time).argmin()] for time in (target.by, target.since or 0))
-        found.append([due, _margin(target, due, target.bound * (1.0 if target.since is None else first))])
+    for target, own, (since, by) in zip(targets, levels, positions.reshape(-1, 2), strict=True):
+        found.append([own[by], _margin(target, own[by], target.bound * (own[since] if target.is_cut else 1.0))])
     return np.array(found)
 
 
-def with_chances(scenario: Scenario, progress: list[Progress], values: Array, workers: Workers) -> list[Progress]:
+def _may_change_at_start(dynamics: Dynamics, targets: Sequence[Target], values: Array) -> bool:
+    for target in targets:
+        dynamics.observed(target.measure)
+    schedule, scenario = dynamics.schedule, dynamics.scenario
+    edges = Program(dynamics.graph, schedule.edges)(values=values)
+    return bool(dynamics.jumps or schedule.recurs or (np.abs(edges - scenario.start) <= scenario.rounding).any())
+
+
+def _individual_job(scenario: Scenario, names: tuple[str, ...]) -> functools.partial[Array]:
+    return functools.partial(_solve_individually, scenario, names)
+
+
+def _solve_individually(scenario: Scenario, names: tuple[str, ...], values: Array) -> Array:
+    targets = scenario.model.targets
+    found = np.full((len(targets), 2, values.shape[1]), np.nan)
+    for member, column in enumerate(values.T):
+        try:
+            own = scenario.with_values(dict(zip(names, column, strict=True)))
+            check_values(own)
+            dynamics = Dynamics(own)
+            for target in targets:
+                dynamics.observed(target.measure)
+            reached = progress_of(integrate(dynamics))
+        except SyphsimError:
+            continue
+        for row, target, progress in zip(found, targets, reached, strict=True):
+            if progress.value is not None and progress.bound is not None:
+                row[:, member] = progress.value, _margin(target, np.array(progress.value), progress.bound)
+    return found
+
+
+def with_chances(
+    scenario: Scenario, progress: list[Progress], values: Array, workers: Workers, warnings: list[str]
+) -> list[Progress]:
     """`values` are draws of the scenario's uncertainty."""
-    due = {
-        target.name: target for target, own in zip(scenario.model.targets, progress, strict=True) if own.met is not None
-    }
+    due = [target for target, own in zip(scenario.model.targets, progress, strict=True) if own.met is not None]
     if not due:
         return progress
-    found = dict(
-        zip(due, when_due(scenario, list(due.values()), list(scenario.uncertainty), values, workers), strict=True)
-    )
-
-    def with_chance(own: Progress) -> Progress:
-        levels, margins = found[own.name]
-        solved = np.isfinite(margins)
-        chance = float((margins[solved] >= 0).mean()) if solved.any() else None
-        return replace(own, chance=chance, interval=sampling.interval(levels)[1:])
-
-    return [with_chance(own) if own.name in due else own for own in progress]
+    found = {own.name: own for own in progress}
+    for target, (levels, margins) in zip(
+        due, when_due(scenario, due, list(scenario.uncertainty), values, workers), strict=True
+    ):
+        judged = np.isfinite(margins)
+        if not judged.all():
+            warnings.append(
+                f"The target '{target.name}' cannot be judged in {(~judged).sum():,} of {len(judged):,} draws, which "
+                "fail or do not reach its times. Its chance is over the others."
+            )
+        chance = float((margins[judged] >= 0).mean()) if judged.any() else None
+        found[target.name] = replace(found[target.name], chance=chance, interval=sampling.interval(levels)[1:])
+    return list(found.values())

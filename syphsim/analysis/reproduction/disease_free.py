@@ -54,7 +54,7 @@ class DiseaseFree:
         healthy = [ZERO if index in infected else node for index, node in enumerate(healthy)]
         self.live = calculus.ever_occupied(graph, healthy, [i for i, node in enumerate(start) if node != ZERO])
         self.derivatives = graph.emptied(healthy, set(range(dynamics.size)) - set(self.live))
-        self.core = [index for index in self.live if index not in dynamics.counters]
+        self.core = [index for index in self.live if index not in dynamics.dead_ends]
         self.affine = calculus.is_affine(graph, self.derivatives)
         self._field = Program(graph, self.derivatives)
         self._gross = Program(graph, calculus.gross(graph, self.derivatives))

@@ -61,8 +61,10 @@ class Invasion:
             self._turn_to_shares()
 
     def for_a_run(self) -> Dynamics:
+        """The one that is built will do, unless the run has a schedule, which costs and targets may give it."""
         scenario = self.counts.scenario
-        return Dynamics(scenario) if scenario.is_scheduled or self.counts.varied else self.counts
+        has_schedule = scenario.is_scheduled or scenario.model.economics or scenario.model.targets
+        return Dynamics(scenario) if has_schedule or self.counts.varied else self.counts
 
     def _has_a_size(self) -> bool:
         core = self.healthy.core

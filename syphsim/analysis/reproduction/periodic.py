@@ -15,7 +15,7 @@ from syphsim.algebra.graph import ONE, TIME
 from syphsim.analysis.reproduction.next_generation import NextGeneration
 from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.roles import wave_speeds, waves
+from syphsim.model.parameter_kinds import wave_speeds, waves
 
 _MOST_SOURCES, _MOST_CYCLES = 40, 12
 _STEPS = (64, 256, 1024)  # in a cycle of the fastest wave, until two in a row agree

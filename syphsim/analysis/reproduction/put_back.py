@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from functools import cached_property
 
 import numpy as np
@@ -67,6 +68,7 @@ class PutBack:
             for target in process.gives.keys() - pathways.apart
             if process.per_head or (target not in left and not pathways.meetings.get(target))
         ]
+        links += itertools.product(pathways.infected - pathways.apart, pathways.formerly_infected)
         gaps = np.array([weights[:, source] - weights[:, target] for source, target in links]).T
         if not gaps.size or np.abs(gaps).max() < 1e-8:
             return weights

@@ -180,11 +180,6 @@ def _about_the_state(invasion: Invasion) -> list[str]:
             f"People in {listing(names[put_back.shared])} could have been infected from several compartments, "
             f"and were put back in proportion to their sizes. {otherwise}"
         )
-    for people, counts in invasion.pathways.tallies.doubtful:
-        found.append(
-            f"{listing(names[people])} and {listing(names[counts])} are filled alike. The first is taken to hold "
-            f"people, who were put back, and the second only to count them. {otherwise}"
-        )
     totals, initial = put_back.totals, invasion.dynamics.initial_state()
     gaps = np.abs(totals @ (invasion.healthy.start() - initial)) > 1e-8 * (np.abs(totals) @ initial)
     for weights in totals[gaps & (totals >= 0).all(axis=1)][:1]:

@@ -31,7 +31,7 @@ class Shares:
 def in_shares(dynamics: Dynamics, pathways: Pathways, start: list[int]) -> Shares | None:
     """None if some rate depends on the size of the population."""
     graph = dynamics.graph
-    core = [index for index in pathways.reachable() if index not in dynamics.counters]
+    core = [index for index in pathways.reachable() if index not in dynamics.dead_ends]
     people = [index for index in core if index not in pathways.apart]
     fixed = graph.emptied(dynamics.derivatives, range(dynamics.size))
     scaling = [graph.sub(whole, part) for whole, part in zip(dynamics.derivatives, fixed, strict=True)]

@@ -18,12 +18,19 @@ from syphsim.analysis.uncertainty.ensemble import evaluate
 from syphsim.arrays import Array
 from syphsim.model.measures import ECONOMIC, R0, R0_END, Measure
 from syphsim.model.scenario import Scenario
+from syphsim.solve.request import ENSEMBLE_RTOL
+from syphsim.solve.single.adaptive import RTOL
 from syphsim.solve.workers import Workers
+
+_LEAST_NOISE = 1e-8
 
 
 @dataclass(frozen=True)
 class Results:
-    """`draws` has each measure for each draw or stochastic run. `in_force` is R0 as the run ends."""
+    """`draws` has each measure for each draw or stochastic run. `in_force` is R0 as the run ends.
+
+    `noise` is the share of a total within which the solver cannot tell it from another.
+    """
 
     course: Course
     measures: dict[str, float]
@@ -33,6 +40,7 @@ class Results:
     level_bands: dict[str, Array] = field(default_factory=dict)
     cumulative_bands: dict[str, Array] = field(default_factory=dict)
     extinction: float | None = None
+    noise: float = 0.0
 
 
 class ArmRun:
@@ -61,9 +69,12 @@ class ArmRun:
 
     def _results(self, course: Course) -> Results:
         if self._sample is not None and course.targets:
-            course = replace(course, targets=with_chances(self._scenario, course.targets, self._sample, self._workers))
+            targets = with_chances(self._scenario, course.targets, self._sample, self._workers, self._warnings)
+            course = replace(course, targets=targets)
         values = {str(item): course.measure(item, self._before.value, self._after.value) for item in self._wanted}
-        return Results(course, values, self._after, [*course.warnings, *self._warnings])
+        tolerance = self._scenario.solver.rtol or (RTOL if self._sample is None else ENSEMBLE_RTOL)
+        noise = max(_LEAST_NOISE, 10 * tolerance if course.error is None else 2 * course.error)
+        return Results(course, values, self._after, [*course.warnings, *self._warnings], noise=noise)
 
     def deterministic(self) -> Results:
         scenario, sample = self._scenario, self._sample

@@ -14,6 +14,7 @@ from syphsim.analysis.planning.worth import Appraisal
 from syphsim.analysis.reproduction.invasion import Invasion
 from syphsim.analysis.reproduction.r0 import Reproduction
 from syphsim.analysis.simulation.arm import ArmRun, Results
+from syphsim.analysis.simulation.comparability import comparability
 from syphsim.analysis.simulation.costing import appraisal_of, is_costed
 from syphsim.analysis.simulation.harms import harms
 from syphsim.analysis.simulation.trajectory import Course
@@ -177,6 +178,7 @@ def compare(
     results = [run.stochastic() if stochastic else run.deterministic() for run in runs]
     arms = _arms(scenarios, results, samples, stochastic)
     warnings += _of_the_arms(arms, results)
+    warnings += comparability([arm.name for arm in arms], paired, results)
     harmful, headline = _what_to_show(arms, measures[0], whole, invasions[0])
     headline = _split(arms, headline, by)
     by_medians = _needs_medians(arms, harmful + headline, stochastic, warnings)

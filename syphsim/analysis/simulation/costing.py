@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from syphsim.analysis.planning.worth import Appraisal, appraise
 from syphsim.analysis.simulation.arm import Results
+from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
 from syphsim.model.costs import asking_for, unpriced
 from syphsim.model.scenario import Scenario
@@ -30,7 +32,9 @@ def is_costed(scenarios: Sequence[Scenario], wtp: float | None, warnings: list[s
 def _obstacle(scenarios: Sequence[Scenario]) -> tuple[str, str]:
     if bare := [f"'{scenario.name}'" for scenario in scenarios if not scenario.model.economics]:
         return f"{listing(bare)} has no `economics`", "Put it in the baseline, and let the others extend that."
-    terms = {(e.start, each.number(e.discount), each.end) for each in scenarios if (e := each.model.economics)}
+    terms = {
+        (each.economics_start, each.number(e.discount), each.end) for each in scenarios if (e := each.model.economics)
+    }
     if len(terms) > 1:
         return "the scenarios differ in their `from`, `discount` or end", "Give all of them the same."
     for scenario in scenarios:
@@ -47,6 +51,21 @@ def appraisal_of(results: Sequence[Results], wtp: float | None, warnings: list[s
         warnings.append("There is no table of cost-effectiveness, as a cost or a count of DALYs is not a number.")
         return None
     costs, dalys = table.reshape(2, len(results), -1)
-    # What differs from the baseline by no more than the solver's error does not differ.
-    costs, dalys = (np.where(np.isclose(each, each[0], rtol=1e-7, atol=0), each[0], each) for each in (costs, dalys))
+    noise = max(own.noise for own in results)
+    for what, totals in (("costs", costs), ("DALYs", dalys)):
+        if _merge_ties(totals, noise) > noise / 10:
+            warnings.append(
+                f"Some scenarios' {what} differ by less than the solver can resolve ({noise:.0e} of the total), and "
+                "are taken as equal. To tell them apart, give `solver` a smaller `rtol`, or for rk4 a smaller `step`."
+            )
     return appraise(costs, dalys, wtp)
+
+
+def _merge_ties(totals: Array, noise: float) -> float:
+    """Give a scenario the draws of any earlier one within the solver's error. Returns the largest gap that closed."""
+    largest = 0.0
+    for earlier, later in itertools.combinations(totals, 2):
+        gap = float(np.abs(later - earlier).mean() / (np.abs(earlier).mean() or 1.0))
+        if gap <= noise and (earlier.any() or not later.any()):
+            later[:], largest = earlier, max(largest, gap)
+    return largest

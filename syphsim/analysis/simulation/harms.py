@@ -38,7 +38,7 @@ def harms(pathways: Pathways) -> list[str]:
         return [key for key in model.headline if key.startswith("total:") and _sounds_harmful(key)]
     examples = {model.flow_family_of.get(flow.name, flow.name): flow for flow in model.flows}
     flows = [f"total:{flow.name}" for flow in written.flows if _is_harm(examples[flow.name], pathways)]
-    counts = {stem(dynamics.names[index]) for index in dynamics.counters}
+    counts = {stem(dynamics.names[index]) for index in dynamics.dead_ends}
     sums = [name for name, formula in written.definitions.items() if formula.names and counts.issuperset(formula.names)]
     sums += [
         name for name in written.compartments if name in counts and model.equations and name not in written.infected
@@ -62,7 +62,7 @@ def _is_harm(flow: Flow, pathways: Pathways) -> bool:
         name = dynamics.names[index]
         about = re.sub("infect", "", model.compartments[name])  # a move to another infected stage is no new harm
         verdict = (
-            verdict or _sounds_harmful(f"{stem(name)} {about}") or (stem(name) == "D" and index in dynamics.counters)
+            verdict or _sounds_harmful(f"{stem(name)} {about}") or (stem(name) == "D" and index in dynamics.dead_ends)
         )
     return bool(verdict)
 

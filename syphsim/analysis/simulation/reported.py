@@ -16,6 +16,7 @@ from syphsim.analysis.uncertainty.ensemble import run_members
 from syphsim.arrays import Array, pieces
 from syphsim.errors import InputError
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.recurrence import repeats_within
 from syphsim.model.scenario import Distribution, Reported, Scenario
 from syphsim.solve.request import Request
 from syphsim.solve.workers import Workers
@@ -28,11 +29,10 @@ def project_reported(scenario: Scenario, workers: Workers, warnings: list[str]) 
     """`expected` is the median of the model's own value, and `median`, `lower` and `upper` are of what is reported."""
     tables = []
     for number, series in enumerate(scenario.reported):
-        first, last = ((time - series.anchor) / series.period for time in (scenario.start, scenario.end))
-        times = series.anchor + series.period * np.arange(math.ceil(first - 1e-6), math.floor(last + 1e-6) + 1)
+        times = repeats_within(scenario.date_calendar, series.anchor, series.period, scenario.start, scenario.end)
         if len(times) > (series.kind == "count"):
             random = np.random.default_rng([scenario.solver.seed, number])
-            tables.append(_table(scenario, series, np.clip(times, scenario.start, scenario.end), workers, random))
+            tables.append(_table(scenario, series, times, workers, random))
         else:
             warnings.append(f"The run holds no whole period of the reported series '{series.name}'.")
     if tables and scenario.solver.stochastic:
@@ -67,7 +67,7 @@ def _table(
     outcome, _ = run_members(scenario, list(scenario.uncertainty), values, request, workers)
     means = outcome.totals[0, 1:] if is_count else outcome.levels[0]
     if series.out_of:
-        means = means * series.out_of / (series.period if is_count else 1)
+        means = means * series.out_of / (np.diff(times)[:, None] if is_count else 1)
     solved = np.flatnonzero(np.isfinite(means).all(axis=0))
     again, bands = np.tile(solved, math.ceil(_REPLICATES / max(len(solved), 1))), []
     for piece in pieces(len(means), 2_000_000 // (len(again) + 1)):

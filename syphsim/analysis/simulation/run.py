@@ -185,7 +185,8 @@ def run_scenario(scenario: Scenario, workers: Workers, by: tuple[str, ...] = ())
     if many := bands or stochastic:
         warnings += many.warnings
     if scenario.uncertainty and course.targets:
-        course = replace(course, targets=with_chances(scenario, course.targets, scenario_draws(scenario), workers))
+        targets = with_chances(scenario, course.targets, scenario_draws(scenario), workers, warnings)
+        course = replace(course, targets=targets)
     reported = project_reported(scenario, workers, warnings)
     return RunResult(
         scenario=scenario,

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from syphsim.algebra.graph import ZERO
-from syphsim.algebra.program import Program
 from syphsim.analysis.planning.targets import Progress, progress_of
+from syphsim.analysis.simulation.first_state import about_the_start
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, listing
 from syphsim.model.costs import asking_for, discounted, unpriced
@@ -41,6 +41,7 @@ class Course:
     """`periods` has each flow and all new infections. `incidence` has those by the compartment that they enter.
 
     `memories` has what events had set by each row, `settings` the parameters that they set, and `fired` their times.
+    `initial` is the state before any event, and `uncounted` the cost and DALYs from before `economics` starts.
     """
 
     levels: dict[str, Array]
@@ -58,6 +59,8 @@ class Course:
     economics: dict[str, float] = field(default_factory=dict)
     targets: list[Progress] = field(default_factory=list)
     settings: dict[str, Array] = field(default_factory=dict)
+    initial: Array = field(default_factory=lambda: np.empty(0))
+    uncounted: dict[str, float] = field(default_factory=dict)
 
     def measure(self, measure: Measure, r0: float | None, r0_end: float | None) -> float:
         if not measure.needs_run:
@@ -80,7 +83,7 @@ def _peaks(names: list[str], values: Array, times: Array) -> dict[str, Peak]:
 
 def deterministic_course(dynamics: Dynamics) -> Course:
     model, times = dynamics.model, dynamics.scenario.times
-    solution = integrate(dynamics)
+    solution = _solved_for_planning(dynamics)
     nodes = [dynamics.scope[name] for name in model.variables]
     summed = totalled(model)
     flows, variables = set(model.flow_names), set(model.variables)
@@ -108,8 +111,19 @@ def deterministic_course(dynamics: Dynamics) -> Course:
         fired=_fired(solution),
         economics=economics,
         targets=progress_of(solution),
+        initial=solution.initial_state,
+        uncounted=_uncounted(solution),
         settings=dict(zip(model.set_by_events, settings, strict=True)),
     )
+
+
+def _solved_for_planning(dynamics: Dynamics) -> Solution:
+    """With the switches in t of costs and targets in the schedule, so that no step passes over one."""
+    model = dynamics.model
+    rates = discounted(dynamics.scenario) if model.economics else ()
+    for expression in (*rates, *(target.measure for target in model.targets)):
+        dynamics.observed(expression)
+    return integrate(dynamics)
 
 
 def _economics(solution: Solution, warnings: list[str]) -> dict[str, float]:
@@ -117,13 +131,19 @@ def _economics(solution: Solution, warnings: list[str]) -> dict[str, float]:
     dynamics, scenario = solution.dynamics, solution.dynamics.scenario
     if scenario.model.economics is None:
         return {}
-    span = np.array([max(scenario.model.economics.start, scenario.start), scenario.end])
-    totals, missing = (
-        solution.integrals([*map(dynamics.observed, discounted(scenario))], span)[:, 0],
-        unpriced(scenario),
-    )
+    totals = solution.totals([*map(dynamics.observed, discounted(scenario))])
+    missing = unpriced(scenario)
     warnings += [asking_for(scenario, names) for names in missing if names]
     return {str(key): np.nan if names else float(x) for key, x, names in zip(ECONOMIC, totals, missing, strict=True)}
+
+
+def _uncounted(solution: Solution) -> dict[str, float]:
+    dynamics, scenario, terms = solution.dynamics, solution.dynamics.scenario, solution.dynamics.model.economics
+    if terms is None or scenario.economics_start <= scenario.start:
+        return {}
+    span = np.array([scenario.start, scenario.economics_start])
+    totals = solution.integrals([dynamics.observed(terms.cost), dynamics.observed(terms.dalys)], span, closed=False)
+    return dict(zip(map(str, ECONOMIC), totals[:, 0].tolist(), strict=True))
 
 
 def _smooth(solution: Solution, nodes: list[int]) -> Smooth:
@@ -142,33 +162,6 @@ def _fired(solution: Solution) -> dict[str, list[float]]:
     found: dict[str, list[float]] = {event.name: [] for event in solution.dynamics.model.events}
     for firing in solution.firings:
         found[firing.jump.event.name].append(float(firing.time))
-    return found
-
-
-def about_the_start(solution: Solution) -> list[str]:
-    """Warnings of a trigger that is true already, and of a burn-in that leaves no infection or stops the clock."""
-    dynamics, found, first = solution.dynamics, [], solution.stretches[0]
-    scenario = dynamics.scenario
-    state = first.fired[0].state if first.fired else first.states(np.zeros(1))[:, 0]
-    triggered = [jump for jump in dynamics.jumps if not jump.is_timed]
-    point = state, 0.0, scenario.start, scenario.start - scenario.rounding, dynamics.blank_memory
-    for jump, level in zip(triggered, Program(dynamics.graph, [jump.level for jump in triggered])(*point), strict=True):
-        if level:
-            found.append(
-                f"The test of '{jump.event.name}' is true from the start, so it fires only if that turns false and "
-                f"then true again. To fire at once, add `and t >= {scenario.when(scenario.start)}` to it."
-            )
-    if scenario.burn_in is None:
-        return found
-    if dynamics.infected and state[dynamics.infected].sum() <= 1e-12 * state.sum():
-        seeded = dynamics.initial_state()[dynamics.infected].any()
-        cause = "Infection dies out in the burn-in" if seeded else "Nobody is infected before the burn-in"
-        found.append(f"{cause}, so the run starts with none. To bring it in at a later time, use an event.")
-    if Dynamics(scenario, interventions=False).depends_on_time:
-        found.append(
-            "Rates depend on t, which the burn-in holds at the start. To run through its seasons or trend, "
-            "start earlier instead."
-        )
     return found
 
 
@@ -223,7 +216,8 @@ def mean_course(mean_field: Solution, levels: Array, firings: Array, tops: Array
         raise ComputationError(
             "the equations cannot be solved, and `economics` and `targets` need them.", "Leave those out."
         )
-    economics = _economics(mean_field, warnings)
+    planned = _solved_for_planning(Dynamics(scenario)) if model.economics or model.targets else mean_field
+    economics = _economics(planned, warnings)
     return Course(
         levels=named,
         periods=periods,
@@ -236,5 +230,7 @@ def mean_course(mean_field: Solution, levels: Array, firings: Array, tops: Array
         warnings=tuple(warnings),
         memories=memories,
         economics=economics,
-        targets=progress_of(mean_field),
+        targets=progress_of(planned),
+        initial=mean_field.initial_state,
+        uncounted=_uncounted(planned),
     )

@@ -127,7 +127,7 @@ def rt_band(scenario: Scenario, workers: Workers) -> Array | None:
     found = run_members(scenario, names, values, Request(levels, times=times), workers)[0].levels.reshape(
         len(levels), -1
     )
-    memories = np.vstack([found[dynamics.size :], np.zeros((len(model.event_totals), found.shape[1]))])
+    memories = np.vstack([found[dynamics.size :], np.zeros((len(dynamics.pulses), found.shape[1]))])
     moments = np.repeat(times, count)
     phases = np.minimum(moments + scenario.rounding, scenario.end - scenario.rounding / 2)
     rt = effective_reproduction(

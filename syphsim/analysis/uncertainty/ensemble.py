@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from syphsim import limits
+from syphsim.algebra.expression import Expression
 from syphsim.analysis.reproduction.batch import ManyR0
 from syphsim.arrays import Array, pieces
 from syphsim.errors import InputError
 from syphsim.model.costs import asking_for, discounted, unpriced
-from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import remembered
 from syphsim.model.measures import ECONOMIC, R0_END, Measure
 from syphsim.model.scenario import Scenario
@@ -106,14 +106,15 @@ def evaluate(
         return tuple(dict.fromkeys(measure.target for measure in measures if measure.kind in kinds))
 
     memory = tuple(remembered(scenario.model)) if R0_END in measures else ()
-    request = Request(targets("final") + memory, targets("total"), targets("peak", "peak_time"))
+    rates = _economic_rates(scenario, names, values) if set(measures) & set(ECONOMIC) else ()
+    request = Request(targets("final") + memory, (*targets("total"), *rates), targets("peak", "peak_time"))
     wants_r0 = any(not measure.needs_run and measure != R0_END for measure in measures)
     outcome, r0 = run_members(scenario, names, values, request, workers, wants_r0)
     r0[list(outcome.failures)] = np.nan
-    found, priced = {}, _economics(scenario, names, values, workers) if set(measures) & set(ECONOMIC) else {}
+    found = {}
     for measure in measures:
         if measure in ECONOMIC:
-            row = priced[measure]
+            row = outcome.totals[len(targets("total")) + ECONOMIC.index(measure), 0]
         elif measure == R0_END:
             set_by_events = np.nan_to_num(outcome.levels[len(request.levels) - len(memory) :, 0], nan=1.0)
             at_end = np.vstack([values, set_by_events])
@@ -139,17 +140,10 @@ def evaluate(
     return Ensemble(found, failed, tuple(warnings))
 
 
-def _economics(scenario: Scenario, names: Sequence[str], values: Array, workers: Workers) -> dict[Measure, Array]:
-    terms = scenario.model.economics
-    assert terms
-    typical = _typical(scenario, tuple(names), values)
-    if missing := [name for own in unpriced(typical) for name in own]:
+def _economic_rates(scenario: Scenario, names: Sequence[str], values: Array) -> tuple[Expression, Expression]:
+    if missing := [name for own in unpriced(_typical(scenario, tuple(names), values)) for name in own]:
         raise InputError(f"the cost of '{scenario.name}' is not known.", asking_for(scenario, missing))
-    if Dynamics(typical, names).span_varies:
-        raise InputError("costs cannot be compared where the start or horizon varies.", "Give them as numbers.")
-    times = np.array([max(terms.start, scenario.start), scenario.end])
-    outcome, _ = run_members(scenario, names, values, Request((), discounted(scenario), (), times), workers)
-    return dict(zip(ECONOMIC, outcome.totals[:, 1], strict=True))
+    return discounted(scenario)
 
 
 def member_warnings(scenario: Scenario, outcome: Outcome) -> list[str]:

@@ -8,8 +8,9 @@ import numpy as np
 
 from syphsim.analysis.uncertainty.ensemble import evaluate
 from syphsim.arrays import Array
+from syphsim.model.costs import discounted
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.measures import Measure
+from syphsim.model.measures import ECONOMIC, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.solve.workers import Workers
 
@@ -26,7 +27,10 @@ def influential(dynamics: Dynamics, values: Array, measure: Measure) -> set[str]
 def _by_structure(dynamics: Dynamics, measure: Measure) -> set[str]:
     scenario, names, graph = dynamics.scenario, dynamics.varied, dynamics.graph
     spans = [graph.build(span, dynamics.base) for span in (scenario.start_expression, scenario.require_horizon())]
-    target = dynamics.integrand(measure.target) if measure.kind == "total" else dynamics.scope[measure.target]
+    if measure in ECONOMIC:
+        target = dynamics.observed(discounted(scenario)[ECONOMIC.index(measure)])
+    else:
+        target = dynamics.integrand(measure.target) if measure.kind == "total" else dynamics.scope[measure.target]
     nodes, seen = [target, *spans], set[int]()
     nodes += [graph.build(scenario.burn_in, dynamics.base)] if scenario.burn_in else []
     for jump in dynamics.jumps:

@@ -21,7 +21,13 @@ from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, counted, listing
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import R0_END, Measure, default_measures
-from syphsim.model.roles import constant_parameters, free_parameters, tables_between_strata, time_parameters, with_names
+from syphsim.model.parameter_kinds import (
+    constant_parameters,
+    free_parameters,
+    tables_between_strata,
+    time_parameters,
+    with_names,
+)
 from syphsim.model.scenario import Distribution, Scenario
 from syphsim.shown import Shown
 from syphsim.solve.workers import Workers

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from syphsim.algebra.expression import TIME, Code, Expression, filled, starts_of
+from syphsim.algebra.expression import TIME, Code, Expression, filled, starts_of, substitute
 from syphsim.algebra.program import Program
 from syphsim.algebra.unbuilding import code_of
 from syphsim.arrays import Array
@@ -21,7 +21,7 @@ from syphsim.formats.sbml.symbols import named
 from syphsim.formats.text import inert
 from syphsim.model.calendar import DAYS
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.events import Jump, remembered, times_of
+from syphsim.model.events import Jump, firing_times, remembered
 from syphsim.model.model import Flow
 from syphsim.model.scenario import Scenario
 from syphsim.version import MARKUP_WRITTEN_BY, __version__
@@ -230,8 +230,8 @@ class _Export:
 
     def _events(self) -> None:
         scenario, dynamics = self._scenario, self._dynamics
-        jumps = [jump for jump in dynamics.jumps if not jump.is_timed or times_of(scenario, jump.event)]
-        moments = [np.round(self._times(jump), 9) for jump in jumps if jump.is_timed]
+        jumps = [jump for jump in dynamics.jumps if not jump.is_timed or len(firing_times(scenario, jump.event))]
+        moments = [np.round(firing_times(scenario, jump.event), 9) for jump in jumps if jump.is_timed]
         every = np.concatenate([[], *moments])
         ordered = len(jumps) > 1 and (len(moments) < len(jumps) or len(set(every)) < len(every))
         names = {dynamics.scope[name]: name for name in scenario.model.definitions} | self._leaves
@@ -248,12 +248,12 @@ class _Export:
             if ordered:  # those of one time fire in the order of the list
                 self._math(event.createPriority(), (("number", -position),))
 
-    def _times(self, jump: Jump) -> Array:
-        """Those within the run."""
-        scenario, event = self._scenario, jump.event
-        first, step = scenario.number(event.times[0]), scenario.number(event.every) if event.every else 1.0
-        skipped = max(0, np.ceil((scenario.start - scenario.rounding - first) / step))
-        return first + step * (skipped + np.arange(times_of(scenario, event)))
+    def _with_rates(self, test: Expression) -> Expression:
+        """With each flow that it names written out."""
+        dynamics = self._dynamics
+        flows = [name for name in test.names if name not in dynamics.scope]
+        codes = {name: code_of(dynamics.graph, dynamics.integrand(name), self._leaves) for name in flows}
+        return substitute(test, {name: Expression(name, code) for name, code in codes.items()})
 
     def _trigger(self, trigger: Element, jump: Jump, position: int) -> Mapping[str, Code]:
         """Gives what else the event must set: one that repeats counts its rounds."""
@@ -263,9 +263,9 @@ class _Export:
             bool(event.when and self._at_start([jump.level], scenario.start - scenario.rounding)[0])
         )
         if event.when:
-            self._math(trigger, self._guarded(event.when), as_test=True)
+            self._math(trigger, self._guarded(self._with_rates(event.when)), as_test=True)
             return {}
-        times = self._times(jump)
+        times = firing_times(scenario, event)
         first: Code = (("number", max(float(times[0]), scenario.start)),)
         if not event.every:
             self._math(trigger, filled("a >= b", a=named(TIME), b=first), as_test=True)
@@ -273,5 +273,10 @@ class _Export:
         rounds, step = f"rounds of event {position + 1}", scenario.number(event.every)
         self._parameter(rounds, 0, constant=False)
         test = f"a >= b + c*{step!r}" + f" and c < {len(times)}" * bool(event.until)
+        if not np.allclose(np.diff(times), step, rtol=1e-9, atol=0):  # months differ in length, so list the times
+            due = " + ".join(
+                f"(c == {index})*{max(time, scenario.start)!r}" for index, time in enumerate(times.tolist())
+            )
+            test = f"a >= {due} and c < {len(times)}"
         self._math(trigger, filled(test, a=named(TIME), b=first, c=named(rounds)), as_test=True)
         return {rounds: filled("a + 1", a=named(rounds))}

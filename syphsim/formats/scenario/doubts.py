@@ -9,16 +9,18 @@ from syphsim.algebra.expression import TIME, Expression, operands, starts_of
 from syphsim.algebra.parser import stem
 from syphsim.errors import listing, shorten
 from syphsim.formats.scenario import dates
+from syphsim.formats.scenario.planning_lint import about_planning
 from syphsim.formats.strata.reciprocity import unreciprocal
-from syphsim.model.events import times_of
+from syphsim.model.events import firing_times
 from syphsim.model.model import Model
-from syphsim.model.roles import time_parameters, with_names
+from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.model.scenario import Intervention, Scenario
+from syphsim.structure.ties import about_ties
 
 
 def doubts(scenario: Scenario) -> list[str]:
     if scenario.horizon_expression is None:
-        return [*_bypassed(scenario), *unreciprocal(scenario)]
+        return [*_bypassed(scenario), *unreciprocal(scenario), *about_ties(scenario)]
     checks = (
         _mistaken_span,
         _years_among_days,
@@ -31,6 +33,8 @@ def doubts(scenario: Scenario) -> list[str]:
         _series_outside_the_run,
         _equal_for_an_instant,
         unreciprocal,
+        about_ties,
+        about_planning,
     )
     return [warning for check in checks for warning in check(scenario)]
 
@@ -54,9 +58,10 @@ def _years_among_days(scenario: Scenario) -> list[str]:
     edges = [edge for item in scenario.interventions for edge in (item.start, item.until)]
     edges += [edge for event in scenario.model.events for edge in (event.at, event.until)]
     edges += [time for course in scenario.series.values() for time, _ in course.knots[:1]]
-    numbers = [scenario.number(edge) for edge in edges if origin and edge and not edge.dated]
-    years = [time for time in numbers if origin and origin.year <= time <= origin.year + 30]
-    if years and years[0] < scenario.end:
+    edges += [*scenario.model.planning_times, scenario.end_expression]
+    numbers = [scenario.number(edge) for edge in edges if origin and edge and not edge.dated and not edge.has_unit]
+    years = [time for time in numbers if origin and origin.year - 10 <= time <= origin.year + 50]
+    if years:
         return [
             f"The time {years[0]:g} counts {scenario.calendar.unit}s from the start, so it is "
             f"{scenario.when(years[0])}. For the year, write {years[0]:.0f}-01-01."
@@ -78,7 +83,9 @@ def _outside_the_run(scenario: Scenario) -> list[str]:
     found = []
     for item in scenario.interventions:
         first, last = scenario.window(item)
-        if first >= scenario.end or (not item.ramp and (last <= scenario.start or last == first)):
+        sets_burn_in = scenario.burn_in and first < scenario.start <= last + scenario.rounding
+        is_over = last == first or (last <= scenario.start and not sets_burn_in)
+        if first >= scenario.end or (is_over and not item.ramp):
             found.append(f"The intervention '{item.name}' has no effect: it holds for no part of {_the_run(scenario)}.")
     return found
 
@@ -119,16 +126,21 @@ def _is_named(item: Intervention) -> bool:
     return not item.name.removeprefix("intervention ").isdecimal()
 
 
+def _observed(scenario: Scenario) -> list[Expression]:
+    """The arithmetic that is read from a run, and does not act on it."""
+    model = scenario.model
+    found = [source.observes for source in scenario.fit.data] if scenario.fit else []
+    found += [target.measure for target in model.targets]
+    found += [model.economics.cost, model.economics.dalys] if model.economics else []
+    return [*found, *(series.observes for series in scenario.reported)]
+
+
 def _surprising_reach(scenario: Scenario) -> list[str]:
     """Interventions that change no rate, or change one a second way through another parameter."""
     model, found = scenario.model, []
     changed = {name: None for item in scenario.interventions for name in item.changed}
     changed |= dict.fromkeys(model.set_by_events)
-    observed = [source.observes for source in scenario.fit.data] if scenario.fit else []
-    observed += [target.measure for target in model.targets]
-    observed += [model.economics.cost, model.economics.dalys] if model.economics else []
-    observed += [series.observes for series in scenario.reported]
-    direct = {name for formula in (*model.formulas, *observed) for name in formula.names}
+    direct = {name for formula in (*model.formulas, *_observed(scenario)) for name in formula.names}
     users: dict[str, set[str]] = {}
     for name in model.parameters:
         for used in scenario.inputs[name].names:
@@ -148,7 +160,7 @@ def _the_run(scenario: Scenario) -> str:
 
 
 def _events_outside_the_run(scenario: Scenario) -> list[str]:
-    idle = [event for event in scenario.model.events if event.at and not times_of(scenario, event)]
+    idle = [event for event in scenario.model.events if event.at and not len(firing_times(scenario, event))]
     return [
         f"The event '{event.name}' at {event.times[0].text} never fires within {_the_run(scenario)}." for event in idle
     ]
@@ -171,7 +183,8 @@ def _equal_for_an_instant(scenario: Scenario) -> list[str]:
     """What changes smoothly is never seen to equal anything, so such a test does nothing."""
     model, found = scenario.model.written or scenario.model, []
     smooth = {TIME, *([] if scenario.solver.stochastic else model.compartments)}
-    for formula in model.formulas:
+    smooth |= {flow.name for flow in model.flows} - {*model.parameters, *model.variables}
+    for formula in (*model.formulas, *_observed(scenario)):
         for end in (end for end, step in enumerate(formula.code) if step == ("compare", ("==",))):
             sides = operands(formula.code[starts_of(formula.code)[end] : end + 1])
             names = {stem(argument) for side in sides for step, argument in side if step == "name"}

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from syphsim import limits
 from syphsim.algebra.expression import Expression, compose
-from syphsim.algebra.parser import TESTS
+from syphsim.algebra.parser import TESTS, stem
 from syphsim.formats.scenario import values
 from syphsim.formats.scenario.document import Node, keyword_form
 from syphsim.formats.scenario.inputs import ValueReader, read_entries
@@ -23,8 +24,10 @@ def event_name(item: Node) -> str:
     return names[0].text() if names else ""
 
 
-def read_events(section: Node | None, words: Vocabulary, totals: Collection[str]) -> tuple[Event, ...]:
-    """`totals` are the names that a move cannot have, since they have a total already."""
+def read_events(
+    section: Node | None, words: Vocabulary, totals: Collection[str], flows: Collection[str]
+) -> tuple[Event, ...]:
+    """`totals` are the names that a move cannot have, since they have a total already. A trigger may test `flows`."""
     found: list[Event] = []
     for position, item in enumerate(section.items() if section else ()):
         fields, name = item.fields(EVENT_KEYS), event_name(item)
@@ -37,7 +40,7 @@ def read_events(section: Node | None, words: Vocabulary, totals: Collection[str]
             raise item.fault("this event changes nothing.", "Add `move` or `set`.")
         every = words.length(fields["every"]) if "every" in fields else None
         until = words.time(fields["until"]) if "until" in fields else None
-        when = _trigger(fields["when"], words, until) if "when" in fields else None
+        when = _trigger(fields["when"], words, flows, until) if "when" in fields else None
         new = read_entries(changed, ValueReader(words, words.any), words.strata)
         label = name or f"event {position + 1}"
         times: list[Expression | None] = [words.time(node) for node in _listed(fields, "at")]
@@ -63,8 +66,10 @@ def _require_one_cause(item: Node, fields: dict[str, Node]) -> None:
         raise fields["until"].fault("an event happens in an instant, so `until` alone means nothing.", remedy)
 
 
-def _trigger(node: Node, words: Vocabulary, until: Expression | None) -> Expression:
-    test = words.any(node)
+def _trigger(node: Node, words: Vocabulary, flows: Collection[str], until: Expression | None) -> Expression:
+    test = words.read(node, dict.fromkeys([*words.everything, *flows]))
+    if any(stem(name) in flows and stem(name) not in words.everything for name in test.names):
+        test = replace(test, format=3)
     lone_name = len(test.code) == len(test.names) == 1 and test.names[0] not in words.compartments
     if test.code[-1][0] not in TESTS and not lone_name:
         remedy = "Write a test such as `I > 500`. For a time, use `at`."

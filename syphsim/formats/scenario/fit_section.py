@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 from syphsim import limits
@@ -14,6 +16,7 @@ from syphsim.formats.scenario.table_options import READING_KEYS, reading_of, rea
 from syphsim.formats.scenario.uncertainty import read_numbers, read_priors, read_range, varied
 from syphsim.formats.scenario.vocabulary import Vocabulary
 from syphsim.formats.strata.expansion import one_number
+from syphsim.model.calendar import DAYS
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.scenario import DataSource, Distribution, FitPlan, Reported, Scenario
 from syphsim.model.totals import leading_flows
@@ -61,7 +64,7 @@ def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataS
         value=text.get("value"),
         where=where_of(fields),
         reading=reading_options(fields),
-        period=_period(fields["period"]) if "period" in fields and not between_rows else None,
+        period=_period(fields["period"], scenario) if "period" in fields and not between_rows else None,
         weight=values.positive(fields["weight"]) if "weight" in fields else 1.0,
         name=text.get("name", observes.text),
         place=item.place,
@@ -90,11 +93,12 @@ def _written_values(fields: dict[str, Node], scenario: Scenario) -> tuple[tuple[
     return tuple(sorted(found))
 
 
-def read_observed(node: Node, scenario: Scenario) -> Expression:
+def read_observed(node: Node, scenario: Scenario, events: Collection[str] = ()) -> Expression:
+    """Arithmetic that may also name flows, the totals of events, and these `events` that have none."""
     model, written = scenario.model, scenario.model.written or scenario.model
-    flows = leading_flows(model)
+    flows = [*leading_flows(model), *(event.name for event in model.dropped_events)]
     known = dict.fromkeys(
-        [*written.parameters, *flows, *[NEW_INFECTIONS] * bool(model.infected), *written.variables, TIME]
+        [*written.parameters, *flows, *[NEW_INFECTIONS] * bool(model.infected), *written.variables, TIME, *events]
     )
     observes = Vocabulary.of(model, scenario.calendar).read(node, known)
     for name in map(stem, observes.names):
@@ -142,11 +146,11 @@ def _kind(item: Node, fields: dict[str, Node], observes: Expression, scenario: S
     return "count" if flowing else "level"
 
 
-def _period(node: Node) -> float:
+def _period(node: Node, scenario: Scenario) -> float:
     if not any(character.isdecimal() for character in node.text()):
-        remedy = "Give a length in the model's time unit, or `between-rows` for periods of uneven length."
+        remedy = "Give a length, such as 1 or `3 months`, or `between-rows` for periods of uneven length."
         raise node.fault(f"'period' is '{node.text()[:60]}'.", remedy)
-    return values.positive(node)
+    return values.positive(node, scenario.calendar)
 
 
 def read_reported(section: Node | None, scenario: Scenario) -> tuple[Reported, ...]:
@@ -168,20 +172,33 @@ def _reported(item: Node, scenario: Scenario) -> Reported:
     needs = [key for key, methods in {**_SCALES, "out_of": ("binomial",)}.items() if method in methods]
     if needs and needs[0] not in fields:
         raise item.fault(f"a {method} series needs its `{needs[0]}`.", "Give it as a number.")
-    period = values.positive(fields["period"])
+    period = values.positive(fields["period"], scenario.calendar)
     if scenario.horizon_expression and scenario.horizon / period > limits.REPORTED_PERIODS:
         cause = f"this gives {scenario.horizon / period:,.0f} periods, and the limit is {limits.REPORTED_PERIODS:,}."
         raise fields["period"].fault(cause, "Use a longer period or a shorter run.")
+    anchor = values.number(fields["from"], scenario.calendar) if "from" in fields else scenario.start
     return Reported(
         name=fields["name"].text() if "name" in fields else observes.text,
         observes=observes,
         kind=kind,
         method=method,
-        anchor=values.number(fields["from"], scenario.calendar) if "from" in fields else scenario.start,
-        period=period,
+        anchor=anchor,
+        period=_as_whole_months(period, anchor, scenario),
         scale=_drawn_scale(fields, needs, scenario) or _scale(fields, method, scenario),
         out_of=values.whole(fields["out_of"], 1, 10**12) if "out_of" in fields else None,
     )
+
+
+def _as_whole_months(period: float, anchor: float, scenario: Scenario) -> float:
+    """A fit of format 2 gave monthly data the mean length of its last few months, such as 30.4167 days."""
+    calendar = scenario.date_calendar
+    opens = calendar.moment(anchor) if calendar else None
+    if calendar is None or opens is None or opens != datetime(opens.year, opens.month, 1):
+        return period
+    days = period * DAYS[str(calendar.unit)]
+    months = round(days / DAYS["month"])
+    is_mean = abs(days - months * DAYS["month"]) < 1 and abs(days - round(days)) > 1e-6
+    return months * DAYS["month"] / DAYS[str(calendar.unit)] if months and is_mean else period
 
 
 def _drawn_scale(fields: dict[str, Node], keys: list[str], scenario: Scenario) -> Distribution | None:

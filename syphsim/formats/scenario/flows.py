@@ -87,12 +87,13 @@ def read_moves(
         having = [each for each in words.compartments if dimensions[each] and set(along) <= set(dimensions[each])]
         about = fields["description"].text() if "description" in fields else ""
         rate = ValueReader(words, words.any)(fields["rate"])
-        found[name] = Move(name, along[0] if along else None, rate, _only(item, fields, having), about)
+        only, excepted = _chosen(item, fields, having)
+        found[name] = Move(name, along[0] if along else None, rate, only, about, excepted)
     return tuple(found.values())
 
 
-def _only(item: Node, fields: dict[str, Node], having: list[str]) -> tuple[str, ...]:
-    """Empty where it moves all that it can."""
+def _chosen(item: Node, fields: dict[str, Node], having: list[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The only compartments that it moves, or else those that it leaves alone."""
     listed = {
         key: [values.known_name(n.text(), n, having, "compartment", "this move") for n in values.names(fields[key])]
         for key in ("only", "except")
@@ -101,4 +102,4 @@ def _only(item: Node, fields: dict[str, Node], having: list[str]) -> tuple[str, 
     moved = [name for name in listed.get("only", having) if name not in listed.get("except", ())]
     if not moved:
         raise item.fault("this move has no compartment to move.", "Give a compartment its dimension, or delete it.")
-    return tuple(moved) if listed else ()
+    return (tuple(moved), ()) if "only" in listed else ((), tuple(listed.get("except", ())))

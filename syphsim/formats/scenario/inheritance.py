@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -26,6 +28,7 @@ SCENARIO_KEYS = (
 )
 _MERGED = ("parameters", "initial_conditions", "uncertainty")
 _OWN = ("name", "description", "reference", "without")  # these describe one file, and are not inherited
+_NAMING_EVENTS = ("economics", "targets", "reported", "fit", "reference", "headline")
 _DECLARED = ("compartments", "parameters", "definitions")
 ADD_KEYS = (*_DECLARED, "strata", "infected", "flows", "moves", "equations", "new_infections", "events")
 
@@ -41,6 +44,7 @@ class Lineage:
     files: tuple[Path, ...]
     warnings: list[str] = field(default_factory=list)
     unwanted: list[tuple[Node, list[str]]] = field(default_factory=list)
+    dropped_events: list[Node] = field(default_factory=list)
 
 
 def solver_fields(node: Node) -> dict[str, Node]:
@@ -108,6 +112,7 @@ def _drop(lineage: Lineage, fields: dict[str, Node], keys: set[str]) -> None:
         names = [event_name(item) if key == "events" else intervention_name(item, i) for i, item in enumerate(items)]
         kept = [item for name, item in zip(names, items, strict=True) if name not in unwanted]
         lineage.fields[key] = replace(lineage.fields[key], value=kept)
+        lineage.dropped_events += [item for item in items if key == "events" and event_name(item) in unwanted]
         named = list(dict.fromkeys(filter(None, names)))
         inherited += named
         if key in keys and not (key in fields and fields[key].items()) and items and not unwanted:
@@ -162,7 +167,24 @@ def _wanted_events(events: list[Node], lineage: Lineage) -> list[Node]:
             remedy = choices(node.text(), [*inherited, *names], "inherited interventions and events")
             raise node.fault(f"no inherited intervention or event is named '{shorten(node.text())}'.", remedy)
     unwanted = {node.text() for node, _ in lineage.unwanted}
+    lineage.dropped_events += [item for item in events if event_name(item) in unwanted]
     return [item for item in events if event_name(item) not in unwanted]
+
+
+def dropped_and_named(of_model: Mapping[str, Node], lineage: Lineage) -> list[Node]:
+    """The events that `without` has dropped, and that a cost, a series or a measure may still name."""
+    if not lineage.dropped_events:
+        return []
+    sections = [fields[key] for fields in (of_model, lineage.fields) for key in _NAMING_EVENTS if key in fields]
+    text = " ".join(text for section in sections for text in _texts(section))
+    return [item for item in lineage.dropped_events if re.search(rf"(?<!\w){re.escape(event_name(item))}(?!\w)", text)]
+
+
+def _texts(node: Node) -> list[str]:
+    if isinstance(node.value, dict | list):
+        parts = node.value.values() if isinstance(node.value, dict) else node.value
+        return [text for part in parts for text in _texts(part)]
+    return [node.value] if node.value else []
 
 
 def _declarations(section: Node) -> dict[str, Node]:

@@ -108,7 +108,7 @@ class ValueReader:
     def _by_stratum(self, node: Node, by: tuple[str, ...], cells: list[Expression]) -> ByStratum:
         dated = any(cell.dated for cell in cells)
         text = f"by {listing(by)}" if by else f"{cells[0].text} each"
-        return ByStratum(text, (), node.place, dated, 2, by, tuple(cells))
+        return ByStratum(text, (), node.place, dated, max(2, *(cell.format for cell in cells)), by, tuple(cells))
 
     def _cells(self, node: Node, by: tuple[str, ...]) -> list[Expression]:
         """In the order of the levels. One value where there could be several serves them all."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,14 +14,14 @@ from syphsim.algebra.parser import stem
 from syphsim.errors import InputError, Place, choices, listing, shorten
 from syphsim.formats.scenario import values
 from syphsim.formats.scenario.document import Node, keyword_form
-from syphsim.formats.scenario.events import read_events
+from syphsim.formats.scenario.events import event_name, read_events
 from syphsim.formats.scenario.flows import read_flows, read_moves
 from syphsim.formats.scenario.inputs import VALUE_KEYS, Cell, ValueReader, read_entries
 from syphsim.formats.scenario.vocabulary import SPAN_KEYS, Sources, Vocabulary
 from syphsim.formats.strata.declaration import read_axes, read_strata
 from syphsim.model.calendar import DAYS, Calendar
 from syphsim.model.measures import NEW_INFECTIONS
-from syphsim.model.model import Model, Parameter
+from syphsim.model.model import Model, Parameter, Role
 from syphsim.model.strata import Strata
 from syphsim.version import FORMAT
 
@@ -31,7 +31,7 @@ MODEL_KEYS = (
     *("definitions", "flows", "moves", "equations", "new_infections", "events", "disease_free"),
     *("initial_conditions", *SPAN_KEYS, "headline", "economics", "targets", "cautions", "format"),
 )
-COMPARTMENT_KEYS = ("description", "by", "signed")
+COMPARTMENT_KEYS = ("description", "by", "signed", "role")
 PARAMETER_KEYS = ("description", "min", "max", "unit", "range", "source", "structural", *VALUE_KEYS)
 _DERIVATIVE = re.compile(r"[d∂]\(?(.+?)\)?/[d∂]t")
 
@@ -61,8 +61,10 @@ def time_unit(node: Node) -> str:
     return unit if unit in DAYS else node.text()
 
 
-def read_model(root: Node, default_name: str, calendar: Calendar, sources: Sources) -> Model:
-    """As it is written, with any strata not yet expanded."""
+def read_model(
+    root: Node, default_name: str, calendar: Calendar, sources: Sources, dropped: Sequence[Node] = ()
+) -> Model:
+    """As it is written, with any strata not yet expanded. The `dropped` events never fire, and their totals are 0."""
     fields = root.fields(MODEL_KEYS, required=["compartments"])
     check_format(fields)
     strata, declared = read_strata(fields.get("strata")), dict[str, Node]()
@@ -89,6 +91,12 @@ def read_model(root: Node, default_name: str, calendar: Calendar, sources: Sourc
     flows = read_flows(fields.get("flows"), infected, words)
     moves = read_moves(fields.get("moves"), dimensions, [flow.name for flow in flows], words)
     totals = [NEW_INFECTIONS, *compartments, *definitions, *(f.name for f in flows), *(move.name for move in moves)]
+    rates = [*(flow.name for flow in flows), *(move.name for move in moves if not equations)]
+    rates += [NEW_INFECTIONS] if infected else []
+    events = read_events(fields.get("events"), words, totals, rates)
+    restated = {event.name for event in events}
+    absent = [item for item in dropped if event_name(item) not in (*restated, *totals, *parameters)]
+    dropped_events = read_events(Node(absent, root.place, "events"), words, totals, rates)
     text = {key: fields[key].text() for key in ("description", "citation") if key in fields}
     span = words.span(fields)
     return Model(
@@ -110,11 +118,14 @@ def read_model(root: Node, default_name: str, calendar: Calendar, sources: Sourc
         description=text.get("description", ""),
         citation=text.get("citation", ""),
         burn_in=span.get("burn_in"),
-        events=read_events(fields.get("events"), words, totals),
+        events=events,
+        dropped_events=dropped_events,
+        flow_totals={} if strata else {event.name: () for event in dropped_events},
         strata=strata,
         dimensions=dimensions if strata else {},
         moves=moves,
         signed=frozenset(name for name, node in compartments.items() if _is_signed(node)),
+        roles={name: role for name, node in compartments.items() if (role := _role(node))},
         headline=tuple(item.text() for item in fields["headline"].items()) if "headline" in fields else (),
     )
 
@@ -146,6 +157,11 @@ def _dimensions(node: Node, strata: Strata) -> tuple[str, ...]:
 def _is_signed(node: Node) -> bool:
     fields = node.fields(COMPARTMENT_KEYS) if isinstance(node.value, dict) else {}
     return "signed" in fields and fields["signed"].flag()
+
+
+def _role(node: Node) -> Role | None:
+    fields = node.fields(COMPARTMENT_KEYS) if isinstance(node.value, dict) else {}
+    return Role(fields["role"].keyword(list(Role), "roles")) if "role" in fields else None
 
 
 def _description(node: Node) -> str:

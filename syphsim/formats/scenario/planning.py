@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from syphsim.algebra.expression import constant
+from syphsim.algebra.expression import Expression, constant
 from syphsim.formats.scenario import values
 from syphsim.formats.scenario.document import Node
 from syphsim.formats.scenario.fit_section import read_observed
@@ -36,9 +36,9 @@ def with_planning(
     return replace(scenario, model=replace(model, headline=tuple(map(str, measures))))
 
 
-def _time(node: Node, scenario: Scenario) -> float:
+def _time(node: Node, scenario: Scenario) -> Expression:
     written = Vocabulary.of(scenario.model, scenario.calendar).time(node)
-    return scenario.number(one_number(scenario.model, written, node.label))
+    return one_number(scenario.model, written, node.label)
 
 
 def _economics(sections: list[Node], scenario: Scenario, warnings: list[str]) -> Economics:
@@ -56,11 +56,10 @@ def _economics(sections: list[Node], scenario: Scenario, warnings: list[str]) ->
             warnings.append("The discount is by year, so the model's rates are taken to be too. `time_unit` can say.")
     else:
         warnings.append("`economics` has no `discount`, so costs and DALYs are not discounted. 0.03 is usual.")
-    start = _time(fields["from"], scenario) if "from" in fields else scenario.start
-    if "from" in fields and scenario.horizon_expression and not scenario.start <= start < scenario.end:
-        remedy = f"Give a time from {scenario.when(scenario.start)} to {scenario.when(scenario.end)}."
-        raise fields["from"].fault(f"costs are counted from {scenario.when(start)}, outside the run.", remedy)
-    return Economics(start, discount, read_observed(fields["cost"], scenario), read_observed(fields["dalys"], scenario))
+    start = _time(fields["from"], scenario) if "from" in fields else None
+    events = [event.name for event in scenario.model.events if event.is_named]
+    cost, dalys = (read_observed(fields[key], scenario, events) for key in ("cost", "dalys"))
+    return Economics(start, discount, cost, dalys)
 
 
 def _target(item: Node, scenario: Scenario) -> Target:
@@ -73,11 +72,10 @@ def _target(item: Node, scenario: Scenario) -> Target:
     if colon and kind.strip() != "final":
         raise fields["measure"].fault("a target is on a level or a rate, at a time.", f"Write it as {rest.strip()}.")
     measure = read_observed(replace(fields["measure"], value=rest), scenario)
-    bound, by, since = values.number(fields[kinds[0]], scenario.calendar), _time(fields["by"], scenario), None
-    if kinds == ["cut"]:
-        since = _time(fields["since"], scenario) if "since" in fields else scenario.start
-        if not 0 < bound <= 1 or ("since" in fields and since >= by):
-            raise item.fault("this cut is impossible.", "Give it as a share, such as 0.9, with `since` before `by`.")
-        bound = 1 - bound
+    bound, is_cut = values.number(fields[kinds[0]], scenario.calendar), kinds == ["cut"]
+    if is_cut and not 0 < bound <= 1:
+        raise fields["cut"].fault("this cut is impossible.", "Give it as a share, such as 0.9 for 90%.")
+    since = _time(fields["since"], scenario) if "since" in fields else None
     name = fields["name"].text() if "name" in fields else measure.text
-    return Target(name, measure, kinds != ["at_least"], bound, by, since)
+    at_most = kinds != ["at_least"]
+    return Target(name, measure, at_most, 1 - bound if is_cut else bound, _time(fields["by"], scenario), is_cut, since)

@@ -17,6 +17,7 @@ from syphsim.formats.scenario.fit_section import read_fit, read_reported
 from syphsim.formats.scenario.inheritance import (
     INTERVENTION_KEYS,
     Lineage,
+    dropped_and_named,
     inherit,
     intervention_name,
     solver_fields,
@@ -34,7 +35,7 @@ from syphsim.model.calendar import Calendar, unit_named
 from syphsim.model.measures import headline, parse_measure
 from syphsim.model.model import UNKNOWN, Model
 from syphsim.model.scenario import ADAPTIVE_METHODS, METHODS, Intervention, Reference, Scenario, Solver
-from syphsim.model.validity import check_values
+from syphsim.model.validity import check_planning, check_values
 from syphsim.structure.incidence import with_inferred_infections
 
 REFERENCE_KEYS = ("measure", "value", "tolerance", "source")
@@ -66,7 +67,7 @@ def read_scenario(
         inputs=_defaults(model),
         start_expression=constant(0),
         horizon_expression=None,
-        solver=_solver(fields.get("solver"), warnings),
+        solver=_solver(fields.get("solver"), calendar, warnings),
         interventions=_interventions(fields.get("interventions"), words, owner),
         calendar=calendar,
     ).restated(_stated(fields, words, owner))
@@ -102,6 +103,7 @@ def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:
 
 
 def _finished(scenario: Scenario, overrides: Overrides, warnings: list[str]) -> Scenario:
+    check_planning(scenario)
     scenario = scenario.with_measures([*(item.measure for item in scenario.reference), *headline(scenario.model)])
     fixed = {member for key in overrides for member in scenario.covered(plain(key))}
     uncertainty = dict(scenario.uncertainty)
@@ -130,7 +132,7 @@ def _model(
     whole = with_additions(node, lineage)
     if infected:
         whole = replace(whole, value={**whole.entries(), "infected": Node(infected, Place("--infected"), "infected")})
-    model = read_model(whole, name, calendar, sources)
+    model = read_model(whole, name, calendar, sources, dropped_and_named(own, lineage))
     return replace(model, time_unit=unit), calendar, files, own
 
 
@@ -210,10 +212,11 @@ def _require_known(scenario: Scenario) -> None:
         )
 
 
-def _solver(node: Node | None, warnings: list[str]) -> Solver:
+def _solver(node: Node | None, calendar: Calendar, warnings: list[str]) -> Solver:
     fields = solver_fields(node) if node else {}
     method = fields["method"].keyword(METHODS, "solver methods") if "method" in fields else "auto"
-    numbers = {key: values.positive(fields[key]) for key in ("step", "rtol", "atol") if key in fields}
+    numbers = {"step": values.positive(fields["step"], calendar)} if "step" in fields else {}
+    numbers |= {key: values.positive(fields[key]) for key in ("rtol", "atol") if key in fields}
     if not 1e-13 <= numbers.get("rtol", 1e-6) <= 0.1:
         raise fields["rtol"].fault(f"rtol is {numbers['rtol']:g}.", "It must be from 1e-13 to 0.1.")
     used: tuple[str, ...] = () if method == "ssa" else ("step",)

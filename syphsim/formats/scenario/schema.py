@@ -15,6 +15,7 @@ from syphsim.formats.scenario.sources import read_document
 from syphsim.formats.scenario.uncertainty import FAMILIES
 from syphsim.formats.tables.ruler import SHARES
 from syphsim.model.calendar import DAYS
+from syphsim.model.model import Role
 from syphsim.model.scenario import METHODS
 from syphsim.version import FORMAT
 
@@ -110,6 +111,7 @@ _INPUT: Help = {
     "unit": (_TEXT, "Such as per year"),
     "range": (_PAIR, "Plausible values, as [low, high]"),
     "structural": (_FLAG, "Whether a comparison draws it from its range"),
+    "role": (_one_of(role.value for role in Role), "What it holds. This overrides all inference"),
     "signed": (_FLAG, "It is no count, and may be negative"),
 }
 _ARCS = _by_type(_named(_NUMBER), _NAMES)

@@ -12,7 +12,7 @@ from syphsim.formats.scenario.document import Node
 from syphsim.formats.scenario.vocabulary import Vocabulary
 from syphsim.formats.strata.expansion import one_number
 from syphsim.model.calendar import Calendar, unit_named
-from syphsim.model.roles import time_parameters, with_names
+from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.model.scenario import Scenario
 
 

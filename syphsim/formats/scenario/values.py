@@ -14,6 +14,7 @@ from syphsim.errors import InputError, Place, choices, shorten
 from syphsim.formats.numbers import both_readings, readings
 from syphsim.formats.scenario import dates
 from syphsim.formats.scenario.document import Node
+from syphsim.formats.scenario.durations import in_model_units
 from syphsim.model.calendar import Calendar
 
 INPUT = "parameter or compartment"
@@ -44,8 +45,13 @@ def with_dates(
     is_time: bool = False,
     names: Names = NO_NAMES,
 ) -> Expression:
-    """Arithmetic in which a date stands for its time. With no `calendar`, a date is refused."""
-    text = dates.standardised(plain(text), place, is_time, names.own)
+    """Arithmetic in which a date stands for its time, and a duration may have a unit. Both need a `calendar`."""
+    text = plain(text)
+    converted = in_model_units(text, calendar, place, names.own)
+    if converted != text:
+        parsed = with_dates(converted, label, place, calendar, is_time, names)
+        return replace(parsed, text=text, format=3, has_unit=True)
+    text = dates.standardised(text, place, is_time, names.own)
     numeric = dates.as_numbers(text, calendar, place)
     if numeric == text:
         return arithmetic(text, label, place, names)
@@ -82,8 +88,8 @@ def number(node: Node, calendar: Calendar | None = None) -> float:
     return evaluate(with_dates(node.text(), node.label, node.place, calendar), node.label)
 
 
-def positive(node: Node) -> float:
-    value = number(node)
+def positive(node: Node, calendar: Calendar | None = None) -> float:
+    value = number(node, calendar)
     if value <= 0:
         raise node.fault(f"{node.label} is {value:g}.", "It must be above 0.")
     return value

@@ -81,7 +81,7 @@ def _flow(flow: Flow, strata: Strata) -> dict[str, Any]:
 
 def _move(move: Move, strata: Strata) -> dict[str, Any]:
     fields = {"name": move.name, "along": move.along, "rate": _value(move.rate, strata), "only": list(move.only)}
-    return _present({**fields, "description": move.description})
+    return _present({**fields, "except": list(move.excepted), "description": move.description})
 
 
 def _event(event: Event, strata: Strata) -> dict[str, Any]:
@@ -110,6 +110,8 @@ def _compartments(model: Model) -> Any:
     found: dict[str, Any] = dict(model.compartments)
     for name, about in model.compartments.items():
         own: dict[str, Any] = {"signed": True} if name in model.signed else {}
+        if name in model.roles:
+            own["role"] = model.roles[name].value
         if model.strata and model.dimensions[name] != tuple(model.strata.levels):
             own["by"] = list(model.dimensions[name])
         found[name] = own | _present({"description": about}) if own else about
@@ -168,23 +170,30 @@ def _reported(series: Reported) -> dict[str, Any]:
 
 
 def _target(target: Target) -> dict[str, Any]:
-    bound = {"at_most" if target.at_most else "at_least": target.bound}
-    if target.since is not None:
-        bound = {"cut": round(1 - target.bound, 12), "since": target.since}
-    return {"name": target.name, "measure": target.measure.text, **bound, "by": target.by}
+    bound: dict[str, Any] = {"at_most" if target.at_most else "at_least": target.bound}
+    if target.is_cut:
+        bound = _present({"cut": round(1 - target.bound, 12), "since": _value(target.since)})
+    return {"name": target.name, "measure": target.measure.text, **bound, "by": _value(target.by)}
 
 
 def planning_data(model: Model) -> dict[str, Any]:
     found: dict[str, Any] = {"targets": list(map(_target, model.targets))}
     if terms := model.economics:
         rates = {key: _value(getattr(terms, key)) for key in ("discount", "cost", "dalys")}
-        found["economics"] = {"from": terms.start, **rates}
+        found["economics"] = _present({"from": _value(terms.start), **rates})
     return _present(found)
 
 
 def _format(scenario: Scenario) -> int:
     """The earliest that can read the scenario, so that an earlier syphsim opens what it can."""
-    model = scenario.model
+    model, unexpanded = scenario.model, scenario.written or scenario
+    defaults = [parameter.value for parameter in unexpanded.model.parameters.values() if parameter.value]
+    written = [*unexpanded.expressions, *model.planning_times, *defaults, *(model.disease_free or {}).values()]
+    written += [model.economics.cost, model.economics.dalys, model.economics.discount] if model.economics else []
+    written += [*(target.measure for target in model.targets), *(series.observes for series in scenario.reported)]
+    of_arithmetic = max(expression.format for expression in written)
+    if of_arithmetic == 3 or unexpanded.model.roles or model.dropped_events or model.costed_events:
+        return 3
     if scenario.end_expression or scenario.burn_in or model.strata or model.events or model.signed:
         return 2
     described = any(each.unit or each.plausible or each.source for each in model.parameters.values())
@@ -193,9 +202,7 @@ def _format(scenario: Scenario) -> int:
     families = {spread.family for spread in scenario.uncertainty.values()}
     if scenario.reported or scenario.cautions or families & {"exponential", "gamma", "cauchy", "central"}:
         return 2
-    defaults = [parameter.value for parameter in model.parameters.values() if parameter.value]
-    written = [*scenario.expressions, *defaults, *(model.disease_free or {}).values()]
-    return max(expression.format for expression in written)
+    return of_arithmetic
 
 
 def _inputs(written: Scenario, names: Collection[str]) -> dict[str, Expression]:
@@ -231,6 +238,7 @@ def resolved(scenario: Scenario, purpose: str) -> str:
     """Everything that a run needs, the model included. A `fit` section, which needs other files, is left out."""
     written, solver = scenario.written or scenario, scenario.solver
     model = replace(written.model, time_unit=scenario.model.time_unit)
+    model = replace(model, events=(*model.events, *model.dropped_events))
     random = {"runs": solver.runs, "seed": solver.seed} if solver.stochastic or scenario.uncertainty else {}
     step = scenario.output_step_expression or (scenario.horizon_expression and constant(scenario.output_step))
     # A default such as `S: S_0` is kept, so that a later change to S alone is still warned of.
@@ -242,6 +250,7 @@ def resolved(scenario: Scenario, purpose: str) -> str:
         "description": scenario.description,
         "cautions": list(scenario.cautions),
         "model": model_data(model) | _present({"initial_conditions": followed}),
+        "without": list(dict.fromkeys(event.name for event in model.dropped_events)),
         **_stated(written),
         "start": _value(scenario.start_expression),
         "horizon": None if scenario.end_expression else _value(scenario.horizon_expression),

@@ -12,15 +12,18 @@ from syphsim.algebra.parser import stem
 from syphsim.errors import InputError, listing
 from syphsim.formats.strata.flows import FlowExpansion
 from syphsim.formats.strata.spreading import NOBODY, PEOPLE, Degree, Spreader, is_count
+from syphsim.formats.strata.unmoved import roles_under_moves
 from syphsim.formats.strata.value import Value
-from syphsim.model.model import NEW_INFECTIONS, Event, Flow, Model, Parameter
+from syphsim.model.model import NEW_INFECTIONS, Event, Flow, Model, Parameter, Role
 from syphsim.model.scenario import EQUILIBRIUM, Intervention, Scenario
 from syphsim.model.strata import ByStratum, Family, dotted
-from syphsim.model.totals import with_totals
+from syphsim.model.totals import leading_flows, with_totals
 
 
 def expand(written: Scenario, warnings: list[str]) -> Scenario:
-    return _Expansion(written, warnings).scenario()
+    """The scenario with every name written out for each stratum."""
+    roles = roles_under_moves(written, lambda unmoved: expand(unmoved, []), warnings)
+    return _Expansion(written, roles, warnings).scenario()
 
 
 def one_number(model: Model, expression: Expression, what: str, totals: bool = False) -> Expression:
@@ -41,8 +44,9 @@ def one_number(model: Model, expression: Expression, what: str, totals: bool = F
 
 
 class _Expansion:
-    def __init__(self, written: Scenario, warnings: list[str]) -> None:
-        self._written, self._model, self._strata = written, written.model, written.model.strata
+    def __init__(self, written: Scenario, roles: Mapping[str, Role], warnings: list[str]) -> None:
+        self._written, self._strata = written, written.model.strata
+        self._model = replace(written.model, roles=roles)
         self._spreader, self._warnings = Spreader(self._strata), warnings
         self._families: dict[str, Family] = {}
         self._definitions: dict[str, Expression] = {}
@@ -62,9 +66,10 @@ class _Expansion:
             name for name, family in model.families.items() if family.has_total and name not in self._model.parameters
         ]
         times = {key: self._time(getattr(written, key)) for key in _SPANS}
+        model = _with_incidence(with_totals(model, summed, model.flow_families))
         return replace(
             written,
-            model=_with_incidence(with_totals(model, summed, model.flow_families)),
+            model=replace(model, events=tuple(self._with_test(event, model) for event in model.events)),
             inputs=inputs,
             interventions=tuple(map(self._intervention, written.interventions)),
             written=written,
@@ -173,6 +178,8 @@ class _Expansion:
             raise InputError(f"{name} is not infected.", "List it under `infected`.", incidence[name].place)
         self._keep_hoisted()
         events = tuple(self._event(event, flows) for event in model.events)
+        dropped = [move.total for event in model.dropped_events for move in flows.transfers(event)]
+        dropped += [event.name for event in model.dropped_events if not event.moves]
         healthy = model.disease_free
         return replace(
             model,
@@ -187,9 +194,10 @@ class _Expansion:
             initial_conditions={},
             events=events,
             moves=(),
-            written=model,
+            written=self._written.model,
             families={name: family for name, family in self._families.items() if family.axes},
             flow_families=flows.families(with_moves=not model.equations),
+            flow_totals=dict.fromkeys(dropped, ()),
             unshown=frozenset(self._unshown),
         )
 
@@ -230,11 +238,21 @@ class _Expansion:
             item, start=self._time(item.start), until=self._time(item.until), set=fixed, ramp=ramp, scale=scale
         )
 
+    def _with_test(self, event: Event, model: Model) -> Event:
+        """It comes last, since it may name the total of a flow."""
+        if event.when is None:
+            return event
+        for name in map(stem, event.when.names):
+            is_flow = name in (*leading_flows(model), NEW_INFECTIONS)
+            if is_flow and name not in (*self._model.parameters, *self._model.variables):
+                self._spreader.declare(name, model.flow_families.get(name) or Family((), {name: {}}), PEOPLE)
+        test = Value(self._spreader, event.when, totals=True).within((), "the test", "an event")
+        return replace(event, when=test.at({}))
+
     def _event(self, event: Event, flows: FlowExpansion) -> Event:
-        when = event.when and Value(self._spreader, event.when, totals=True).within((), "the test", "an event").at({})
         at, every, until = (self._time(time) for time in (event.at, event.every, event.until))
         changed = self._assigned(event.set, "the new value of {}")
-        return replace(event, at=at, every=every, until=until, when=when, moves=flows.transfers(event), set=changed)
+        return replace(event, at=at, every=every, until=until, moves=flows.transfers(event), set=changed)
 
 
 _SPANS = ("start_expression", "horizon_expression", "end_expression", "output_step_expression", "burn_in")

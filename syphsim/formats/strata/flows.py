@@ -8,11 +8,10 @@ from dataclasses import dataclass, replace
 
 from syphsim import limits
 from syphsim.algebra.expression import Expression, constant, total
-from syphsim.algebra.parser import stem
-from syphsim.errors import InputError, Place, listing
+from syphsim.errors import InputError, Place
 from syphsim.formats.strata.spreading import Spreader
 from syphsim.formats.strata.value import Value
-from syphsim.model.model import Event, Flow, Model, Move, Transfer
+from syphsim.model.model import Event, Flow, Model, Move, Role, Transfer
 from syphsim.model.strata import PRIME, Family, Stratum, dotted
 
 
@@ -102,9 +101,7 @@ class FlowExpansion:
         found = []
         for move in self._model.moves:
             rate = Value(self._spreader, move.rate, hoist=True)
-            moved = moved_by(self._model, move)
-            self._doubt_counters(move, moved)
-            for name in moved:
+            for name in moved_by(self._model, move):
                 found += self._move(move, rate, name)
         return found
 
@@ -130,22 +127,6 @@ class FlowExpansion:
                 found.append(Flow(name, {source: one}, targets, amount, False, move.description))
         return found
 
-    def _doubt_counters(self, move: Move, moved: list[str]) -> None:
-        """A count of events would lose those who age or die, which is seldom meant."""
-        model = self._model
-        used = {stem(name) for formula in model.formulas for name in formula.names}
-        used |= {stem(text) for flow in model.flows for text in flow.sources}
-        used |= {stem(next(iter(f.targets))) for f in model.flows if f.sources and f.targets}
-        used |= {
-            stem(text) for event in model.events for part in event.moves for text in (part.source, part.target or "")
-        }
-        counters = [name for name in moved if name not in used and name not in map(stem, model.infected)]
-        if counters and not move.only and not model.equations:
-            self._warnings.append(
-                f"The move '{move.name}' takes from {listing(counters)} too, which looks like a count of events. "
-                f"To leave it alone, give the move `except: [{listing(counters)}]`."
-            )
-
     def transfers(self, event: Event) -> tuple[Transfer, ...]:
         found = []
         for move in event.moves:
@@ -154,6 +135,7 @@ class FlowExpansion:
             axes = self._axes(filter(None, (source, target)))
             share = Value(self._spreader, move.share).within(axes, "the share", "this move")
             share.as_count([axis for axis in axes if axis not in source.open_axes], "the share", self._warnings)
+            share.doubt_amounts(source.open_axes, f"the share of '{event.name}'", self._warnings, is_share=True)
             for stratum in self._strata.every(axes):
                 where = {**stratum, **source.picked}
                 where = {axis: where[axis] for axis in self._strata.ordered(where)}
@@ -170,7 +152,10 @@ def moved_by(model: Model, move: Move) -> list[str]:
     having = [
         name for name in model.compartments if model.dimensions[name] and move.along in (None, *model.dimensions[name])
     ]
-    return [name for name in having if not move.only or name in move.only]
+    if move.only:
+        return [name for name in having if name in move.only]
+    people = (name for name in having if model.roles.get(name, Role.POPULATION) is Role.POPULATION)
+    return [name for name in people if name not in move.excepted]
 
 
 def _arcs(side: list[tuple[_End, Value]], stratum: Stratum) -> dict[str, Expression]:

@@ -5,59 +5,83 @@ A matrix that is far from that has most often been transposed.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from syphsim.algebra.calculus import reach
-from syphsim.algebra.expression import Expression
+from syphsim.algebra.expression import Code, Expression, operands, starts_of
 from syphsim.algebra.parser import stem
 from syphsim.arrays import Array
-from syphsim.model.model import Model
+from syphsim.model.model import Model, Role
 from syphsim.model.scenario import Scenario
 from syphsim.model.strata import PRIME, ByStratum
 
 _SUSPECT, _FAR = 1.25, 2.0  # the typical ratio between the contacts of a pair of groups, as each side counts them
 
 
-def unreciprocal(scenario: Scenario) -> list[str]:
-    if scenario.written is None:
+def unreciprocal(scenario: Scenario, counts: Mapping[str, float] | None = None) -> list[str]:
+    """`counts` are the people at the start. Without them, a scenario with a burn-in cannot be checked."""
+    if scenario.written is None or (counts is None and scenario.burn_in):
         return []
-    found, contacts = [], _used_as_contacts(scenario.written)
+    found = []
     for name, family in scenario.model.families.items():
-        value = scenario.written.inputs.get(name)
-        square = len(family.axes) == 2 and family.axes[1] == family.axes[0] + PRIME
-        if square and name in contacts and isinstance(value, ByStratum) and value.reciprocal:
-            levels = scenario.model.strata.of(family.axes[0])
+        value, dimension = scenario.written.inputs.get(name), family.axes[0]
+        is_square = family.axes == (dimension, dimension + PRIME)
+        if is_square and isinstance(value, ByStratum) and value.reciprocal and _is_contacts(scenario, name, dimension):
+            levels = scenario.model.strata.of(dimension)
             matrix = np.array([scenario.values[member] for member in family.members]).reshape(len(levels), -1)
-            found += _about(name, matrix, _people(scenario, family.axes[0]), levels, family.axes[0])
+            people = _people(scenario.model, counts or scenario.values, dimension)
+            found += _about(name, matrix, people, levels, dimension)
     return found
 
 
-def _used_as_contacts(written: Scenario) -> set[str]:
-    """The names that go into a sum over the other person's stratum, where that is of shares and not of counts."""
+def _is_contacts(scenario: Scenario, matrix: str, dimension: str) -> bool:
+    """Whether it goes into a sum over the other person's stratum of a share of that stratum, such as I'/N'.
+
+    With counts, or with shares of the whole population, a reciprocal matrix is a symmetric one.
+    """
+    written = scenario.written or scenario
     model = written.model
     known = {**model.definitions, **{key: value for key, value in written.inputs.items() if key in model.parameters}}
     uses = {name: set(map(stem, formula.names)) for name, formula in known.items()}
-    found: set[str] = set()
     for formula in filter(_sums_over_others, model.formulas):
         names = reach(map(stem, formula.names), uses)
-        if any(
-            ("div", 2) in part.code for part in (formula, *(model.definitions.get(name, formula) for name in names))
-        ):
-            found |= names
-    return found
+        parts = [formula, *(model.definitions[name] for name in names if name in model.definitions)]
+        divisors = (divisor for part in parts for divisor in _divisors(part.code))
+        if matrix in names and any(_is_by(scenario.model, divisor, dimension) for divisor in divisors):
+            return True
+    return False
+
+
+def _divisors(code: Code) -> list[Code]:
+    starts = starts_of(code)
+    return [code[starts[end - 1] : end] for end, step in enumerate(code) if step[0] == "div"]
+
+
+def _is_by(model: Model, code: Code, dimension: str) -> bool:
+    kind, argument = code[-1]
+    both = {dimension, dimension + PRIME}
+    if kind == "name":
+        family, picked = model.families.get(stem(argument)), {level.rstrip(PRIME) for level in argument.split(".")[1:]}
+        return bool(family and both & set(family.axes)) and picked.isdisjoint(model.strata.of(dimension))
+    if kind == "number" or (kind == "over" and (not argument or both & set(argument))):
+        return False
+    return any(_is_by(model, part, dimension) for part in operands(code))
 
 
 def _sums_over_others(formula: Expression) -> bool:
     return any(step == "over" and any(axis[-1] == PRIME for axis in over) for step, over in formula.code)
 
 
-def _people(scenario: Scenario, dimension: str) -> Array:
-    model: Model = scenario.model
-    families = [name for name in (model.written or model).compartments if name in model.families]
-    having = [name for name in families if dimension in model.families[name].axes]
-    return np.array(
-        [sum(scenario.values[f"{name}.{level}"] for name in having) for level in model.strata.of(dimension)]
-    )
+def _people(model: Model, counts: Mapping[str, float], dimension: str) -> Array:
+    people = dict.fromkeys(model.strata.of(dimension), 0.0)
+    for name in (model.written or model).compartments:
+        if name in model.families and model.roles.get(name, Role.POPULATION) is Role.POPULATION:
+            for member, stratum in model.families[name].members.items():
+                if dimension in stratum:
+                    people[stratum[dimension]] += counts[member]
+    return np.array(list(people.values()))
 
 
 def _imbalance(matrix: Array, people: Array) -> float:

@@ -265,6 +265,11 @@ class Spreader:
                 self.hoisted[name] = Expression(text, self.code_at(value, stratum), self._place)
         return replace(self.from_codes(axes, [(("name", name),) for name in names]), degree=value.degree)
 
+    def parameter_axes(self, code: Code) -> frozenset[str]:
+        """The dimensions that some code has through anything but counts of people."""
+        references = (self._reference(argument) for step, argument in code if step == "name")
+        return frozenset[str]().union(*(value.axes for value in references if value.degree == NOBODY))
+
     def origin(self, expression: Expression, axis: str) -> str:
         """The first name in an expression that brings this dimension, if one does."""
         known = (name for name in expression.names if stem(name) in self._symbols)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
-from syphsim.algebra.expression import Expression, Series, operands, series
+from syphsim.algebra.expression import Code, Expression, Series, operands, series
 from syphsim.algebra.printing import text_of
 from syphsim.errors import InputError, listing, shorten
-from syphsim.formats.strata.spreading import NOBODY, Degree, Spread, Spreader
+from syphsim.formats.strata.spreading import NOBODY, PEOPLE, Degree, Spread, Spreader
 from syphsim.model.strata import PRIME, ByStratum, Stratum
+
+_ZERO = (("number", 0.0),)
 
 
 class Value:
@@ -55,7 +58,9 @@ class Value:
             return series(list(zip(parts[::2], parts[1::2], strict=True)), written.stepped, written.place)
         if self._spread is None:
             return written
-        return Expression(written.text, self._spreader.code_at(self._spread, stratum), written.place, written.dated, 2)
+        code = self._spreader.code_at(self._spread, stratum)
+        needs = max(2, written.format)
+        return Expression(written.text, code, written.place, written.dated, needs, has_unit=written.has_unit)
 
     def within(self, axes: Sequence[str], what: str, owner: str) -> Value:
         """Itself, if it has no dimension but these. `what` and `owner` are as in: the rate, this flow."""
@@ -86,21 +91,53 @@ class Value:
         written = self.written
         if isinstance(written, ByStratum) and written.each:
             return
-        if written.code == (("number", 0.0),):
+        if written.code == _ZERO:
             return
         if lacking := self._lacking(self.axes, axes):
             raise _each_or_all(f"{what} is '{shorten(written.text)}'", written, lacking)
-        for term in operands(written.code) if written.code and written.code[-1][0] == "sum" else ():
-            part = self._spreader.spread(replace(written, code=term))
+        for term in operands(written.code) if inflows and written.code and written.code[-1][0] == "sum" else ():
+            part = self._part(term)
             lacking = self._lacking(part.axes, axes)
-            if not lacking or term[-1][0] == "neg" or term == (("number", 0.0),):
-                continue
-            if inflows and part.degree == NOBODY:
+            if lacking and part.degree == NOBODY and term[-1][0] != "neg" and term != _ZERO:
                 raise _each_or_all(f"{what} has the inflow '{shorten(text_of(term))}'", written, lacking)
-            warnings.append(
-                f"In {what}, {shorten(text_of(term))} is not by {listing(lacking)}, so every level gets all of it. "
-                f"If that is meant, write {{each: {shorten(written.text)}}}."
-            )
+        self.doubt_amounts(axes, what, warnings)
+
+    def doubt_amounts(self, axes: Sequence[str], what: str, warnings: list[str], is_share: bool = False) -> None:
+        """Warn of a number of people, such as the 1000 in min(1, 1000/S), that every level gets in full."""
+        written = self.written
+        if not written.code or isinstance(written, Series) or len(written.code) == 1:
+            return
+        for term, power in self._amounts(written.code, 1.0 if is_share else 0.0):
+            part = self._part(term)
+            # Where the people cancel, as in 1000*S/N, only the parameters can tell one level's amount from another's.
+            is_fixed = part.degree != NOBODY or power != 0 or bool(part.axes)
+            is_fixed = is_fixed and (part.degree[0] + power, part.degree[1]) == NOBODY
+            has = self._spreader.parameter_axes(term) if is_fixed else part.axes
+            if (is_fixed or not power) and (lacking := self._lacking(has, axes)) and term != _ZERO:
+                shared = "1000/sum(S)" if is_share else "1000*S/sum(S)"
+                warnings.append(
+                    f"In {what}, {shorten(text_of(term))} is {'an amount that is ' * is_fixed}not by "
+                    f"{listing(lacking)}, so every level gets all of it. If that is meant, write "
+                    f"{{each: {shorten(written.text)}}}. To share it among the levels, write it as in {shared}."
+                )
+
+    def _amounts(self, code: Code, power: float) -> list[tuple[Code, float]]:
+        """What is added up or chosen among, each with the power of the stratum's people that it is multiplied by."""
+        kind = code[-1][0]
+        if kind in ("sum", "min", "max", "if"):
+            parts = operands(code)[kind == "if" :]
+            return [found for part in parts for found in self._amounts(part, power)]
+        if kind == "neg":
+            inner = self._part(code[:-1])  # a loss that follows other people is their outflow, and no amount
+            return self._amounts(code[:-1], power) if inner.degree[1] == 0 else []
+        if kind == "mul":
+            for choice, factor in itertools.permutations(operands(code)):
+                if choice[-1][0] in ("min", "max") and factor[-1][0] == "name" and self._part(factor).degree == PEOPLE:
+                    return self._amounts(choice, power + 1)
+        return [(code, power)]
+
+    def _part(self, code: Code) -> Spread:
+        return self._spreader.spread(replace(self.written, code=code))
 
 
 def _each_or_all(opening: str, written: Expression, lacking: list[str]) -> InputError:

@@ -10,7 +10,7 @@ from syphsim.analysis.bayes.learning import MOVED, SET, UNMOVED
 from syphsim.analysis.bayes.summaries import Marginal
 from syphsim.errors import counted, listing
 from syphsim.formats.scenario.writer import resolved
-from syphsim.model.roles import time_parameters, with_names
+from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands import r0 as reproduction
 from syphsim.report.commands.schedule import first_conditions

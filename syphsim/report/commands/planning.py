@@ -47,7 +47,9 @@ def economic_terms(scenario: Scenario) -> str:
     terms = scenario.model.economics
     assert terms
     rate = 100 * scenario.number(terms.discount)
-    return f"from {scenario.when(terms.start)} to {scenario.when(scenario.end)}, discounted at {rate:.3g}% a year"
+    span = f"from {scenario.when(scenario.economics_start)} to {scenario.when(scenario.end)}"
+    unit = "" if scenario.calendar.unit else ", with time taken to be in years"
+    return f"{span}, discounted at {rate:.3g}% a year{unit}"
 
 
 def lead_with_the_best(page: Page, appraisal: Appraisal, names: Sequence[str]) -> None:
@@ -81,18 +83,22 @@ def show_appraisal(page: Page, appraisal: Appraisal, names: Sequence[str], basel
 def _show_search(page: Page, result: TargetSearch) -> None:
     when, name, target = result.scenario.when, result.parameter, result.target
     since = "" if result.since is None else f" from {when(result.since)}"
-    aim = f"the target '{target.name}' by {when(target.by)}"
+    aim = f"the target '{target.name}' by {when(result.by)}"
+
+    def shown(value: float) -> str:
+        return when(value) if result.is_time else number(value, 4)
+
     if result.value is None:
         page.lead(f"No value of {name}{since} meets {aim}.")
         best, reached = result.closest
         page.say(
-            f"Of those from {number(result.tried[0])} to {number(result.tried[1])}, {number(best)} comes closest, "
+            f"Of those from {shown(result.tried[0])} to {shown(result.tried[1])}, {shown(best)} comes closest, "
             f"with {target.measure.text} at {number(reached, 4)}. It needs other changes too."
         )
     elif result.value == result.present:
-        page.lead(f"The present {name} of {number(result.present)} already meets {aim}.")
+        page.lead(f"The present {name} of {shown(result.present)} already meets {aim}.")
     else:
-        page.lead(f"{name} = {number(result.value, 4)}{since} meets {aim}. It starts at {number(result.present, 4)}.")
+        page.lead(f"{name} = {shown(result.value)}{since} meets {aim}. It starts at {shown(result.present)}.")
     if result.chance is not None:
         page.say(f"Over the scenario's uncertainty, that value meets it in {percent(result.chance)} of draws.")
 

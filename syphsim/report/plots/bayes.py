@@ -12,7 +12,7 @@ from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 from syphsim.analysis.bayes.calibration import Calibration
 from syphsim.analysis.bayes.group import WALKERS
 from syphsim.arrays import Array
-from syphsim.model.roles import time_parameters, with_names
+from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.report.plots import style
 from syphsim.report.plots.fit import as_drawn, data_and_model
 from syphsim.report.plots.style import BLUE, COLOURS, GREY, Figures, text

@@ -21,14 +21,16 @@ from syphsim.solve.compiled.elimination import Elimination, plan_elimination
 from syphsim.solve.compiled.jump_tables import copied, table
 from syphsim.solve.compiled.plan import RK4, RODAS, TSITOURAS, Events, Plan, Sections, Work
 from syphsim.solve.compiled.stepping import solve_blocks
-from syphsim.solve.request import Outcome, Request
+from syphsim.solve.request import ENSEMBLE_RTOL, Outcome, Request
 from syphsim.solve.single.adaptive import FORCED_STEPS
 from syphsim.solve.single.rk4 import rk4_step
 
-RTOL = 1e-6
 _TRIES = 20_000  # a member that needs more steps is left to a careful run
 _RK4_RTOL = 1e-3  # one RK4 step whose third-order error estimate passes this is too coarse
-_IMPLICIT_STEPS, _STEP_COST = 150, 4  # about how many an implicit run takes at RTOL, and the explicit ones each costs
+_IMPLICIT_STEPS, _STEP_COST = (
+    150,
+    4,
+)  # about how many an implicit run takes by default, and the explicit ones each costs
 
 
 def block_width(quantities: int, few: bool) -> int:
@@ -59,7 +61,7 @@ class Members:
             1e-6 if to_rest else 1e-100,
         )  # on the way to rest, when a count returns is no matter
         graph, solver = dynamics.graph, dynamics.scenario.solver
-        self._rtol = _RK4_RTOL if solver.method == "rk4" else rtol or solver.rtol or RTOL
+        self._rtol = _RK4_RTOL if solver.method == "rk4" else rtol or solver.rtol or ENSEMBLE_RTOL
         levels, totals, peaks = request.nodes(dynamics)
         slopes = fused(graph, dynamics.derivatives + totals)
         moving = {graph.time, *graph.states}
@@ -104,7 +106,9 @@ class Members:
         times = np.array([scenario.end]) if request.times is None else request.times
         timed = graph.uses([*self._slopes, *self._peaks, *(jump.level for jump in dynamics.jumps)], TIME)
         largest = rk4_step(scenario) if method == RK4 else scenario.horizon / (FORCED_STEPS if timed else 1)
-        implicit_steps = max(_IMPLICIT_STEPS * (RTOL / self._rtol) ** 0.25 + len(times), scenario.horizon / largest)
+        implicit_steps = max(
+            _IMPLICIT_STEPS * (ENSEMBLE_RTOL / self._rtol) ** 0.25 + len(times), scenario.horizon / largest
+        )
         return tape, Plan(
             method,
             Sections(tape.once, tape.at_edges, tape.main, tape.extra(0, hot=True), tape.extra(1)),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,8 +13,7 @@ from syphsim.algebra.program import Program
 from syphsim.arrays import Array, pieces
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import Jump
-
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+from syphsim.solve.single.quadrature import Rule, adaptive, gauss_legendre, unresolved
 
 
 @dataclass(frozen=True)
@@ -44,17 +44,14 @@ class Stretch(ABC):
     def evaluate(self, program: Program, elapsed: Array) -> Array:
         return program(self.states(elapsed), 0.0, self.start + elapsed, self.phase, self.memory)
 
-    def integrals(self, program: Program, bounds: Array) -> Array:
-        """Each output's integral between consecutive bounds, by Gauss-Legendre within every solver step."""
+    def integrals(self, program: Program, bounds: Array, rule: Rule) -> Array:
+        """Each output's integral between consecutive bounds, by a rule that is applied within every solver step."""
         cuts = np.union1d(bounds, self.steps[(self.steps > bounds[0]) & (self.steps < bounds[-1])])
         owners = np.searchsorted(bounds, cuts[:-1], side="right") - 1
-        totals = np.zeros((len(bounds) - 1, program.size))
+        totals, integrand = np.zeros((len(bounds) - 1, program.size)), functools.partial(self.evaluate, program)
         for piece in pieces(len(cuts) - 1, 200_000 // (program.size + 20)):
-            left, half = cuts[piece], np.diff(cuts[piece.start : piece.stop + 1]) / 2
-            points = left[:, None] + half[:, None] * (1 + _NODES)
-            values = self.evaluate(program, points.ravel()).reshape(program.size, *points.shape)
             with np.errstate(all="ignore"):
-                np.add.at(totals, owners[piece], (values @ _WEIGHTS * half).T)
+                np.add.at(totals, owners[piece], rule(integrand, cuts[:-1][piece], cuts[1:][piece]).T)
         return totals.T
 
 
@@ -107,19 +104,38 @@ class Solution:
             self.states(times), 0.0, times, self.phases(times), self.memories(times)
         )
 
+    @property
+    def initial_state(self) -> Array:
+        """After any burn-in, and before any event at the start."""
+        first = self.stretches[0]
+        return first.fired[0].state if first.fired else first.states(np.zeros(1))[:, 0]
+
+    def levels_before(self, nodes: Sequence[int], time: float) -> Array:
+        """Each node's value before the events, interventions and switches of a time."""
+        dynamics, scenario = self.dynamics, self.dynamics.scenario
+        if time - scenario.just_before > scenario.start:
+            return self.levels(nodes, np.array([time - scenario.just_before]))[:, 0]
+        phase = scenario.start - scenario.rounding
+        return Program(dynamics.graph, nodes)(self.initial_state, 0.0, scenario.start, phase, dynamics.blank_memory)
+
     def integrals(self, nodes: Sequence[int], bounds: Array, closed: bool = True) -> Array:
         """A row for each node, a column for each interval between consecutive bounds.
 
         An event counts in the interval that starts with it. If they are `closed`, the last has its own end too.
         """
-        program = Program(self.dynamics.graph, nodes)
-        result = np.zeros((len(nodes), len(bounds) - 1))
+        graph, result = self.dynamics.graph, np.zeros((len(nodes), len(bounds) - 1))
+        is_rough = np.isin(nodes, list(unresolved(graph, nodes, self.dynamics.derivatives)))
+        kinds = [(np.flatnonzero(~is_rough), gauss_legendre), (np.flatnonzero(is_rough), adaptive)]
+        rules = [
+            (rows, Program(graph, [nodes[row] for row in rows.tolist()]), rule) for rows, rule in kinds if len(rows)
+        ]
         for stretch in self.stretches:
             first = max(int(np.searchsorted(bounds, stretch.start, side="right")) - 1, 0)
             last = min(int(np.searchsorted(bounds, stretch.end)), len(bounds) - 1)
             if first < last and stretch.start < stretch.end:
                 own = np.clip(bounds[first : last + 1], stretch.start, stretch.end) - stretch.start
-                result[:, first:last] += stretch.integrals(program, own)
+                for rows, program, rule in rules:
+                    result[rows, first:last] += stretch.integrals(program, own, rule)
         self._add_moves(result, nodes, bounds, closed)
         return result
 

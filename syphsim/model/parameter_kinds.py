@@ -55,6 +55,7 @@ def time_parameters(dynamics: Dynamics) -> set[str]:
         edges += [edge for edge in (item.start, None if lasts_from_start else item.until) if edge]
     edges += [time for course in scenario.series.values() for time, _ in course.knots]
     edges += [time for event in scenario.model.events for time in (event.at, event.until) if time]
+    edges += scenario.model.planning_times
     for node in (*(graph.build(edge, dynamics.base) for edge in edges), *dynamics.schedule.edges):
         found |= main_term(node)
     for node in graph.operations([*dynamics.derivatives, *dynamics.scope.values()]):

@@ -1,0 +1,164 @@
+"""Warnings where a comparison does not measure what its reader will take it to."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from syphsim.algebra.expression import Expression
+from syphsim.analysis.simulation.arm import Results
+from syphsim.errors import SyphsimError, listing
+from syphsim.model.dynamics import Dynamics
+from syphsim.model.in_force import in_force
+from syphsim.model.scenario import Scenario
+from syphsim.model.totals import added_up
+from syphsim.solve.single.integrate import integrate
+
+_SAME_START = 1e-6  # a burn-in finds its state only to about this share
+
+
+def comparability(names: Sequence[str], scenarios: Sequence[Scenario], results: Sequence[Results]) -> list[str]:
+    """Each scenario against the first."""
+    found, baseline, first = [], scenarios[0], results[0]
+    for name, scenario, own in zip(names[1:], scenarios[1:], results[1:], strict=True):
+        checks = (
+            _other_start(scenario, own, baseline, first) or _before_costs_count(scenario, own, baseline, first),
+            _no_change(scenario, own, first),
+            *_lowered_coverage(scenario, baseline),
+        )
+        found += [f"'{name}' {sentence}" for sentence in checks if sentence]
+    return found
+
+
+def _other_start(scenario: Scenario, own: Results, baseline: Scenario, first: Results) -> str:
+    mine = dict(zip(scenario.model.compartments, own.course.initial.tolist(), strict=True))
+    theirs = dict(zip(baseline.model.compartments, first.course.initial.tolist(), strict=True))
+    if mine.keys() != theirs.keys():
+        mine, theirs = added_up(scenario.model, mine), added_up(baseline.model, theirs)
+    floor = 1e-12 * max(map(abs, theirs.values()))
+    gaps = {
+        name: abs(mine[name] - count) / (max(abs(mine[name]), abs(count)) + floor or 1.0)
+        for name, count in theirs.items()
+        if name in mine
+    }
+    name = max(gaps, key=gaps.__getitem__, default="")
+    if not name or gaps[name] <= _SAME_START:
+        return ""
+    cause = "A value under `parameters` holds in the burn-in too, as if it always had. " * bool(scenario.burn_in)
+    return (
+        f"starts from another state than the baseline, with {name} at {mine[name]:,.6g} against {theirs[name]:,.6g}, "
+        f"so its differences include that head start. {cause}For a change that is made in the run, use an "
+        "intervention or an event."
+    )
+
+
+def _before_costs_count(scenario: Scenario, own: Results, baseline: Scenario, first: Results) -> str:
+    mine, theirs = own.course.uncounted, first.course.uncounted
+    if not mine or not theirs or scenario.economics_start != baseline.economics_start:
+        return ""
+    noise = max(own.noise, first.noise)
+    differing = [key for key in mine if not np.isclose(mine[key], theirs[key], rtol=noise, atol=0, equal_nan=True)]
+    if not differing:
+        return ""
+    extra = mine["cost"] - theirs["cost"]
+    what = f"spends {abs(extra):,.0f} {'more' if extra > 0 else 'less'} than" if abs(extra) >= 1 else "differs from"
+    return (
+        f"{what} the baseline before {scenario.when(scenario.economics_start)}, when `economics.from` starts the "
+        "count. Costs and DALYs before then are left out, while the later effects are counted. Move `economics.from` "
+        "back to the first change, or start the policy later."
+    )
+
+
+def _no_change(scenario: Scenario, own: Results, first: Results) -> str:
+    """A definition that only repeats a changed parameter is no effect, so people, flows and costs are compared."""
+    model, noise = scenario.model, max(own.noise, first.noise)
+    compared = [key for key in own.measures if key in ("cost", "dalys") or key.startswith("total:")]
+    pairs = [(own.measures[key], first.measures.get(key, 0.0)) for key in compared]
+    pairs += [(own.course.totals[name], first.course.totals.get(name, 0.0)) for name in model.compartments]
+    pairs += [(own.course.totals[name], first.course.totals.get(name, 0.0)) for name in model.flow_names]
+    for key in own.draws.keys() & first.draws.keys() & set(compared):
+        pairs += zip(own.draws[key], first.draws[key], strict=True)
+    mine, theirs = np.array(pairs).T
+    if not np.allclose(mine, theirs, rtol=noise, atol=0, equal_nan=True):
+        return ""
+    changed = [name for item in scenario.interventions for name in item.changed] + model.set_by_events
+    levels = dict.fromkeys(level for name in changed for level in name.split(".")[1:])
+    empty = [level for level in levels if not _has_people(scenario, own, level)]
+    cause = f"Nobody is in the stratum {listing(empty)}." if empty else "Check its values and times."
+    return f"changes nothing: every compartment, flow and cost is as in the baseline. {cause}"
+
+
+def _has_people(scenario: Scenario, own: Results, level: str) -> bool:
+    return any(own.course.totals[name] for name in scenario.model.compartments if level in name.split(".")[1:])
+
+
+def _lowered_coverage(scenario: Scenario, baseline: Scenario) -> list[str]:
+    """A goal such as 95% may be below what a place has already. Lowering a risk is no such slip, so each is tried."""
+    found = []
+    for whole, (name, new, old) in _lowered_shares(scenario, baseline).items():
+        with contextlib.suppress(SyphsimError):
+            if _harm(scenario) > (1 + 1e-6) * _harm(_left_alone(scenario, baseline, whole)):
+                found.append(
+                    f"lowers {name} to {new:.4g}, from {old:.4g} in the baseline, and that by itself makes the "
+                    "outcome worse. If it is meant as a goal, the baseline is past it already."
+                )
+    return found
+
+
+def _lowered_shares(scenario: Scenario, baseline: Scenario) -> dict[str, tuple[str, float, float]]:
+    """By written name: one parameter from 0 to 1 that is set below the baseline's value, and both values."""
+    changes: list[tuple[float, Mapping[str, Expression]]] = []
+    for item in (item for item in scenario.interventions if item not in baseline.interventions):
+        begins, ends = scenario.window(item)
+        changes += [(begins, item.set), (ends, item.ramp)]
+    for event in (event for event in scenario.model.events if event not in baseline.model.events):
+        changes.append((scenario.number(event.at) if event.at else scenario.start, event.set))
+    shares = (name for name in scenario.model.parameters if scenario.range_of(name) == (0, 1))
+    changes.append(
+        (scenario.start, {n: scenario.inputs[n] for n in shares if scenario.inputs[n] != baseline.inputs.get(n)})
+    )
+    found = {}
+    for time, entries in changes:
+        # A value in terms of others, such as 0.8*coverage, is a cut that was meant.
+        stated = {name: new for name, new in entries.items() if name in baseline.model.parameters}
+        stated = {
+            name: new for name, new in stated.items() if set(new.names) <= scenario.model.parameters.keys() - {name}
+        }
+        then = in_force(baseline, min(time, baseline.end)).values if stated else {}
+        for name, new in stated.items():
+            if 0 <= scenario.number(new) < then[name] <= 1:
+                found[scenario.model.family_of.get(name, name)] = name, scenario.number(new), then[name]
+    return found
+
+
+def _left_alone(scenario: Scenario, baseline: Scenario, whole: str) -> Scenario:
+    """The scenario without its own changes to one parameter."""
+    members = [name for name in scenario.covered(whole) if name in baseline.inputs]
+
+    def others(entries: Mapping[str, Expression]) -> dict[str, Expression]:
+        return {name: value for name, value in entries.items() if name not in members}
+
+    interventions = tuple(
+        item if item in baseline.interventions else replace(item, set=others(item.set), ramp=others(item.ramp))
+        for item in scenario.interventions
+    )
+    events = tuple(
+        event if event in baseline.model.events else replace(event, set=others(event.set))
+        for event in scenario.model.events
+    )
+    inputs = {
+        **scenario.inputs,
+        **{n: baseline.inputs[n] for n in members if set(baseline.inputs[n].names) <= {*scenario.inputs, "t"}},
+    }
+    return replace(scenario, inputs=inputs, interventions=interventions, model=replace(scenario.model, events=events))
+
+
+def _harm(scenario: Scenario) -> float:
+    """The DALYs of the whole run, or in a model without them, the time that people spend infected."""
+    dynamics, terms = Dynamics(scenario), scenario.model.economics
+    infected = dynamics.graph.total(dynamics.graph.states[index] for index in dynamics.infected)
+    rate = dynamics.observed(terms.dalys) if terms and terms.dalys.names else infected
+    return float(integrate(dynamics).totals([rate])[0])

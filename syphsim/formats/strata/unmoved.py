@@ -1,0 +1,66 @@
+"""Which compartments the moves between strata leave alone: a count of deaths neither ages nor dies."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from syphsim.algebra.calculus import reach
+from syphsim.algebra.parser import stem
+from syphsim.errors import listing
+from syphsim.formats.strata.flows import moved_by
+from syphsim.model.dynamics import Dynamics
+from syphsim.model.model import Model, Role
+from syphsim.model.scenario import Scenario
+from syphsim.model.validity import check_values
+from syphsim.structure.counters import Hint, is_named_as_deaths, name_hint, summed_with
+from syphsim.structure.pathways import Pathways
+
+
+def roles_under_moves(
+    written: Scenario, expand: Callable[[Scenario], Scenario], warnings: list[str]
+) -> dict[str, Role]:
+    """The declared roles, with the counters that are inferred among the compartments that moves would take from.
+
+    A move would make any of them look like people, so they are read from the model without its moves.
+    """
+    model, roles = written.model, dict(written.model.roles)
+    candidates = _dead_ends_that_move(model)
+    if not candidates:
+        return roles
+    unmoved = expand(replace(written, model=replace(model, moves=(), events=(), dropped_events=())))
+    check_values(unmoved)
+    dynamics = Dynamics(unmoved, interventions=False)
+    receiving_nobody = Pathways(dynamics, use_names=False).receiving_nobody
+    living = set(range(dynamics.size)) - set(dynamics.dead_ends)
+    in_a_total = summed_with(dynamics, living, (dynamics.scope[name] for name in unmoved.model.definitions))
+    for name in candidates:
+        members, about = {dynamics.index[member] for member in unmoved.covered(name)}, model.compartments[name]
+        moves = listing(f"'{move.name}'" for move in model.moves if not move.only and name in moved_by(model, move))
+        hint, is_plain_counter = name_hint(name, about), bool(members & receiving_nobody)
+        if not is_plain_counter and (members & in_a_total or hint is Hint.PEOPLE):
+            continue
+        if is_plain_counter or hint is Hint.COUNT or is_named_as_deaths(name, about):
+            roles[name] = Role.COUNTER
+            warnings.append(
+                f"{name} looks like a counter of events, so the moves ({moves}) leave it alone. To confirm that, give "
+                f"it `role: counter`, or give each move `except: [{name}]`. For people, write `role: population`."
+            )
+        else:
+            warnings.append(
+                f"No rate depends on {name}, so it may hold people or count events. The moves ({moves}) take from "
+                f"it as from people. To confirm that, give it `role: population`. For a count, write `role: counter`."
+            )
+    return roles
+
+
+def _dead_ends_that_move(model: Model) -> list[str]:
+    """Those with no declared role that nobody leaves, and on which no rate depends."""
+    uses = {name: set(map(stem, formula.names)) for name, formula in model.definitions.items()}
+    rates = [*(flow.rate for flow in model.flows), *(move.rate for move in model.moves), *model.equations.values()]
+    people = reach((stem(name) for rate in rates for name in rate.names), uses)
+    people |= {stem(source) for flow in model.flows for source in flow.sources}
+    people |= {stem(move.source) for event in model.events for move in event.moves}
+    people |= set(map(stem, model.infected))
+    moved = {name for move in model.moves if not move.only for name in moved_by(model, move)}
+    return [name for name in model.compartments if name in moved and name not in people and name not in model.roles]

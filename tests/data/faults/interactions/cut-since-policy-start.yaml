@@ -1,0 +1,14 @@
+model:
+  time_unit: year
+  compartments: [S, I]
+  infected: [I]
+  parameters: {beta: {value: 2, min: 0}, gamma: {value: 1, min: 0}}
+  definitions: {N: S + I}
+  flows:
+    - {name: infection, from: S, to: I, rate: beta*S*I/N}
+    - {name: cure, from: I, to: S, rate: gamma*I}
+  initial_conditions: {S: 5000, I: 5000}
+start: 2020
+end: 2035
+interventions: [{from: 2026, scale: {beta: 0.6}}]
+targets: [{name: halve, measure: infection, cut: 0.5, since: 2026, by: 2030}]

@@ -1,0 +1,12 @@
+model:
+  time_unit: year
+  compartments: [S, I]
+  infected: [I]
+  parameters: {beta: {value: 2, min: 0}, gamma: {value: 1, min: 0}}
+  definitions: {N: S + I}
+  flows:
+    - {name: infection, from: S, to: I, rate: beta*S*I/N}
+    - {name: cure, from: I, to: S, rate: gamma*I}
+  initial_conditions: {S: 5000, I: 5000}
+horizon: 10
+economics: {discount: 0.03, cost: 10*cure, dalys: 0.1*I}

@@ -1,0 +1,15 @@
+model:
+  time_unit: year
+  compartments: [S, I]
+  infected: [I]
+  parameters: {beta: {value: 2, min: 0}, gamma: {value: 1, min: 0}}
+  definitions: {N: S + I}
+  flows:
+    - {name: infection, from: S, to: I, rate: beta*S*I/N}
+    - {name: cure, from: I, to: S, rate: gamma*I}
+  initial_conditions: {S: 5000, I: 5000}
+initial_conditions: {S: 9990, I: 10}
+horizon: 20
+events:
+  - {name: lock, when: I > 300, set: {beta: 0.5}}
+  - {name: lift, when: I < 100, set: {beta: 2}}
