@@ -1,4 +1,5 @@
 # A campaign brings in a third of those who would ignore a symptom, and partners are traced. Both prices are assumed.
+# This shows how to write the lever. Do not rely on its effect, which works through transmission.
 extends: fitted.yaml
 parameters: {cost_campaign: 0.1, cost_tracing: 40}
 interventions:

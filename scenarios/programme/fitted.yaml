@@ -410,7 +410,7 @@ model:
       value: {low: 0, medium: 0, high: 0}
       min: 0.0
       max: 1.0
-      description: partnerships newly protected by condoms
+      description: partnerships newly protected by condoms. Between two groups, the mean of theirs
       unit: share
       range: [0.0, 0.5]
       source: assumed
@@ -580,26 +580,34 @@ model:
       + (sex == msm)*(sex' == msm))*offered *(like_with_like*(activity == activity') + (1 - like_with_like)*offered'/all_offered'),
     formed: sqrt(sought*sought'), infectious: (P + S + early_latent_infectious*A)/N, force: beta*(1 - doxy_use*doxy_effect)
       *sum(formed*(1 - condom_effect*(condom_use + condom_use')/2)*infectious' over sex' activity')/N, infections: force*(U
-      + V), found: antenatal_visit*antenatal_tested*antenatal_treated*penicillin, reached: screening*linked*penicillin
-      + (sex == women)*fertility*found*(1 + retest), primary_care: penicillin*to_secondary*(1/((1 - seek_primary)*(1
-      - extra_care)) - 1), secondary_care: penicillin*to_latent*(1/((1 - seek_secondary)*(1 - extra_care)) - 1),
-    noticed: (detect_primary*reached + primary_care + detect_secondary*reached + secondary_care)/2, traced: partners_traced*sum(formed*noticed'
-      over sex' activity')/sum(formed over sex' activity'), mass: -penicillin*log(1 - mass_coverage), primary_rate: detect_primary*reached
-      + primary_care + traced, secondary_rate: detect_secondary*reached + secondary_care + traced, prevalence: sum(P
+      + V), negligible: 1e-12*population, found: antenatal_visit*antenatal_tested*antenatal_treated*penicillin,
+    reached_by_first_test: screening*linked*penicillin + (sex == women)*fertility*found, detectable: detect_primary*P
+      + detect_secondary*S + detect_later*(A + L + T), found_by_retest: (sex == women)*found*retest*retest_in_time*fertility*infections*20/52,
+    reached: reached_by_first_test + found_by_retest/(abs(detectable) + negligible), primary_visits: to_secondary*(1/((1
+      - seek_primary)*(1 - extra_care)) - 1), secondary_visits: to_latent*(1/((1 - seek_secondary)*(1 - extra_care))
+      - 1), primary_care: penicillin*primary_visits, secondary_care: penicillin*secondary_visits, primary_index_rate: detect_primary*reached
+      + primary_care, secondary_index_rate: detect_secondary*reached + secondary_care, index_diagnoses: primary_index_rate*P
+      + secondary_index_rate*S + detect_later*reached*A, years_primary: 1/(to_secondary + primary_index_rate), years_secondary: to_secondary*years_primary/(to_latent
+      + secondary_index_rate), years_early_latent: to_latent*years_secondary/(leave_early_latent + detect_later*reached),
+    noticed: (primary_index_rate*years_primary + secondary_index_rate*years_secondary + detect_later*reached*years_early_latent)
+      /(1/onset + years_primary + years_secondary + years_early_latent), partners_noticed: sum(formed*noticed' over
+      sex' activity')/sum(formed over sex' activity'), same_network: (sex == msm) == (sex' == msm), tracing_scale: (abs(sum(same_network*index_diagnoses'
+      over sex' activity')) + negligible) /(abs(sum(same_network*(partners_noticed*(E + P + S + A))' over sex' activity'))
+      + negligible), traced: partners_traced*partners_noticed*tracing_scale, mass: -log(1 - cure*penicillin*mass_coverage)/cure,
+    primary_rate: primary_index_rate + traced, secondary_rate: secondary_index_rate + traced, prevalence: sum(P
       + S + A + L + T)/sum(N), prevalence_women: sum(P.women + S.women + A.women + L.women + T.women)/sum(N.women),
     incidence_per_1000: 1000*sum(infections)/sum(N), births: fertility*sum(N.women), infected_late: fertility*sum(infections.women)*20/52,
-    infected_births: fertility*sum(E.women + P.women + S.women + A.women + L.women + T.women) + infected_late, treated_births: found*(fertility*sum(detect_primary*P.women
-      + detect_secondary*S.women + detect_later*(A.women + L.women + T.women)) + retest*retest_in_time*infected_late),
-    stillbirths: stillbirth_risk*(infected_births - stillbirth_cut*treated_births), neonatal_deaths: death_risk*(infected_births
+    infected_births: fertility*sum(E.women + P.women + S.women + A.women + L.women + T.women) + infected_late, treated_births: found*fertility*sum(detectable.women)
+      + sum(found_by_retest), stillbirths: stillbirth_risk*(infected_births - stillbirth_cut*treated_births), neonatal_deaths: death_risk*(infected_births
       - death_cut*treated_births), preterm_births: preterm_risk*(infected_births - preterm_cut*treated_births),
     congenital_cases: congenital_risk*(infected_births - congenital_cut*treated_births), adverse_births: stillbirths
       + neonatal_deaths + preterm_births + congenital_cases, adverse_per_100k: 100000*adverse_births/births, who_cases_per_100k: 100000*prevalence_women*(1
-      - found*(1 - 0.0822)), tests: sum(screening*N) + births*antenatal_visit*antenatal_tested*(1 + retest) + sum(primary_care*P
-      + secondary_care*S + penicillin*seek_tertiary*T), overtreatments: sum(reached*((1 - specificity)*U + stays_positive*(V
-      + R)) + penicillin*mass_coverage*(U + V + R)), treatments: overtreatments + sum(primary_rate*P + secondary_rate*S
-      + detect_later*reached*(A + L + T) + traced*(E + A) + penicillin*(seek_tertiary*T + mass_coverage*(E + P +
-      S + A + L + T))), years_lost: 'if(discount > 0, (1 - (1 + discount)^(-life_expectancy))/log(1 + discount),
-      life_expectancy)'}
+      - found*(1 - 0.0822)), tests: sum(screening*N) + births*antenatal_visit*antenatal_tested*(1 + retest) + sum(primary_visits*P
+      + secondary_visits*S + seek_tertiary*T), overtreatments: 'sum(reached_by_first_test*((1 - specificity)*U +
+      stays_positive*(V + R))) + found*retest*fertility*specificity*(1 - specificity)*sum(U.women) + max(0, sum(penicillin*mass_coverage*N
+      - mass*(E + P + S + A + L + T)))', treatments: overtreatments + sum(primary_rate*P + secondary_rate*S + detect_later*reached*(A
+      + L + T) + traced*(E + A) + penicillin*seek_tertiary*T + mass*(E + P + S + A + L + T)), years_lost: 'if(discount
+      > 0, (1 - (1 + discount)^(-life_expectancy))/log(1 + discount), life_expectancy)'}
   flows:
   - {name: entry, to: U, rate: mu*share*population/2*((sex == women) + (sex == msw)*(1 - msm_share) + (sex == msm)*msm_share)}
   - {name: first_infection, from: U, to: E, rate: force*U}
@@ -620,15 +628,21 @@ model:
   - {name: S_to_V, from: S, to: V, rate: (background + cure*mass)*S}
   - {name: A_to_V, from: A, to: V, rate: (background + cure*mass)*A}
   - {name: L_to_R, from: L, to: R, rate: (background + cure*mass)*L}
+  - {name: T_to_R, from: T, to: R, rate: cure*mass*T}
   - {name: R_to_V, from: R, to: V, rate: waning*R}
   moves:
   - {name: exit, rate: mu}
   - {name: change_of_group, along: activity, rate: turnover*share.activity'}
   headline: ['total:new_infections', 'total:adverse_births', 'total:stillbirths', 'total:neonatal_deaths', 'total:tests',
     'total:treatments', 'final:prevalence', 'final:incidence_per_1000', 'final:adverse_per_100k', 'final:who_cases_per_100k']
-parameters: {population: 2*647084/fertility, antenatal_visit: 0.986, antenatal_tested: 0.502, antenatal_treated: 0.511,
-  msm_share: 0, partner_scale: 0.9103573725440228, like_with_like: 0.4525612461538736, turnover: 0.08683250219976957,
-  waning: 0.2993622188819818, early_latent_infectious: 0.1237716072877472}
+cautions: ['This model overstates effects on transmission. It imports no infection, so a low, steady prevalence
+    puts R0 near 1, where any small change seems to end syphilis. Do not use it to rank symptom care, tracing, screening,
+    condoms, doxy-PEP or mass treatment, or to judge the incidence target.', 'WHO''s cases include all adverse births,
+    but who_cases_per_100k assumes a perfect test and no infection in pregnancy. Where it is below adverse_per_100k
+    it is too low, so the target ''congenital'' uses the larger.']
+parameters: {population: 20*647084, fertility: 2*647084/population, antenatal_visit: 0.986, antenatal_tested: 0.502,
+  antenatal_treated: 0.511, msm_share: 0, partner_scale: 0.9103573725440228, like_with_like: 0.4525612461538736,
+  turnover: 0.08683250219976957, waning: 0.2993622188819818, early_latent_infectious: 0.1237716072877472}
 initial_conditions: {U: 0.99*share*population/2*((sex == women) + (sex == msw)*(1 - msm_share) + (sex == msm)*msm_share),
   P: 0.01*share*population/2*((sex == women) + (sex == msw)*(1 - msm_share) + (sex == msm)*msm_share)}
 start: 2016
@@ -1225,7 +1239,7 @@ uncertainty:
       0.0887592112, 0.232365671, 0.0632308395, 0.220875606, 0.210325586, 0.168178161, 0.220579474, 0.194385547,
       0.172340896, 0.246774402, 0.224417151, 0.0953492589]
 targets:
-- {name: congenital, measure: who_cases_per_100k, at_most: 50.0, by: 2030.0}
+- {name: congenital, measure: 'max(who_cases_per_100k, adverse_per_100k)', at_most: 50.0, by: 2030.0}
 - {name: incidence, measure: incidence_per_1000, cut: 0.9, since: 2020.0, by: 2030.0}
 economics: {from: 2027.0, discount: discount, cost: cost_test*tests + cost_treatment*treatments + cost_congenital_care*congenital_cases
     + cost_campaign*(extra_care > 0)*sum(N) + cost_tracing*sum(traced*(E + P + S + A)) + cost_condoms*sum(condom_use*N)

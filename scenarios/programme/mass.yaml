@@ -1,4 +1,5 @@
 # One round treats 60% of everyone, with no test. Its price is assumed.
+# This shows how to write the lever. Do not rely on its effect, which works through transmission.
 extends: fitted.yaml
 parameters: {cost_mass: 1}
 interventions:

@@ -1,4 +1,5 @@
 # Zambia, on the programme model: a research model, not validated for any country.
+# It overstates effects on transmission, so use it for antenatal care, and not to rank policies among adults.
 # Save this as a file. Then: syphsim fit FILE --bayes, and let each policy extend the fitted.yaml that it writes.
 #
 # These are estimates for 2016 (Korenromp et al. 2019, PLoS ONE 14:e0211720, table S2, CC BY), and the model holds them
@@ -10,7 +11,8 @@ start: 2016
 end: 2040
 
 parameters:
-  population: 2*647084/fertility   # LOCAL: people aged 15 to 49. This gives the estimated pregnancies a year
+  population: 20*647084   # LOCAL: people aged 15 to 49. This is only a guess, and every cost per head rests on it
+  fertility: 2*647084/population   # LOCAL: 647084 is the pregnancies a year. They stay so, whatever the population
   antenatal_visit: 0.986   # LOCAL: these three shares were reported
   antenatal_tested: 0.502   # LOCAL
   antenatal_treated: 0.511   # LOCAL. For a change over time: {series: {2016: 0.5, 2024: 0.8}}

@@ -1,4 +1,5 @@
 # A quarter of the most active MSM use doxy-PEP. Its price is assumed.
+# This shows how to write the lever. Do not rely on its effect, which works through transmission.
 extends: fitted.yaml
 parameters: {cost_doxy: 200}
 interventions:

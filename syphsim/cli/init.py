@@ -29,17 +29,22 @@ def command(
     """Print a commented scenario to start from."""
     from syphsim.formats.scenario.countries import country_starter
     from syphsim.formats.scenario.writer import starter
+    from syphsim.report.terminal import warn
 
     scenario = syphsim.load(name)
     if country is not None and inline:
         raise InputError(
             "--country and --inline do not go together.", "Use one, and copy in what you need of the other."
         )
+    cautions = list(scenario.cautions)
     if country is None:
         text = starter(scenario, None if inline or len(scenario.files) > 1 else name)
     else:
-        text = country_starter(scenario.files[-1], country)
+        text, about_country = country_starter(scenario.files[-1], country)
+        cautions += about_country
     if as_json:
-        print_json({"scenario": text, "warnings": []})
+        print_json({"scenario": text, "warnings": cautions})
     else:
         typer.echo(text.encode(), nl=False)  # as UTF-8, whatever the locale of the shell that saves it
+    for caution in cautions:
+        warn(caution)

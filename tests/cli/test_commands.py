@@ -62,7 +62,7 @@ def test_init_prints_the_models_defaults_and_working_suggestions(name, options):
     assert (loaded.values, loaded.end, loaded.model.flows) == (built_in.values, built_in.end, built_in.model.flows)
     head, _, tail = text.partition("to use it.\n")
     edited = syphsim.load(write("s.yaml", (head + "\n" + tail.replace("# ", "")).encode()))
-    assert (len(edited.interventions), len(edited.uncertainty), edited.warnings) == (1, 1, ())
+    assert (len(edited.interventions), len(edited.uncertainty), edited.warnings) == (1, 1, built_in.cautions)
 
 
 @pytest.mark.parametrize("name", syphsim.models())

@@ -14,7 +14,7 @@ from syphsim.algebra.program import Program
 from syphsim.formats.scenario.model_file import LIBRARY
 from syphsim.model.costs import unpriced
 from syphsim.model.dynamics import Dynamics
-from tests.support import ROOT, SCENARIOS, command, json_of, write
+from tests.support import ROOT, SCENARIOS, command, fault, json_of, said, write
 
 LEVERS = {
     "retest": 0.5,
@@ -42,7 +42,7 @@ def test_the_equilibrium_with_no_msm(scale, expected):
     result = syphsim.run(syphsim.load("programme", {"msm_share": 0, "partner_scale": scale}))
     names = ("prevalence", "prevalence_women", "incidence_per_1000", "adverse_per_100k", "who_cases_per_100k")
     assert (result.r0, *map(result.final.get, names)) == approx(expected, rel=1e-5)
-    assert (result.warnings, np.isfinite(result.trajectory.to_numpy()).all()) == ((), True)
+    assert (result.warnings, np.isfinite(result.trajectory.to_numpy()).all()) == (default().cautions, True)
 
 
 def test_whos_formula_gives_the_world_total():
@@ -98,7 +98,7 @@ def test_more_antenatal_treatment_never_adds_adverse_births():
 )
 def test_a_lever_with_no_known_cost_asks_for_one(lever, price):
     loaded = syphsim.load({"model": "programme", "interventions": [{"from": 2027, "set": {lever: 0.2}}]})
-    assert (unpriced(loaded), loaded.warnings) == (([f"cost_{price}"] if price else [], []), ())
+    assert (unpriced(loaded), loaded.warnings) == (([f"cost_{price}"] if price else [], []), default().cautions)
 
 
 def test_every_parameter_is_described():
@@ -114,10 +114,74 @@ def test_the_summary_fits_on_one_screen():
 
 
 @pytest.mark.parametrize(
-    ("typed", "name"), [("cote d'ivoire", "cote-divoire"), ("Bolivia", "bolivia"), ("GUINEA", "guinea")]
+    ("typed", "name"),
+    [
+        ("cote d'ivoire", "cote-divoire"),
+        ("Bolivia", "bolivia"),
+        ("GUINEA", "guinea"),
+        ("U.S.A.", "united-states-of-america"),
+        ("South Korea", "republic-of-korea"),
+        ("Eswatini", "swaziland"),
+        ("DRC", "democratic-republic-of-the-congo"),
+        ("ZMB", "zambia"),
+        ("NER", "niger"),
+    ],
 )
 def test_a_country_by_its_name(typed, name):
     assert f"name: {name}\n" in json_of("init", "programme", "--country", typed)["scenario"]
+
+
+def test_no_name_or_code_stands_for_two_countries():
+    estimates, notes = (
+        list(csv.DictReader((LIBRARY / f"programme.{table}.csv").read_text("utf-8").splitlines()))
+        for table in ("countries", "country-notes")
+    )
+    assert [row["country"] for row in estimates] == [row["country"] for row in notes]
+    names = [name.lower() for row in notes for name in (row["country"], row["iso3"], *row["other_names"].split(";"))]
+    assert [name for name in names if name and names.count(name) > 1] == []
+    assert "2*210293/population" in command("init", "programme", "--country", "Tunisia").stdout
+
+
+@pytest.mark.parametrize(("country", "caution"), [("Australia", "3.6e-06, is too low"), ("Dominica", "900 births")])
+def test_an_implausible_estimate_carries_a_caution(country, caution):
+    made = json_of("init", "programme", "--country", country)
+    assert caution in made["warnings"][-1]
+    assert list(syphsim.load(write("place.yaml", made["scenario"])).warnings) == made["warnings"]
+
+
+def test_a_local_population_leaves_the_births_as_they_are():
+    text = command("init", "programme", "--country", "Thailand").stdout
+    result = syphsim.run(write("thailand.yaml", re.sub(r"population: \S+", "population: 35e6", text)))
+    assert (result.final["births"], result.final["N"]) == approx((714_454, 35e6))
+
+
+def test_the_congenital_target_is_not_met_while_adverse_births_exceed_it():
+    data = json_of("run", fault("who-target-below-adverse-births"), "--no-plots")
+    assert data["final"]["who_cases_per_100k"] < 50 < data["final"]["adverse_per_100k"]
+    assert (data["targets"][0]["value"], data["targets"][0]["met"]) == (approx(65.9, abs=0.05), False)
+    assert any("below adverse_per_100k it is too low" in warning for warning in data["warnings"])
+
+
+@pytest.mark.parametrize("words", ["init programme", "init programme --country Zambia", "models programme"])
+def test_the_caution_on_transmission_comes_before_any_run(words):
+    assert "overstates effects on transmission. It imports no infection" in said(*words.split())
+
+
+def test_a_copy_of_the_model_keeps_its_cautions():
+    copy = syphsim.load(write("copy.yaml", command("init", "programme", "--inline").stdout))
+    assert copy.warnings == default().cautions != ()
+
+
+@pytest.mark.parametrize("folder", ["programme", "us"])
+def test_a_shipped_fit_holds_the_present_model(folder):
+    def equations(scenario):
+        model = scenario.model.written
+        definitions = {name: formula.text for name, formula in model.definitions.items()}
+        flows = [(flow.name, flow.rate.text) for flow in model.flows]
+        return definitions, flows, [target.measure.text for target in scenario.model.targets]
+
+    fitted = syphsim.load(SCENARIOS / folder / "fitted.yaml")
+    assert (equations(fitted), fitted.cautions) == (equations(default()), default().cautions)
 
 
 def test_a_country_is_ready_to_fit():
@@ -125,7 +189,7 @@ def test_a_country_is_ready_to_fit():
     assert text == (SCENARIOS / "programme/zambia.yaml").read_text("utf-8")
     loaded = syphsim.load(write("zambia.yaml", text))
     assert (loaded.values["population"] * 0.05, loaded.values["antenatal_tested"]) == approx((647_084, 0.502))
-    assert (loaded.fit.data[0].written[0][:2], loaded.warnings) == (approx((2016, 0.025304)), ())
+    assert (loaded.fit.data[0].written[0][:2], loaded.warnings) == (approx((2016, 0.025304)), default().cautions)
     assert "Did you mean Zambia" in command("init", "programme", "--country", "Zambya").stderr
     assert "These have: programme" in command("init", "testing", "--country", "Zambia").stderr
 
@@ -151,11 +215,14 @@ def test_each_lever_of_the_manual_changes_the_model_and_needs_only_its_price(ent
     dynamics = Dynamics(loaded)
     state = np.random.default_rng(0).uniform(1, 1000, dynamics.size)
     before, during = (dynamics.field(state, 0.0, time, time) for time in (2026, 2027.5))
-    assert (unpriced(loaded), loaded.warnings, np.allclose(before, during)) == (([], []), (), False)
+    assert (unpriced(loaded), loaded.warnings, np.allclose(before, during)) == (([], []), default().cautions, False)
 
 
 def test_the_manuals_fit_over_time_is_ready_to_fit():
     write("brazil.yaml", command("init", "programme", "--country", "Brazil").stdout)
     loaded = syphsim.load(write("trend.yaml", re.search(r"```yaml\n(.*?)```", MANUAL, re.S)[1]))
     structural = {name for name, parameter in loaded.model.parameters.items() if parameter.structural}
-    assert (set(loaded.fit.bounds), loaded.warnings) == ({"level", "trend", "notified"} | structural, ())
+    assert (set(loaded.fit.bounds), loaded.warnings) == (
+        {"level", "trend", "notified"} | structural,
+        default().cautions,
+    )

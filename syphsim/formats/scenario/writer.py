@@ -297,7 +297,7 @@ def starter(scenario: Scenario, model_name: str | None) -> str:
     lines.append(
         f"model: {_dump([model_name]).strip()[1:-1]}"
         if model_name
-        else _dump({"model": model_data(model) | plans}).strip()
+        else _dump({"model": model_data(model) | plans | _present({"cautions": list(scenario.cautions)})}).strip()
     )
     about = {**{name: parameter.description for name, parameter in model.parameters.items()}, **model.compartments}
     for section, names in (("parameters", model.parameters), ("initial_conditions", model.compartments)):

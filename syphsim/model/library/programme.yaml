@@ -2,6 +2,14 @@
 name: programme
 description: Stages, core groups, births and costs, to plan on. A research model, not validated for any country
 citation: syphsim's own synthesis of published parts, after STIsim, PPML, SHIELD, Spectrum and SITE. Each parameter has its source.
+cautions:
+  - >-
+    This model overstates effects on transmission. It imports no infection, so a low, steady prevalence puts R0 near 1,
+    where any small change seems to end syphilis. Do not use it to rank symptom care, tracing, screening, condoms,
+    doxy-PEP or mass treatment, or to judge the incidence target.
+  - >-
+    WHO's cases include all adverse births, but who_cases_per_100k assumes a perfect test and no infection in pregnancy.
+    Where it is below adverse_per_100k it is too low, so the target 'congenital' uses the larger.
 time_unit: year
 strata:
   sex: [women, msw, msm]
@@ -213,7 +221,7 @@ parameters:
      source: "0.2 is what seven US areas reached, read in SHIELD"}
   condom_use:
     {by: activity, value: 0, unit: share, min: 0, max: 1, range: [0, 0.5],
-     description: "partnerships newly protected by condoms",
+     description: "partnerships newly protected by condoms. Between two groups, the mean of theirs",
      source: "assumed"}
   condom_effect:
     {value: 0.53, unit: share, min: 0, max: 1, range: [0.2, 0.9],
@@ -306,17 +314,43 @@ definitions:
     beta*(1 - doxy_use*doxy_effect)
     *sum(formed*(1 - condom_effect*(condom_use + condom_use')/2)*infectious' over sex' activity')/N
   infections: force*(U + V)
+  # Far less than one person. It keeps a ratio of infected people finite where there are none.
+  negligible: 1e-12*population
   # Rates per head, of being given a treatment.
   found: antenatal_visit*antenatal_tested*antenatal_treated*penicillin
-  reached: screening*linked*penicillin + (sex == women)*fertility*found*(1 + retest)
-  primary_care: penicillin*to_secondary*(1/((1 - seek_primary)*(1 - extra_care)) - 1)
-  secondary_care: penicillin*to_latent*(1/((1 - seek_secondary)*(1 - extra_care)) - 1)
-  # One is traced as often as one's partners are diagnosed early.
-  noticed: (detect_primary*reached + primary_care + detect_secondary*reached + secondary_care)/2
-  traced: partners_traced*sum(formed*noticed' over sex' activity')/sum(formed over sex' activity')
-  mass: -penicillin*log(1 - mass_coverage)
-  primary_rate: detect_primary*reached + primary_care + traced
-  secondary_rate: detect_secondary*reached + secondary_care + traced
+  reached_by_first_test: screening*linked*penicillin + (sex == women)*fertility*found
+  # A retest finds only infections caught in the 20 weeks after the first test. Pregnancy is not a compartment, so that
+  # many women are treated from among all of the group's detectable infections.
+  detectable: detect_primary*P + detect_secondary*S + detect_later*(A + L + T)
+  found_by_retest: (sex == women)*found*retest*retest_in_time*fertility*infections*20/52
+  reached: reached_by_first_test + found_by_retest/(abs(detectable) + negligible)
+  primary_visits: to_secondary*(1/((1 - seek_primary)*(1 - extra_care)) - 1)
+  secondary_visits: to_latent*(1/((1 - seek_secondary)*(1 - extra_care)) - 1)
+  primary_care: penicillin*primary_visits
+  secondary_care: penicillin*secondary_visits
+  # Tracing starts from the early diagnoses that were not themselves traced.
+  primary_index_rate: detect_primary*reached + primary_care
+  secondary_index_rate: detect_secondary*reached + secondary_care
+  index_diagnoses: primary_index_rate*P + secondary_index_rate*S + detect_later*reached*A
+  # The years that an infection spends in each early stage give the mean rate at which it is diagnosed.
+  years_primary: 1/(to_secondary + primary_index_rate)
+  years_secondary: to_secondary*years_primary/(to_latent + secondary_index_rate)
+  years_early_latent: to_latent*years_secondary/(leave_early_latent + detect_later*reached)
+  noticed: >-
+    (primary_index_rate*years_primary + secondary_index_rate*years_secondary + detect_later*reached*years_early_latent)
+    /(1/onset + years_primary + years_secondary + years_early_latent)
+  # One is traced as often as one's partners are diagnosed. That is scaled so that each diagnosis yields exactly
+  # partners_traced, among MSM and among the rest. With no infection, as for R0, the scale is 1.
+  partners_noticed: sum(formed*noticed' over sex' activity')/sum(formed over sex' activity')
+  same_network: (sex == msm) == (sex' == msm)
+  tracing_scale: >-
+    (abs(sum(same_network*index_diagnoses' over sex' activity')) + negligible)
+    /(abs(sum(same_network*(partners_noticed*(E + P + S + A))' over sex' activity')) + negligible)
+  traced: partners_traced*partners_noticed*tracing_scale
+  # The rate at which a year's round treats mass_coverage of those infected at its start, each of them once.
+  mass: -log(1 - cure*penicillin*mass_coverage)/cure
+  primary_rate: primary_index_rate + traced
+  secondary_rate: secondary_index_rate + traced
   # Totals, each a year.
   prevalence: sum(P + S + A + L + T)/sum(N)
   prevalence_women: sum(P.women + S.women + A.women + L.women + T.women)/sum(N.women)
@@ -324,24 +358,26 @@ definitions:
   births: fertility*sum(N.women)
   infected_late: fertility*sum(infections.women)*20/52
   infected_births: fertility*sum(E.women + P.women + S.women + A.women + L.women + T.women) + infected_late
-  treated_births: >-
-    found*(fertility*sum(detect_primary*P.women + detect_secondary*S.women + detect_later*(A.women + L.women + T.women))
-    + retest*retest_in_time*infected_late)
+  treated_births: found*fertility*sum(detectable.women) + sum(found_by_retest)
   stillbirths: stillbirth_risk*(infected_births - stillbirth_cut*treated_births)
   neonatal_deaths: death_risk*(infected_births - death_cut*treated_births)
   preterm_births: preterm_risk*(infected_births - preterm_cut*treated_births)
   congenital_cases: congenital_risk*(infected_births - congenital_cut*treated_births)
   adverse_births: stillbirths + neonatal_deaths + preterm_births + congenital_cases
   adverse_per_100k: 100000*adverse_births/births
-  # WHO's own formula, in which 8.22% of treated pregnancies are still cases.
+  # WHO's own formula, in which 8.22% of treated pregnancies are still cases. It counts no missed or late infection.
   who_cases_per_100k: 100000*prevalence_women*(1 - found*(1 - 0.0822))
   tests: >-
     sum(screening*N) + births*antenatal_visit*antenatal_tested*(1 + retest)
-    + sum(primary_care*P + secondary_care*S + penicillin*seek_tertiary*T)
-  overtreatments: sum(reached*((1 - specificity)*U + stays_positive*(V + R)) + penicillin*mass_coverage*(U + V + R))
+    + sum(primary_visits*P + secondary_visits*S + seek_tertiary*T)
+  # A retest adds false positives among those who first tested negative. A round's doses go to the infected or the rest.
+  overtreatments: >-
+    sum(reached_by_first_test*((1 - specificity)*U + stays_positive*(V + R)))
+    + found*retest*fertility*specificity*(1 - specificity)*sum(U.women)
+    + max(0, sum(penicillin*mass_coverage*N - mass*(E + P + S + A + L + T)))
   treatments: >-
     overtreatments + sum(primary_rate*P + secondary_rate*S + detect_later*reached*(A + L + T) + traced*(E + A)
-    + penicillin*(seek_tertiary*T + mass_coverage*(E + P + S + A + L + T)))
+    + penicillin*seek_tertiary*T + mass*(E + P + S + A + L + T))
   years_lost: if(discount > 0, (1 - (1 + discount)^(-life_expectancy))/log(1 + discount), life_expectancy)
 flows:
   - name: entry
@@ -366,6 +402,7 @@ flows:
   - {from: S, to: V, rate: (background + cure*mass)*S}
   - {from: A, to: V, rate: (background + cure*mass)*A}
   - {from: L, to: R, rate: (background + cure*mass)*L}
+  - {from: T, to: R, rate: cure*mass*T}
   - {from: R, to: V, rate: waning*R}
 moves:
   - {name: exit, rate: mu}
@@ -398,5 +435,5 @@ economics:
     weight_early*(P + S) + weight_tertiary*T + years_lost*(neonatal_deaths + stillbirth_weight*stillbirths)
     + dalys_congenital*congenital_cases + dalys_preterm*preterm_births
 targets:
-  - {name: congenital, measure: who_cases_per_100k, at_most: 50, by: 2030}
+  - {name: congenital, measure: "max(who_cases_per_100k, adverse_per_100k)", at_most: 50, by: 2030}
   - {name: incidence, measure: incidence_per_1000, cut: 0.9, since: 2020, by: 2030}

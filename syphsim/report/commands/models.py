@@ -130,6 +130,7 @@ def report(scenario: Scenario, style: str | None) -> Report:
     return Report(
         data,
         lambda page: _show(page, scenario),
+        scenario.cautions,
         folder=f"{scenario.model.name}-model",
         summary="model.json" if style else "",
         figures=drawn_by("diagram", scenario, style),
