@@ -6,7 +6,7 @@ SYPHSIM := $(BIN)/syphsim
 PAPERS := $(addprefix scenarios/, brazil/acquired.yaml brazil/vertical.yaml alberta/disease-free.yaml \
 	alberta/endemic.yaml alberta/no-renewal.yaml china/defaults.yaml china/as-printed.yaml critical-case congenital)
 
-# The programme model's policies each take a minute of draws, so `make programme` runs them.
+# The programme model's policies each take a minute of draws, so `make scenarios` leaves them out.
 PLANS := $(filter-out %/zambia.yaml %/fit.yaml,$(wildcard scenarios/programme/*.yaml scenarios/us/*.yaml))
 
 .PHONY: programme run test test-slow lint scenarios reproduce zhao policies bench fuzz sbml wheel oldest
@@ -59,15 +59,14 @@ policies: $(VENV)/.base
 	$(SYPHSIM) compare scenarios/china/fitted.yaml $(wildcard scenarios/china/control-*.yaml)
 	$(SYPHSIM) compare scenarios/alberta/fitted.yaml $(wildcard scenarios/alberta/testing-up-*.yaml)
 
-# The two calibrations of the programme model, and their costed comparisons. It takes about a quarter of an hour.
+# The two calibrations of the programme model, and their antenatal policies. It takes about twenty minutes.
 programme: $(VENV)/.base
 	$(SYPHSIM) fit scenarios/programme/zambia.yaml --bayes
-	cd scenarios/programme && $(abspath $(SYPHSIM)) compare fitted.yaml antenatal.yaml retest.yaml screening.yaml \
-		care.yaml mass.yaml --wtp 500 --out ../../outputs/zambia-compare
+	cd scenarios/programme && $(abspath $(SYPHSIM)) compare fitted.yaml antenatal.yaml retest.yaml \
+		--wtp 500 --out ../../outputs/zambia-compare
 	$(SYPHSIM) fit scenarios/us/fit.yaml --bayes --budget 5000000 --holdout 2 --out outputs/us-holdout
 	$(SYPHSIM) fit scenarios/us/fit.yaml --bayes --budget 5000000 --samples 400
-	cd scenarios/us && $(abspath $(SYPHSIM)) compare fitted.yaml antenatal.yaml doxy-pep.yaml screening.yaml \
-		--wtp 50000 --out ../../outputs/us-compare
+	cd scenarios/us && $(abspath $(SYPHSIM)) compare fitted.yaml antenatal.yaml --wtp 50000 --out ../../outputs/us-compare
 
 # `make bench ONLY="engine fit"` runs some of them.
 bench: $(VENV)/.bench
