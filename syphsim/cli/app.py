@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import os
 import sys
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
-from typer.core import TyperGroup
 
 from syphsim.cli import (
     compare,
@@ -20,6 +20,7 @@ from syphsim.cli import (
     init,
     models,
     normal_form,
+    options,
     r0,
     report,
     run,
@@ -29,7 +30,7 @@ from syphsim.cli import (
     sweep,
     threshold,
 )
-from syphsim.cli.output import TYPED, guarded
+from syphsim.cli.output import TYPED, guarded, unprintable
 from syphsim.version import __version__
 
 # The groups of the help's first screen, in order.
@@ -41,7 +42,7 @@ _GROUPS = {
 }
 
 
-class _Commands(TyperGroup):
+class _Commands(options.Group):
     def get_params(self, ctx: Any) -> list[Any]:
         """The shell's completion is in the manual, and off the first screen."""
         params: list[Any] = super().get_params(ctx)
@@ -64,7 +65,8 @@ app = typer.Typer(
 for group, modules in _GROUPS.items():
     for module in modules:
         name = module.__name__.rpartition(".")[2].replace("_", "-")
-        app.command(name, epilog=module.EXAMPLES, rich_help_panel=group)(guarded(module.command))
+        register = app.command(name, cls=options.Command, epilog=module.EXAMPLES, rich_help_panel=group)
+        register(guarded(module.command))
 app.add_typer(congenital.app, name="congenital", rich_help_panel="Plan from data")
 
 
@@ -87,13 +89,35 @@ def main() -> None:
     # The matrices here are small, and the workers already fill the cores. BLAS threads would only fight them.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # the shell closed it
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     stopping.listen()
+    status: int | str | None = 0
     try:
-        app(prog_name="syphsim")
-    except SystemExit as done:
-        if done.code == stopping.INTERRUPTED or stopping.was_asked():
+        try:
+            app(prog_name="syphsim")
+        except SystemExit as done:
+            status = done.code
+        if status == stopping.INTERRUPTED or stopping.was_asked():
             stopping.leave()
-        raise
+        sys.stdout.flush()
+    except OSError as error:  # commands report their own, so this is from printing
+        if not status and not isinstance(error, BrokenPipeError):
+            with contextlib.suppress(OSError):
+                print(unprintable(error), file=sys.stderr)
+        status = status or 1
+    for stream in (sys.stdout, sys.stderr):
+        _flush_or_discard(stream)
+    sys.exit(status)
+
+
+def _flush_or_discard(stream: TextIO) -> None:
+    """Python would try again as it exits, and complain of what cannot be written."""
+    try:
+        stream.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

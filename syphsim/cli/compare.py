@@ -37,7 +37,7 @@ def command(
 ) -> None:
     """Put scenarios side by side, with what each averts."""
     scenarios = [o.scenario(file, None, values, infected) for file in (baseline, *others)]
-    check_out(out)
+    check_out(out, f"{scenarios[0].name}-compare", [file for scenario in scenarios for file in scenario.files])
     with working(workers, scheduler) as pool:
         result = syphsim.compare(
             scenarios,

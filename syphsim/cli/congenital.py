@@ -7,21 +7,23 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 import syphsim
 from syphsim.cli import options as o
 from syphsim.cli.output import check_out, deliver, guarded, working
 from syphsim.errors import InputError
 
-app = typer.Typer(no_args_is_help=True, help="From maternal to congenital cases: evaluate, forecast, import.")
+app = typer.Typer(
+    cls=o.Group, no_args_is_help=True, help="From maternal to congenital cases: evaluate, forecast, import."
+)
 _COLUMNS = "year, maternal, congenital_treated, congenital_untreated, congenital_undiagnosed"
 _FILE_LISTS = ("--congenital", "--maternal", "--births")
 _NoCount = Annotated[str | None, typer.Option(hidden=True)]  # taken, so that it can be refused with a remedy
 
 
 @app.command(
-    epilog=o.examples("syphsim congenital evaluate", "syphsim congenital evaluate counts.csv --train 2010:2017")
+    cls=o.Command,
+    epilog=o.examples("syphsim congenital evaluate", "syphsim congenital evaluate counts.csv --train 2010:2017"),
 )
 @guarded
 def evaluate(
@@ -52,7 +54,7 @@ def evaluate(
     years = re.fullmatch(r"([0-9]{4})[-:]([0-9]{4})", train) if train else None
     if train and not years:
         raise InputError(f"--train has '{train}'.", "Write the first and last years, as in --train 2010:2018.")
-    check_out(out)
+    check_out(out, "congenital-evaluate", [data] if data else [])
     with working(workers, scheduler) as pool:
         result = syphsim.congenital_evaluate(
             data,
@@ -68,9 +70,10 @@ def evaluate(
 
 
 @app.command(
+    cls=o.Command,
     epilog=o.examples(
         "syphsim congenital forecast", "syphsim congenital forecast counts.csv --diagnosed 0.95 --treated 0.95"
-    )
+    ),
 )
 @guarded
 def forecast(
@@ -102,7 +105,7 @@ def forecast(
 ) -> None:
     """Forecast congenital cases, with 95% intervals and a backtest."""
     reading = syphsim.Reading(decimal, None, encoding, sheet, dash=dash, sum=add, count=count)
-    check_out(out)
+    check_out(out, "congenital-forecast", [data] if data else [])
     result = syphsim.congenital_forecast(
         data,
         years=years,
@@ -117,7 +120,7 @@ def forecast(
     deliver(result, as_json, out, no_plots)
 
 
-class _ManyFiles(TyperCommand):
+class _ManyFiles(o.Command):
     """Lets one --congenital take several files, as a shell's wildcard gives them."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -159,7 +162,7 @@ def import_records(
 ) -> None:
     """Count SINAN records into a congenital table."""
     reading = syphsim.Reading(decimal, dates, encoding, sheet, dash=dash, sum=add, count=count)
-    check_out(out)
+    check_out(out, "congenital-import", congenital)
     result = syphsim.congenital_import(
         congenital,
         maternal or (),

@@ -44,7 +44,9 @@ def command(
 ) -> None:
     """Fit a model to counts, with 95% intervals."""
     scenario = o.scenario(file, None, values, infected)
-    check_out(out, "fitted.yaml", scenario.files)
+    inputs = [*scenario.files, *(source.file for source in scenario.fit.data)] if scenario.fit else scenario.files
+    writes = ["fitted.yaml", "fit.json", "estimates.csv", "residuals.csv", "posterior.csv" if bayes else "profiles.csv"]
+    check_out(out, f"{scenario.name}-fit", inputs, writes)
     with working(workers, scheduler) as pool:
         result = syphsim.fit(
             scenario,

@@ -8,7 +8,7 @@ import os
 import shlex
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
@@ -24,6 +24,14 @@ if TYPE_CHECKING:
     from syphsim.report.report import Report
 
 TYPED = ContextVar[tuple[str, ...]]("the words after `syphsim`", default=())
+
+
+class NotSaved(SyphsimError):
+    """A finished result is not in the folder that was asked for. `details` go into the JSON object."""
+
+    def __init__(self, failure: SyphsimError, remedy: str, details: dict[str, Any]) -> None:
+        super().__init__(failure.cause, remedy, failure.place)
+        self.exit_status, self.details = failure.exit_status, details
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -45,14 +53,44 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         except SyphsimError as error:
             complain(str(error))
             if options.get("as_json"):
-                place = {"file": error.place.file, "line": error.place.line} if error.place else {}
-                print(json.dumps({"error": {"cause": error.cause, "remedy": error.remedy, **place}, "warnings": []}))
+                with suppress(OSError):  # standard output may be what failed
+                    print(_error_as_json(error), flush=True)
             raise typer.Exit(error.exit_status) from None
         except KeyboardInterrupt:
             print(stopping.MESSAGE, file=sys.stderr)
             raise typer.Exit(stopping.INTERRUPTED) from None
 
     return run
+
+
+def _error_as_json(error: SyphsimError) -> str:
+    place = {"file": error.place.file, "line": error.place.line} if error.place else {}
+    data = {"error": {"cause": error.cause, "remedy": error.remedy, **place}, "warnings": []}
+    if not isinstance(error, NotSaved):
+        return json.dumps(data)
+    from syphsim.report.serialise import to_json
+
+    return to_json(data | error.details).rstrip()
+
+
+def unprintable(error: OSError) -> ComputationError:
+    """The error for output that could not be printed, as to a full disk."""
+    return ComputationError(
+        f"cannot write to standard output: {(error.strerror or str(error)).lower()}.",
+        "Free some space, or send the output elsewhere. Any files of the result were written.",
+    )
+
+
+@contextmanager
+def _printing() -> Iterator[None]:
+    """Flush what is printed within, so that a failure is reported here, and not by Python as it exits."""
+    try:
+        yield
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise unprintable(error) from None
 
 
 @contextmanager
@@ -63,34 +101,73 @@ def working(count: int | None, scheduler: str | None) -> Iterator[syphsim.Worker
         yield syphsim.Workers(count, scheduler, progress, processes=True)
 
 
-def check_out(out: Path | None, writes: str = "", inputs: Sequence[Path] = ()) -> None:
-    """Refuses a folder before the work, and not after it. `writes` is a file there that could be a user's own."""
+def check_out(out: Path | None, name: str, inputs: Sequence[Path] = (), writes: Sequence[str] = ()) -> None:
+    """Refuse an unusable folder before the work, and not after it.
+
+    With no `out`, that is the default folder of a report called `name`. `writes` are files that will be put there.
+    """
     from syphsim.report import files
 
-    files.require_folder(out or files.OUTPUTS)
-    if out and writes:
-        files.require_replaceable([out / writes], inputs)
+    folder = out or files.default_folder(name, inputs)
+    files.require_folder(folder)
+    files.require_replaceable([folder / file for file in writes], inputs)
 
 
-def publish(report: Report, as_json: bool, out: Path | None = None, no_plots: bool = False) -> dict[str, Any]:
+def publish(
+    report: Report, as_json: bool, out: Path | None = None, no_plots: bool = False, heading: str = ""
+) -> dict[str, Any]:
     """Write the files, warn, and unless `as_json` show the summary. Gives the JSON object."""
     from syphsim.report import files
-    from syphsim.report.blocks import Paragraph, Verbatim
+    from syphsim.report.blocks import Heading, Paragraph, Verbatim
     from syphsim.report.terminal import show, warn
 
     if stopping.was_asked():
         raise KeyboardInterrupt  # a library swallowed the first
     report = replace(report, command=_command_line())
-    folder = out or files.default_folder(report)
-    names = [path.name for path in files.write_report(report, folder, not no_plots)] if report.summary else []
+    folder = out or files.default_folder(report.folder, report.inputs)
+    try:
+        names = [path.name for path in files.write_report(report, folder, not no_plots)] if report.summary else []
+    except Exception as error:
+        raise _rescue(report, folder, not no_plots, as_json, error) from error
     if not as_json:
-        show(*report.blocks())
-        if names:
-            show(Verbatim(f"\nWritten to {folder}", "lead"), Paragraph(", ".join(names), "note", indent=2))
-        sys.stdout.flush()
+        with _printing():
+            if heading:
+                show(Heading(heading))
+            show(*report.blocks())
+            if names:
+                show(Verbatim(f"\nWritten to {folder}", "lead"), Paragraph(", ".join(names), "note", indent=2))
     for warning in report.warnings:
         warn(warning)
     return files.full_data(report, names)
+
+
+def _rescue(report: Report, folder: Path, plots: bool, as_json: bool, error: Exception) -> NotSaved:
+    """Keep and show a result that could not be written to its folder. Gives the error that says where it is."""
+    from syphsim.report.blocks import Verbatim
+    from syphsim.report.files import full_data
+    from syphsim.report.rescue import keep_aside
+    from syphsim.report.terminal import show, warn
+
+    if not isinstance(error, SyphsimError):
+        error = ComputationError(f"the files for '{folder}' could not be made: {type(error).__name__}: {error}.")
+    kept = keep_aside(report, folder, plots)
+    details = {"kept": kept and str(kept.folder), "result": full_data(report), "warnings": list(report.warnings)}
+    if kept:
+        without = f", without its {kept.left_out}," if kept.left_out else ""
+        remedy = f"The finished result{without} is kept in '{kept.folder}'. Earlier results are as they were."
+    else:
+        details["texts"] = dict(report.texts)
+        remedy = "No other folder could take the result either, so it is only printed. Copy what you need."
+    # The error says where the result is, so it must come even if printing fails. Rich exits on a closed pipe.
+    with suppress(OSError, SystemExit):
+        if not as_json:
+            show(*report.blocks())
+            if report.is_a_fit and not kept:
+                show(*(Verbatim(f"\n# {name}\n{text}") for name, text in report.texts.items()))
+            sys.stdout.flush()
+        for warning in report.warnings:
+            warn(warning)
+    return NotSaved(error, remedy, details)
 
 
 def _command_line() -> str:
@@ -106,7 +183,8 @@ def _command_line() -> str:
 def print_json(data: dict[str, Any]) -> None:
     from syphsim.report.serialise import to_json
 
-    sys.stdout.write(to_json(data))
+    with _printing():
+        sys.stdout.write(to_json(data))
 
 
 def deliver(result: object, as_json: bool, out: Path | None = None, no_plots: bool = False) -> None:

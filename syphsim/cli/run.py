@@ -41,26 +41,20 @@ def command(
     scheduler: o.Scheduler = None,
 ) -> None:
     """Run scenarios: tables, plots, R0 and equilibria."""
-    from syphsim.report.blocks import Heading
     from syphsim.report.commands.run import report
-    from syphsim.report.files import default_folder, slug
-    from syphsim.report.terminal import complain, show
+    from syphsim.report.terminal import complain
 
-    # Every file is read first, so that a fault in the last does not come after a wait for the others.
+    # Every file and folder is checked first, so that a fault in the last does not come after a wait for the others.
     scenarios = [o.scenario(file, model, values, infected) for file in _expanded(files) or [None]]  # type: ignore[list-item]
-    check_out(out, "scenario.yaml" if len(scenarios) == 1 else "", scenarios[0].files)
-    results, missed, used = [], list[str](), set[str]()
-    for scenario in scenarios:
+    folders = _folders(scenarios, out)
+    for scenario, folder in zip(scenarios, folders, strict=True):
+        check_out(folder, scenario.name, scenario.files, ["scenario.yaml"])
+    results, missed = [], list[str]()
+    for scenario, folder in zip(scenarios, folders, strict=True):
         with working(workers, scheduler) as pool:
             result = syphsim.run(scenario, solver=solver, samples=samples, seed=seed, workers=pool, by=by or ())
-        made = report(result)
-        folder = out / slug(made.folder) if out and len(scenarios) > 1 else out or default_folder(made)
-        while str(folder).casefold() in used:
-            folder = folder.with_name(f"{folder.name}-{len(used) + 1}")
-        used.add(str(folder).casefold())
-        if len(scenarios) > 1 and not as_json:
-            show(Heading(f"=== {scenario.name} ==="))
-        results.append(publish(made, as_json, folder, no_plots))
+        heading = f"=== {scenario.name} ===" if len(scenarios) > 1 else ""
+        results.append(publish(report(result), as_json, folder, no_plots, heading))
         missed += [f"{item.reference.measure} in {scenario.name}" for item in result.references if item.met is False]
     if as_json:
         warnings = [f"{data['name']}: {warning}" for data in results for warning in data["warnings"]]
@@ -68,6 +62,21 @@ def command(
     if check and missed:
         complain(f"Check failed: the reference was missed for {', '.join(missed)}.")
         raise typer.Exit(1)
+
+
+def _folders(scenarios: list[syphsim.Scenario], out: Path | None) -> list[Path]:
+    """A different folder for each scenario, even where names differ only by case."""
+    from syphsim.report.files import default_folder, slug
+
+    if out and len(scenarios) == 1:
+        return [out]
+    folders: dict[str, Path] = {}
+    for scenario in scenarios:
+        folder = out / slug(scenario.name) if out else default_folder(scenario.name, scenario.files)
+        while str(folder).casefold() in folders:
+            folder = folder.with_name(f"{folder.name}-{len(folders) + 1}")
+        folders[str(folder).casefold()] = folder
+    return list(folders.values())
 
 
 def _expanded(files: list[Path] | None) -> list[Path]:

@@ -41,7 +41,7 @@ def command(
 ) -> None:
     """Rank the parameters by their effect: PRCC or Sobol indices."""
     scenario = o.scenario(file, model, values, infected)
-    check_out(out)
+    check_out(out, f"{scenario.name}-{method}", scenario.files)
     with working(workers, scheduler) as pool:
         result = syphsim.sensitivity(
             scenario, method=method, samples=samples, spread=spread, measures=measures or (), seed=seed, workers=pool

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import signal
 import sys
@@ -36,7 +37,8 @@ def _stop(number: int, _: FrameType | None) -> None:
 
 
 def _give_up() -> None:
-    print(MESSAGE + "\x1b[?25h" * sys.stderr.isatty(), file=sys.stderr)  # a progress bar hides the cursor
+    with contextlib.suppress(OSError):
+        print(MESSAGE, file=sys.stderr)
     leave()
 
 
@@ -50,5 +52,6 @@ def leave() -> NoReturn:
 
     for child in multiprocessing.active_children():
         child.terminate()
-    sys.stderr.flush()
+    with contextlib.suppress(OSError):
+        sys.stderr.flush()
     os._exit(128 + _received[0] if _received else INTERRUPTED)

@@ -44,7 +44,7 @@ def command(
         if second_span is None or second == parameter:
             raise InputError(f"'{second}' must be another parameter, followed by its values.", _FORMS)
         axes[second] = _values(second_span, log, scenario, second)
-    check_out(out)
+    check_out(out, f"{scenario.name}-sweep-{'-'.join(axes)}", scenario.files)
     with working(workers, scheduler) as pool:
         result = syphsim.sweep(scenario, axes, measures=measures or (), curves=not no_plots, workers=pool)
     deliver(result, as_json, out, no_plots)

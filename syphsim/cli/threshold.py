@@ -29,5 +29,5 @@ def command(
 ) -> None:
     """What value ends transmission, or meets a target."""
     scenario = o.scenario(file, model, values, infected, fallback=True)
-    check_out(out)
+    check_out(out, f"{scenario.name}-target" if target else f"{scenario.name}-threshold-{parameter}", scenario.files)
     deliver(syphsim.threshold(scenario, parameter, at=at, target=target), as_json, out, no_plots)

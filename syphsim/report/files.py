@@ -6,8 +6,8 @@ import contextlib
 import json
 import os
 import re
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -28,9 +28,10 @@ def slug(name: str) -> str:
     return f"{text}-run" if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", text, re.IGNORECASE) else text
 
 
-def default_folder(report: Report) -> Path:
-    folder = OUTPUTS / slug(report.folder)
-    while any(file.resolve().parent == folder.resolve() for file in report.inputs):
+def default_folder(name: str, inputs: Sequence[Path]) -> Path:
+    """The folder under `outputs` for a result of this name. It is never one that holds an input."""
+    folder = OUTPUTS / slug(name)
+    while any(file.resolve().parent == folder.resolve() for file in inputs):
         folder = folder.with_name(f"{folder.name}-rerun")
     return folder
 
@@ -43,7 +44,7 @@ def full_data(report: Report, files: Sequence[str] = ()) -> dict[str, Any]:
 def write_report(report: Report, folder: Path, plots: bool) -> list[Path]:
     require_folder(folder)
     with _explained(folder), staging(folder) as stage:
-        names = _write_all(report, stage, plots)
+        names = write_all(report, stage, plots, destination=folder)
         with taking_turns(folder):
             require_replaceable([folder / name for name in names], report.inputs)
             earlier = _listed_earlier(folder / report.summary)
@@ -80,7 +81,19 @@ def require_folder(folder: Path) -> None:
         nearest = next(path for path in (folder, *folder.absolute().parents) if _exists(path))
         if not nearest.is_dir():
             raise InputError(f"'{nearest}' is a file, and results need a folder.", "Give another --out.")
-        tempfile.TemporaryFile(dir=nearest).close()
+        _probe(nearest)
+
+
+def _probe(folder: Path) -> None:
+    """Write one byte there, once. On Windows, `tempfile` retries a denial two billion times."""
+    path = folder / f".probe-{secrets.token_hex(8)}"
+    handle = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+    try:
+        os.write(handle, b"0")  # an empty file fits on a full disk
+    finally:
+        os.close(handle)
+        with contextlib.suppress(OSError):  # a virus scanner may have it open
+            path.unlink()
 
 
 def _exists(path: Path) -> bool:
@@ -103,7 +116,8 @@ def _explained(folder: Path) -> Iterator[None]:
         ) from None
 
 
-def _write_all(report: Report, stage: Path, plots: bool) -> list[str]:
+def write_all(report: Report, stage: Path, plots: bool, destination: Path) -> list[str]:
+    """Write the files into an empty `stage`, and return their names, which suit the folder that they will end in."""
     names = [*report.tables, *report.texts]
     for name, table in report.tables.items():
         with open(stage / name, "w", encoding="utf-8", newline="") as file:
@@ -111,13 +125,13 @@ def _write_all(report: Report, stage: Path, plots: bool) -> list[str]:
     for name, text in report.texts.items():
         (stage / name).write_text(text, encoding="utf-8", newline="")
     if plots:
-        names += _write_plots_and_page(report, stage)
+        names += _write_plots_and_page(report, stage, destination)
     names.append(report.summary)
     (stage / report.summary).write_text(to_json(full_data(report, names)), encoding="utf-8", newline="")
     return names
 
 
-def _write_plots_and_page(report: Report, stage: Path) -> list[str]:
+def _write_plots_and_page(report: Report, stage: Path, destination: Path) -> list[str]:
     from syphsim.report.html.captions import described
     from syphsim.report.html.chapter import MOST_BYTES, chapter
     from syphsim.report.html.page import render
@@ -131,7 +145,7 @@ def _write_plots_and_page(report: Report, stage: Path) -> list[str]:
         return list(figures)
     paths = [stage / name for name in report.tables]
     tables = {path.name: path.read_bytes() if path.stat().st_size <= MOST_BYTES else None for path in paths}
-    free = (name for name in PAGES if not (stage.parent / name).exists() or _is_ours(stage.parent / name))
+    free = (name for name in PAGES if not (destination / name).exists() or _is_ours(destination / name))
     page = next(free, PAGES[0])
     (stage / page).write_text(render([chapter(report, figures, tables)]), encoding="utf-8", newline="")
     return [*figures, page]

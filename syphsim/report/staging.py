@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import os
+import secrets
 import shutil
 import signal
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -39,6 +39,16 @@ def _locked(folder: Path, wait: bool = True) -> Iterator[bool]:
         os.close(handle)
 
 
+def make_unique_folder(parent: Path, prefix: str) -> Path:
+    """A new folder, named by the prefix and eight random characters, with the permissions of any other.
+
+    On Windows, `tempfile.mkdtemp` gives one that only its owner can open, and files that are moved out stay so.
+    """
+    folder = parent / f"{prefix}{secrets.token_hex(4)}"
+    folder.mkdir()
+    return folder
+
+
 @contextlib.contextmanager
 def staging(folder: Path) -> Iterator[Path]:
     """An empty folder within this one, which is locked for as long as its writer lives."""
@@ -49,7 +59,7 @@ def staging(folder: Path) -> Iterator[Path]:
             stack.callback(_remove_if_empty, folder)
         with _locked(folder):
             _clear_up(folder)
-            stage = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=folder))
+            stage = make_unique_folder(folder, _PREFIX)
             stack.enter_context(_locked(stage))
             stack.callback(shutil.rmtree, stage, ignore_errors=True)
         yield stage

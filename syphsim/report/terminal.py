@@ -7,10 +7,11 @@ import sys
 import textwrap
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING, Literal
+from contextlib import ExitStack, contextmanager, suppress
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.padding import Padding
 from rich.table import Table
@@ -24,7 +25,9 @@ if TYPE_CHECKING:
     from syphsim.solve.workers import Progress
 
 WIDTH = 80
-_LONGEST_WORD = 20
+_LONGEST_WORD = 20  # a longer one may be folded
+_SHORTEST_FOLD = 8  # the same for a heading, where that spares a second table
+_GAP = 2  # before each column
 _STYLES = {"plain": "", "lead": "bold", "note": "dim", "warning": "yellow", "error": "red"}
 
 
@@ -58,40 +61,73 @@ def _wrapped(console: Console, text: str, style: str, indent: int = 0) -> None:
         console.print(Text(wrapper.fill(paragraph).replace(TIE, " "), style), soft_wrap=True)
 
 
+class _Widths(NamedTuple):
+    """What a column needs: to wrap nothing, to break no ordinary word, and to keep its numbers whole."""
+
+    unwrapped: int
+    wrapped: int
+    least: int
+
+
 def _table(console: Console, block: blocks.Table) -> None:
     """A number is never cut short, so columns that do not fit go into a second table, under the same first column."""
     rows, more = block.rows[: block.most], len(block.rows) - block.most
-    widths = [_least_width(block, index) for index in range(len(block.columns))]
+    needs = [_widths(block, index) for index in range(len(block.columns))]
     parts = [[0]]
-    for index in range(1, len(widths)):
-        if len(parts[-1]) > 1 and sum(widths[each] + 2 for each in (*parts[-1], index)) > console.width:
+    for index in range(1, len(needs)):
+        if len(parts[-1]) > 1 and sum(needs[each].least + _GAP for each in (*parts[-1], index)) > console.width:
             parts.append([0])
         parts[-1].append(index)
     for part in parts:
-        roomy = sum(widths[index] + 2 for index in part) <= console.width
-        _columns(console, block, rows, {index: widths[index] if roomy else None for index in part})
+        widths = _fitted([needs[index] for index in part], console.width - _GAP * len(part))
+        _columns(console, block, rows, dict(zip(part, widths, strict=True)))
     if more > 0:
         _wrapped(console, f"... and {more:,} more rows, which --json lists.", _STYLES["note"], 2)
 
 
-def _least_width(block: blocks.Table, index: int) -> int:
-    """Words wrap, and a very long one is folded."""
-    cells = [row[index] for row in block.rows[: block.most]]
-    if index not in block.words:
-        return max(map(len, cells), default=0)
-    return min(max((len(word) for cell in cells for word in cell.split()), default=0), _LONGEST_WORD)
+def _widths(block: blocks.Table, index: int) -> _Widths:
+    heading = inert(block.columns[index])
+    cells = [inert(row[index]) for row in block.rows[: block.most]]
+    longest_word = min(_widest(" ".join(cells).split()), _LONGEST_WORD)
+    body = longest_word if index in block.words else _widest(cells)
+    heading_word = _widest(heading.split())
+    return _Widths(
+        unwrapped=_widest([heading, *cells]),
+        wrapped=max(body, min(heading_word, _LONGEST_WORD)),
+        least=max(body, min(heading_word, _SHORTEST_FOLD)),
+    )
 
 
-def _columns(
-    console: Console, block: blocks.Table, rows: Sequence[Sequence[str]], widths: dict[int, int | None]
-) -> None:
+def _widest(texts: Sequence[str]) -> int:
+    return max([1, *(cell_len(line) for text in texts for line in text.split("\n"))])
+
+
+def _fitted(needs: Sequence[_Widths], room: int) -> list[int]:
+    """Widths that add up to no more than `room`. The widest column gives way first, by wrapping and then by folding."""
+    widths = [min(need.unwrapped, room) for need in needs]
+    for floors in ([need.wrapped for need in needs], [need.least for need in needs], [1] * len(needs)):
+        while sum(widths) > room and (spare := [index for index, floor in enumerate(floors) if widths[index] > floor]):
+            widths[max(spare, key=widths.__getitem__)] -= 1
+    return widths
+
+
+def _columns(console: Console, block: blocks.Table, rows: Sequence[Sequence[str]], widths: dict[int, int]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for index, least in widths.items():
+    for index, width in widths.items():
         justify: Literal["left", "right"] = "left" if index in block.words else "right"
-        table.add_column(Text(inert(block.columns[index])), justify=justify, overflow="fold", min_width=least)
+        table.add_column(Text(inert(block.columns[index])), justify=justify, overflow="fold", width=width)
     for row in rows:
         table.add_row(*(Text(inert(row[index])) for index in widths))
-    console.print(Padding(table, (0, 0, 0, 2), expand=False))
+    # Rich crops a table that it finds too wide, so it is given room to spare.
+    roomy = Console(stderr=console.stderr, width=2 * WIDTH)
+    roomy.print(Padding(table, (0, 0, 0, _GAP), expand=False))
+
+
+class _ConsoleWithCursor(Console):
+    """It never hides the cursor, since a process that is killed or suspended could not show it again."""
+
+    def show_cursor(self, show: bool = True) -> bool:
+        return False
 
 
 @contextmanager
@@ -100,7 +136,10 @@ def progress_bar() -> Iterator[Progress]:
     from rich import progress
 
     bar = progress.Progress(
-        *progress.Progress.get_default_columns(), console=Console(stderr=True), transient=True, redirect_stdout=False
+        *progress.Progress.get_default_columns(),
+        console=_ConsoleWithCursor(stderr=True),
+        transient=True,
+        redirect_stdout=False,
     )
     task, last, said = bar.add_task("Working"), time.monotonic(), ""
     with ExitStack() as stack:
@@ -113,6 +152,7 @@ def progress_bar() -> Iterator[Progress]:
                     stack.enter_context(bar)
             elif time.monotonic() - last > 5 and (line := f"{label}: {done / max(total, 1):.0%}") != said:
                 last, said = time.monotonic(), line
-                print(line, file=sys.stderr, flush=True)
+                with suppress(OSError):  # a log on a full disk must not end the work
+                    print(line, file=sys.stderr, flush=True)
 
         yield update
