@@ -7,6 +7,8 @@ import yaml
 from pytest import approx
 
 import syphsim
+from syphsim.algebra.program import Program
+from syphsim.model.dynamics import Dynamics
 from tests.support import DATA, SCENARIOS, SIR, command, json_of, said, write
 
 SCHEDULES = {
@@ -85,6 +87,67 @@ def test_an_export_reads_back_to_the_same_numbers(kind):
     source = yaml.safe_load(SIR) | yaml.safe_load(SCHEDULES[kind])
     back = syphsim.run(syphsim.load(write("a.xml", syphsim.export(source, "sbml").text.encode()), {"horizon": 100}))
     assert back.final["R"] == approx(syphsim.run(source).final["R"], rel=1e-7)
+
+
+def long_schedule(kind, count):
+    """Changes of k over 0 to 1, and the integral of k, worked out on a fine grid."""
+    width, grid = 1 / count, (np.arange(400 * count) + 0.5) / (400 * count)
+    k, values, changes = np.full(len(grid), 2.0), [(0, 1, 0.5, 3.25)[index % 4] for index in range(count)], []
+    if kind in ("steps", "lines"):
+        knots = np.arange(count) * width
+        series = {"series": dict(zip((2020 + knots).tolist(), values, strict=True))}
+        k = np.interp(grid, knots, values) if kind == "lines" else np.repeat(values, 400)
+        more = {"parameters": {"k": series | ({"between": "step"} if kind == "steps" else {})}}
+        return more | {"interventions": [{"from": 2020.5, "scale": {"k": 2}}]}, (k * (1 + (grid > 0.5))).mean()
+    for index, value in enumerate(values):
+        begins = index * width
+        ends = {"set": np.inf, "set for a while": begins + width / 2}.get(kind, begins + 1.5 * width)
+        during = (grid > begins) & (grid < ends)
+        if kind == "scale":
+            k[during] *= value
+        elif kind == "ramp":
+            position = 400 * index
+            origin = 1.5 * k[position] - 0.5 * k[position + 1]
+            k[position:] = np.interp(grid[position:], [begins, ends], [origin, value])
+        else:
+            k[during] = value
+        until = {"until": 2020 + ends} if ends < np.inf else {}
+        changes.append({"from": 2020 + begins, **until, kind.split()[0]: {"k": value}})
+    return {"interventions": changes}, k.mean()
+
+
+@pytest.mark.parametrize(
+    ("kind", "count"),
+    [
+        *((kind, 80) for kind in ("set", "set for a while", "ramp")),
+        *((kind, 200) for kind in ("scale", "steps", "lines")),
+        *(pytest.param(kind, 1000, marks=pytest.mark.slow) for kind in ("set for a while", "scale")),
+        pytest.param("lines", 2000, marks=pytest.mark.slow),
+    ],
+)
+def test_a_long_schedule_reads_back(kind, count):
+    more, integral = long_schedule(kind, count)
+    body = {"compartments": ["X"], "parameters": {"k": 2, "half": "k/2"}, "flows": [{"to": "X", "rate": "2*half"}]}
+    text = syphsim.export(
+        {"model": body, "initial_conditions": {"X": 1}, "start": 2020, "horizon": 1, **more}, "sbml"
+    ).text
+    if kind.startswith("set"):
+        assert (text.count("<piecewise>"), text.count("<piece>")) == (1, count)
+    back = Dynamics(syphsim.load(write("a.xml", text.encode()), {"horizon": 1}))
+    middles = (np.arange(2 * count) + 0.5) / (2 * count)  # k is a straight line over each half of a piece
+    rates = Program(back.graph, back.derivatives)(np.ones((1, 1)), 0.0, middles, middles)
+    assert rates.mean() == approx(integral, rel=1e-8)
+
+
+def test_the_first_piece_that_holds_counts_in_a_long_piecewise():
+    changes = [{"from": index, "until": 150 - index, "set": {"gamma": 0.1 + index / 500}} for index in range(70)]
+    source = yaml.safe_load(SIR) | {"interventions": changes}
+    back = syphsim.load(write("a.xml", syphsim.export(source, "sbml").text.encode()), {"horizon": 100})
+    trajectory = syphsim.run(back).trajectory
+    times = trajectory["time"].to_numpy()
+    latest = np.minimum(np.floor(times), np.minimum(69, np.ceil(150 - times) - 1))
+    assert trajectory["gamma"].to_numpy()[:-1] == approx(0.1 + latest[:-1] / 500)
+    assert agreement(source, rows=37) < 1e-5
 
 
 def test_the_command_says_how_to_run_it_and_what_is_lost():

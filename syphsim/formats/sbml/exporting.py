@@ -89,8 +89,7 @@ class _Export:
         self._species()
         self._parameters()
         for name, formula in scenario.model.definitions.items():
-            self._parameter(name, None, constant=False)
-            self._rule(sbml.createAssignmentRule(), name, self._guarded(formula))
+            self._assigned(name, self._guarded(formula))
         for name, formula in scenario.model.equations.items():
             self._rule(sbml.createRateRule(), name, self._guarded(formula))
         for flow in scenario.model.flows:
@@ -191,15 +190,39 @@ class _Export:
         if value is not None:
             parameter.setValue(value)
 
-    def _parameters(self) -> None:
+    def _assigned(self, key: str, code: Code) -> str:
+        """Add a parameter with an assignment rule, and return its key."""
+        self._parameter(key, None, constant=False)
+        self._rule(self._sbml.createAssignmentRule(), key, code)
+        return key
+
+    def _shared(self, code: Code) -> str:
+        return self._assigned(f"shared term {self._sbml.getNumRules() + 1}", code)
+
+    def _rules_for_changes(self) -> dict[str, Code]:
+        """The formula of each parameter that changes. One that follows another, or a series, refers to it by name."""
         scenario, dynamics = self._scenario, self._dynamics
+        names, rules = dict(self._leaves), dict[str, Code]()
+        for name in (name for name in scenario.order if name in self._changing):
+            node = dynamics.scope[name]
+            if series := scenario.series.get(name):
+                unchanged = dynamics.build(series)
+                if unchanged == node:
+                    rules[name] = self._guarded(series)
+                elif unchanged not in names:
+                    names[unchanged] = self._assigned(f"{name} series", self._guarded(series))
+            if name not in rules:
+                rules[name] = code_of(dynamics.graph, node, names, self._shared)
+            names.setdefault(node, name)
+        return rules
+
+    def _parameters(self) -> None:
+        scenario, dynamics, rules = self._scenario, self._dynamics, self._rules_for_changes()
         for name in scenario.model.parameters:
             self._parameter(self._base(name), scenario.values[name], constant=True)
             self._follow(self._base(name), scenario.inputs[name])
             if name in self._changing:
-                self._parameter(name, None, constant=False)
-                course = code_of(dynamics.graph, dynamics.scope[name], self._leaves)
-                self._rule(self._sbml.createAssignmentRule(), name, course)
+                self._assigned(name, rules[name])
         for key, value in zip(remembered(scenario.model), dynamics.blank_memory.tolist(), strict=False):
             self._parameter(key, value, constant=False)
 
@@ -242,7 +265,7 @@ class _Export:
             event.setUseValuesFromTriggerTime(False)
             new = {dynamics.names[index]: node for index, node in jump.after.items()}
             new |= {dynamics.memory[index]: node for index, node in jump.memory.items()}
-            codes = {key: code_of(dynamics.graph, node, names) for key, node in new.items()}
+            codes = {key: code_of(dynamics.graph, node, names, self._shared) for key, node in new.items()}
             for key, code in {**codes, **self._trigger(event.createTrigger(), jump, position)}.items():
                 self._rule(event.createEventAssignment(), key, code)
             if ordered:  # those of one time fire in the order of the list

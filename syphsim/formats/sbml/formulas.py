@@ -16,6 +16,7 @@ from syphsim.formats.sbml.opening import Element
 
 NOW: Code = (("name", TIME),)
 _NUDGE = 1e-9
+_MOST_NESTED = 32  # choices in one chain, which leaves room within the limit on an expression's depth
 _AVOGADRO = 6.02214179e23  # the value that SBML fixes
 _KINDS = {number: name[4:].lower() for name, number in vars(libsbml).items() if name.startswith("AST_")}
 _CONSTANTS = {"constant_e": math.e, "constant_pi": math.pi, "constant_true": 1, "constant_false": 0}
@@ -227,8 +228,22 @@ def _nudge_at(time: Code) -> float:
 
 def _piecewise(parts: list[Code]) -> Code:
     """Values, each before its test, and then perhaps one for otherwise. With none, the rest has no value."""
-    code = parts[-1] if len(parts) % 2 else filled("sqrt(-1)")
-    for value, test in reversed(list(zip(parts[::2], parts[1::2], strict=False))):
+    otherwise = parts[-1] if len(parts) % 2 else filled("sqrt(-1)")
+    pieces = list(zip(parts[::2], parts[1::2], strict=False))
+    while len(pieces) > _MOST_NESTED:
+        pieces = [_as_one_piece(pieces[first : first + _MOST_NESTED]) for first in range(0, len(pieces), _MOST_NESTED)]
+    return _chain(pieces, otherwise)
+
+
+def _as_one_piece(pieces: list[tuple[Code, Code]]) -> tuple[Code, Code]:
+    """It holds where any of these does. So a long piecewise becomes a shallow tree of choices."""
+    any_holds = functools.reduce(lambda a, b: filled("a or b", a=a, b=b), (test for _, test in pieces))
+    return _chain(pieces[:-1], pieces[-1][0]), any_holds
+
+
+def _chain(pieces: list[tuple[Code, Code]], otherwise: Code) -> Code:
+    code = otherwise
+    for value, test in reversed(pieces):
         code = (*test, *value, *code, ("if", 3))
     return code
 
