@@ -13,6 +13,7 @@ from syphsim.algebra.graph import ONE, TIME, ZERO
 from syphsim.algebra.native import machine
 from syphsim.algebra.native.lanes import workspace
 from syphsim.algebra.native.tape import FIRST_STATE_ROW, Tape
+from syphsim.algebra.switches import switches
 from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import crossings
@@ -23,9 +24,11 @@ from syphsim.solve.compiled.plan import RK4, RODAS, TSITOURAS, Events, Plan, Sec
 from syphsim.solve.compiled.stepping import solve_blocks
 from syphsim.solve.request import ENSEMBLE_RTOL, Outcome, Request
 from syphsim.solve.single.adaptive import FORCED_STEPS
+from syphsim.solve.single.firing import MOST_TURNS
 from syphsim.solve.single.rk4 import rk4_step
 
 _TRIES = 20_000  # a member that needs more steps is left to a careful run
+_TRIES_FOR_A_TURN = 200  # ample for locating one, which takes about 60
 _RK4_RTOL = 1e-3  # one RK4 step whose third-order error estimate passes this is too coarse
 _IMPLICIT_STEPS, _STEP_COST = (
     150,
@@ -68,7 +71,7 @@ class Members:
         self._slopes, self._levels = [copied(graph, node) if node in moving else node for node in slopes], levels
         motion = {graph.time: ONE, **dict(zip(graph.states, self._slopes, strict=False))}
         self._peaks = [node for pair in zip(peaks, calculus.slopes(graph, peaks, motion), strict=True) for node in pair]
-        self._events = _EventNodes(dynamics, totals, motion)
+        self._events = _EventNodes(dynamics, totals, peaks, motion)
         self._edges = None if dynamics.schedule.varies else np.unique(dynamics.edges())[:, None]
         self._implicit: list[tuple[Tape, Plan] | None] = []
         self._planning = threading.Lock()
@@ -77,17 +80,28 @@ class Members:
 
     def __call__(self, values: Array, states: Array | None = None, alike: bool = False) -> Outcome:
         """If they must be `alike`, as for a difference between them, one stiff member makes them all implicit."""
+        found = self._solved_with_retry(values, states, alike)
+        numbers, (gave_up, returned, negative, coarse, _) = found[: -rows.FLAG_ROWS], found[-rows.FLAG_ROWS :] != 0
+        return Outcome(self._request, numbers, gave_up | returned | ~np.isfinite(numbers).all(axis=0), negative, coarse)
+
+    def turns_too_often(self, values: Array, states: Array | None = None) -> Array:
+        """Whether each member passes the limit on triggers, given steps enough to reach it."""
+        found = self._solved_with_retry(values, states, False, more_tries=_TRIES_FOR_A_TURN * MOST_TURNS)
+        return found[rows.TURNED_TOO_OFTEN - rows.FLAG_ROWS] != 0
+
+    def _solved_with_retry(self, values: Array, states: Array | None, alike: bool, more_tries: int = 0) -> Array:
+        """Those that the explicit method gives up on are solved again by the implicit one."""
         edges = self._dynamics.edges(values) if self._edges is None else self._edges
         given = np.vstack([*([] if states is None else [states]), values])
-        found = self._solved(*self._first, given, edges)
-        stiff = found[rows.GAVE_UP - rows.FLAG_ROWS] != 0
+        found = self._solved(*self._first, given, edges, more_tries)
+        flags = found[-rows.FLAG_ROWS :] != 0
+        stiff = flags[rows.GAVE_UP] & ~flags[rows.TURNED_TOO_OFTEN]
         if stiff.any() and self._first[1].method == TSITOURAS and (implicit := self._for_the_stiff()):
             again = np.flatnonzero(stiff | alike)
             found[:, again] = self._solved(
-                *implicit, given[:, again], edges if edges.shape[1] == 1 else edges[:, again]
+                *implicit, given[:, again], edges if edges.shape[1] == 1 else edges[:, again], more_tries
             )
-        numbers, (gave_up, returned, negative, coarse) = found[: -rows.FLAG_ROWS], found[-rows.FLAG_ROWS :] != 0
-        return Outcome(self._request, numbers, gave_up | returned | ~np.isfinite(numbers).all(axis=0), negative, coarse)
+        return found
 
     def _for_the_stiff(self) -> tuple[Tape, Plan] | None:
         with self._planning:
@@ -129,13 +143,13 @@ class Members:
             largest_step=float(largest),
             tries=_TRIES + 50.0 * len(times) + scenario.horizon / largest,
             worth_implicit=float(_STEP_COST * implicit_steps),
-            events=events.tables(tape, request.closed) if dynamics.jumps else None,
+            events=events.tables(tape, request.closed) if dynamics.jumps or events.watched else None,
             system=elimination and elimination.system(tape, 2),
         )
 
-    def _solved(self, tape: Tape, plan: Plan, values: Array, edges: Array) -> Array:
+    def _solved(self, tape: Tape, plan: Plan, values: Array, edges: Array, more_tries: int) -> Array:
         """The numbers and flags, with a column for each member."""
-        plan = plan._replace(edges=len(edges), tries=plan.tries + 50.0 * len(edges))
+        plan = plan._replace(edges=len(edges), tries=plan.tries + 50.0 * len(edges) + more_tries)
         count, width = values.shape[1], tape.width
         blocks = -(-count // width)
         given = np.empty((plan.values + plan.edges, blocks * width))
@@ -159,7 +173,7 @@ class Members:
 class _EventNodes:
     """The nodes that events need of a tape: those that are `watched` at every step, and the `rest`."""
 
-    def __init__(self, dynamics: Dynamics, totals: list[int], motion: dict[int, int]) -> None:
+    def __init__(self, dynamics: Dynamics, totals: list[int], peaks: list[int], motion: dict[int, int]) -> None:
         graph, self._dynamics = dynamics.graph, dynamics
         self._changes: list[list[tuple[int, int, int]]] = []
         for jump in dynamics.jumps:
@@ -168,9 +182,9 @@ class _EventNodes:
             changes += [(rows.ADD_TO_TOTAL, index, node) for index, node in added if node != ZERO]
             changes += [(rows.SET_MEMORY, graph.memory[cell], node) for cell, node in jump.memory.items()]
             self._changes.append([(kind, target, copied(graph, node)) for kind, target, node in changes])
-        switches = crossings(graph, dynamics.jumps)
-        paces = calculus.slopes(graph, [gap for _, gap in switches], motion)
-        self.watched = [node for pair, pace in zip(switches, paces, strict=True) for node in (*pair, pace)]
+        watched = list(dict.fromkeys([*crossings(graph, dynamics.jumps), *switches(graph, peaks)]))
+        paces = calculus.slopes(graph, [gap for _, gap in watched], motion)
+        self.watched = [node for pair, pace in zip(watched, paces, strict=True) for node in (*pair, pace)]
         self.rest = [node for jump in dynamics.jumps for node in (jump.level, jump.sound)]
         self.rest += [node for changes in self._changes for _, _, node in changes]
 

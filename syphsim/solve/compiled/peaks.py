@@ -1,4 +1,7 @@
-"""Peaks in a block of members. A step that passes over a new one is retaken so as to end on it."""
+"""Peaks in a block of members. A step that passes over a new one is retaken so as to end on it.
+
+A jump or corner in a watched level is located as a trigger is. Ties are settled as in `solve/single/extremes.py`.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +11,7 @@ from typing import Any
 from syphsim.algebra.native.lanes import any_less, fill, if_less, if_zero, load, root, store
 from syphsim.algebra.native.translate import helper, inlined
 from syphsim.solve.compiled.plan import BEST, FIRST, LEVEL, RK4, SLOPE, TOP, TOP_AT, WATCH_ROWS, WHEN, Plan, Work
+from syphsim.solve.single.extremes import SOLVER_NOISE, TIE
 
 
 @inlined
@@ -21,7 +25,7 @@ def find_tops(plan: Plan, work: Work, h: Any) -> Any:
         turning, top, at = min(rise, -fall), after, fill(1.0)
         if any_less(0.0, turning):
             b, c = 3.0 * (after - before) - 2.0 * rise - fall, rise + fall - 2.0 * (after - before)
-            turn = rise / (root(b * b - 3.0 * rise * c) - b)
+            turn = min(rise / (root(b * b - 3.0 * rise * c) - b), 1.0)
             height = if_less(0.0, turning, before + turn * (rise + turn * (b + turn * c)), after)
             top, at = max(after, height), if_less(after, height, turn, at)
             margin = abs(top) * plan.rtol
@@ -33,54 +37,69 @@ def find_tops(plan: Plan, work: Work, h: Any) -> Any:
 
 
 @inlined
-def _raise(work: Work, base: int, counts: Any, value: Any, when: Any) -> None:
-    best = load(work.watch, base + BEST)
-    offered = if_zero(counts, best, value)
-    store(work.watch, base + WHEN, if_less(best, offered, when, load(work.watch, base + WHEN)))
-    store(work.watch, base + BEST, max(best, offered))
+def _noise(plan: Plan, best: Any) -> Any:
+    return abs(best) * (SOLVER_NOISE if plan.method == RK4 else 2 * plan.rtol) + 1e-300
 
 
 @inlined
-def keep_tops(plan: Plan, work: Work, taken: Any, now: Any, h: Any) -> None:
+def _tie(plan: Plan, work: Work, base: int, best: Any) -> Any:
+    """The most by which a value can fall short of the best, and still be equal to it."""
+    rise = best - load(work.watch, base + FIRST)
+    return max(TIE * if_less(rise, abs(best), rise, abs(best)), _noise(plan, best))
+
+
+@inlined
+def _offer(plan: Plan, work: Work, base: int, counts: Any, value: Any, when: Any) -> None:
+    """A candidate for the peak, in the lanes where it `counts`. The last of those that tie gives the time."""
+    watch = work.watch
+    offered = if_zero(counts, -math.inf, value)
+    best = max(load(watch, base + BEST), offered)
+    store(watch, base + BEST, best)
+    store(watch, base + WHEN, if_less(best - offered, _tie(plan, work, base, best), when, load(watch, base + WHEN)))
+
+
+@inlined
+def keep_tops(plan: Plan, work: Work, taken: Any, turned: Any, now: Any, h: Any) -> None:
+    """After a step, which is very short in the lanes where a switch has `turned`. A falling level is no candidate."""
     watch = work.watch
     for p in range(len(plan.peaks) // 2):
         base = p * WATCH_ROWS
-        _raise(work, base, taken, load(watch, base + TOP), now + h * load(watch, base + TOP_AT))
-        store(watch, base + LEVEL, if_zero(taken, load(watch, base + LEVEL), load(work.rows, plan.peaks[2 * p])))
+        before, top = load(watch, base + LEVEL), load(watch, base + TOP)
+        counts = if_less(top, before, 0.0, taken)
+        if plan.events:
+            counts, top = counts + turned, if_zero(turned, top, max(before, top))
+        _offer(plan, work, base, counts, top, now + h * load(watch, base + TOP_AT))
+        store(watch, base + LEVEL, if_zero(taken, before, load(work.rows, plan.peaks[2 * p])))
         store(watch, base + SLOPE, if_zero(taken, load(watch, base + SLOPE), load(work.rows, plan.peaks[2 * p + 1])))
 
 
 @helper
 def watch_afresh(plan: Plan, work: Work, now: Any, counts: Any) -> None:
-    """From the levels on the tape, after an edge or an event."""
+    """From the levels on the tape, after an edge or an event. It changes nothing in a lane that has had neither."""
+    watch = work.watch
     for p in range(len(plan.peaks) // 2):
         base, level = p * WATCH_ROWS, load(work.rows, plan.peaks[2 * p])
-        store(work.watch, base + LEVEL, level)
-        store(work.watch, base + SLOPE, load(work.rows, plan.peaks[2 * p + 1]))
-        store(work.watch, base + FIRST, if_zero(now, level, load(work.watch, base + FIRST)))
-        _raise(work, base, counts, level, now)
-
-
-@inlined
-def _tie(plan: Plan, work: Work, base: int) -> Any:
-    best = load(work.watch, base + BEST)
-    return best - abs(best) * (2e-9 if plan.method == RK4 else 2 * plan.rtol) - 1e-300
+        store(watch, base + FIRST, if_zero(now, level, load(watch, base + FIRST)))
+        has_risen = if_less(load(watch, base + LEVEL), level, counts, 0.0)
+        _offer(plan, work, base, if_zero(now, counts, has_risen), level, now)
+        store(watch, base + LEVEL, if_zero(counts, load(watch, base + LEVEL), level))
+        store(watch, base + SLOPE, load(work.rows, plan.peaks[2 * p + 1]))
 
 
 @inlined
 def hold_to_the_edge(plan: Plan, work: Work, moved: Any, edge: Any) -> None:
-    """A level that is held to an edge peaks there, as in a single run."""
+    """A level that is held to an edge peaks there."""
     for p in range(len(plan.peaks) // 2):
         base = p * WATCH_ROWS
-        held = if_zero(moved, -math.inf, load(work.watch, base + LEVEL))
-        store(work.watch, base + WHEN, if_less(_tie(plan, work, base), held, edge, load(work.watch, base + WHEN)))
+        _offer(plan, work, base, moved, load(work.watch, base + LEVEL), edge)
 
 
 @inlined
 def write_peaks(plan: Plan, work: Work, results: Any, out: int) -> int:
     for p in range(len(plan.peaks) // 2):
         base = p * WATCH_ROWS
-        when = if_less(_tie(plan, work, base), load(work.watch, base + FIRST), 0.0, load(work.watch, base + WHEN))
-        store(results, out + 2 * p, load(work.watch, base + BEST))
-        store(results, out + 2 * p + 1, when + plan.start)
+        best, when = load(work.watch, base + BEST), load(work.watch, base + WHEN)
+        never_rose = if_less(best - load(work.watch, base + FIRST), _noise(plan, best), 1.0, 0.0)
+        store(results, out + 2 * p, best)
+        store(results, out + 2 * p + 1, if_zero(never_rose, when, 0.0) + plan.start)
     return out + len(plan.peaks)

@@ -16,11 +16,10 @@ VALUE, TRIAL, FLOOR, LARGEST, TRACK_ROWS = range(6, 11)
 # Rows of `watch` for each peak.
 LEVEL, SLOPE, BEST, WHEN, FIRST, TOP, TOP_AT, WATCH_ROWS = range(8)
 # Rows of `clock`.
-NOW, STEP, TRIES, RETAKEN, ROUGHEST, LOWEST, NOISE, ATOL, TINY, STIFF, DUE, CAP, CALM, LAST_ERROR, CLOCK_ROWS = range(
-    15
-)
+NOW, STEP, TRIES, RETAKEN, ROUGHEST, LOWEST, NOISE, ATOL = range(8)
+TINY, STIFF, DUE, CAP, CALM, LAST_ERROR, TURNS, CLOCK_ROWS = range(8, 16)
 # The last rows of a block's results.
-GAVE_UP, RETURNED, WENT_NEGATIVE, TOO_COARSE, FLAG_ROWS = range(5)
+GAVE_UP, RETURNED, WENT_NEGATIVE, TOO_COARSE, TURNED_TOO_OFTEN, FLAG_ROWS = range(6)
 # Columns of `Events.table`. A last row ends the changes of the last event.
 LEVEL_ROW, SOUND_ROW, IS_TIMED, FIRST_CHANGE = range(4)
 # Each of `Events.changes` is one of these kinds, what it changes, and the row of the number.
@@ -70,7 +69,7 @@ class Plan(NamedTuple):
     largest_step: float
     tries: float
     worth_implicit: float  # the explicit steps that would cost as much as an implicit run
-    events: Any  # `Events`, or None
+    events: Any  # `Events`, or None with no event and no switch in a watched level
     system: Any  # for an implicit method, its `System`
 
 

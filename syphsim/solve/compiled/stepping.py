@@ -42,6 +42,8 @@ from syphsim.solve.compiled.plan import (
     TRIAL,
     TRIES,
     TSITOURAS,
+    TURNED_TOO_OFTEN,
+    TURNS,
     VALUE,
     WATCH_ROWS,
     WENT_NEGATIVE,
@@ -51,6 +53,7 @@ from syphsim.solve.compiled.plan import (
 )
 from syphsim.solve.compiled.rosenbrock import implicit_step
 from syphsim.solve.compiled.runge_kutta import explicit_step, is_held_by_stability
+from syphsim.solve.single.firing import MOST_TURNS
 
 _SIGNS_OF_STIFFNESS = 12.0
 _BITS_OF_ONE = 0x3FF << 52
@@ -133,7 +136,7 @@ def _next_step(plan: Plan, work: Work, h: Any, left: Any, error: Any, taken: Any
 
 @inlined
 def _advance(plan: Plan, work: Work, target: Any) -> None:
-    """Step every lane to its target, or until a trigger turns in one."""
+    """Step every lane to its target, or until a switch turns in one."""
     clock, watched = work.clock, len(plan.peaks) + (len(plan.events.switches) if plan.events else 0)
     while any_less(load(clock, NOW), target):
         now = load(clock, NOW)
@@ -155,6 +158,9 @@ def _advance(plan: Plan, work: Work, target: Any) -> None:
             capped = if_less(min(cap, load(clock, CAP)), math.inf, sound, 0.0)
             share = if_zero(capped + turned, share, 1.0)
         tries = load(clock, TRIES) + if_zero(h, 0.0, 1.0)
+        if plan.events:
+            store(clock, TURNS, load(clock, TURNS) + turned)
+            tries = if_less(MOST_TURNS, load(clock, TURNS), math.inf, tries)
         if plan.method == TSITOURAS:
             tries = if_zero(_is_stiff(plan, work, now, h, sound), tries, math.inf)
         if plan.method == RK4:
@@ -166,7 +172,7 @@ def _advance(plan: Plan, work: Work, target: Any) -> None:
         store(clock, TRIES, tries)
         store(clock, NOW, if_less(tries, plan.tries, if_zero(taken, now, if_less(h, left, now + h, target)), math.inf))
         _accept(plan, work, taken)
-        keep_tops(plan, work, taken, now, h)
+        keep_tops(plan, work, taken, turned, now, h)
         if plan.events:
             note_switches(plan, work, taken)
             if any_less(0.0, turned):
@@ -206,8 +212,8 @@ def _begin(plan: Plan, work: Work) -> None:
 
 
 @inlined
-def _stretch(plan: Plan, work: Work, target: Any) -> None:
-    """Go to the target, with the events of the stretch's start and any that are triggered on the way."""
+def _stretch(plan: Plan, work: Work, target: Any, edge: Any) -> None:
+    """Go to the target, which is the next `edge` or an output time, with the events at the start and on the way."""
     clock = work.clock
     moved = if_less(load(clock, NOW), target, 1.0, 0.0)
     while any_less(load(clock, NOW), target):
@@ -222,7 +228,7 @@ def _stretch(plan: Plan, work: Work, target: Any) -> None:
         if plan.events:
             note_switches(plan, work, fill(1.0))
         _advance(plan, work, target)
-    hold_to_the_edge(plan, work, moved, target)
+    hold_to_the_edge(plan, work, if_less(target + plan.rounding, edge, 0.0, moved), target)
 
 
 @inlined
@@ -260,6 +266,7 @@ def _write_flags(work: Work, results: Array, out: int) -> None:
     store(results, out + GAVE_UP, if_less(load(work.clock, NOW), math.inf, 0.0, 1.0))
     store(results, out + RETURNED, if_less(-math.inf, lowest, 0.0, 1.0))
     store(results, out + WENT_NEGATIVE, if_less(lowest, load(work.clock, NOISE), 1.0, 0.0))
+    store(results, out + TURNED_TOO_OFTEN, if_less(MOST_TURNS, load(work.clock, TURNS), 1.0, 0.0))
     store(results, out + TOO_COARSE, if_less(1.0, load(work.clock, ROUGHEST), 1.0, 0.0))
 
 
@@ -282,7 +289,7 @@ def solve_blocks(plan: Plan, work: Work, given: Array, results: Array) -> None:
                 target = min(ends, plan.times[moment])
                 if any_less(load(work.clock, NOW), target):
                     store(work.rows, PHASE_ROW, (begins + ends) * 0.5 + plan.start)
-                    _stretch(plan, work, target)
+                    _stretch(plan, work, target, ends)
                 if not any_less(plan.times[moment], ends):
                     done = edge + 1
             out = _record(plan, work, results, out, moment)

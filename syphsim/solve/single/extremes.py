@@ -8,11 +8,15 @@ import numpy as np
 
 from syphsim.algebra.matrices import is_large
 from syphsim.algebra.program import Program
+from syphsim.algebra.switches import switches, switching_nodes
 from syphsim.arrays import Array, pieces
 from syphsim.solve.single.solution import Solution, Stretch
 
-_TIE = 2e-9  # values this close are equal as far as the solver can tell
+TIE = 1e-5  # peaks are equal if they differ by less than this share of the rise from the start
+SOLVER_NOISE = 2e-9  # or by less than this share of their size, which is all that a single run can tell
 _ZOOMS, _POINTS = 7, 21
+_SECTIONS = 8  # into which an interval is cut, to find where a switch turns in it
+_MOST_TURNS = 2_000  # that are located in one stretch
 
 
 def _grid(stretch: Stretch) -> Array:
@@ -30,35 +34,101 @@ def _scan(stretch: Stretch, program: Program, grid: Array) -> Iterator[tuple[int
 def peaks(solution: Solution, nodes: Sequence[int]) -> tuple[Array, Array]:
     """Each node's largest value and its time.
 
-    A level that is held until an edge or the end, to within the solver's error, peaks there.
-    One that is held from the start peaks at the start.
+    Of equal peaks the last counts, so a level that is held peaks where that ends. One that never rises above its
+    first value peaks at the start. `solve/compiled/peaks.py` follows the same rule.
     """
-    program = Program(solution.dynamics.graph, nodes)
-    best, when = np.full(len(nodes), -np.inf), np.zeros(len(nodes))
-    ends = []
-    for stretch in solution.stretches:
-        values, times = _inner_peaks(stretch, program, is_large(solution.dynamics.size))
-        higher = values > best
-        best[higher], when[higher] = values[higher], times[higher]
-        first, last = stretch.evaluate(program, stretch.steps[[0, -1]]).T
-        ends += [(stretch.start, first), (stretch.end, last)]
-    best = np.max([best, *(values for _, values in ends)], axis=0)
-    with np.errstate(invalid="ignore"):
-        for time, values in [*ends[1:], ends[0]]:
-            when[values >= best - _TIE * np.abs(best)] = time
-    when[np.isnan(best)] = np.nan
+    switching = switching_nodes(solution.dynamics.graph, nodes)
+    best, when = np.empty((2, len(nodes)))
+    for has_switches in (False, True):
+        group = [position for position, node in enumerate(nodes) if (node in switching) == has_switches]
+        if group:
+            best[group], when[group] = _peaks(solution, [nodes[position] for position in group])
     return best, when
 
 
-def _inner_peaks(stretch: Stretch, program: Program, large: bool) -> tuple[Array, Array]:
-    """Zoom in on the grid's local maximum whose parabola is highest."""
-    grid, rows = _grid(stretch), np.arange(program.size)
-    promise, index = np.full(program.size, -np.inf), np.ones(program.size, int)
+def _peaks(solution: Solution, nodes: list[int]) -> tuple[Array, Array]:
+    """The candidates are the ends of each stretch, both sides of each turn of a switch, and the tops between."""
+    graph, large = solution.dynamics.graph, is_large(solution.dynamics.size)
+    program, sides = Program(graph, nodes), Program(graph, [side for side, _ in switches(graph, nodes)])
+    opening = solution.stretches[0]
+    initial = opening.evaluate(program, opening.steps[:1])[:, 0]
+    candidates = []
+    for stretch in solution.stretches:
+        grid = _grid(stretch)
+        turns = _turns(stretch, sides, grid)
+        points = np.concatenate([grid[:1], turns, grid[-1:]])
+        times = np.append(stretch.start + points[:-1], stretch.end)
+        for first, values in _scan(stretch, program, points):
+            candidates.append(_highest_and_last(values, times[first : first + values.shape[1]], initial))
+        for index in _promising_tops(stretch, program, grid, turns, initial):
+            top, time = _zoom(stretch, program, grid, index, large)
+            candidates.append((top[:, None], time[:, None]))
+    values, times = (np.hstack(part) for part in zip(*candidates, strict=True))
+    values, times = _highest_and_last(values, times, initial)
+    best = values[:, 0]
+    with np.errstate(invalid="ignore"):
+        when = np.where(initial >= best - SOLVER_NOISE * np.abs(best), opening.start, times[:, 1])
+    return best, np.where(np.isnan(best), np.nan, when)
+
+
+def _least_equal(best: Array, initial: Array) -> Array:
+    """The lowest value that ties with the best."""
+    with np.errstate(invalid="ignore"):
+        size = np.abs(best)
+        return best - np.maximum(TIE * np.fmin(best - initial, size), SOLVER_NOISE * size)
+
+
+def _highest_and_last(values: Array, times: Array, initial: Array) -> tuple[Array, Array]:
+    """Values and times in two columns: each row's highest, and the last that ties with it."""
+    times = np.broadcast_to(times, values.shape)
+    ties = values >= _least_equal(values.max(axis=1), initial)[:, None]
+    highest = values.argmax(axis=1)
+    last = np.where(ties.any(axis=1), np.where(ties, times, -np.inf).argmax(axis=1), highest)
+    chosen = np.column_stack([highest, last])
+    return np.take_along_axis(values, chosen, axis=1), np.take_along_axis(times, chosen, axis=1)
+
+
+def _turns(stretch: Stretch, sides: Program, grid: Array) -> Array:
+    """Times just before and just after each turn of a switch, in order."""
+    if not sides.size:
+        return np.empty(0)
+    resolution = _SECTIONS * np.spacing(abs(stretch.start) + grid[-1])
+    points = grid[None, :]  # each row is an interval, cut into sections
+    while True:
+        changes = np.zeros(points.size, bool)  # between each point and the next
+        for first, values in _scan(stretch, sides, points.ravel()):
+            changes[first : first + values.shape[1] - 1] = (np.abs(np.diff(values)) > 0).any(axis=0)
+        turned = changes.reshape(points.shape)[:, :-1]
+        low, high = points[:, :-1][turned], points[:, 1:][turned]
+        if len(low) > _MOST_TURNS or (high - low <= resolution).all():
+            return np.column_stack([low, high]).ravel()
+        points = np.linspace(low, high, _SECTIONS + 1, axis=1)
+
+
+def _promising_tops(stretch: Stretch, program: Program, grid: Array, turns: Array, initial: Array) -> list[Array]:
+    """For each output, the grid point whose parabola is highest. Then, if any differs, the last top that ties."""
+    rows, promise = np.arange(program.size), np.full(program.size, -np.inf)
+    highest, last = np.ones((2, program.size), int)
+    turns_passed = np.searchsorted(turns[1::2], grid, side="right")
     for first, values in _scan(stretch, program, grid):
-        height = _parabola_tops(grid[first : first + values.shape[1]], values)
+        piece = slice(first, first + values.shape[1])
+        is_smooth = turns_passed[piece][2:] == turns_passed[piece][:-2]
+        height = _parabola_tops(grid[piece], values, is_smooth)
         top = height.argmax(axis=1)
         higher = height[rows, top] > promise
-        promise[higher], index[higher] = height[rows, top][higher], first + 1 + top[higher]
+        promise[higher], highest[higher] = height[rows, top][higher], first + 1 + top[higher]
+        is_top = values[:, 1:-1] >= np.maximum(values[:, :-2], values[:, 2:])
+        ties = is_top & (height >= _least_equal(promise, initial)[:, None])
+        found = ties.any(axis=1)
+        last[found] = piece.stop - 2 - ties[found, ::-1].argmax(axis=1)
+    held_to_the_end = values[:, -1] >= _least_equal(promise, initial)  # which is later than any top
+    differs = (last > highest + 1) & ~held_to_the_end
+    return [highest, np.where(differs, last, highest)] if differs.any() else [highest]
+
+
+def _zoom(stretch: Stretch, program: Program, grid: Array, index: Array, large: bool) -> tuple[Array, Array]:
+    """Each output's largest value between the neighbours of its own grid point, and the time of that."""
+    rows = np.arange(program.size)
     low, high = grid[index - 1], grid[index + 1]
     # Each point costs a whole state, so a large model zooms once, and then takes the top of a parabola.
     zooms, count = (1, 15) if large else (_ZOOMS, _POINTS)
@@ -74,7 +144,7 @@ def _inner_peaks(stretch: Stretch, program: Program, large: bool) -> tuple[Array
         turns = (middle == best) & (np.abs(offset) <= 0.5)
         best[turns] += (offset * (right - left))[turns] / 4
         when[turns] += (offset * (high - low))[turns] / 2
-    return best, stretch.start + when
+    return np.where(np.isnan(best), -np.inf, best), stretch.start + when
 
 
 def _across(stretch: Stretch, program: Program, low: Array, high: Array, count: int) -> tuple[Array, Array]:
@@ -89,8 +159,11 @@ def _across(stretch: Stretch, program: Program, low: Array, high: Array, count: 
     return points[owners], values
 
 
-def _parabola_tops(times: Array, values: Array) -> Array:
-    """For each inner point, the highest value between its neighbours on the parabola through the three."""
+def _parabola_tops(times: Array, values: Array, is_smooth: Array) -> Array:
+    """For each inner point, the highest value between its neighbours on the parabola through the three.
+
+    A parabola would overshoot a jump, so where it is not smooth the highest of the three must do.
+    """
     before, after = np.diff(times)[:-1], np.diff(times)[1:]
     left, middle, right = values[:, :-2], values[:, 1:-1], values[:, 2:]
     with np.errstate(all="ignore"):
@@ -98,7 +171,7 @@ def _parabola_tops(times: Array, values: Array) -> Array:
         curve = (fall - rise) / (before + after)
         slope = rise + curve * before
         offset = -slope / (2 * curve)
-        turns = (curve < 0) & (offset > -before) & (offset < after)
+        turns = is_smooth & (curve < 0) & (offset > -before) & (offset < after)
         top = np.where(turns, middle + slope * offset / 2, np.maximum(np.maximum(left, right), middle))
     return np.where(np.isnan(top), -np.inf, top)
 

@@ -18,6 +18,8 @@ from syphsim.solve.single.solution import Firing, Instant, Stretch
 
 Curve = Callable[[Array], Array]
 """The live compartments at some times of the present stretch's clock."""
+MOST_TURNS = 2 * limits.FIRINGS  # a trigger turns on, and then off
+_TURNS_FOR_A_RATE = 100
 _POINTS = np.linspace(0, 1, 9)
 
 
@@ -34,7 +36,8 @@ class Events:
         self._switches = Program(graph, [node for pair in zip(*watched, strict=True) for node in pair])
         self._sides = np.empty(0)
         self._last, self._streaks = np.full(len(self._jumps), -np.inf), np.zeros(len(self._jumps), int)
-        self._turns = 0
+        self._turns, self._counting_since = 0, start
+        self._initial_state, self._rehearsed = field.full(state).copy(), False
         field.memory = dynamics.blank_memory.tolist()
         self._armed = (
             self._at(self._levels, state, start, start - self._scenario.rounding) if self._jumps else np.empty(0)
@@ -112,13 +115,38 @@ class Events:
         return None if found is None else (float(last), found)
 
     def count_turn(self, now: float) -> None:
+        """Refuse a run that has passed the limit on triggers, or that is going to.
+
+        Their rate raises the suspicion, but it cannot tell a burst from what lasts. The compiled solver, which is far
+        quicker at triggers, settles it by making the whole run once.
+        """
         self._turns += 1
-        if self._turns > 2 * limits.FIRINGS:
-            raise ComputationError(
-                f"by {self._scenario.when(now)}, events are past their limit of {limits.FIRINGS:,} triggers.",
-                "A count may be resting on the value that it is tested against. Test it against two values, one to "
-                "switch on and one to switch off.",
-            )
+        if self._turns > MOST_TURNS:
+            raise _too_many_triggers(f"by {self._scenario.when(now)}, events are past")
+        if self._rehearsed or self._turns % _TURNS_FOR_A_RATE:
+            return
+        rate = _TURNS_FOR_A_RATE / max(now - self._counting_since, self._scenario.rounding)
+        self._counting_since = now
+        if self._turns + rate * (self._scenario.end - now) > MOST_TURNS:
+            self._rehearsed = True
+            if self._passes_the_limit_when_compiled():
+                raise _too_many_triggers(f"by {self._scenario.when(now)}, events fire so often that they would pass")
+
+    def _passes_the_limit_when_compiled(self) -> bool:
+        from syphsim.solve.compiled.members import Members
+        from syphsim.solve.request import Request
+
+        dynamics = self._field.dynamics
+        members = Members(dynamics, Request(), rtol=None, from_given=True, few=True)
+        return bool(members.turns_too_often(dynamics.nominal[:, None], self._initial_state[:, None])[0])
+
+
+def _too_many_triggers(how: str) -> ComputationError:
+    return ComputationError(
+        f"{how} their limit of {limits.FIRINGS:,} triggers.",
+        "A count may be resting on the value that it is tested against. Test it against two values, one to "
+        "switch on and one to switch off.",
+    )
 
 
 def _nearest_miss(distances: Array) -> int:
