@@ -12,9 +12,53 @@ from syphsim.formats.sbml.library import libsbml
 
 _PACKAGE = re.compile(r"sbml/level3/version\d/(\w+)/version")
 _ONLY_FOR_SHOW = ("layout", "render", "groups")
+_OF_DRAWINGS = (
+    r"[^ \"']*(?:/level3/version\d/(?:layout|render|groups)/version\d|/bcb/sbml/(?:render/)?level2)"  # namespaces
+)
+_START_TAG = re.compile(rb"""<(?:[^>"']|"[^"]*"|'[^']*')*>""")
+_ATTRIBUTE = re.compile(rb"""([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')""")
 _OF_NOTES = (*range(10401, 10405), *range(10801, 10806))  # libsbml's complaints about annotations and notes
 Element = Any
 """One of libsbml's objects."""
+
+
+def _without_drawings(text: str) -> str:
+    """Blanks out the elements and attributes of layouts, styles and groups, and keeps every line's number.
+
+    They have no part in a simulation, and many tools write them in ways that libsbml rejects.
+    """
+    if not re.search(_OF_DRAWINGS, text):
+        return text
+    data, parser = text.encode(), expat.ParserCreate(namespace_separator=" ")
+    spans: list[tuple[int, int]] = []
+    open_tags: list[re.Match[bytes]] = []
+    namespaces: dict[bytes, str] = {}
+
+    def opened(*_: object) -> None:
+        tag = _START_TAG.match(data, parser.CurrentByteIndex)
+        assert tag  # the file has been screened
+        open_tags.append(tag)
+        for attribute in _ATTRIBUTE.finditer(data, *tag.span()):
+            prefix, colon, _name = attribute[1].removeprefix(b"xmlns:").partition(b":")
+            is_prefixed = colon or attribute[1].startswith(b"xmlns:")
+            if is_prefixed and re.fullmatch(_OF_DRAWINGS, namespaces.get(prefix, "")):
+                spans.append(attribute.span())
+
+    def closed(name: str) -> None:
+        tag = open_tags.pop()
+        if re.match(f"{_OF_DRAWINGS} ", name):
+            end = tag.end() if tag[0].endswith(b"/>") else data.index(b">", parser.CurrentByteIndex) + 1
+            spans.append((tag.start(), end))
+
+    parser.StartNamespaceDeclHandler = lambda prefix, uri: namespaces.update({(prefix or "").encode(): uri or ""})
+    parser.StartElementHandler, parser.EndElementHandler = opened, closed
+    parser.Parse(data, True)
+    kept, at = [], 0
+    for start, end in sorted(spans):
+        if start >= at:  # or else it lies within the last
+            kept += [data[at:start], b"\n" * data.count(b"\n", start, end)]
+            at = end
+    return b"".join([*kept, data[at:]]).decode()
 
 
 class Source:
@@ -25,7 +69,7 @@ class Source:
         text = f'<?xml version="1.0" encoding="UTF-8"?>{text}'  # it has been decoded, whatever it declared
         self._file, self._lines = file, text.split("\n")
         self._screen(text)
-        self._document = libsbml.readSBMLFromString(text)  # which owns every element, so it must be kept
+        self._document = libsbml.readSBMLFromString(_without_drawings(text))  # kept, as it owns every element
         self._require_no_errors()
         self.model = self._document.getModel()
         if self.model is None:
