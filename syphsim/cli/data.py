@@ -19,7 +19,7 @@ EXAMPLES = o.examples(
 
 
 def command(
-    file: Annotated[Path, typer.Argument(help="A CSV, TSV, xlsx, xls or ods table.")],
+    file: Annotated[Path, typer.Argument(help="A CSV, TSV, xlsx, xls, xlsb or ods table.")],
     time: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of times.")] = None,
     value: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of values.")] = None,
     where: o.Where = None,

@@ -130,9 +130,11 @@ def pairs(entries: list[str] | None, option: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for entry in entries or ():
         name, equals, value = (part.strip() for part in entry.partition("="))
-        if not (name and equals and value):
+        if not (name and equals and (value or option == "--where")):  # which may pick the empty cells
             raise InputError(f"{option} has '{entry}'.", f"Write {option} NAME=VALUE, with quotes around any spaces.")
-        if name in found:
+        if name in found and option == "--where" and name.endswith("!"):
+            value = f"{found[name]}|{value}"
+        elif name in found:
             raise InputError(f"{option} gives '{name}' twice.", "Keep one of them.")
         found[name] = value
     return found

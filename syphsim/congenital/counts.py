@@ -167,8 +167,9 @@ def _added_up(
 ) -> tuple[list[Row], Array, Array, Array]:
     skip |= {index for name in ("incomplete", "incomplete_counts") for index in table.matching(name)}
     firsts, sums, over = add_up(table, years.tolist(), rows, numbers.T, skip)
-    if (region := _optional(table, "region")) is not None and len(over) > 1 and len(set(table.column(region))) > 1:
-        table.notes.append(f"The rows are added up over {listing(over)}. For one region, pick it with --where.")
+    if over:
+        several = (region := _optional(table, "region")) is not None and len(set(table.column(region))) > 1
+        table.notes.append(f"The rows are added up over {listing(over)}." + " For one region, use --where." * several)
     return [rows[index] for index in firsts], years[firsts], sums.T, np.isin(years[firsts], years[marked])
 
 

@@ -7,16 +7,11 @@ import xlwt
 from pytest import approx
 
 import syphsim
-from syphsim import InputError, Reading
-from tests.support import DATA, json_of, sample, write
+from syphsim import InputError
+from tests.formats.table_support import series
+from tests.support import json_of, sample, write
 
-FAULTS = DATA / "faults" / "tables"
 MERGED = "Sex,Age,2019,2020\nMale,15-24,4,5\n,25+,1,1\nFemale,15-24,5,6\n,25+,2,3\n"
-
-
-def series(content, time=None, value=None, where=None, **reading):
-    path = FAULTS / content if "\n" not in content else write("table.csv", content)
-    return syphsim.read_series(path, time=time, value=value, where=where, reading=Reading(**reading))
 
 
 @pytest.mark.parametrize(

@@ -64,6 +64,7 @@ class _Loader(Series):
 
     def load(self, holdout: int) -> Observations:
         self._check_repeats()
+        self._check_percentages()
         timing = Timing(self.entries, self.source, self.scenario, self.warnings)
         self._notice_running_totals(timing)
         data = self._rows(timing)
@@ -145,6 +146,16 @@ class _Loader(Series):
                 f"some times have several rows, which are not added up. `sum: true` adds them. {confirm}"
             )
 
+    def _check_percentages(self) -> None:
+        source = self.source
+        if "percentages" not in self.entries.layout.how:
+            return
+        if source.method in COUNTED:
+            cause = f"'{source.file.name}' holds percentages, and a {source.method} fit needs counts."
+            raise InputError(cause, "Name a column of counts with `value`, or use `method: normal`.", source.place)
+        if re.search(r"(?<![\w.])100(\.0*)?(?![\w.])", source.observes.text):
+            self.warnings.append("10% is read as 0.1, but `observes` has a 100 in it. It should give a fraction too.")
+
     def _notice_running_totals(self, timing: Timing) -> None:
         source, header = self.source, self.entries.value_header
         ordered = self.entries.values[np.argsort(timing.ruler.positions)]
@@ -202,4 +213,7 @@ class _Loader(Series):
         else:
             verb = "adds what happened" if self.source.kind == "running-total" else "counts"
             reading = f"{first} {verb} from {when(data.times[0])} to {when(data.ends[0])}."
-        return f"{reading} {timing.ruler.note}".strip()
+        how = self.entries.layout.how
+        summed = f"The values are summed over {how['summed over']}." if "summed over" in how else ""
+        percent = f"Percentages are {how['percentages']}." if "percentages" in how else ""
+        return " ".join(filter(None, (reading, timing.ruler.note, summed, percent)))

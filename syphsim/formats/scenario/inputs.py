@@ -213,6 +213,8 @@ class ValueReader:
         self, table: Table, section: Node, fields: dict[str, Node], value: str | None, where: Mapping[str, str]
     ) -> list[tuple[Expression, Expression]]:
         entries = tables.read_entries(table, fields["time"].text() if "time" in fields else None, value, where)
+        if over := entries.layout.how.get("summed over"):
+            table.notes.append(f"The series is summed over {over}.")
         unit = unit_of(fields["time_unit"]) if "time_unit" in fields else None
         ruler = ruler_for(entries, unit, section.place, Clock(self._words.calendar, exact=True), by_month=False)
         share = SHARES[fields["dated"].keyword(SHARES, "choices")] if "dated" in fields else 0.0

@@ -27,7 +27,9 @@ def reading_of(item: Node, fields: Mapping[str, Node]) -> Reading:
 
 
 def where_of(fields: Mapping[str, Node]) -> dict[str, str]:
-    return {column: node.text() for column, node in fields["where"].entries().items()} if "where" in fields else {}
+    """A column with no value picks the rows whose cell is empty."""
+    entries = fields["where"].entries() if "where" in fields else {}
+    return {column: "" if node.value is None else node.text() for column, node in entries.items()}
 
 
 def unit_of(node: Node) -> str:

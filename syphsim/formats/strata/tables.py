@@ -17,7 +17,7 @@ from syphsim.formats.tables import cells
 from syphsim.formats.tables.grid import Grid, Row, read_grid
 from syphsim.formats.tables.header import distinct
 from syphsim.formats.tables.periods import is_total
-from syphsim.formats.tables.reading import Reading
+from syphsim.formats.tables.reading import Reading, yaml_word
 from syphsim.formats.tables.table import Spot, Table
 from syphsim.formats.text import spelling
 from syphsim.model.strata import PRIME, Strata
@@ -49,7 +49,7 @@ class Labels:
         levels = self.strata.of(axis)
         return InputError(
             f"the label '{shorten(label)}' is no level of {axis.removesuffix(PRIME)}: {listing(levels)}.",
-            f"Say which it is beside `file`, as in `labels: {{{shorten(label)}: {levels[0]}}}`. "
+            f"Say which it is beside `file`, as in `labels: {{{yaml_word(label)}: {levels[0]}}}`. "
             "To leave rows out, use `where`.",
             place,
         )
@@ -106,14 +106,14 @@ def _table(grid: Grid, reading: Reading, wanted: Wanted) -> Table:
     )
     (line, names), body = wide[first], wide[first + 1 :]
     names = [""] * (width - len(names)) + names  # R leaves out the corner cell
-    if labelled(names) == len(wanted.axes) == width - 1 and labelled(names[:1]) and cells.is_number(names[-1]):
+    if labelled(names) == len(wanted.axes) == width - 1 and labelled(names[:1]) and cells.is_figure(names[-1]):
         names, body = [""] * width, wide[first:]  # there is no header
     rows = []
     for number, content in body:
         if len(content) > len(names):
             cause = f"this row has {len(content)} cells, and the header has {len(names)}."
             raise InputError(cause, "A comma in a number or a label needs quotes.", Place(grid.file, number))
-        if labelled(content) or any(map(cells.is_number, content)):
+        if labelled(content) or any(map(cells.is_figure, content)):
             rows.append((number, content + [""] * (len(names) - len(content))))
     return Table(grid, reading, [], line, names, distinct(names), rows, [], [])
 
@@ -174,13 +174,13 @@ def _stratum_of(table: Table, wanted: Wanted, down: dict[str, int], row: Row) ->
 def _across(table: Table, wanted: Wanted, left: list[str], rest: list[int]) -> dict[int, dict[str, str]]:
     """Each column of values, with the level that its header gives."""
     if not left:
-        numeric = [table.find(wanted.value)] if wanted.value else [index for index in rest if table.is_numeric(index)]
+        numeric = [table.find(wanted.value)] if wanted.value else table.value_columns(rest)
         if len(numeric) != 1:
             names = listing(table.columns[index] for index in numeric or rest)
             raise table.fault(f"the values could be in any of these columns: {names}.", "Name one with `value`.")
         return {numeric[0]: {}}
     if len(left) > 1 or not wanted.labels.count(left[0], table.names):
-        raise _unlabelled(table, wanted, left[0])
+        raise _unlabelled(table, wanted, left)
     if wanted.value:
         raise table.fault(f"{left[0]} runs along the header, so `value` can choose nothing.", "Leave it out.")
     found = {}
@@ -193,13 +193,20 @@ def _across(table: Table, wanted: Wanted, left: list[str], rest: list[int]) -> d
     return found
 
 
-def _unlabelled(table: Table, wanted: Wanted, axis: str) -> InputError:
-    words = [cell for cell in (*(table.column(0) if table.rows else ()), *table.names[1:]) if cell]
-    levels = wanted.labels.strata.of(axis)
-    example = next((cell for cell in words if not cells.is_number(cell)), "0-4")
-    return table.fault(
-        f"no row or column is labelled with the levels of {axis}: {listing(levels)}. "
-        f"The table has {listing(words, 4)}.",
-        "A table is matched by its labels, and never by position. Give it a header and a first column of levels, "
-        f"or map its own beside `file`, as in `labels: {{{shorten(example)}: {levels[0]}}}`.",
-    )
+def _unlabelled(table: Table, wanted: Wanted, left: list[str]) -> InputError:
+    """Says which side of the table lacks the labels of a dimension. `left` are those with no column of their own."""
+    along_header = [axis for axis in left if wanted.labels.count(axis, table.names)]
+    axis = next((axis for axis in left if axis not in along_header), left[0])
+    levels, first = listing(wanted.labels.strata.of(axis)), table.column(0)
+    is_values = bool(table.rows and wanted.labels.count(axis, table.names[:1]))
+    if len(left) < len(wanted.axes):
+        side, own, fix = "columns", table.names[1:], f"Write those of {axis} in the header"
+    else:
+        side, own, fix = "rows", [] if is_values else first, f"Write those of {axis} in a first column"
+    words = [cell for cell in dict.fromkeys(own) if cell and not wanted.labels.level(axis, cell)]
+    remedy = f"A table is matched by its labels, and never by position. {fix}: {levels}."
+    if not words:
+        return table.fault(f"the {side} have no labels.", remedy)
+    cause = f"no row or column is labelled with the levels of {axis}: {levels}. The {side} have {listing(words, 4)}."
+    example = f"{yaml_word(words[0])}: {wanted.labels.strata.of(axis)[0]}"
+    return table.fault(cause, f"{remedy} Or map its own beside `file`, as in `labels: {{{example}}}`.")

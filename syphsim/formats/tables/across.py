@@ -8,7 +8,7 @@ from collections import defaultdict
 from syphsim.errors import listing
 from syphsim.formats.tables import time_column
 from syphsim.formats.tables.periods import Period, is_total, is_unknown, named_unit, parse_period
-from syphsim.formats.tables.points import Layout, Point, names_a_count, names_a_rate
+from syphsim.formats.tables.points import Layout, Point, names_a_code, names_a_count, names_a_rate
 from syphsim.formats.tables.reading import option
 from syphsim.formats.tables.table import Table
 from syphsim.formats.tables.timeline import (
@@ -22,7 +22,6 @@ from syphsim.formats.text import loose
 
 Headings = dict[int, str]
 """The label of the time that heads each column."""
-_CODE = re.compile(r"cod|fips|ibge|(?<![a-z])(id|iso|no)(?![a-z])", re.IGNORECASE)
 
 
 def _split(name: str) -> tuple[str, str] | None:
@@ -69,16 +68,17 @@ def _measure(table: Table, found: dict[str, Headings], value: str | None) -> tup
     likely = [measure for measure in found if not measure or names_a_count(measure)]
     likely = likely or [measure for measure in found if not names_a_rate(measure)]
     if len(likely) != 1:
-        raise table.fault(
-            f"each time has several columns: {listing(found)}.", f"Name one with {option('value', 'NAME')}."
-        )
+        remedy = f"Name one with {option('value', 'NAME')}." + f" Pick the row with {option('where')}." * bool(value)
+        raise table.fault(f"each time has several columns: {listing(found)}.", remedy)
     others = listing(measure for measure in found if measure != likely[0])
-    table.notes.append(f"Of each time's columns, those of {others} are left out. {option('value')} chooses them.")
+    rows = f", and {option('where')} then picks the row" if value else ""
+    table.notes.append(f"Of each time's columns, those of {others} are left out. {option('value')} chooses them{rows}.")
     return likely[0], False
 
 
 def _row_named(table: Table, value: str, labels: list[int]) -> Table:
-    holding = [i for i in labels if any(loose(value) in loose(row[1][i]) for row in table.rows + table.totals)]
+    holding = [i for i in labels if any(loose(value) in loose(row[1][i]) for row in table.choosable)]
+    holding.sort(key=lambda index: all(loose(value) != loose(row[1][index]) for row in table.choosable))
     if not labels:
         raise table.fault(
             f"no row or column is named '{value}'.", f"Leave out {option('value')}: the table has one series."
@@ -103,18 +103,20 @@ def read_across(table: Table, time: str | None, value: str | None) -> tuple[Tabl
         )
     table = _row_named(table, value, labels) if value and not value_used else table
     points = _points(table, headings, unknown, labels[0] if labels else None)
-    figures = [index for index in labels[1:] if table.is_numeric(index) and not _CODE.search(names[index])]
+    figures = [index for index in labels[1:] if table.is_numeric(index) and not names_a_code(names[index])]
     if not sums and figures and not names[figures[-1]] and figures[-1] > max(headings):
         sums = [figures.pop()]  # an unnamed last column, which the check of the total will confirm or question
-    if stray := [table.columns[index] for index in figures]:
+    other_totals = [
+        index for index in figures if any(is_total(loose(names[index]).removesuffix(loose(other))) for other in found)
+    ]
+    if stray := [table.columns[index] for index in figures if index not in other_totals]:
         table.notes.append(f"Left out, as no time heads them: {listing(stray)}. {option('value')} chooses one.")
     one, texts = len(table.rows) == 1, [index for index in labels if index not in (*figures, *sums)]
     what = f"the row '{listing(table.rows[0][1][index] for index in texts)}'" if one and texts else "the rows"
     total = (table.rows[0], sums[0]) if one and len(sums) == 1 else None
     how = {"times": "across the columns", "values": what + f", under {measure}" * bool(measure)}
-    return table, Layout(
-        points, total, {*headed, *unknown, *sums, *figures}, "", measure or " ".join(table.titles[:1]), how
-    )
+    timed, header = {*headed, *unknown, *sums, *figures}, measure or " ".join(table.titles[:1])
+    return table, Layout(points, total, timed, "", header, how, row_totals=sums[0] if len(sums) == 1 else None)
 
 
 def _points(table: Table, headings: Headings, unknown: list[int], corner: int | None) -> list[Point]:

@@ -10,16 +10,21 @@ import numpy as np
 
 from syphsim.arrays import Array
 from syphsim.errors import InputError, counted, listing
-from syphsim.formats.tables import cells, time_column
+from syphsim.formats.tables import cells, margins, remedies, time_choice, time_column
 from syphsim.formats.tables.across import read_across, runs_across
 from syphsim.formats.tables.grid import Row
+from syphsim.formats.tables.groups import Groups, numbered
 from syphsim.formats.tables.line_list import count_rows
+from syphsim.formats.tables.overlaps import are_groups
 from syphsim.formats.tables.periods import Period, is_total
-from syphsim.formats.tables.points import Layout, Point, names_a_count, names_a_rate
+from syphsim.formats.tables.points import Layout, Point, names_a_code, names_a_count
 from syphsim.formats.tables.reading import option
-from syphsim.formats.tables.summing import COLUMNS, add_up, are_groups
+from syphsim.formats.tables.summing import add_up
 from syphsim.formats.tables.table import Table
 from syphsim.formats.tables.timeline import finest, read_timeline
+from syphsim.formats.text import loose
+
+_UNROUNDED = ("factvaluenumeric", "numericvalue", "numeric")  # WHO's number, beside a `Value` that is for display
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,7 @@ class Entries:
         )
 
     def several_series(self) -> InputError:
-        return _several_series(self.table, _twins(self.layout.points), self.told_apart)
+        return _several_series(self.table, self.layout.points, self.layout.timed)
 
 
 def read_entries(
@@ -69,7 +74,7 @@ def read_entries(
     """Without `repeats`, a time that comes twice is refused. `counts` says that the values are whole."""
     filters = {table.find(name.removesuffix("!").strip()) for name in where}
     if table.reading.count:
-        return _counted(table, time, value, where, filters)
+        return _counted(table, time, value, where)
     table, value = _groups_as_rows(table.where(where), time, value, filters)
     table, layout = (
         read_across(table, time, value)
@@ -81,13 +86,15 @@ def read_entries(
     twins = [] if table.reading.sum else _twins(timed)
     told_apart = _differing(table, twins, layout.timed)
     if twins and not repeats:
-        raise _several_series(table, twins, told_apart)
+        raise _several_series(table, timed, layout.timed)
     values, layout = _numbers(table, points, layout, counts), replace(layout, points=timed)
+    if any(cells.is_percent(point.row[1][point.column]) for point in timed):
+        layout.how["percentages"] = "read as fractions, so 10% is 0.1"
     if table.reading.sum:
         timed, values = _summed(table, layout, values)
     missing = [point.label for point, number in zip(timed, values, strict=True) if np.isnan(number)]
     if len(missing) == len(timed):
-        raise table.fault(f"{layout.how['values']} holds no values.", "Choose another column, or other rows.")
+        raise table.fault(f"there are no values in {layout.how['values']}.", "Choose another column, or other rows.")
     if missing:
         table.notes.append(f"{counted(len(missing), 'value')} missing or suppressed, and left out: {listing(missing)}.")
     stamps = [point.time for point in timed if point.time is not None]
@@ -110,8 +117,9 @@ def _groups_as_rows(table: Table, time: str | None, value: str | None, filters: 
         for line, content in table.rows
         for group in groups
     ]
-    added = [COLUMNS, " + ".join(table.columns[index] for index in groups)]
-    table.listed.add(added[0])
+    added = [remedies.COLUMNS, " + ".join(table.columns[index] for index in groups)]
+    if value:
+        table.listed.add(added[0])
     return replace(table, names=table.names + added, columns=table.columns + added, rows=rows, totals=[]), added[1]
 
 
@@ -127,18 +135,20 @@ def _numbers(table: Table, points: list[Point], layout: Layout, counts: bool) ->
 
 def _summed(table: Table, layout: Layout, values: Array) -> tuple[list[Point], Array]:
     points = layout.points
-    if points and len(_twins(points)) and names_a_rate(table.columns[points[0].column]):
-        cause = f"'{table.columns[points[0].column]}' holds rates, which cannot be added up."
-        raise table.fault(cause, f"Name a column of counts with {option('value', 'COLUMN')}.")
-    if not points:
+    if not _twins(points):
         return points, values
-    firsts, sums, over = add_up(table, [p.time for p in points], [p.row for p in points], values[:, None], layout.timed)
-    if over:
-        layout.how["summed over"] = listing(over)
-    return [points[position] for position in firsts], sums[:, 0]
+    values = margins.with_implied_zeros(table, layout, values)
+    times, rows = [point.time for point in points], [point.row for point in points]
+    firsts, sums, over = add_up(table, times, rows, values[:, None], layout.timed, points)
+    layout.how["summed over"] = listing(over) if over else "the rows that share a time"
+    summed = [points[position] for position in firsts]
+    sums = margins.with_total_rows(table, layout, summed, sums[:, 0])
+    if np.isnan(sums).all() and not np.isnan(values).all():
+        raise margins.nothing_complete(table, layout, values)
+    return summed, sums
 
 
-def _counted(table: Table, time: str | None, value: str | None, where: Mapping[str, str], filters: set[int]) -> Entries:
+def _counted(table: Table, time: str | None, value: str | None, where: Mapping[str, str]) -> Entries:
     if value:
         raise table.fault(
             "a line list's rows are counted, so it has no column of values.", f"Leave out {option('value')}."
@@ -147,14 +157,15 @@ def _counted(table: Table, time: str | None, value: str | None, where: Mapping[s
     width = len(table.columns)
     undated = [row for row in table.footnotes if 1 < len(row[1]) <= width and not row[1][0].startswith("*")]
     cases = [*table.rows, *((line, content + [""] * (width - len(content))) for line, content in undated)]
-    index = table.find(time) if time else time_column.choose(table, filters)
-    table = replace(table, rows=cases).where(where)
+    table = replace(table, rows=cases, footnotes=[]).where(where)
+    dated = replace(table, rows=[row for row in table.rows if row[0] not in dict(undated)] or table.rows)
+    index = table.find(time) if time else time_choice.choose(dated, set())
     if index is not None:
         table.rows[:] = [
             (line, [*row[:index], "", *row[index + 1 :]]) if cells.is_missing(row[index]) else (line, row)
             for line, row in table.rows
         ]
-    timeline = read_timeline(table, None if index is None else table.columns[index], filters)
+    timeline = read_timeline(table, None if index is None else table.columns[index], set())
     unit, header = str(table.reading.count).lower(), "" if index is None else table.columns[index]
     labels, periods, numbers, rows = map(list, zip(*count_rows(table, timeline, unit), strict=True))
     how = {"times": f"the column '{header}'", "values": f"the number of rows in each {unit}"}
@@ -184,10 +195,10 @@ def _without_subtotals(table: Table, points: list[Point]) -> list[Point]:
 
 def _down(table: Table, time: str | None, value: str | None, filters: set[int]) -> Layout:
     column = table.find(value) if value else None
-    timeline = read_timeline(table, time, {*filters, *([] if column is None else [column])})
+    timeline = read_timeline(table, time, set() if column is None else {column})
     points = [Point(*entry, -1) for entry in zip(timeline.labels, timeline.times, table.rows, strict=True)]
     if column is None:
-        column = _value_column(table, points, {*timeline.columns, *filters})
+        column = _value_column(table, points, set(timeline.columns), filters)
     header = table.columns[timeline.columns[0]] if timeline.columns else ""
     how = {
         "times": f"the column '{header}'" if header else "the title",
@@ -199,26 +210,40 @@ def _down(table: Table, time: str | None, value: str | None, filters: set[int]) 
     return Layout(points, total, {column, *timeline.columns}, header, table.columns[column], how)
 
 
-def _value_column(table: Table, points: list[Point], taken: set[int]) -> int:
+def _value_column(table: Table, points: list[Point], timing: set[int], filters: set[int]) -> int:
     times = {item.index for item in time_column.time_like(table, set()) if item.named}
-    numeric = [index for index in range(len(table.columns)) if index not in taken | times and table.is_numeric(index)]
-    likely = numeric if len(numeric) == 1 else [index for index in numeric if names_a_count(table.names[index])]
+    numeric = table.value_columns(index for index in range(len(table.columns)) if index not in timing | filters | times)
+    likely = numeric if len(numeric) == 1 else [index for index in numeric if loose(table.names[index]) in _UNROUNDED]
+    likely = likely or [index for index in numeric if names_a_count(table.names[index])]
     if likely and all(table.column(index) == table.column(likely[0]) for index in likely):
-        if len(numeric) > 1:
+        if any(index != likely[0] and not names_a_code(table.names[index]) for index in numeric):
             table.notes.append(
                 f"The values are taken from '{table.columns[likely[0]]}'. {option('value')} chooses another column."
             )
         _note_likely_line_list(table, points, likely[0])
         return likely[0]
-    counting = f"If each row is one case, count them with {option('count', 'month')}."
+    timed = [point for point in points if point.time is not None]
     if not numeric:
-        raise table.fault("no column holds numbers, so this may be a line list.", counting)
-    twins = _twins([point for point in points if point.time is not None])
-    if twins and not table.reading.sum:
-        raise _several_series(table, twins, _differing(table, twins, {*numeric, *taken}))
-    cause = f"the values could be in any of {listing(table.columns[index] for index in numeric)}."
+        raise _no_values(table, timed, timing)
+    measures = [index for index in numeric if not names_a_code(table.names[index])] or numeric
+    if _twins(timed) and not table.reading.sum:
+        trial = next((index for index in measures[::-1] if names_a_count(table.names[index])), measures[-1])
+        raise _several_series(table, [point._replace(column=trial) for point in timed], {*measures, *timing})
+    cause = f"the values could be in any of {listing(table.columns[index] for index in measures)}."
     several = ' To add several up, name them as "A|B".' * table.reading.sum
     raise table.fault(cause, f"Name the column with {option('value', 'COLUMN')}.{several}")
+
+
+def _no_values(table: Table, points: list[Point], timing: set[int]) -> InputError:
+    """A line list has no numbers. Nor, it seems, has a table whose cells add a unit to them."""
+    others = [table.column(index) for index in range(len(table.columns)) if index not in timing]
+    nearly = [column for column in others if cells.mostly(lambda cell: bool(re.match(r"\W?\d", cell)), column)]
+    advice = [f"Values must be plain numbers, which '{max(column, key=len)}' is not." for column in nearly[:1]]
+    periods = [point.time for point in points if isinstance(point.time, Period) and point.time.first_month == 1]
+    if periods:
+        unit = finest(periods).replace("day", "month")
+        advice.append(f"If this is a line list, with a row for each case, count them with {option('count', unit)}.")
+    return table.fault("no column holds numbers.", " ".join(advice) or "Add a column of values.")
 
 
 def _note_likely_line_list(table: Table, points: list[Point], column: int) -> None:
@@ -243,14 +268,35 @@ def _differing(table: Table, twins: list[tuple[Point, Point]], skip: set[int]) -
     return [index for index in differ if not table.is_numeric(index)] or differ
 
 
-def _several_series(table: Table, twins: list[tuple[Point, Point]], differ: list[int]) -> InputError:
-    later, earlier = twins[0]
-    together = f"add them up with {option('sum')}."
+def _several_series(table: Table, points: list[Point], skip: set[int]) -> InputError:
+    """Suggests only what would work: a choice of rows that leaves one series, and a sum that would not be refused."""
+    later, earlier = _twins(points)[0]
+    groups = Groups(table, [point.row for point in points], numbered(point.time for point in points), skip)
+    one = groups.one_series(np.array([cells.is_figure(point.row[1][point.column]) for point in points]))
+    ways = [f"Pick one, for example with {remedies.picking(table, one)}." if one else "Keep one row for each time."]
+    if _can_be_summed(table, points, skip):
+        ways.append(f"Or add them up with {option('sum')}.")
     if isinstance(later.time, Period) and later.time.unit == "day":
-        together += f" If each row is one case, count them with {option('count', 'month')}."
-    if not differ:
+        ways.append(f"If each row is one case, count them with {option('count', 'month')}.")
+    for item in time_column.candidates(table, skip):
+        if item.kind != time_column.PART and len(set(table.column(item.index))) == len(points):
+            ways.append(
+                f"If the time is in another column, name it: {option('time', table.columns[item.index], True)}."
+            )
+            break
+    if not (one or groups.keys):
         cause = f"the time {later.label} comes twice, on line {earlier.row[0]} and on line {later.row[0]}."
-        return table.fault(cause, f"Keep one of the rows, or {together}", later.row)
-    example = " ".join(f'--where "{table.columns[index]}={earlier.row[1][index]}"' for index in differ[:3])
-    cause = f"the table holds several series, told apart by {listing(table.columns[index] for index in differ)}."
-    return table.fault(cause, f"Pick one, for example with {example} (`where:` in a fit), or {together}")
+        return table.fault(cause, " ".join(ways), later.row)
+    apart = listing(table.columns[index] for index in one or groups.keys)
+    return table.fault(f"the table holds several series, told apart by {apart}.", " ".join(ways))
+
+
+def _can_be_summed(table: Table, points: list[Point], skip: set[int]) -> bool:
+    scratch = replace(table, notes=[], used=set())
+    header = "" if len({point.column for point in points}) > 1 else "the time"
+    try:
+        values = scratch.numbers([(point.row, point.column) for point in points], counts=True)
+        _summed(scratch, Layout(points, None, skip, header, ""), values)
+    except InputError:
+        return False
+    return True

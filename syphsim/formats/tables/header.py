@@ -9,7 +9,7 @@ from itertools import zip_longest
 from syphsim.errors import listing
 from syphsim.formats.tables import cells
 from syphsim.formats.tables.grid import Row
-from syphsim.formats.tables.periods import parse_period
+from syphsim.formats.tables.periods import named_unit, parse_period
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Header:
 
 
 def holds_data(content: list[str]) -> bool:
-    return len(content) > 1 and any(cells.is_number(cell) or parse_period(cell) for cell in content)
+    return len(content) > 1 and any(cells.is_figure(cell) or parse_period(cell) for cell in content)
 
 
 def time_columns(names: list[str]) -> list[int]:
@@ -38,7 +38,9 @@ def _could_head(content: list[str]) -> bool:
         return False
     years = list(dict.fromkeys(int(content[index]) for index in across if content[index].isdecimal()))
     in_order = years in (sorted(years), sorted(years, reverse=True))
-    return in_order and not (0 in across and len(content) == 2) and (bool(across) or not holds_data(content))
+    return (
+        in_order and not (0 in across and len(content) == 2) and (bool(across) or not any(map(parse_period, content)))
+    )
 
 
 def _names_row(rows: list[Row]) -> int | None:
@@ -46,21 +48,65 @@ def _names_row(rows: list[Row]) -> int | None:
     for position, (_, content) in enumerate(rows[:500]):
         if not _could_head(content):
             continue
-        filled = sum(map(bool, content))
+        filled, width = sum(map(bool, content)), len(content)
+        if position and _belong_together(rows[position - 1], rows[position]):
+            width = max(width, len(rows[position - 1][1]))
         below = [later for _, later in rows[position + 1 : position + 8]]
         first = next((later for later in below if holds_data(later) or sum(map(bool, later)) >= filled), None)
-        if first is None or not holds_data(first):
+        if first is None or not holds_data(first) or _opens_a_preamble(rows[position : position + 30]):
             continue
         outdone = _could_head(first) and sum(map(bool, first)) > filled
-        if not outdone and len(content) >= min(len(later) for later in below if holds_data(later)) - 1:
+        if not outdone and width >= min(len(later) for later in below if holds_data(later)) - 1:
             return position
     return None
+
+
+def _opens_a_preamble(rows: list[Row]) -> bool:
+    """Whether these are lines such as `Last Updated Date,2023-10-26`, above a wider header with data below it."""
+    width = 0
+    for position, (_, content) in enumerate(rows):
+        if width and sum(map(bool, content)) > width and _could_head(content):
+            return any(holds_data(below) and len(below) > width for _, below in rows[position + 1 :])
+        if width and (cells.is_number(content[0]) or parse_period(content[0]) or len(content) > 3):
+            return False
+        width = max(width, len(content))
+    return False
+
+
+def _numbered_names_row(rows: list[Row]) -> int | None:
+    """The position of a header that has a number in it. Its words show it, where numbers or times stand below them."""
+    position = next((index for index, (_, content) in enumerate(rows) if holds_data(content)), len(rows))
+    if position + 2 >= len(rows):
+        return None
+    content, below = rows[position][1], [later for _, later in rows[position + 1 : position + 20] if holds_data(later)]
+    words = [index for index, cell in enumerate(content) if not (_is_datum(cell) or cells.is_missing(cell))]
+    headed = [i for i in words if len(below) > 1 and all(_is_datum("".join(later[i : i + 1])) for later in below)]
+    named = len(headed) > 1 or any(named_unit(content[index]) for index in headed)
+    return position if named else None
+
+
+def _is_datum(cell: str) -> bool:
+    return bool(cells.is_figure(cell) or parse_period(cell))
+
+
+def without_side_block(rows: list[Row], notes: list[str]) -> list[Row]:
+    """Cuts off labelled figures that start on the header's row, right beside it, and end before the table does."""
+    position = _numbered_names_row(rows) if _names_row(rows) is None else None
+    if position is None:
+        return rows
+    names, body = rows[position][1], [content for _, content in rows[position + 1 :] if holds_data(content)]
+    edge = next((index for index, name in enumerate(names) if cells.is_figure(name)), 0)
+    if edge < 2 or all(len(content) > edge for content in body):
+        return rows
+    edge -= not any(cells.is_figure(cell) for content in body for cell in content[edge - 1 : edge])  # its labels
+    return _cut(rows, edge, notes)
 
 
 def find_header(rows: list[Row]) -> Header | None:
     position = _names_row(rows)
     if position is None:
-        return None
+        position = _numbered_names_row(rows)
+        return None if position is None else Header(rows[position][1], position, position + 1)
     for upper in (position - 1, position):
         if upper >= 0 and upper + 2 < len(rows) and _belong_together(rows[upper], rows[upper + 1]):
             return Header(_joined(rows[upper][1], rows[upper + 1][1]), upper, upper + 2)
@@ -72,8 +118,11 @@ def _belong_together(upper_row: Row, lower_row: Row) -> bool:
     (above, upper), (below, lower) = upper_row, lower_row
     named = [name for name in lower if name]
     is_data = any(cells.is_number(name) and not parse_period(name) for name in (*upper, *lower))
-    if below != above + 1 or is_data or not any(upper[1:]) or not _could_head(lower) or len(upper) > len(lower) + 1:
+    is_data = is_data or (bool(time_columns(upper)) and any(map(cells.is_percent, lower)) and bool(lower[0]))
+    if below != above + 1 or is_data or not any(upper[1:]) or not _could_head(lower):
         return False
+    if len(upper) > len(lower) + 1:  # the last columns, such as totals, have no second name
+        return len(set(named)) < len(named) and not all(upper[1 : len(lower)])
     fills_a_gap = any(top and not bottom for top, bottom in zip_longest(upper, lower))
     lacks_years = any((period := parse_period(name)) and not period.year for name in named)
     return fills_a_gap or len(set(named)) < len(named) or (lacks_years and any(map(parse_period, upper)))
@@ -107,10 +156,14 @@ def without_side_notes(rows: list[Row], notes: list[str]) -> list[Row]:
     width = max(map(len, data), default=0)
     for gap in range(min(filled, default=0) + 2, width):
         if not filled[gap] and gap not in named and 2 * sum(len(content) > gap for content in data) <= len(data):
-            cut = [cell for _, content in rows for cell in content[gap:] if cell]
-            notes.append(f"Left out as notes beside the table: {listing(cut, 4)}.")
-            return [(line, trimmed(content[:gap])) for line, content in rows if any(content[:gap])]
+            return _cut(rows, gap, notes)
     return rows
+
+
+def _cut(rows: list[Row], edge: int, notes: list[str]) -> list[Row]:
+    beside = [cell for _, content in rows for cell in content[edge:] if cell]
+    notes.append(f"Left out as notes beside the table: {listing(beside, 4)}.")
+    return [(line, trimmed(content[:edge])) for line, content in rows if any(content[:edge])]
 
 
 def trimmed(content: list[str]) -> list[str]:

@@ -37,6 +37,10 @@ _MOST = {"quarter": 4, "month": 12, "week": 53}
 _JOINED = re.compile(r"(?<=[a-z])(?=[A-Z])|(?i:(?<=year)(?=week|month|quarter)|(?<=ano)(?=mes|sem))")
 FLAG = re.compile(r"(?<=\d{4}) ?(?:[a-fpr]|prov\.?|provisional|provis[oó]rio|prelim\w*|est\.?|revised|ytd)$", re.I)
 REMARK = re.compile(r"\s*[(\[].*[)\]]$|[*†‡¹²³]+$|^FY ?(?=\d{4}$)")
+_STAMP = re.compile(
+    r"modif|updat|publi(sh|ca)|extract|extra[cç]|download|revis|releas|export|print|ac?tuali[sz]|miseajour|"
+    r"(daten)?stand$|created|refresh|vintage|edition|更新"
+)
 USUAL_FIRST_MONTH = 4  # of a financial year in Britain, Canada, India, Japan and South Africa
 FINENESS = ("year", "quarter", "month", "week", "day")
 
@@ -107,6 +111,26 @@ def named_unit(header: str) -> str | None:
         return None
     found = [unit for unit, names in _WORDS.items() if any(word in names.split() for word in words)]
     return next((unit for unit in ("date", "week", "month", "quarter", "year", "time") if unit in found), None)
+
+
+def names_a_stamp(header: str) -> bool:
+    """Whether a column's name says that it holds when a row was published or changed."""
+    return bool(_STAMP.search(loose(header)))
+
+
+def spans_years(labels: list[str]) -> list[str]:
+    """The labels such as 2015-2019 or 2017 - 19, which pool several years. A month may look the same: 2010-12."""
+    spans = {}
+    for label in dict.fromkeys(labels):
+        found = re.fullmatch(r"(\d{4})(?:/\d\d)? ?[-–] ?(\d{4}|\d\d)(?:/\d\d)?", label)
+        if found and _is_year(found[1]) and label.count("/") != 1:
+            spans[label] = (int(found[2]) - int(found[1])) % 100
+    pooled = [label for label, length in spans.items() if 1 < length <= 30]
+    equally_long = (
+        len(pooled) == len(spans) > 1 and len(set(spans.values())) == 1 and all(" " in span for span in spans)
+    )
+    no_months = [label for label in pooled if not parse_period(label)]
+    return pooled if equally_long or (no_months and all(" " in span or len(span) > 7 for span in no_months)) else []
 
 
 def counted_unit(header: str) -> str | None:
@@ -230,11 +254,13 @@ def is_total(text: str) -> bool:
     )
 
 
+@functools.lru_cache(maxsize=10_000)
 def means_all(text: str) -> bool:
     """Whether a label of a sex, age or place stands for all of them together."""
     label = spelling(text[:60]).strip(". *")
-    words = r"(all|both|todos|todas|ambos|ambas|tous|total|subtotal|overall|persons)\b(?!.*(other|outr|otr))"
-    return is_total(text) or bool(re.match(words, label) or re.search(r"\btotal$|^(男女计|総数|全国)$", label))
+    words = r"(all|both|todos|todas|ambos|ambas|tous|total|subtotal|overall)\b(?!.*(other|outr|otr))"
+    alone = r"persons|(sex_)?btsx|_t|(ins)?gesamt|zusammen|totaa?le?|ensemble|男女计|総数|全国"
+    return is_total(text) or bool(re.match(words, label) or re.search(rf"\btotal$|^({alone})$", label))
 
 
 @functools.lru_cache(maxsize=10_000)

@@ -12,11 +12,14 @@ from syphsim.formats.tables.table import Spot
 from syphsim.formats.text import loose
 
 _COUNT_NAMES = re.compile(
-    "total|n|no|nr|number|numero|cases|casos|(case)?counts?|(num)?value|valor|发病数|病例数|報告数"
+    "total|n|no|nr|number|numero|cases|casos|(case)?counts?|(num|obs)?value|valor|发病数|病例数|報告数"
 )
 _RATE_NAMES = re.compile(
     r"%|\b(rates?|taxas?|tasas?|per|por|percent\w*|share|incidence|prevalence|mean|ratio)\b|率", re.I
 )
+
+
+_CODE_NAMES = re.compile(r"cod|fips|ibge|(?<![a-z])(id|iso|no)(?![a-z])", re.IGNORECASE)
 
 
 class Point(NamedTuple):
@@ -36,10 +39,16 @@ class Layout:
     time_header: str
     value_header: str
     how: dict[str, str] = field(default_factory=dict)
+    row_totals: int | None = None  # where times run across, the column that holds each row's sum
 
 
 def names_a_count(name: str) -> bool:
     return bool(_COUNT_NAMES.fullmatch(loose(name)))
+
+
+def names_a_code(name: str) -> bool:
+    """Whether a column's name says that its numbers only identify something."""
+    return bool(_CODE_NAMES.search(name))
 
 
 def names_a_rate(name: str) -> bool:

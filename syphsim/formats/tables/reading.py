@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import re
+import shlex
 from dataclasses import dataclass
 
 from syphsim.errors import InputError
@@ -49,6 +51,18 @@ class Reading:
             )
 
 
-def option(name: str, example: str = "") -> str:
-    """How to give a reading option, for a message."""
+def option(name: str, example: str = "", quoted: bool = False) -> str:
+    """How to give a reading option, for a message. An example that comes from the table is `quoted`."""
+    example = shell_word(example) if quoted else example
     return f"--{name.replace('_', '-')}{' ' if example else ''}{example} (`{name}:` in a fit)"
+
+
+def shell_word(text: str) -> str:
+    """In double quotes, which every shell takes, unless a shell would still act on something within them."""
+    return shlex.quote(text) if re.search(r'["`\\]|\$(?![) ])|!(?!=)', text) else f'"{text}"'
+
+
+def yaml_word(text: str) -> str:
+    """In quotes, unless YAML takes it as it stands within braces."""
+    is_plain = re.fullmatch(r"\w([\w .+/-]*[\w+])?", text) and text.lower() != "null"
+    return text if is_plain else json.dumps(text, ensure_ascii=False)

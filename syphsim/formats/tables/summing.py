@@ -2,195 +2,336 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
 from syphsim.arrays import Array
-from syphsim.errors import listing
+from syphsim.errors import InputError, listing
+from syphsim.formats.tables import additive, overlaps, remedies
 from syphsim.formats.tables.grid import Row
-from syphsim.formats.tables.periods import is_unknown, means_all
-from syphsim.formats.tables.points import names_a_rate
+from syphsim.formats.tables.groups import Groups, numbered
+from syphsim.formats.tables.overlaps import Levels, surprise
+from syphsim.formats.tables.periods import means_all
+from syphsim.formats.tables.points import Point
 from syphsim.formats.tables.table import Table
 from syphsim.formats.text import spelling
 
-_BAND = re.compile(
-    r"\D{0,10}?(?:(?P<under><|under )\s*)?(?P<low>\d{1,3})\s*(?:(?:-|–|to|a)\s*(?P<high>\d{1,3})|(?P<open>\+))?\D*"
+_OF_COUNTRIES = re.compile(  # as the ECDC, WHO and the World Bank list them among the countries
+    r"(world|wld|global|eu|eea|european union|euro area|oecd members|sub-saharan africa|south asia|north america|"
+    r"arab world|africa|americas|europe|south-east asia|eastern mediterranean|western pacific|afr|amr|emr|sear|wpr)"
+    r"([ _/-]?(eea|\d+))*( ?\(.*\))?|.*\bincome( countries)?|.* & (pacific|central asia|caribbean|north africa).*"
 )
-_AGE = re.compile(r"\bage|idade|edad|faixa|et[aá]ri", re.IGNORECASE)
-_SEX = re.compile(
-    r"[mf]|(fe)?males?|(wo)?men|masc(ulino)?|fem(inino|enino)?|hom(ens|bres|mes)|mu(lh|j)eres|femmes|other"
-)
-_GROUPING = re.compile(r"age|idade|edad|sex|cod|fips|ibge|district|zone|region|ward|group|(?<![a-z])id(?![a-z])", re.I)
-_SUBJECT = re.compile(r"disease|indicator|measure|metric|condition|pathogen|infection|agravo|doen|source|type", re.I)
-COLUMNS = "the columns"  # the name for groups that stood side by side
 _MOST_LEVELS = 300  # beyond this, only labels and the grand total are looked for
+_SLACK = 0.05  # by which a total and its parts may differ, through cases of unknown place or suppressed cells
 
 
 def add_up(
-    table: Table, keys: Sequence[Hashable], rows: Sequence[Row], values: Array, skip: set[int]
+    table: Table,
+    keys: Sequence[Hashable],
+    rows: Sequence[Row],
+    values: Array,
+    skip: set[int],
+    points: Sequence[Point] = (),
 ) -> tuple[Array, Array, list[str]]:
     """Adds the rows of `values` that share a key. `skip` holds the columns of times and values.
 
+    `points` are the cells of the values, unless these are known to be counts.
     Gives the position of each key's first row, the sums, and the names of the columns that were summed over.
     """
-    distinct: dict[Hashable, int] = {}
-    moments = np.array([distinct.setdefault(key, len(distinct)) for key in keys])
+    moments = numbered(keys)
     firsts = np.unique(moments, return_index=True)[1]
     if len(firsts) == len(keys):
         return firsts, values, []
     table.used.add("sum")
-    summer = _Summer(table, rows, values, moments, skip)
-    return firsts, summer.sums(), [table.columns[index] for index in summer.dimensions]
+    groups = Groups(table, rows, moments, skip)
+    if points:
+        additive.refuse_rates(groups, points, values[:, 0])
+    overlaps.refuse_named_breakdowns(groups)
+    additive.refuse_mixtures(groups, values)
+    summer = _Summer(groups, values)
+    return firsts, summer.sums(), [groups.name(index) for index in sorted(summer.dimensions)]
+
+
+def exceeds(parts: Array, total: Array, count: int) -> bool:
+    """Whether so many parts come to more than their total, beyond what rounding or a late correction could explain."""
+    rounding = count / 2 if (total % 1 == 0).all() else 0
+    return bool((parts > (1 + _SLACK) * total + rounding).any())
+
+
+def overlap_of_parts(table: Table, index: int, total: str, parts: float, stated: float) -> InputError:
+    """The refusal of groups that come to more than the row of their `total`."""
+    cause = (
+        f"the rows for each {table.columns[index]} add up to {parts:,.10g}, but the row "
+        f"{repr(total) if total else 'with none'} has {stated:,.10g}. They overlap, or are not counts."
+    )
+    alone = remedies.keeping(table, index, [total])
+    return table.fault(cause, f"Read that row alone with {alone}, or list the groups to add, with | between them.")
 
 
 class _Summer:
-    def __init__(self, table: Table, rows: Sequence[Row], values: Array, moments: Array, skip: set[int]) -> None:
-        self._table, self._rows, self._values, self._moments = table, rows, values, moments
-        self._labels = {index: self._column(index) for index in range(len(table.columns)) if self._groups(index, skip)}
-        self._labels = {index: labels for index, labels in self._labels.items() if self._varies(labels)}
-        self._drop_twins()
-        self._totals = {
-            index: {label for label in set(labels) if means_all(label)} for index, labels in self._labels.items()
-        }
-        self._kept = np.ones(len(rows), bool)
-        self._unequal: set[str] = set()
-        for index in self._labels:
-            self._refuse_rates(index)
+    """`dimensions` are the columns that are added over, outermost first, and `_totals` their labels for all groups."""
+
+    def __init__(self, groups: Groups, values: Array) -> None:
+        self._groups, self._table, self._values = groups, groups.table, values
+        self._labels, self._moments = groups.labels, groups.moments
+        self._totals = {index: set(filter(means_all, groups.levels(index))) for index in self._labels}
+        self._kept = np.ones(len(values), bool)
+        self._compared: list[tuple[int, str, Array, Array, int]] = []  # column, total's label and value, parts, count
+        self._columns = groups.keys + [index for index in self._labels if self._is_needed_besides(index)]
+        self._drop_repeated_parents()
+        self._settle_blanks()
+        for index in self._columns:
             self._find_unlabelled(index)
-            self._refuse_overlaps(index)
-        # A column with no total of its own comes first, so that a state with only its total is still counted.
-        self.dimensions = sorted(self._labels, key=lambda index: bool(self._totals[index]))
+        for index in self._labels:
+            if index in self._columns or not any(twin in self._columns for twin in groups.twins(index)):
+                self._refuse_overlaps(index)
 
-    def _groups(self, index: int, skip: set[int]) -> bool:
-        """Whether a column names groups. One of numbers is another measure, unless its name says otherwise."""
-        name = self._table.columns[index]
-        return index not in skip and (
-            not self._table.is_numeric(index) or bool(_GROUPING.search(name) and not names_a_rate(name))
-        )
+    @property
+    def dimensions(self) -> list[int]:
+        """A column with no total of its own comes early, so that a state with only its total is still counted."""
+        return sorted(self._columns, key=lambda index: (index in self._groups.keys, bool(self._totals[index])))
 
-    def _column(self, index: int) -> Array:
-        first: dict[str, str] = {}
-        return np.array(
-            [first.setdefault(spelling(content[index]), content[index]) for _, content in self._rows], object
-        )
+    def _is_needed_besides(self, index: int) -> bool:
+        """Whether a column that tells no more rows apart still shows what a total covers. A flag does not."""
+        groups = self._groups
+        if (
+            set(groups.twins(index)) & set(groups.keys)
+            or index in groups.parents.values()
+            or "" in groups.levels(index)
+        ):
+            return False
+        if self._totals[index]:
+            return True
+        for key in (key for key in groups.keys if self._totals[key] and groups.determines(key, index)):
+            is_total = np.isin(self._labels[key], list(self._totals[key]))
+            total, parts = self._values[is_total, 0].sum(), self._values[~is_total, 0].sum()
+            if groups.names_people_or_places(index) and abs(total - parts) > 0.25 * parts:
+                self._table.notes.append(
+                    f"A total under {groups.name(key)} is taken to cover only its own {groups.name(index)}, "
+                    "and the other rows are added to it."
+                )
+                return True
+        return False
 
-    def _varies(self, labels: Array) -> bool:
-        return len(set(zip(self._moments.tolist(), labels, strict=True))) > self._moments.max() + 1
+    def _drop_repeated_parents(self) -> None:
+        """Fingertips gives England twice: with no parent, and as its own."""
+        for child, parent in self._groups.parents.items():
+            own, above = self._labels[child], self._labels[parent]
+            self._kept &= ~((own == above) & np.isin(own, own[own != above]))
 
-    def _drop_twins(self) -> None:
-        """A column of codes says the same as its column of names, which shows the totals."""
-        for first, second in itertools.combinations(list(self._labels), 2):
-            if first in self._labels and second in self._labels:
-                a, b = self._labels[first], self._labels[second]
-                if len(set(zip(a, b, strict=True))) == len(set(a)) == len(set(b)):
-                    del self._labels[second if any(map(means_all, set(a))) or self._table.is_numeric(second) else first]
+    def _settle_blanks(self) -> None:
+        """An empty label stands for all groups if the sums bear that out, and otherwise for an unknown one."""
+        suspects = [index for index in self._columns if self._blank_may_be_total(index)]
+        for index in suspects:
+            self._totals[index].add("")
+        if suspects:
+            self._by_moment(np.flatnonzero(self._kept))
+        compared, self._compared = self._compared, []
+        for index in suspects:
+            pairs = [(total, parts) for column, label, total, parts, _ in compared if (column, label) == (index, "")]
+            if not pairs:  # it never stands beside other groups, or only beside suppressed ones
+                continue
+            total, parts = np.array(pairs).transpose(1, 0, 2)
+            name, known = self._groups.name(index), np.isfinite(total + parts)
+            total, parts = total[known], parts[known]
+            if np.allclose(total, parts, rtol=1e-9) and (not known.any() or total.sum() >= 20):
+                self._table.notes.append(f"A row with no {name} is taken as the total of the others, and counted once.")
+            elif ((total >= (1 - _SLACK) * parts).all() and total.sum() >= 20) or self._is_blank_twice(index):
+                raise self._total_or_group(index, "")
+            else:
+                self._totals[index].discard("")
+                self._table.notes.append(
+                    f"The rows with no {name} are the largest, and are added as one more group. "
+                    f"If they are totals, use {remedies.keeping(self._table, index, [''])}."
+                )
 
-    def _refuse_rates(self, index: int) -> None:
-        rates = [label for label in dict.fromkeys(self._labels[index]) if names_a_rate(label)]
-        if rates:
-            name = self._table.columns[index]
-            cause = f"the rows with {name} = {listing(rates, 3)} are rates, which cannot be added up."
-            raise self._table.fault(cause, f'Pick the counts first, with --where "{name}=..." (`where:` in a fit).')
+    def _is_blank_twice(self, index: int) -> bool:
+        """Whether the rows with no group also have no kind of group, as a row for everybody would not."""
+        rows, others = self._labels[index] == "", set(self._labels) - set(self._groups.twins(index))
+        return any((self._labels[other][rows] == "").all() for other in others)
 
-    def _by_level(self, index: int) -> dict[str, Array]:
-        """Each level's sums at each time, in the table's order."""
-        found: dict[str, Array] = defaultdict(lambda: np.zeros((self._moments.max() + 1, self._values.shape[1])))
-        for label, moment, row in zip(self._labels[index], self._moments, self._values, strict=True):
-            if label not in self._totals[index]:
-                found[label][moment] += np.nan_to_num(row)
-        return {label: sums.ravel() for label, sums in found.items()}
+    def _blank_may_be_total(self, index: int) -> bool:
+        if "" not in self._groups.levels(index) or self._groups.is_listed(index):
+            return False
+        levels = self._by_level(index, np.ones(len(self._values), bool), raw=True)
+        blank = levels.pop("")
+        return all((sums <= blank)[blank > 0].all() for sums in levels.values())
+
+    def _by_level(self, index: int, rows: Array, raw: bool = False) -> Levels:
+        """Without the column's own totals, and with a missing value as 0. `raw` adds in other columns' totals."""
+        members: dict[str, list[int]] = defaultdict(list)
+        for position in np.flatnonzero(rows).tolist():
+            members[self._labels[index][position]].append(position)
+        plain = raw or not any(self._totals[other] for other in self._columns if other != index)
+        known, found = np.nan_to_num(self._values), {}
+        for label in (label for label in members if label not in self._totals[index]):
+            positions = np.array(members[label])
+            if plain:
+                sums = np.zeros((self._groups.times, known.shape[1]))
+                np.add.at(sums, self._moments[positions], known[positions])
+            else:
+                sums = np.nan_to_num(self._by_moment(positions, known))
+            found[label] = sums.ravel()
+        self._compared.clear()
+        return found
 
     def _find_unlabelled(self, index: int) -> None:
         """Subtotals that do not say so: a zone above its districts, or a country among its states."""
-        levels, name = self._by_level(index), self._table.columns[index]
-        parents = set() if name in self._table.listed else _parents_by_code(list(levels)) | _parents_by_order(levels)
-        leaves = {label: sums for label, sums in levels.items() if label not in parents}
+        if self._groups.is_listed(index):
+            return
+        levels, name = self._by_level(index, self._kept), self._groups.name(index)
+        is_stated = any(twin in self._groups.parents for twin in self._groups.twins(index))
+        parents = set() if is_stated else self._parents_by_code(index) | _parents_by_order(levels)
+        aggregates = self._aggregates(index) & levels.keys()
         largest = max(levels, key=lambda label: levels[label].sum(), default="")
-        rest = [sums for label, sums in leaves.items() if label != largest]
-        verdict = _is_their_total(levels[largest], rest) if rest and name not in self._table.listed else False
+        rest = [sums for label, sums in levels.items() if label != largest and label not in parents | aggregates]
+        verdict = _is_their_total(levels[largest], rest) if rest else False
+        if largest in aggregates and rest and (verdict is None or self._is_near(levels[largest], rest)):
+            verdict = True
         if verdict is None:
-            cause = f"{name} = {largest} may be the total of the other rows, or one more group."
-            remedy = f'Keep it alone with --where "{name}={largest}", or drop it with --where "{name}!={largest}".'
-            raise self._table.fault(cause, f'{remedy} To add it too, list every group, as in "{name}=A|B|C".')
+            raise self._total_or_group(index, largest)
         if verdict:
             self._totals[index].add(largest)
-            parents.discard(largest)
+            parents = (parents | aggregates) - {largest}
             self._table.notes.append(f"{name} = {largest} is taken as the total of the other rows, and counted once.")
+        elif is_stated and self._parents_add_up(levels, aggregates):
+            parents = aggregates
+        elif aggregates - parents and len(levels) > 1:
+            raise self._wider_places(index, [label for label in levels if label in aggregates], largest)
         if parents:
             self._kept &= ~np.isin(self._labels[index], list(parents))
             self._table.notes.append(
                 f"Left out as subtotals of {name}: {listing(label for label in levels if label in parents)}."
             )
 
-    def _refuse_overlaps(self, index: int) -> None:
-        name = self._table.columns[index]
-        labels = dict.fromkeys(self._labels[index][self._kept]) if _AGE.search(name) or name == COLUMNS else {}
-        bands = sorted((band, label) for label in labels if label not in self._totals[index] and (band := _band(label)))
-        for ((_, high), first), ((low, _), second) in itertools.pairwise(bands):
-            if low < high and self._meet(index, first, second):
-                remedy = f'Drop one, with --where "{name}!={first}" (`where:` in a fit).'
-                raise self._table.fault(f"the ages {first} and {second} overlap, so cannot be added up.", remedy)
+    def _parents_add_up(self, levels: Levels, parents: set[str]) -> bool:
+        """Whether regions with no country above them come to the sum of their districts."""
+        regions = [sums for label, sums in levels.items() if label in parents]
+        districts = [sums for label, sums in levels.items() if label not in parents]
+        return bool(regions and districts) and self._is_near(np.sum(regions, axis=0), districts)
 
-    def _meet(self, index: int, first: str, second: str) -> bool:
-        """Whether two levels ever stand at one time. Bands that changed over the years do not."""
-        return bool(
-            set(self._moments[self._labels[index] == first]) & set(self._moments[self._labels[index] == second])
+    def _is_near(self, total: Array, parts: list[Array]) -> bool:
+        """Whether a known aggregate equals its parts, near enough, at the times when none of them is missing."""
+        complete = np.ones((self._groups.times, self._values.shape[1]), bool)
+        np.logical_and.at(complete, self._moments, np.isfinite(self._values))
+        gap = (total - np.sum(parts, axis=0))[complete.ravel()]
+        return bool(complete.any() and (np.abs(gap) <= _SLACK * total[complete.ravel()]).all())
+
+    def _same_rows(self, index: int, twin: int, labels: Iterable[str]) -> set[str]:
+        """The labels of a column, from those of its twin."""
+        return set(self._labels[index][np.isin(self._labels[twin], list(labels))])
+
+    def _parents_by_code(self, index: int) -> set[str]:
+        """Z1 is the parent of Z1.1."""
+        found: set[str] = set()
+        for twin in self._groups.twins(index):
+            codes = self._groups.levels(twin)
+            prefixes = {code[: mark.start()] for code in codes for mark in re.finditer(r"(?<=\w)\.(?=\d)", code)}
+            found |= self._same_rows(index, twin, prefixes & set(codes))
+        return found - self._totals[index]
+
+    def _aggregates(self, index: int) -> set[str]:
+        """Places that contain others: those that a column of parents names, and the agencies' groups of countries."""
+        groups, found = self._groups, set()
+        for twin in groups.twins(index):
+            if twin in groups.parents:
+                found |= self._same_rows(index, twin, groups.levels(groups.parents[twin]))
+        wide = {label for label in groups.levels(index) if _OF_COUNTRIES.fullmatch(spelling(label))}
+        all_nest = any(re.match(r"world|wld|global|eu\b|eu[_\d]", spelling(label)) for label in wide)
+        if all_nest or (groups.names_places(index) and 2 * len(wide) <= len(groups.levels(index))):
+            found |= wide
+        return found
+
+    def _total_or_group(self, index: int, label: str) -> InputError:
+        table, name = self._table, self._groups.name(index)
+        subject = f"{name} = {label}" if label else f"a row with no {name}"
+        return table.fault(
+            f"{subject} may be the total of the other rows, or one more group.",
+            f"Keep it alone with {remedies.keeping(table, index, [label])}, "
+            f"or drop it with {remedies.dropping(table, index, [label])}. "
+            f"To add it too, {remedies.listing_all(table, index, self._groups.levels(index))}.",
         )
 
+    def _wider_places(self, index: int, wide: list[str], largest: str) -> InputError:
+        table, levels = self._table, self._groups.levels(index)
+        dropping = (
+            f", or leave them out with {remedies.dropping(table, index, wide)}" if len(wide) < len(levels) else ""
+        )
+        return table.fault(
+            f"{self._groups.name(index)} = {listing(wide, 5)} may contain, and so overlap, other rows' places.",
+            f"Read one alone with {remedies.keeping(table, index, [largest])}{dropping}. "
+            f"If none overlap, {remedies.listing_all(table, index, levels)}.",
+        )
+
+    def _refuse_overlaps(self, index: int) -> None:
+        rows = self._kept.copy()
+        for key in self._columns:  # a finer column's totals are known already, whatever this one calls them
+            if key != index and self._groups.determines(key, index):
+                rows &= ~np.isin(self._labels[key], list(self._totals[key]))
+        levels = self._by_level(index, rows)
+        overlaps.refuse_equal_breakdowns(self._groups, index, levels)
+        if index in self._columns:
+            overlaps.refuse_stacked_breakdowns(self._groups, index, levels)
+            overlaps.refuse_overlapping_ages(self._groups, index, list(levels))
+
     def sums(self) -> Array:
-        by_moment: dict[int, list[int]] = defaultdict(list)
-        for position in np.flatnonzero(self._kept).tolist():
-            by_moment[self._moments[position]].append(position)
-        sums = np.array([self._sum(by_moment[moment], 0) for moment in range(self._moments.max() + 1)])
-        self._note_doubts(len(sums))
-        for name in sorted(self._unequal):
-            self._table.notes.append(f"The rows for each {name} do not add up to their total. The larger is used.")
+        """A row for each time, with NaN where a part is missing and no total stands in for it."""
+        sums = self._by_moment(np.flatnonzero(self._kept))
+        for index, label, total, parts, count in self._compared:
+            if exceeds(parts, total, count):
+                worst = np.nanargmax(parts - total)
+                raise overlap_of_parts(self._table, index, label, parts[worst], total[worst])
+            if (np.abs(parts - total) > 1e-9 * np.abs(total)).any():
+                name = self._groups.name(index)
+                self._table.notes.append(f"The rows for each {name} do not add up to their total. The larger is used.")
+        self._note_absent()
+        if len({(moment, *row[1]) for moment, row in zip(self._moments, self._groups.rows, strict=True)}) < len(
+            self._kept
+        ):
+            self._table.notes.append("Some rows are the same in every cell, and each is counted.")
         return sums
 
-    def _note_doubts(self, moments: int) -> None:
-        for index, labels in self._labels.items():
-            name, present = self._table.columns[index], set(zip(labels, self._moments.tolist(), strict=True))
+    def _note_absent(self) -> None:
+        for index in self._columns:
+            present = set(zip(self._labels[index], self._moments.tolist(), strict=True))
             times = Counter(label for label, _ in present)
-            if _SUBJECT.search(name) and name not in self._table.listed:
-                self._table.notes.append(f"The sum is also over each {name}: {listing(sorted(times), 5)}.")
-            absent = sorted(label for label, count in times.items() if count < moments)
-            if absent and not any(times[label] == moments for label in self._totals[index]):
+            absent = sorted(label or "(empty)" for label, count in times.items() if count < self._groups.times)
+            if absent and not any(times[label] == self._groups.times for label in self._totals[index]):
+                name = self._groups.name(index)
                 self._table.notes.append(f"At some times there is no row to add for {name} = {listing(absent, 5)}.")
 
-    def _sum(self, positions: list[int], depth: int) -> Array:
-        """NaN where a part is missing and no total stands in for it."""
+    def _by_moment(self, positions: Array, values: Array | None = None) -> Array:
+        members: dict[int, list[int]] = defaultdict(list)
+        for position, moment in zip(positions.tolist(), self._moments[positions].tolist(), strict=True):
+            members[moment].append(position)
+        values, dimensions = self._values if values is None else values, self.dimensions
+        return np.array([self._sum(values, members[moment], dimensions) for moment in range(self._groups.times)])
+
+    def _sum(self, values: Array, positions: list[int], dimensions: list[int]) -> Array:
+        """The larger of a total and its parts. Each such comparison is kept in `_compared`."""
         if not positions:
-            return np.full(self._values.shape[1], np.nan)
-        if depth == len(self.dimensions) or len(positions) == 1:
-            if len({tuple(self._rows[position][1]) for position in positions}) < len(positions):
-                self._table.notes.append("Some rows are the same in every cell, and each is counted.")
-            return self._values[positions].sum(axis=0)
-        index = self.dimensions[depth]
-        groups: dict[str, list[int]] = defaultdict(list)
+            return np.full(values.shape[1], np.nan)
+        if not dimensions or len(positions) == 1:
+            return values[positions].sum(axis=0)
+        index = dimensions[0]
+        members: dict[str, list[int]] = defaultdict(list)
         for position in positions:
-            groups[self._labels[index][position]].append(position)
-        sums = {label: self._sum(members, depth + 1) for label, members in groups.items()}
-        totals = [row for label, row in sums.items() if label in self._totals[index]]
-        parts = [row for label, row in sums.items() if label not in self._totals[index]]
-        ways = np.array([*totals, *([np.sum(parts, axis=0)] if parts else [])])
-        best = np.fmax.reduce(ways)
-        if (np.abs(ways - best) > 1e-9 * np.abs(best)).any():
-            self._unequal.add(self._table.columns[index])
-        return best
+            members[self._labels[index][position]].append(position)
+        sums = {label: self._sum(values, some, dimensions[1:]) for label, some in members.items()}
+        totals = {label: sums.pop(label) for label in list(sums) if label in self._totals[index]}
+        if not sums:
+            return np.fmax.reduce(list(totals.values()))
+        parts = np.sum(list(sums.values()), axis=0)
+        widest = sorted(totals, key=lambda label: np.nansum(totals[label]))[-1:]
+        self._compared += [(index, label, totals[label], parts, len(sums)) for label in widest]
+        return np.fmax.reduce([*totals.values(), parts])
 
 
-def _parents_by_code(labels: list[str]) -> set[str]:
-    """Z1 is the parent of Z1.1."""
-    prefixes = {label[: mark.start()] for label in labels for mark in re.finditer(r"(?<=\w)\.(?=\d)", label)}
-    return prefixes & set(labels)
-
-
-def _parents_by_order(levels: dict[str, Array]) -> set[str]:
+def _parents_by_order(levels: Levels) -> set[str]:
     """Levels that equal, at every time, the sum of a run of those next to them, too exactly for chance."""
     parents: set[str] = set()
     order = list(levels) if len(levels) <= _MOST_LEVELS else []
@@ -199,14 +340,9 @@ def _parents_by_order(levels: dict[str, Array]) -> set[str]:
         for side in (order[position + 1 :], order[:position][::-1]):
             run = np.cumsum([levels[other] for other in side if other not in parents] or [own * 0], axis=0)
             matches = np.flatnonzero((run == own).all(axis=1))
-            if len(matches) and matches[0] > 0 and _surprise(own) > math.log(1000 * len(order)):
+            if len(matches) and matches[0] > 0 and surprise(own) > math.log(1000 * len(order)):
                 parents.add(label)
     return parents
-
-
-def _surprise(sums: Array) -> float:
-    """Minus the logarithm of the chance that two unrelated counts of these sizes would be equal at every time."""
-    return float(np.log1p(3 * np.sqrt(np.abs(sums))).sum() + np.log1p(np.abs(sums).max()) / 2)
 
 
 def _is_their_total(own: Array, rest: list[Array]) -> bool | None:
@@ -215,31 +351,9 @@ def _is_their_total(own: Array, rest: list[Array]) -> bool | None:
     if len(rest) < 2 or not own.any():
         return False
     if (own == others).all():
-        if _surprise(own) > math.log(1000):
+        if surprise(own) > math.log(1000):
             return True
         return None if own.sum() >= 20 else False
-    if len(rest) > 2 and (own >= others).all() and others.sum() > 0.95 * own.sum():
+    if len(rest) > 2 and (own >= others).all() and others.sum() > (1 - _SLACK) * own.sum():
         return True if np.count_nonzero(own) >= 3 else None
     return False
-
-
-def _band(label: str) -> tuple[float, float] | None:
-    found = _BAND.fullmatch(label.lower())
-    if not found or re.search("month|day|mes|dia|week", label, re.IGNORECASE):
-        return None
-    low = float(found["low"])
-    if found["under"] or re.search("menor|less", label, re.IGNORECASE):
-        return 0.0, low
-    if found["high"]:
-        return low, float(found["high"])
-    return low, math.inf if found["open"] or re.search("over|older|mais", label) else low
-
-
-def are_groups(names: list[str]) -> bool:
-    """Whether these column names are sexes, or bands of age."""
-    names = [name for name in names if not is_unknown(name) or _band(name)]
-    return bool(names) and (all(_SEX.fullmatch(spelling(name)) for name in names) or all(map(_is_band, names)))
-
-
-def _is_band(name: str) -> bool:
-    return bool(_band(name) and re.search(r"[-–<+]|\d (a|to) \d|under|over|mais|menor", name, re.IGNORECASE))

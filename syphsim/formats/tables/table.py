@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -16,7 +16,14 @@ from syphsim.errors import InputError, Place, choices, listing, shorten
 from syphsim.formats.numbers import both_readings
 from syphsim.formats.tables import cells
 from syphsim.formats.tables.grid import Grid, Row, read_grid
-from syphsim.formats.tables.header import Header, distinct, find_header, holds_data, without_side_notes
+from syphsim.formats.tables.header import (
+    Header,
+    distinct,
+    find_header,
+    holds_data,
+    without_side_block,
+    without_side_notes,
+)
 from syphsim.formats.tables.merged import fill_down
 from syphsim.formats.tables.periods import is_total, parse_period
 from syphsim.formats.tables.reading import Reading, option
@@ -48,6 +55,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)
     listed: set[str] = field(default_factory=set)  # the columns for which `where` named each group
+    conditions: dict[str, str] = field(default_factory=dict)  # those of `where` so far, by each column's full name
 
     @property
     def warnings(self) -> list[str]:
@@ -67,7 +75,30 @@ class Table:
         return [content[index] for _, content in self.rows]
 
     def is_numeric(self, index: int) -> bool:
-        return cells.mostly_numbers([content[index] for _, content in self.rows[:2000]])
+        return cells.mostly(cells.is_number, [content[index] for _, content in self.rows[:2000]])
+
+    def is_percent(self, index: int) -> bool:
+        """Whether a column holds figures, of which too many have a percent sign for it to be numeric."""
+        column = [content[index] for _, content in self.rows[:2000]]
+        return (
+            any(map(cells.is_percent, column)) and cells.mostly(cells.is_figure, column) and not self.is_numeric(index)
+        )
+
+    def value_columns(self, among: Iterable[int]) -> list[int]:
+        """Those of numbers, or else those of percentages."""
+        among = list(among)
+        return list(filter(self.is_numeric, among)) or list(filter(self.is_percent, among))
+
+    @property
+    def choosable(self) -> list[Row]:
+        """The rows that `where` can pick, among them the totals and any row of percentages below the counts."""
+        return self.rows + self.totals + self._percent_rows
+
+    @property
+    def _percent_rows(self) -> list[Row]:
+        width = len(self.columns)
+        found = [row for row in self.footnotes if len(row[1]) <= width and any(map(cells.is_percent, row[1]))]
+        return [(line, content + [""] * (width - len(content))) for line, content in found]
 
     def matching(self, name: str) -> list[int]:
         for form in (str, loose):
@@ -95,26 +126,30 @@ class Table:
         table = self
         for name, value in wanted.items():
             index, keep = self.find(name.removesuffix("!").strip()), not name.endswith("!")
-            present = list(dict.fromkeys(content[index] for _, content in table.rows + table.totals))
-            values = [value] if value in present else value.split("|")
+            present = list(dict.fromkeys(content[index] for _, content in table.choosable))
+            values = _alternatives(value, present)
             if keep and len(values) > 1:
                 self.listed.add(self.columns[index])
             found = {label for each in values for label in self._labels(index, each.strip(), present)}
-            kept, totals = (
-                [row for row in part if (row[1][index] in found) == keep] for part in (table.rows, table.totals)
+            kept, totals, percents = (
+                [row for row in part if (row[1][index] in found) == keep]
+                for part in (table.rows, table.totals, table._percent_rows)
             )
-            if not kept and not totals:
+            if not (kept or totals or percents):
                 raise self.fault(f"every row has {self.columns[index]} = {shorten(value)}.", "Leave some in.")
+            conditions = table.conditions | {self.columns[index] + "!" * (not keep): value}
             # A Total row is that of all the rows, and no check on some of them.
-            table = replace(table, rows=kept or totals, totals=totals if kept and keep else [])
+            rows, totals = kept or totals or percents, totals if kept and keep else []
+            table = replace(table, rows=rows, totals=totals, conditions=conditions)
         return table
 
     def _labels(self, index: int, value: str, present: list[str]) -> list[str]:
         """The ways in which one value is spelt. A place may be given without its code, or by its code alone."""
         tests = (
             lambda label: spelling(label) == spelling(value),
-            lambda label: loose(label) == loose(value),
-            lambda label: loose(value) in map(loose, re.split(r"(?<=\d)\s+", label, maxsplit=1)),
+            lambda label: shorten(label) == value,  # as a message cuts it short
+            lambda label: loose(label) == loose(value) != "",
+            lambda label: loose(value) in filter(None, map(loose, re.split(r"(?<=\d)\s+", label, maxsplit=1))),
         )
         found = next(filter(None, (list(filter(test, present)) for test in tests)), [])
         if not found:
@@ -134,7 +169,8 @@ class Table:
 
         Two things can settle what 1.234 is: that `counts` are whole, and the cell that holds their `total`.
         """
-        texts = [self._text(spot) for spot in spots]
+        written = [self._text(spot) for spot in spots]
+        texts, scale = list(map(cells.without_percent, written)), self._scale(spots, written)
         found = [cells.meanings(text) for text in texts]
         stated = cells.meanings(self._text(total)) if total else {}
         mark = self._decimal_mark(texts)
@@ -152,13 +188,32 @@ class Table:
             mark = mark or self._guess_mark(texts[unsure[0]], spots[unsure[0]][0])
         if total and stated and (not mark or mark in stated):
             self._check_total(by_mark[mark or "."], stated, mark, self.columns[total[1]])
-        return by_mark[mark or "."]
+        return by_mark[mark or "."] / scale
+
+    def _scale(self, spots: Sequence[Spot], texts: list[str]) -> int:
+        """100 for percentages. Among them, 20 could mean 20% and 0.2 could mean 0.2%, so only 0 may lack the sign."""
+        percent = next(filter(cells.is_percent, texts), None)
+        if percent is None:
+            return 1
+        for (row, index), text in zip(spots, texts, strict=True):
+            if cells.is_number(text) and any(cells.meanings(text).values()):
+                cause = f"'{text}' in the column '{self.columns[index]}' has no % sign, but '{percent}' has one."
+                raise self.fault(cause, "Write every value with the sign, or every one as a fraction.", row)
+        return 100
 
     def _text(self, spot: Spot) -> str:
         (_, content), index = spot
         cell, dash = content[index], (self.reading.dash or "").lower()
+        if index and content[index - 1] in ("<", ">") and "prefix" in loose(self.names[index - 1]):
+            return ""  # WHO gives the sign of a mere bound a column of its own
         if not cells.is_dash(cell):
             return cell
+        if not dash and loose(self.names[index]) == "numvalue":
+            self.notes.append(
+                f"A cell with only '-' is read as missing, as the ECDC Atlas writes it. {option('dash', 'missing')} "
+                f"confirms that. If it means 0, use {option('dash', 'zero')}."
+            )
+            return ""
         if not dash and cell == cells.DASH and self.grid.delimiter != ";":
             self.notes.append(
                 f"A cell with only '-' is read as 0, as TabNet writes it. "
@@ -195,6 +250,16 @@ class Table:
             )
 
 
+def _alternatives(value: str, present: list[str]) -> list[str]:
+    """`a|b` as its labels, any of which may have a bar of its own."""
+    pieces, found = value.split("|"), []
+    while pieces:
+        length = next((n for n in range(min(len(pieces), 8), 1, -1) if "|".join(pieces[:n]) in present), 1)
+        found.append("|".join(pieces[:length]))
+        del pieces[:length]
+    return found
+
+
 def _mark_that_adds_up(by_mark: dict[str, Array], stated: dict[str, float]) -> str | None:
     fitting = [mark for mark in stated if math.isclose(np.nansum(by_mark[mark]), stated[mark], rel_tol=1e-9)]
     return fitting[0] if len(fitting) == 1 else None
@@ -205,13 +270,13 @@ def _mark_of_whole_numbers(by_mark: dict[str, Array]) -> str | None:
     return fitting[0] if len(fitting) == 1 else None
 
 
-def _is_note(content: list[str], width: int, labels: set[str]) -> bool:
+def _is_note(content: list[str], width: int, labels: set[str], is_value: Callable[[str], bool]) -> bool:
     """Whether a row is a footnote. One with commas can pass for data, and a row with its last cells empty for one.
 
     `labels` are the first cells of the rows that are full.
     """
     first = next(cell for cell in content if cell)
-    numbers = sum(bool(cells.is_number(cell) or parse_period(cell)) for cell in content)
+    numbers = sum(bool(is_value(cell) or parse_period(cell)) for cell in content)
     if not numbers or parse_period(first):
         return not numbers
     if _NOTE.match(first) and ":" in first:
@@ -247,6 +312,7 @@ def _is_remark(extra: list[str]) -> bool:
 def find_table(grid: Grid, reading: Reading) -> Table:
     notes: list[str] = []
     rows = without_side_notes(grid.rows, notes)
+    rows = without_side_block(rows, notes)
     header = _header(grid, rows, notes)
     names, repeated = header.names, [content for _, content in rows[header.first : header.body]]
     body = [row for row in rows[header.body :] if row[1] not in repeated]
@@ -254,8 +320,10 @@ def find_table(grid: Grid, reading: Reading) -> Table:
     titles = [" ".join(filter(None, content)) for _, content in rows[: header.first]]
     table = Table(grid, reading, titles, rows[header.first][0], names, distinct(names), [], [], [], notes)
     columns = table.columns
+    wordy = [content for _, content in body if not any(map(cells.is_number, content))]
+    in_percent = 2 * sum(any(map(cells.is_percent, content)) for content in wordy) > len(body)
     for number, content in body:
-        if _is_note(content, len(names), labels):
+        if _is_note(content, len(names), labels, cells.is_figure if in_percent else cells.is_number):
             table.footnotes.append((number, content))
             continue
         if (

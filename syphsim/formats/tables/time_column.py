@@ -1,4 +1,4 @@
-"""Which column holds the time. What a column holds decides, and its name only breaks ties."""
+"""Which columns hold times. What a column holds decides, and its name only breaks ties."""
 
 from __future__ import annotations
 
@@ -10,15 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from syphsim.errors import listing
 from syphsim.formats.tables import cells
-from syphsim.formats.tables.periods import financial_year, is_total, is_unknown, named_unit, parse_period
-from syphsim.formats.tables.reading import option
+from syphsim.formats.tables.periods import financial_year, is_total, is_unknown, named_unit, parse_period, spans_years
+from syphsim.formats.tables.points import names_a_count
 from syphsim.formats.tables.table import Table
 from syphsim.formats.text import loose
 
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
-_SAMPLE = 5000
+SAMPLE = 5000
 _A_MEASURE = re.compile(  # `3-year average` and `Cases this week` name a unit of time, and hold something else
     r"\d[- ]|%|\b(average|mean|median|rate|cases|casos|total|current|previous|last|this|to|per|ago|old|age|stay)\b",
     re.IGNORECASE,
@@ -70,7 +69,7 @@ def _is_steady(values: list[float]) -> bool:
 
 def _candidate(table: Table, index: int, proof: int = 5) -> Candidate | None:
     """A column that is named like a measure needs `proof` values at a steady step."""
-    name, column = table.names[index], [content[index] for _, content in table.rows[:_SAMPLE]]
+    name, column = table.names[index], [content[index] for _, content in table.rows[:SAMPLE]]
     labels = list(dict.fromkeys(label for label in column if label and not is_unknown(label) and not is_total(label)))
     unit = unit_of(name, labels)
     labels = spreadsheet_dates(labels, unit) or labels
@@ -78,6 +77,8 @@ def _candidate(table: Table, index: int, proof: int = 5) -> Candidate | None:
     named = bool(named_unit(name)) and loose(name) not in ("se", "sem", "data") and name != "T"
     periods = [period for label in labels if (period := parse_period(label, unit) or parse_period(label, unit, False))]
     if len(labels) > 1 and all(map(financial_year, labels)):
+        return Candidate(index, DATED, "year", named, steady=True)
+    if 2 * len(spans_years(labels)) >= len(labels) > 0 and named:
         return Candidate(index, DATED, "year", named, steady=True)
     numbers = [min(cells.meanings(label).values()) for label in labels if cells.is_number(label)]
     is_numeric = len(numbers) > 0.6 * len(labels)
@@ -96,14 +97,23 @@ def _candidate(table: Table, index: int, proof: int = 5) -> Candidate | None:
     return None
 
 
-def candidates(table: Table, skip: set[int]) -> list[Candidate]:
+def candidates(table: Table, skip: set[int], unproven: bool = False) -> list[Candidate]:
+    """With `unproven`, also the columns that have neither the name of a time nor its steady step."""
     found = (_candidate(table, index) for index in range(len(table.columns)) if index not in skip)
-    return [item for item in found if item and (item.named or item.steady)]
+    return [item for item in found if item and (item.named or item.steady or unproven)]
+
+
+def may_be_years(table: Table, item: Candidate) -> bool:
+    """Whether numbers under a name that is not known could be years, with the values in another column."""
+    name, column = table.names[item.index], [label for label in table.column(item.index)[:SAMPLE] if label]
+    if names_a_count(name) or _A_MEASURE.search(name) or not all(re.fullmatch(r"(19|20)\d\d", cell) for cell in column):
+        return False
+    return any(table.is_numeric(index) for index in range(len(table.columns)) if index != item.index)
 
 
 def _subdivides(table: Table, part: Candidate, years: Candidate) -> bool:
     """Whether a column of months, quarters or weeks belongs with this column of years."""
-    pairs = {(content[years.index], content[part.index]) for _, content in table.rows[:_SAMPLE]}
+    pairs = {(content[years.index], content[part.index]) for _, content in table.rows[:SAMPLE]}
     if not table.is_numeric(part.index) or "" in {year for year, _ in pairs}:
         return True
     if len(pairs) == len({year for year, _ in pairs}):  # one to a year, as a count would be
@@ -129,32 +139,7 @@ def time_like(table: Table, skip: set[int]) -> list[Candidate]:
     return dated + parts + [item for item in others if item.kind == COUNTED and item.named and item.steady]
 
 
-def choose(table: Table, skip: set[int]) -> int | None:
-    """`skip` holds columns that are known not to be the time."""
-    found = time_like(table, skip)
-    if not found:  # with no rival, a shorter run will do
-        others = (_candidate(table, index, proof=2) for index in range(len(table.columns)) if index not in skip)
-        found = [item for item in others if item and item.named and item.steady]
-    if not found:
-        return 0 if not table.names[0] and 0 not in skip and table.is_numeric(0) else None
-    if any(item.named for item in found):
-        found = [item for item in found if item.named or item.kind == PART]
-    years = [item for item in found if item.kind == DATED and item.unit == "year"]
-    if len(years) == 1 and len(found) == 2 and any(item.kind != COUNTED for item in found if item not in years):
-        found.remove(years[0])  # a year beside a month, week or date
-    if len(found) > 1:
-        raise table.fault(
-            f"the time could be in any of {listing(table.columns[i] for i in sorted(item.index for item in found))}.",
-            how_to_name(table),
-        )
-    (chosen,) = found
-    if chosen.kind == COUNTED and not chosen.ordered:
-        table.notes.append(
-            f"'{table.columns[chosen.index]}' is taken as the time by its name, though its values are in no order. "
-            f"{option('time')} confirms that, or names another column."
-        )
-    return chosen.index
-
-
-def how_to_name(table: Table) -> str:
-    return f"Name it with {option('time', 'COLUMN')}. The columns are: {listing(table.columns, 20)}."
+def short_runs(table: Table, skip: set[int]) -> list[Candidate]:
+    """Columns that are named like both a time and a measure. With no rival, two values at a steady step will do."""
+    others = (_candidate(table, index, proof=2) for index in range(len(table.columns)) if index not in skip)
+    return [item for item in others if item and item.named and item.steady]

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 
 from syphsim.errors import listing, shorten
-from syphsim.formats.tables import cells, time_column
+from syphsim.formats.tables import cells, remedies, time_choice, time_column
 from syphsim.formats.tables.grid import Row
 from syphsim.formats.tables.periods import (
     FINENESS,
@@ -20,6 +20,7 @@ from syphsim.formats.tables.periods import (
     is_unknown,
     month_number,
     parse_period,
+    spans_years,
     split_financial,
 )
 from syphsim.formats.tables.reading import option
@@ -96,6 +97,8 @@ def note_flags(table: Table, labels: list[str]) -> None:
 
 
 def _is_flagged(label: str) -> bool:
+    if re.fullmatch(r"(\d{4}) \[YR\1\]", label):  # the World Bank's code for the year
+        return False
     return bool((FLAG.search(label) or REMARK.search(label)) and parse_period(label))
 
 
@@ -103,7 +106,7 @@ def _in_the_title(table: Table) -> Timeline:
     """A report for one period may state it only above the table."""
     stated = [(title, period) for title in table.titles if (period := parse_period(title)) and period.year]
     if len(stated) != 1:
-        raise table.fault("no column looks like a time.", time_column.how_to_name(table))
+        raise table.fault("no column looks like a time.", time_choice.how_to_name(table))
     table.notes.append(f"No column holds a time, so that of the title is used: {stated[0][0]}.")
     return Timeline([], [stated[0][0]] * len(table.rows), [stated[0][1]] * len(table.rows))
 
@@ -124,11 +127,22 @@ def _are_plain_numbers(table: Table, labels: list[str], unit: str | None, has_ye
     return not all(period and (period.year or has_year) for period in periods)
 
 
+def _refuse_spans(table: Table, index: int) -> None:
+    labels = table.column(index)
+    if pooled := spans_years(labels):
+        cause = f"'{pooled[0]}' in the column '{table.columns[index]}' pools several years."
+        remedy = "Export single years, or write in its place the year that it stands for."
+        if set(labels) - set(pooled):
+            remedy = f"Leave such rows out with {remedies.dropping(table, index, pooled)}."
+        raise table.fault(cause, remedy, table.rows[labels.index(pooled[0])])
+
+
 def read_timeline(table: Table, name: str | None, skip: set[int]) -> Timeline:
     """`skip` holds columns that are known not to be the time."""
-    index = table.find(name) if name else time_column.choose(table, skip)
+    index = table.find(name) if name else time_choice.choose(table, skip)
     if index is None:
         return _in_the_title(table)
+    _refuse_spans(table, index)
     labels = table.column(index)
     unit, year_columns = time_column.unit_of(table.names[index], labels), _year_columns(table, {index})
     if dates := time_column.spreadsheet_dates(labels, unit):
@@ -164,10 +178,17 @@ def read_timeline(table: Table, name: str | None, skip: set[int]) -> Timeline:
             labels[position], used = f"{label} {row[1][year_columns[0]]}", [index, year_columns[0]]
             period = in_financial_year(table, period, whole, labels[position], row)
         elif period and not period.year:
+            _require_one_year(table, year_columns)
             year = _row_year(table, row, year_columns[0], year) if len(year_columns) == 1 else year or title_year(table)
             period, labels[position], used = period.within(year), f"{label} {year}", [index, *year_columns[:1]]
         times.append(period)
     return Timeline(used, labels, times)
+
+
+def _require_one_year(table: Table, year_columns: list[int]) -> None:
+    if len(year_columns) > 1 and not table.reading.year:
+        cause = f"the year could be in any of {listing(table.columns[index] for index in year_columns)}."
+        raise table.fault(cause, "Delete all but one of those columns.")
 
 
 def _row_year(table: Table, row: Row, column: int, above: int | None) -> int:

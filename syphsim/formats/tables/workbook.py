@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 import io
-import re
 import zipfile
 from collections.abc import Iterator
 from typing import Any
@@ -12,11 +11,11 @@ from typing import Any
 from syphsim import limits
 from syphsim.errors import InputError, Place, choices, listing
 from syphsim.formats.tables.cells import Exact
+from syphsim.formats.tables.extents import cell_name, extents
 from syphsim.formats.tables.reading import option
 from syphsim.formats.text import loose, tidy
 
 _ZIPPED, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)([0-9]+)"[^>]*(?<!/)>')
 
 
 def is_workbook(data: bytes) -> bool:
@@ -57,13 +56,11 @@ def _require_modest(data: bytes, file: str) -> None:
     if sum(part.file_size for part in archive.infolist()) > limits.RECORD_BYTES:
         cause = f"the workbook unpacks to over {limits.RECORD_BYTES // 10**6:,} MB."
         raise InputError(cause, "Save the one table as CSV.", Place(file))
-    for name in (name for name in archive.namelist() if re.search(r"worksheets/[^/]*\.xml$", name)):
-        rows, letters = 0, b"A"
-        for cell in _FILLED_CELL.finditer(archive.read(name)):
-            rows, letters = max(rows, int(cell[2])), max(letters, cell[1], key=lambda text: (len(text), text))
-        columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+    for rows, columns in extents(archive):
         if rows * columns > limits.SHEET_CELLS:
-            cause = f"a sheet reaches to the cell {letters.decode()}{rows}, which is over {limits.SHEET_CELLS:,} cells."
+            cause = (
+                f"a sheet reaches to the cell {cell_name(rows, columns)}, which is over {limits.SHEET_CELLS:,} cells."
+            )
             raise InputError(cause, "Delete any stray cell far from the table, or save the table as CSV.", Place(file))
 
 

@@ -13,10 +13,9 @@ def report(series: Series) -> Report:
 
     def show(page: Page) -> None:
         step = f" by {series.unit}" if series.unit else ""
-        page.lead(
-            f"{counted(len(rows), 'value')}{step}, from {rows[0][2]} to {rows[-1][2]}. They add up to "
-            f"{series.values.sum():,.12g}."
-        )
+        over = f", each summed over {series.description['summed over']}" if "summed over" in series.description else ""
+        total = "" if "percentages" in series.description else f" They add up to {series.values.sum():,.12g}."
+        page.lead(f"{counted(len(rows), 'value')}{step}, from {rows[0][2]} to {rows[-1][2]}{over}.{total}")
         page.heading("How it was read")
         for what, how in series.description.items():
             page.say(f"{what}: {how}", indent=2)
