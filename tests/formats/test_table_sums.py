@@ -76,6 +76,7 @@ def test_the_order_of_columns_and_rows_does_not_change_a_sum(name):
         (by_year("Sex,Reliability,N", "F,low,60", "M,low,80", "Total,high,138"), [140, 280, 420], "do not add up"),
         (by_year("Sex,Area status,N", "F,low,6", "M,low,8", "Total,high,16"), [16, 32, 48], "do not add up"),
         (by_year("medida,uf,valor", "Incidência,A,12", "Incidência,B,30"), [42, 84, 126], "If they are rates"),
+        (by_year("Q,N", "1,6", "2,8", "0,14"), [28, 56, 84], "If it is their total"),
         ("na-with-row-totals.csv", [10, 7, 6], "2019 on line 2"),
         ("Zone;Total;2019;2020\nA;5;;5\nB;7;3;4\n", [3, 9], "read as 0"),
         ("Zone,2019,2020,Total\nA,NA,5,5\nB,0,4,4\n", [9], "left out: 2019"),

@@ -84,7 +84,8 @@ def _has_groups_of_its_own(groups: Groups, index: int) -> bool:
 def _breakdowns(groups: Groups, index: int, kinds: list[str]) -> InputError:
     wholes = [label for label in groups.levels(index) if not label or means_all(label)]
     parts = [label for label in groups.levels(index) if label not in wholes]
-    cause = f"the rows with {groups.name(index)} = {listing((kind or '(empty)' for kind in kinds), 4)} seem to be breakdowns of one whole, which overlap."
+    shown = listing((kind or "(empty)" for kind in kinds), 4)
+    cause = f"the rows with {groups.name(index)} = {shown} seem to be breakdowns of one whole, which overlap."
     return groups.table.fault(cause, remedies.one_or_all(groups.table, index, parts, next(iter(wholes), None)))
 
 

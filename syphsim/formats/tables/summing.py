@@ -17,6 +17,7 @@ from syphsim.formats.tables.groups import Groups, numbered
 from syphsim.formats.tables.overlaps import Levels, surprise
 from syphsim.formats.tables.periods import means_all
 from syphsim.formats.tables.points import Point
+from syphsim.formats.tables.reading import option
 from syphsim.formats.tables.table import Table
 from syphsim.formats.text import spelling
 
@@ -289,11 +290,24 @@ class _Summer:
                 name = self._groups.name(index)
                 self._table.notes.append(f"The rows for each {name} do not add up to their total. The larger is used.")
         self._note_absent()
+        self._note_hidden_total(sums)
         if len({(moment, *row[1]) for moment, row in zip(self._moments, self._groups.rows, strict=True)}) < len(
             self._kept
         ):
             self._table.notes.append("Some rows are the same in every cell, and each is counted.")
         return sums
+
+    def _note_hidden_total(self, sums: Array) -> None:
+        """Rows with no labels, or only numbers for labels, may still have their total among them."""
+        largest = np.full(sums.shape, np.nan)
+        np.fmax.at(largest, self._moments, self._values)
+        known = np.isfinite(sums)
+        several = np.bincount(self._moments).min() > 2
+        if not self._columns and several and sums[known].sum() >= 40 and (2 * largest == sums)[known].all():
+            self._table.notes.append(
+                "At each time, one row equals the sum of the others, and is added to them. If it is their total, "
+                f"leave it out of the table, or with {option('where')}."
+            )
 
     def _note_absent(self) -> None:
         for index in self._columns:

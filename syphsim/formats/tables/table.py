@@ -25,7 +25,7 @@ from syphsim.formats.tables.header import (
     without_side_notes,
 )
 from syphsim.formats.tables.merged import fill_down
-from syphsim.formats.tables.periods import is_total, parse_period
+from syphsim.formats.tables.periods import counted_unit, is_total, named_unit, parse_period
 from syphsim.formats.tables.reading import Reading, option
 from syphsim.formats.text import loose, spelling
 
@@ -33,6 +33,7 @@ Spot = tuple[Row, int]
 _NOTE = re.compile(
     r"[*†‡^#(]|(source|fonte|fuente|note|nota|obs|legend|footnote|data from|dados|generated|export|注|数据来源)", re.I
 )
+_GROUPED_YEAR = re.compile(r"1[ .,]9\d\d|2[ .,]0\d\d")
 _MARKS = ".,"
 
 
@@ -309,6 +310,16 @@ def _is_remark(extra: list[str]) -> bool:
     return not any(cell[:1].isdecimal() or cells.is_number(cell) for cell in extra)
 
 
+def _ungroup_years(table: Table) -> None:
+    """Takes out the thousands separator that a spreadsheet's number format puts in a column of years."""
+    for index, name in enumerate(table.names):
+        grouped = all(_GROUPED_YEAR.fullmatch(content[index]) for _, content in table.rows)
+        if grouped and named_unit(name) in ("year", "time") and counted_unit(name) in (None, "year"):
+            table.notes.append(f"Times such as {table.rows[0][1][index]} in '{name}' are read as years.")
+            for _, content in table.rows:
+                content[index] = content[index][0] + content[index][2:]
+
+
 def find_table(grid: Grid, reading: Reading) -> Table:
     notes: list[str] = []
     rows = without_side_notes(grid.rows, notes)
@@ -346,6 +357,7 @@ def find_table(grid: Grid, reading: Reading) -> Table:
         table.totals.clear()
     if not table.rows:
         raise table.fault("the table has no rows of data.", "Add rows with a time and a value below the header.")
+    _ungroup_years(table)
     if not reading.count:  # in a line list, an empty cell is a missing one
         fill_down(table.rows, columns, notes)
     return table
