@@ -193,7 +193,7 @@ def test_shedding_that_is_counted_is_pointed_out():
     (warning,) = syphsim.r0(fault("shedding-counted-as-infection")).warnings
     assert "`new_infection: false`, and R0 is then 3" in warning
     for name in syphsim.models():  # infected births and pregnancies also come from outside
-        assert syphsim.r0(name).warnings == ()
+        assert syphsim.r0(name).warnings == syphsim.load(name).cautions
 
 
 def test_a_second_infection_that_is_not_counted_is_pointed_out():

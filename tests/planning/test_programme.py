@@ -226,3 +226,11 @@ def test_the_manuals_fit_over_time_is_ready_to_fit():
         {"level", "trend", "notified"} | structural,
         default().cautions,
     )
+
+
+def test_a_stored_copy_from_before_the_cautions_gets_them():
+    stored = yaml.safe_load(syphsim.export("programme", "yaml").text)
+    cautions = syphsim.load("programme").cautions
+    assert syphsim.load(stored).warnings == cautions
+    advice, *rest = syphsim.load(stored | {"cautions": None}).warnings
+    assert ("earlier copy of the built-in model" in advice, tuple(rest)) == (True, cautions)

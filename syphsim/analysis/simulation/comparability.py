@@ -24,6 +24,8 @@ def comparability(names: Sequence[str], scenarios: Sequence[Scenario], results: 
     """Each scenario against the first."""
     found, baseline, first = [], scenarios[0], results[0]
     for name, scenario, own in zip(names[1:], scenarios[1:], results[1:], strict=True):
+        if scenario == baseline:  # a control, which is meant to change nothing
+            continue
         checks = (
             _other_start(scenario, own, baseline, first) or _before_costs_count(scenario, own, baseline, first),
             _no_change(scenario, own, first),

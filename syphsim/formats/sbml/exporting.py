@@ -275,7 +275,7 @@ class _Export:
         """With each flow that it names written out."""
         dynamics = self._dynamics
         flows = [name for name in test.names if name not in dynamics.scope]
-        codes = {name: code_of(dynamics.graph, dynamics.integrand(name), self._leaves) for name in flows}
+        codes = {name: code_of(dynamics.graph, dynamics.integrand(name), self._leaves, self._shared) for name in flows}
         return substitute(test, {name: Expression(name, code) for name, code in codes.items()})
 
     def _trigger(self, trigger: Element, jump: Jump, position: int) -> Mapping[str, Code]:

@@ -24,7 +24,7 @@ from syphsim.formats.scenario.inheritance import (
     with_additions,
 )
 from syphsim.formats.scenario.inputs import ValueReader, read_entries
-from syphsim.formats.scenario.model_file import MODEL_KEYS, locate_model, read_model, time_unit
+from syphsim.formats.scenario.model_file import MODEL_KEYS, built_in_models, locate_model, read_model, time_unit
 from syphsim.formats.scenario.planning import with_planning
 from syphsim.formats.scenario.sources import read_document
 from syphsim.formats.scenario.span import calendar_for, check_dates, with_span
@@ -86,7 +86,24 @@ def read_scenario(
         ),
     )
     scenario = replace(scenario, reported=read_reported(fields.get("reported"), scenario))
+    warnings += _outdated_copy(scenario, fields)
     return _finished(scenario, overrides, [*scenario.cautions, *sources.warnings, *warnings])
+
+
+def _outdated_copy(scenario: Scenario, fields: Mapping[str, Node]) -> list[str]:
+    """A file that syphsim wrote holds its model whole, and so misses the cautions and corrections that came later."""
+    name = scenario.model.name
+    if "syphsim_version" not in fields or name not in built_in_models():
+        return []
+    current = read_document(locate_model(name, Path(name))).fields(MODEL_KEYS)
+    cautions = [item.text() for item in current["cautions"].items()] if "cautions" in current else []
+    if not cautions or not set(cautions).isdisjoint(scenario.cautions):
+        return []
+    advice = (
+        f"This scenario holds an earlier copy of the built-in model '{name}', without its later corrections. "
+        "Run or fit the original scenario again to get them."
+    )
+    return [advice, *cautions]
 
 
 def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:

@@ -1,7 +1,7 @@
 """Events for a block of members.
 
-A step in which a switch turns, of a trigger or of a level whose peak is wanted, is halved until it is too short to
-matter.
+A step in which a switch turns, of a trigger, a total or a level whose peak is wanted, is halved until it is too short
+to matter.
 """
 
 from __future__ import annotations

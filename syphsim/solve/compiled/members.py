@@ -13,6 +13,7 @@ from syphsim.algebra.graph import ONE, TIME, ZERO
 from syphsim.algebra.native import machine
 from syphsim.algebra.native.lanes import workspace
 from syphsim.algebra.native.tape import FIRST_STATE_ROW, Tape
+from syphsim.algebra.operations import JUMPING
 from syphsim.algebra.switches import switches
 from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics
@@ -182,7 +183,11 @@ class _EventNodes:
             changes += [(rows.ADD_TO_TOTAL, index, node) for index, node in added if node != ZERO]
             changes += [(rows.SET_MEMORY, graph.memory[cell], node) for cell, node in jump.memory.items()]
             self._changes.append([(kind, target, copied(graph, node)) for kind, target, node in changes])
-        watched = list(dict.fromkeys([*crossings(graph, dynamics.jumps), *switches(graph, peaks)]))
+        # A jump in what is only added up, such as a cost, is located too, as no compartment's error would show it.
+        of_rates = set(graph.needed(dynamics.derivatives))
+        of_totals = [node for node in graph.operations(totals) if graph.nodes[node][0] in JUMPING]
+        jumps = switches(graph, [node for node in of_totals if node not in of_rates])
+        watched = list(dict.fromkeys([*crossings(graph, dynamics.jumps), *switches(graph, peaks), *jumps]))
         paces = calculus.slopes(graph, [gap for _, gap in watched], motion)
         self.watched = [node for pair, pace in zip(watched, paces, strict=True) for node in (*pair, pace)]
         self.rest = [node for jump in dynamics.jumps for node in (jump.level, jump.sound)]

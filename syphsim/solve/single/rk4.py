@@ -19,7 +19,7 @@ from syphsim.errors import ComputationError, InputError
 from syphsim.model.scenario import Scenario
 from syphsim.solve.single.field import Field
 from syphsim.solve.single.firing import Events, follow
-from syphsim.solve.single.quadrature import Rule
+from syphsim.solve.single.quadrature import Rule, gauss_legendre
 from syphsim.solve.single.solution import Stretch
 from syphsim.solve.single.troughs import Lookout
 
@@ -94,7 +94,9 @@ class _Steps(Stretch):
         return self._field.full(_hermite(self.steps, self.values, self._stages[0], elapsed))
 
     def integrals(self, program: Program, bounds: Array, rule: Rule) -> Array:
-        """By RK4's own stages and not by the rule, so that flows add up to the change in each compartment."""
+        """What is smooth takes RK4's own stages and weights, so that flows add up to the change in each compartment."""
+        if rule is not gauss_legendre:
+            return super().integrals(program, bounds, rule)
         result = np.zeros((program.size, len(bounds) - 1))
         for piece in pieces(len(self.steps) - 1, 500_000 // (program.size + 20)):
             nodes = slice(piece.start, piece.stop + 1)
