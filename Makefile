@@ -1,7 +1,7 @@
 # Every target sets up its own virtual environment. `make PYTHON=python3.12 ...` picks the interpreter.
 PYTHON ?= python3
 VENV ?= .venv
-SCENARIOS ?= 1000
+SCENARIOS ?= 2000
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 SYPHSIM := $(BIN)/syphsim
 PAPERS := $(addprefix scenarios/, brazil/acquired.yaml brazil/vertical.yaml alberta/disease-free.yaml \
@@ -73,7 +73,7 @@ programme: $(VENV)/.base
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
-# Bad input at length, and then four checks on each of so many random scenarios.
+# Bad input at length, and then so many random scenarios that each join two features.
 fuzz: $(VENV)/.dev
 	$(BIN)/python -m pytest -q -n auto tests/formats/test_fuzz.py tests/exchange/test_fuzz.py --hypothesis-profile long
 	SCENARIOS=$(SCENARIOS) $(BIN)/python -m pytest -q -n auto tests/properties

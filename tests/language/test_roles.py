@@ -142,7 +142,15 @@ def test_moves_take_from_a_dead_end_that_may_be_people(name, warned):
     text = fault("moves-drain-counters").read_text().replace("deaths", name)
     result = syphsim.run(scenario(text.replace("{name: exit, ", "{name: exit, except: [cases], ")))
     assert result.final[name] == approx(703.7, abs=0.05)
-    assert [name in warning.split(",")[0] for warning in result.warnings] == [True] * warned + [False]
+    assert [warning.startswith(f"{name} may") for warning in result.warnings] == [True] * warned + [False]
+
+
+def test_a_counter_is_found_though_a_total_or_a_rate_uses_it():
+    text = fault("moves-drain-counters").read_text()
+    result = syphsim.run(scenario(text.replace("per_head: cases/N", "ever: S + I + deaths")))
+    assert result.final["deaths"] == approx(result.totals["dying"])
+    wary = scenario(text.replace("rate: beta*S", "rate: beta/(1 + cases/1e6)*S"))
+    assert wary.warnings[1].startswith("cases may hold people or count events")
 
 
 def test_a_counter_is_moved_where_a_move_names_it():
@@ -157,7 +165,7 @@ def test_a_counter_is_moved_where_a_move_names_it():
 
 def test_the_cost_of_a_counter_is_pointed_out():
     text = fault("convention-cost-of-a-counter").read_text()
-    assert "cases is a running count" in said("run", fault("convention-cost-of-a-counter"), "--no-plots")
+    assert "cases looks like a running count" in said("run", fault("convention-cost-of-a-counter"), "--no-plots")
     through = text.replace("40*cases", "spent").replace("add: {", "add: {definitions: {spent: 40*cases}, ")
     assert "running count" in scenario(through).warnings[0]
     for cost, total in (("40*diagnosis", 2e6), ("if(cases < 10000, 40, 20)*diagnosis", 1.2e6)):

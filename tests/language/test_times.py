@@ -194,7 +194,8 @@ def test_an_intervention_that_only_sets_the_burn_in_gets_no_warning():
         ({}, []),
         ({"{beta: 0.5}": "{beta: beta/4}", "set: {beta: 2}": "set: {beta: 4*beta}"}, []),
         ({"S: 9990, I: 10": "S: 9500, I: 500"}, ["lock"]),
-        ({"set: {beta: 2}": "set: {beta: 3}"}, ["lift"]),
+        ({"set: {beta: 2}": "set: {beta: 1.5}"}, []),
+        ({"when: I > 300, set: {beta: 0.5}": "when: I > 5, set: {gamma: 1.1}"}, ["lock"]),
     ],
 )
 def test_of_a_pair_of_triggers_only_one_that_misses_its_start_is_pointed_out(changes, warned):

@@ -1,5 +1,6 @@
 """One answer, whatever the command, the solver or the spelling. `make fuzz` tries thousands of scenarios."""
 
+import itertools
 import json
 import os
 
@@ -14,11 +15,14 @@ from tests.properties.random_scenarios import RandomScenario, Spelling
 from tests.support import command, write
 
 FIRST, COUNT = int(os.environ.get("FIRST_SCENARIO", 0)), int(os.environ.get("SCENARIOS", 0))
+_CHECKS = itertools.count()
 ALONE = syphsim.Workers(1)
 
 
 def seeds(*usual):
-    return pytest.mark.parametrize("seed", range(FIRST, FIRST + COUNT) if COUNT else usual)
+    """At length, each of the four checks has its own quarter of the scenarios."""
+    first = FIRST + next(_CHECKS) * 36_000
+    return pytest.mark.parametrize("seed", range(first, first + COUNT // 4) if COUNT else usual)
 
 
 def without_draws(case):

@@ -92,29 +92,31 @@ def when_due(
     scenario: Scenario, targets: Sequence[Target], names: Sequence[str], values: Array, workers: Workers
 ) -> Array:
     """By target: each member's value, and then its margin. NaN for a member whose run does not reach the target."""
-    scenario = replace(scenario, model=replace(scenario.model, targets=tuple(targets)), uncertainty={}, fit=None)
+    scenario = replace(scenario, uncertainty={}, fit=None)
     dynamics = Dynamics(scenario, names)
     times = [dynamics.graph.build(time, dynamics.base) for target in targets for time in target.times]
     if dynamics.span_varies or dynamics.graph.uses(times, VALUE):  # an ensemble is read at times that all share
         chunks = [values[:, piece] for piece in pieces(values.shape[1], 8)]
-        job = functools.partial(_individual_job, scenario, tuple(names))
+        job = functools.partial(_individual_job, scenario, tuple(targets), tuple(names))
         return np.concatenate(list(workers.map(job, chunks, "Running", compiled=False)), axis=2)
-    moments = [
-        (max(since - scenario.just_before, scenario.start), by) for since, by in map(scenario.target_times, targets)
-    ]
-    read_at, positions = np.unique(np.clip(moments, scenario.start, scenario.end), return_inverse=True)
+
+    moments = np.array([scenario.target_times(target) for target in targets]) - [scenario.just_before, 0]
+    read_at, positions = np.unique(moments.clip(scenario.start, scenario.end), return_inverse=True)
     request = Request(tuple(target.measure for target in targets), times=read_at)
     levels = run_members(scenario, names, values, request, workers)[0].levels
-    if (
-        any(target.is_cut for target in targets)
-        and read_at[0] == scenario.start
-        and _may_change_at_start(dynamics, targets, values)
-    ):
+    references = levels.copy()
+    cuts_from_start = any(
+        target.is_cut and since < scenario.start for target, (since, _) in zip(targets, moments, strict=True)
+    )
+    if cuts_from_start and _may_change_at_start(dynamics, targets, values):
         unchanged = replace(scenario.before_start(), burn_in=scenario.burn_in)
-        levels[:, :1] = run_members(unchanged, names, values, replace(request, times=read_at[:1]), workers)[0].levels
+        references[:, :1] = run_members(unchanged, names, values, replace(request, times=read_at[:1]), workers)[
+            0
+        ].levels
     found = []
-    for target, own, (since, by) in zip(targets, levels, positions.reshape(-1, 2), strict=True):
-        found.append([own[by], _margin(target, own[by], target.bound * (own[since] if target.is_cut else 1.0))])
+    for row, (target, (since, by)) in enumerate(zip(targets, positions.reshape(-1, 2), strict=True)):
+        bound = target.bound * (references[row, since] if target.is_cut else 1.0)
+        found.append([levels[row, by], _margin(target, levels[row, by], bound)])
     return np.array(found)
 
 
@@ -126,12 +128,11 @@ def _may_change_at_start(dynamics: Dynamics, targets: Sequence[Target], values: 
     return bool(dynamics.jumps or schedule.recurs or (np.abs(edges - scenario.start) <= scenario.rounding).any())
 
 
-def _individual_job(scenario: Scenario, names: tuple[str, ...]) -> functools.partial[Array]:
-    return functools.partial(_solve_individually, scenario, names)
+def _individual_job(scenario: Scenario, targets: Sequence[Target], names: tuple[str, ...]) -> functools.partial[Array]:
+    return functools.partial(_solve_individually, scenario, targets, names)
 
 
-def _solve_individually(scenario: Scenario, names: tuple[str, ...], values: Array) -> Array:
-    targets = scenario.model.targets
+def _solve_individually(scenario: Scenario, targets: Sequence[Target], names: tuple[str, ...], values: Array) -> Array:
     found = np.full((len(targets), 2, values.shape[1]), np.nan)
     for member, column in enumerate(values.T):
         try:
@@ -140,10 +141,11 @@ def _solve_individually(scenario: Scenario, names: tuple[str, ...], values: Arra
             dynamics = Dynamics(own)
             for target in targets:
                 dynamics.observed(target.measure)
-            reached = progress_of(integrate(dynamics))
+            solution = integrate(dynamics)
         except SyphsimError:
             continue
-        for row, target, progress in zip(found, targets, reached, strict=True):
+        for row, target in zip(found, targets, strict=True):
+            progress = _progress(solution, target)
             if progress.value is not None and progress.bound is not None:
                 row[:, member] = progress.value, _margin(target, np.array(progress.value), progress.bound)
     return found

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from syphsim.algebra.expression import Expression
+from syphsim.algebra.expression import TIME, Expression
 from syphsim.analysis.simulation.arm import Results
 from syphsim.errors import SyphsimError, listing
 from syphsim.model.dynamics import Dynamics
@@ -112,28 +112,32 @@ def _lowered_coverage(scenario: Scenario, baseline: Scenario) -> list[str]:
 
 def _lowered_shares(scenario: Scenario, baseline: Scenario) -> dict[str, tuple[str, float, float]]:
     """By written name: one parameter from 0 to 1 that is set below the baseline's value, and both values."""
-    changes: list[tuple[float, Mapping[str, Expression]]] = []
-    for item in (item for item in scenario.interventions if item not in baseline.interventions):
-        begins, ends = scenario.window(item)
-        changes += [(begins, item.set), (ends, item.ramp)]
-    for event in (event for event in scenario.model.events if event not in baseline.model.events):
-        changes.append((scenario.number(event.at) if event.at else scenario.start, event.set))
-    shares = (name for name in scenario.model.parameters if scenario.range_of(name) == (0, 1))
-    changes.append(
-        (scenario.start, {n: scenario.inputs[n] for n in shares if scenario.inputs[n] != baseline.inputs.get(n)})
-    )
-    found = {}
-    for time, entries in changes:
-        # A value in terms of others, such as 0.8*coverage, is a cut that was meant.
-        stated = {name: new for name, new in entries.items() if name in baseline.model.parameters}
-        stated = {
-            name: new for name, new in stated.items() if set(new.names) <= scenario.model.parameters.keys() - {name}
-        }
-        then = in_force(baseline, min(time, baseline.end)).values if stated else {}
-        for name, new in stated.items():
-            if 0 <= scenario.number(new) < then[name] <= 1:
-                found[scenario.model.family_of.get(name, name)] = name, scenario.number(new), then[name]
+    found, parameters = {}, scenario.model.parameters.keys()
+    for time, entries in _own_settings(scenario, baseline):
+        # A value in terms of itself, such as 0.8*coverage, is a cut that was meant.
+        stated = [name for name, new in entries.items() if set(new.names) <= parameters - {name}]
+        shares = [
+            name for name in stated if name in baseline.model.parameters and 0 <= scenario.number(entries[name]) < 1
+        ]
+        usual = in_force(baseline, min(time, baseline.end)).values if shares else {}
+        for name in shares:
+            new = scenario.number(entries[name])
+            if new < usual[name] <= 1:
+                found[scenario.model.family_of.get(name, name)] = name, new, usual[name]
     return found
+
+
+def _own_settings(scenario: Scenario, baseline: Scenario) -> Iterator[tuple[float, Mapping[str, Expression]]]:
+    """The values that a scenario sets and its baseline does not, with the time at which they are reached."""
+    for item in scenario.interventions:
+        if item not in baseline.interventions:
+            yield from zip(scenario.window(item), (item.set, item.ramp), strict=True)
+    for event in scenario.model.events:
+        if event not in baseline.model.events:
+            yield scenario.number(event.at) if event.at else scenario.start, event.set
+    for name in scenario.model.parameters:
+        if scenario.range_of(name) == (0, 1) and scenario.inputs[name] != baseline.inputs.get(name):
+            yield scenario.start, {name: scenario.inputs[name]}
 
 
 def _left_alone(scenario: Scenario, baseline: Scenario, whole: str) -> Scenario:
@@ -151,10 +155,9 @@ def _left_alone(scenario: Scenario, baseline: Scenario, whole: str) -> Scenario:
         event if event in baseline.model.events else replace(event, set=others(event.set))
         for event in scenario.model.events
     )
-    inputs = {
-        **scenario.inputs,
-        **{n: baseline.inputs[n] for n in members if set(baseline.inputs[n].names) <= {*scenario.inputs, "t"}},
-    }
+    known = {*scenario.inputs, TIME}
+    restored = {name: baseline.inputs[name] for name in members if known.issuperset(baseline.inputs[name].names)}
+    inputs = {**scenario.inputs, **restored}
     return replace(scenario, inputs=inputs, interventions=interventions, model=replace(scenario.model, events=events))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from syphsim.formats.strata.reciprocity import unreciprocal
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.events import Jump
+from syphsim.model.events import Jump, memory_names
 from syphsim.solve.single.solution import Solution
 
 
@@ -35,15 +35,19 @@ def about_the_start(solution: Solution) -> list[str]:
 
 def _misses_its_start(solution: Solution, jump: Jump) -> bool:
     """Not for the event of a pair that switches something off, which has nothing to do until the other has fired."""
+    if not solution.levels_before([jump.level], solution.dynamics.scenario.start)[0]:
+        return False
+    setters = [firing.jump for firing in solution.firings if jump.event.set.keys() & firing.jump.event.set.keys()]
+    if setters and setters[0] is not jump and not setters[0].is_timed and _acts_at_the_start(solution, setters[0]):
+        return False
+    return _acts_at_the_start(solution, jump)
+
+
+def _acts_at_the_start(solution: Solution, jump: Jump) -> bool:
+    """Whether firing it then would change any count or parameter."""
     dynamics, start = solution.dynamics, solution.dynamics.scenario.start
-    if not solution.levels_before([jump.level], start)[0]:
-        return False
-    new = [*jump.after.values(), *(jump.memory[cell] for cell in list(jump.memory)[::2])]
-    parameters = [name for name in jump.event.set if name in dynamics.model.parameters]
-    old = [*(dynamics.graph.states[index] for index in jump.after), *(dynamics.unscaled[name] for name in parameters)]
-    if np.allclose(solution.levels_before(new, start), solution.levels_before(old, start), rtol=1e-12, atol=0):
-        return False
-    # In `set: {beta: 4*beta}` it undoes what the other did, if the other is the first to fire.
-    relative = {name for name in parameters if name in jump.event.set[name].names}
-    setters = [firing.jump for firing in solution.firings if relative & firing.jump.event.set.keys()]
-    return not (setters and setters[0] is not jump and not setters[0].is_timed)
+    pairs = [(node, dynamics.graph.states[index]) for index, node in jump.after.items()]
+    for name in jump.event.set.keys() & dynamics.model.parameters.keys():
+        pairs.append((jump.memory[dynamics.memory.index(memory_names(name)[0])], dynamics.unscaled[name]))
+    new, old = (solution.levels_before(nodes, start) for nodes in zip(*pairs, strict=True))
+    return not np.allclose(new, old, rtol=1e-12, atol=0)

@@ -18,7 +18,7 @@ from syphsim.model.calendar import DAYS
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import NEW_INFECTIONS, Model, Role
 from syphsim.model.scenario import Scenario
-from syphsim.structure.counters import Hint, is_named_as_deaths, name_hint
+from syphsim.structure.counters import Hint, name_hint
 from syphsim.structure.pathways import Pathways
 
 _EXAMPLES = {"cost": "40*diagnosis", "dalys": "30*dying"}
@@ -61,9 +61,9 @@ def _counters_integrated(scenario: Scenario, key: str, rate: Expression) -> list
         return []
     dynamics = Dynamics(scenario, interventions=False)
     counters = set(Pathways(dynamics).counters)
-    for index in set(dynamics.dead_ends) - dynamics.declared(*Role):
-        name, about = dynamics.names[index], model.compartments[dynamics.names[index]]
-        if name_hint(name, about) is Hint.COUNT or is_named_as_deaths(name, about):
+    # Any other dead end could be a count too, unless it is infected or is named as people are.
+    for index in set(dynamics.dead_ends) - dynamics.declared(*Role) - set(dynamics.infected):
+        if name_hint(dynamics.names[index], model.compartments[dynamics.names[index]]) is not Hint.PEOPLE:
             counters.add(index)
     running = Dynamics(scenario)
     # A counter that is only tested, as for a price that falls after 500 cases, has no slope.
@@ -72,9 +72,9 @@ def _counters_integrated(scenario: Scenario, key: str, rate: Expression) -> list
     if not charged:
         return []
     return [
-        f"`{key}` is a rate, and {listing(charged)} is a running count, so each one counted is charged again in every "
-        f"{model.time_unit or 'unit of time'}. To charge each once, use the flow that fills the counter, as in "
-        f"{_EXAMPLES[key]}. If it holds people who are charged all the time, give it `role: population`."
+        f"`{key}` is a rate, and {listing(charged)} looks like a running count, so each one counted is charged again "
+        f"in every {model.time_unit or 'unit of time'}. To charge each once, use the flow that fills the counter, as "
+        f"in {_EXAMPLES[key]}. If it holds people who are charged all the time, give it `role: population`."
     ]
 
 
@@ -101,9 +101,8 @@ def _nonlinear_parts(code: Code, events: set[str]) -> list[Code]:
         return []
     kind, parts = code[-1][0], operands(code)
     with_events = [part for part in parts if _names(part) & events]
-    is_scaled = len(with_events) == 1 and (
-        kind == "mul" or (kind in ("div", "if") and (with_events[0] is parts[0]) == (kind == "div"))
-    )
+    is_first = with_events[0] is parts[0]
+    is_scaled = len(with_events) == 1 and {"mul": True, "div": is_first, "if": not is_first}.get(kind, False)
     if kind in ("sum", "neg") or is_scaled:
         return [found for part in with_events for found in _nonlinear_parts(part, events)]
     return [code]

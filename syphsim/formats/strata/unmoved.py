@@ -25,7 +25,7 @@ def roles_under_moves(
     A move would make any of them look like people, so they are read from the model without its moves.
     """
     model, roles = written.model, dict(written.model.roles)
-    candidates = _dead_ends_that_move(model)
+    candidates = _possible_counters(model)
     if not candidates:
         return roles
     unmoved = expand(replace(written, model=replace(model, moves=(), events=(), dropped_events=())))
@@ -37,28 +37,31 @@ def roles_under_moves(
     for name in candidates:
         members, about = {dynamics.index[member] for member in unmoved.covered(name)}, model.compartments[name]
         moves = listing(f"'{move.name}'" for move in model.moves if not move.only and name in moved_by(model, move))
-        hint, is_plain_counter = name_hint(name, about), bool(members & receiving_nobody)
-        if not is_plain_counter and (members & in_a_total or hint is Hint.PEOPLE):
-            continue
-        if is_plain_counter or hint is Hint.COUNT or is_named_as_deaths(name, about):
+        hint, receives_people = name_hint(name, about), members.isdisjoint(receiving_nobody)
+        is_dead_end = members.isdisjoint(living)
+        if is_dead_end and (not receives_people or hint is Hint.COUNT or is_named_as_deaths(name, about)):
             roles[name] = Role.COUNTER
             warnings.append(
                 f"{name} looks like a counter of events, so the moves ({moves}) leave it alone. To confirm that, give "
                 f"it `role: counter`, or give each move `except: [{name}]`. For people, write `role: population`."
             )
-        else:
+        elif not receives_people or (is_dead_end and members.isdisjoint(in_a_total) and hint is not Hint.PEOPLE):
             warnings.append(
-                f"No rate depends on {name}, so it may hold people or count events. The moves ({moves}) take from "
-                f"it as from people. To confirm that, give it `role: population`. For a count, write `role: counter`."
+                f"{name} may hold people or count events, and the moves ({moves}) take from it as from people. "
+                "To confirm that, give it `role: population`. For a count, write `role: counter`."
             )
     return roles
 
 
-def _dead_ends_that_move(model: Model) -> list[str]:
-    """Those with no declared role that nobody leaves, and on which no rate depends."""
+def _possible_counters(model: Model) -> list[str]:
+    """Those that are moved, with no declared role, and that nobody leaves. Most models have none, and need no more."""
     uses = {name: set(map(stem, formula.names)) for name, formula in model.definitions.items()}
     rates = [*(flow.rate for flow in model.flows), *(move.rate for move in model.moves), *model.equations.values()]
     people = reach((stem(name) for rate in rates for name in rate.names), uses)
+    if model.flows:  # a rate may depend on a count, as where behaviour follows the cases so far
+        people &= {
+            stem(target) for flow in model.flows if flow.sources and len(flow.targets) == 1 for target in flow.targets
+        }
     people |= {stem(source) for flow in model.flows for source in flow.sources}
     people |= {stem(move.source) for event in model.events for move in event.moves}
     people |= set(map(stem, model.infected))
