@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from syphsim.algebra.parser import stem
 from syphsim.errors import listing
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.model import Role
 from syphsim.model.scenario import Scenario
-from syphsim.structure.counters import Tie
+from syphsim.structure.counters import Hint, Tie, is_named_as_deaths, name_hint
 from syphsim.structure.pathways import Pathways
 
 
@@ -17,11 +18,14 @@ def about_ties(scenario: Scenario) -> list[str]:
     model = scenario.model
     needs_disease_free_state = bool(model.infected) and model.disease_free is None
     several_targets = any(len(flow.targets) > 1 for flow in model.flows)
-    if not (needs_disease_free_state or scenario.burn_in) or not (model.equations or several_targets):
+    named_as_counts = [name for name, about in model.compartments.items() if _is_named_as_count(name, about)]
+    has_choices = model.equations or several_targets or (scenario.burn_in and named_as_counts)
+    if not (needs_disease_free_state or scenario.burn_in) or not has_choices:
         return []
     dynamics = Dynamics(scenario, interventions=False)
-    found = []
-    for tie in _ties(dynamics):
+    pathways = Pathways(dynamics)
+    found = _kept_by_the_burn_in(pathways, named_as_counts) if scenario.burn_in else []
+    for tie in _ties(pathways):
         sizes = [sum(scenario.values[dynamics.names[index]] for index in side) for side in tie]
         changes_r0 = needs_disease_free_state and sizes[0] != sizes[1]
         changes_burn_in = bool(scenario.burn_in) and not set(dynamics.dead_ends).isdisjoint(tie.counters)
@@ -30,8 +34,24 @@ def about_ties(scenario: Scenario) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _ties(dynamics: Dynamics) -> list[Tie]:
-    named, nameless = Pathways(dynamics), Pathways(dynamics, use_names=False)
+def _is_named_as_count(name: str, description: str) -> bool:
+    return name_hint(name, description) is Hint.COUNT or is_named_as_deaths(name, description)
+
+
+def _kept_by_the_burn_in(pathways: Pathways, named_as_counts: list[str]) -> list[str]:
+    """Where nobody is born, the dead are people like the immune, and only their name suggests a count."""
+    dynamics = pathways.dynamics
+    people = set(dynamics.dead_ends) - pathways.counters - pathways.infected - dynamics.declared(*Role)
+    kept = dict.fromkeys(stem(name) for name in named_as_counts if dynamics.index[name] in people)
+    return [
+        f"{name} holds people, so it keeps those who enter it in the burn-in. To count the run alone, give it "
+        "`role: counter`. `role: population` confirms that it keeps them."
+        for name in kept
+    ]
+
+
+def _ties(named: Pathways) -> list[Tie]:
+    nameless = Pathways(named.dynamics, use_names=False)
     ties = list(named.receivers.ties)
     known = {index for tie in ties for side in tie for index in side}
     ties += [Tie([], [index]) for index in sorted(named.apart - nameless.apart - known)]

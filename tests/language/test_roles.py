@@ -110,6 +110,12 @@ def test_the_immune_stay_where_births_only_replace_the_dead_or_are_of_another_sp
     assert first["S"] + first["I"] + first["R"] + first["D"] == approx(1000)
 
 
+def test_deaths_that_a_burn_in_keeps_in_a_closed_population_are_pointed_out():
+    text = fault("burn-in-keeps-deaths").read_text().replace("- {name: birth", "#")
+    assert names_role(scenario(text).warnings)
+    assert scenario(text.replace("deaths", "R2")).warnings == ()
+
+
 @pytest.mark.parametrize("count", [1, 40])
 def test_a_counter_that_a_rate_uses_does_not_count_in_the_burn_in(count):
     loaded = scenario("""
@@ -180,6 +186,8 @@ def test_the_cost_of_a_counter_is_pointed_out():
         ('move: {from: S, to: V, share: "min(1, 1000/S)"}', True),
         ('move: {from: S, to: V, share: "1000/max(S, 1000)"}', True),
         ('move: {from: S, to: V, share: "min(1, w/(S + V))"}', True),
+        ('move: {from: S, to: V, share: "min(S, 1000)/S"}', True),
+        ("move: {from: S, to: V, share: cover}", True),
         ('set: {S: "max(S - 1000, 0)"}', True),
         ('move: {from: S, to: V, share: "min(1, 1000/sum(S))"}', False),
         ('move: {from: S, to: V, share: {each: "min(1, 1000/S)"}}', False),
@@ -190,7 +198,7 @@ def test_the_cost_of_a_counter_is_pointed_out():
     ],
 )
 def test_a_number_of_doses_that_every_stratum_gets_is_pointed_out(change, warned):
-    text = fault("convention-doses-per-stratum").read_text()
+    text = fault("convention-doses-per-stratum").read_text() + 'definitions: {cover: "min(1, 1000/S)"}'
     loaded = scenario(text.replace('move: {from: S, to: V, share: "min(1, 1000/S)"}', change))
     assert ["every level gets all of it" in warning for warning in loaded.warnings] == [True] * warned
 
@@ -217,6 +225,10 @@ def test_reciprocity_is_judged_by_what_the_matrix_is_divided_by_and_after_the_bu
     assert json_of("run", fault("warning-reciprocity"), "--no-plots")["warnings"] == []
     by_share = text.replace("sum(C*I' over age')/sum(N)", "sum(C*I'/N' over age')")
     assert "far from reciprocal" in scenario(by_share).warnings[0]
+    assert scenario(by_share.replace("I'/N'", "(N/sum(N))'*I'/N'")).warnings == ()
+    primed = by_share.replace("sum(C*", "sum(C'*")
+    assert scenario(primed.replace("[[40, 6.25], [6.25, 12]]", "[[40, 1], [4, 12]]")).warnings == ()
+    assert "looks transposed" in scenario(primed.replace("[[40, 6.25], [6.25, 12]]", "[[40, 4], [1, 12]]")).warnings[0]
     # The burn-in evens the two groups out.
     mixing = by_share + "moves: [{along: age, rate: 1 + 0*(age == age')}]\nburn_in: 20\n"
     assert not [warning for warning in syphsim.run(scenario(mixing)).warnings if "reciprocal" in warning]

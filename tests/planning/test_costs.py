@@ -68,6 +68,12 @@ def test_a_cost_that_changes_while_nothing_else_does(cost, total):
     assert costs(priced(cost, events=None, horizon=20)) == approx([total] * 3, rel=1e-4)
 
 
+def test_sobol_indices_of_a_single_input():
+    body = changed("sensitivity-cost-crash", uncertainty={"beta": [1.5, 2.5]})
+    (row,) = syphsim.sensitivity(body, method="sobol", measures=["cost"], samples=128).indices.itertuples()
+    assert (row.first, row.total) == approx((1, 1), abs=0.05)
+
+
 def test_the_start_of_costs_follows_its_parameter():
     loaded = syphsim.load(fault("economics-from-frozen"))
     for count in (2, 40):
@@ -126,6 +132,9 @@ def test_a_total_that_only_the_policy_has_is_0_in_the_baseline(more):
         ("0.2*I", True),
         ("0.002*I + 30*dying", True),
         ("burden", True),
+        ("dying*(30 years)", True),
+        ("0.2*I/(1 year) + 0.1*I", True),
+        ("0.2*dying*(2 weeks)/(1 year)", False),
         ("0.2*I/(1 year)", False),
         ("0.2*I/365", False),
         ("0.2*I/days_a_year", False),

@@ -129,3 +129,19 @@ def test_only_the_switches_of_a_watched_level_are_followed():
     dynamics = Dynamics(syphsim.load(fault("peak-at-a-switch")), ["beta"])
     plans = [Members(dynamics, Request(peaks=(name,)), None, False, False)._first[1] for name in ("I", "routine")]
     assert [plan.events is None for plan in plans] == [True, False]
+
+
+def test_an_edge_just_after_a_broad_top_is_not_its_time():
+    """Incidence peaks where half are infected, which the logistic curve gives. It is all but level there."""
+    body = {
+        "compartments": ["S", "I"],
+        "parameters": {"beta": 2.01},
+        "definitions": {"G": "beta*S*I/1000", "season": "mod(t, 1) < 0.1"},
+        "flows": [{"from": "S", "to": "I", "rate": "G"}, {"from": "I", "to": "S", "rate": "I"}],
+        "initial_conditions": {"S": 700, "I": 300},
+        "horizon": 20,
+    }
+    limit = 1000 * 1.01 / 2.01
+    when = np.log((limit / 300 - 1) / (limit / 500 - 1)) / 1.01
+    found = syphsim.sweep(body, {"beta": [2.01] * 40}, measures=["peak_time:G"], curves=False)
+    assert found.measures["peak_time:G"] == approx(when, abs=0.01)

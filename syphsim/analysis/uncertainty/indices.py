@@ -59,15 +59,14 @@ def sobol(a: Array, b: Array, mixed: Array) -> dict[str, Array]:
     """
     centre, scale = np.mean([a, b]), np.std([a, b])
     a, b, mixed = ((part - centre) / scale for part in (a, b, mixed))
-    found = stats.sobol_indices(
-        func={"f_A": a[None].copy(), "f_B": b[None].copy(), "f_AB": mixed[:, None].copy()}, n=len(a)
-    )
+    padded = np.vstack([mixed, a])  # with an input that does nothing, since scipy fails on a single one
+    found = stats.sobol_indices(func={"f_A": a[None].copy(), "f_B": b[None].copy(), "f_AB": padded[:, None]}, n=len(a))
     result: dict[str, Array] = {}
     for key, index, terms in (
         ("first", found.first_order, b * (mixed - a)),
         ("total", found.total_order, (a - mixed) ** 2 / 2),
     ):
-        index = np.ravel(index)
+        index = np.ravel(index)[:-1]
         margin = 1.96 * (terms - index[:, None] * (a**2 + b**2) / 2).std(axis=1) / np.sqrt(len(a))
         result |= {key: index, f"{key}_lower": index - margin, f"{key}_upper": index + margin}
     return result

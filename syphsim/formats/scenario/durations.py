@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from syphsim.algebra.expression import NAME
+from syphsim.algebra.expression import NAME, Code
 from syphsim.errors import InputError, Place
 from syphsim.model.calendar import DAYS, Calendar, unit_named
 
@@ -35,3 +35,9 @@ def in_model_units(text: str, calendar: Calendar | None, place: Place | None, na
         pieces += [before, f"({amount}*{DAYS[unit]!r}/{DAYS[calendar.unit]!r})"]
         done = match.end("unit")
     return "".join([*pieces, text[done:]])
+
+
+def is_duration(code: Code, model_unit: str) -> bool:
+    """Whether this is the code that a duration became."""
+    conversion = (("mul", 2), ("number", DAYS[model_unit]), ("div", 2))
+    return len(code) == 5 and code[2:] == conversion and code[1] in [("number", days) for days in DAYS.values()]

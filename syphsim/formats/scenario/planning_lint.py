@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,10 +11,11 @@ from syphsim.algebra import calculus
 from syphsim.algebra.calculus import reach
 from syphsim.algebra.expression import Code, Expression, operands
 from syphsim.algebra.graph import ZERO
-from syphsim.algebra.parser import stem
+from syphsim.algebra.parser import TESTS, stem
 from syphsim.algebra.printing import text_of
 from syphsim.algebra.program import Program
 from syphsim.errors import listing, shorten
+from syphsim.formats.scenario.durations import is_duration
 from syphsim.model.calendar import DAYS
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import NEW_INFECTIONS, Model, Role
@@ -60,9 +62,11 @@ def _counters_integrated(scenario: Scenario, key: str, rate: Expression) -> list
     if not any(name not in acting or model.roles.get(stem(name)) is Role.COUNTER for name in used):
         return []
     dynamics = Dynamics(scenario, interventions=False)
-    counters = set(Pathways(dynamics).counters)
+    pathways = Pathways(dynamics)
+    counters = set(pathways.counters)
     # Any other dead end could be a count too, unless it is infected or is named as people are.
-    for index in set(dynamics.dead_ends) - dynamics.declared(*Role) - set(dynamics.infected):
+    filled = {index for process in pathways.processes for index in process.gives}
+    for index in filled.intersection(dynamics.dead_ends) - dynamics.declared(*Role) - set(dynamics.infected):
         if name_hint(dynamics.names[index], model.compartments[dynamics.names[index]]) is not Hint.PEOPLE:
             counters.add(index)
     running = Dynamics(scenario)
@@ -111,15 +115,15 @@ def _nonlinear_parts(code: Code, events: set[str]) -> list[Code]:
 def _dalys_not_in_years(scenario: Scenario, dalys: Expression) -> list[str]:
     """A weight times people is years lost in a year. DALYs for each event times a flow is right in any unit."""
     unit = scenario.calendar.unit
-    if unit in (None, "year") or dalys.has_unit:
+    if unit in (None, "year"):
         return []
-    terms = [term for term in _terms(scenario.model, dalys.code) if not _is_per_unit(scenario, term)]
+    terms = [text_of(term) for term in _terms(scenario.model, dalys.code) if not _is_per_unit(scenario, term)]
     if not terms:
         return []
     return [
-        f"`dalys` is a rate per {unit}, so {shorten(text_of(terms[0]))} adds up to {unit}s of healthy life, and not to "
-        f"years. For a disability weight times people, divide by a year, as in `dalys: 0.2*I/(1 year)`. "
-        f"If it is DALYs per {unit} already, write it as ({shorten(text_of(terms[0]))})/(1 {unit})."
+        f"`dalys` is a rate per {unit}, so {shorten(terms[0])} adds up to {unit}s of healthy life, and not to years. "
+        f"Divide by a year, as in `dalys: 0.2*I/(1 year)` for a disability weight. If it is DALYs per {unit} already, "
+        f"divide it by (1 {unit})."
     ]
 
 
@@ -127,24 +131,38 @@ def _terms(model: Model, code: Code) -> list[Code]:
     kind, argument = code[-1]
     if kind in ("sum", "neg"):
         return [term for part in operands(code) for term in _terms(model, part)]
-    if kind == "name" and argument in model.definitions and not model.definitions[argument].has_unit:
+    if kind == "name" and argument in model.definitions:
         return _terms(model, model.definitions[argument].code)
     return [] if code == (("number", 0.0),) else [code]
 
 
 def _is_per_unit(scenario: Scenario, term: Code) -> bool:
-    """Whether it names a flow, has a flow's rate written out in it, or converts from years."""
-    model, names = scenario.model, _reached(scenario.model, _names(term))
-    if names & {*model.flow_names, *model.costed_events, NEW_INFECTIONS} - {*model.parameters, *model.variables}:
-        return True
+    """By dimensional analysis, as far as the flows, durations and conversions in it show."""
+    model, unit = scenario.model, str(scenario.calendar.unit)
+    known = {**model.definitions, **{name: scenario.inputs[name] for name in model.parameters}}
+    flows = {*model.flow_names, *model.costed_events, NEW_INFECTIONS} - known.keys() - model.compartments.keys()
+    in_a_year = DAYS["year"] / DAYS[unit]
+
+    @functools.cache
+    def power_of_time(code: Code) -> int:
+        kind, argument = code[-1]
+        if kind == "name":
+            return power_of_time(known[argument].code) if argument in known else -(argument in flows)
+        if kind == "number":  # the 365 in I/365 is a year
+            return sum(power for power in (1, -1) if math.isclose(argument, in_a_year**power, rel_tol=0.004))
+        if is_duration(code, unit):
+            return 1
+        powers = [power_of_time(part) for part in operands(code) if part != (("number", 0.0),)]
+        if kind in ("mul", "div"):
+            return sum(powers[:1]) + sum(powers[1:]) * (1 if kind == "mul" else -1)
+        return 0 if kind in TESTS else min(powers[kind == "if" :], default=0)
+
+    names = _reached(model, _names(term))
     rates = [flow.rate.code for flow in model.flows]
     rates += [part for equation in model.equations.values() for part in _terms(model, equation.code)]
-    for rate in map(_names, rates):
-        if rate & model.parameters.keys() and rate & model.compartments.keys() and rate <= names:
-            return True
-    known = {**model.definitions, **{name: scenario.inputs[name] for name in model.parameters}}
-    formulas = [known[name] for name in reach(names, {n: set(f.names) for n, f in known.items()}) if name in known]
-    numbers = [x for code in (term, *(formula.code for formula in formulas)) for step, x in code if step == "number"]
-    in_a_year = DAYS["year"] / DAYS[str(scenario.calendar.unit)]
-    converts = (math.isclose(x, factor, rel_tol=0.004) for x in numbers for factor in (in_a_year, 1 / in_a_year))
-    return any(converts) or any(formula.has_unit for formula in formulas)
+    # A rate that is written out, as in 30*alpha*I, counts as its flow does.
+    is_a_rate = any(
+        used <= names and used & model.parameters.keys() and used & model.compartments.keys()
+        for used in map(_names, rates)
+    )
+    return power_of_time(term) - (is_a_rate and names.isdisjoint(flows)) < 0

@@ -129,6 +129,8 @@ class _Expansion:
             value.within(axes, name, "")
             self._keep_hoisted()
             family = self._declare(name, axes, value.degree, is_count(axes, value.degree))
+            if axes and formula.code and formula.code[-1][0] in ("min", "max"):
+                self._spreader.choices[name] = formula.code
             self._definitions |= {member: value.at(stratum) for member, stratum in family.members.items()}
             if not set(axes) <= self._strata.levels.keys():
                 self._unshown |= family.members.keys()

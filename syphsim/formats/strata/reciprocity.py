@@ -13,6 +13,7 @@ from syphsim.algebra.calculus import reach
 from syphsim.algebra.expression import Code, Expression, operands, starts_of
 from syphsim.algebra.parser import stem
 from syphsim.arrays import Array
+from syphsim.errors import listing
 from syphsim.model.model import Model, Role
 from syphsim.model.scenario import Scenario
 from syphsim.model.strata import PRIME, ByStratum
@@ -29,11 +30,19 @@ def unreciprocal(scenario: Scenario, counts: Mapping[str, float] | None = None) 
         value, dimension = scenario.written.inputs.get(name), family.axes[0]
         is_square = family.axes == (dimension, dimension + PRIME)
         if is_square and isinstance(value, ByStratum) and value.reciprocal and _is_contacts(scenario, name, dimension):
+            suffixes = {text[len(name) :] for text in _references(scenario) if stem(text) == name}
+            if PRIME in suffixes and len(suffixes) > 1:  # used both ways round, as where it is made symmetric
+                continue
             levels = scenario.model.strata.of(dimension)
             matrix = np.array([scenario.values[member] for member in family.members]).reshape(len(levels), -1)
             people = _people(scenario.model, counts or scenario.values, dimension)
-            found += _about(name, matrix, people, levels, dimension)
+            found += _about(name, matrix.T if PRIME in suffixes else matrix, people, levels, value.by)
     return found
+
+
+def _references(scenario: Scenario) -> set[str]:
+    written = scenario.written or scenario
+    return {name for formula in (*written.model.formulas, *written.inputs.values()) for name in formula.names}
 
 
 def _is_contacts(scenario: Scenario, matrix: str, dimension: str) -> bool:
@@ -48,8 +57,9 @@ def _is_contacts(scenario: Scenario, matrix: str, dimension: str) -> bool:
     for formula in filter(_sums_over_others, model.formulas):
         names = reach(map(stem, formula.names), uses)
         parts = [formula, *(model.definitions[name] for name in names if name in model.definitions)]
-        divisors = (divisor for part in parts for divisor in _divisors(part.code))
-        if matrix in names and any(_is_by(scenario.model, divisor, dimension) for divisor in divisors):
+        divisors = [divisor for part in parts for divisor in _divisors(part.code)]
+        by_everyone = any(divisor[-1] == ("over", ()) for divisor in divisors)
+        if matrix in names and not by_everyone and any(_is_by(scenario.model, each, dimension) for each in divisors):
             return True
     return False
 
@@ -92,7 +102,7 @@ def _imbalance(matrix: Array, people: Array) -> float:
     return float(larger / smaller) if smaller > 0 else np.inf if larger > 0 else 1.0
 
 
-def _about(name: str, matrix: Array, people: Array, levels: tuple[str, ...], dimension: str) -> list[str]:
+def _about(name: str, matrix: Array, people: Array, levels: tuple[str, ...], by: tuple[str, ...]) -> list[str]:
     # Rows that add up to 1 are shares of partners, and a two-sex table is of chances by direction.
     shares = np.allclose(matrix.sum(axis=1), 1, atol=0.02)
     if shares or (len(levels) == 2 and not np.diag(matrix).any()) or not (people > 0).all() or (matrix < 0).any():
@@ -108,7 +118,7 @@ def _about(name: str, matrix: Array, people: Array, levels: tuple[str, ...], dim
         f"{contacts[i, j]:.4g} contacts with {levels[j]} in all, and {levels[j]} has {contacts[j, i]:.4g} with "
         f"{levels[i]}.",
         "The row is who is at risk, and the column is whom they meet.",
-        f"If its columns are those at risk, write `by: [{dimension}{PRIME}, {dimension}]`." * bool(transposed),
+        f"To read it the other way round, write `by: [{listing(by[::-1])}]`." * bool(transposed),
         "If it is right, give it `reciprocal: false`.",
     ]
     return [" ".join(filter(None, sentences))]

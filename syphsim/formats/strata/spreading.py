@@ -52,6 +52,8 @@ class Spreader:
     def __init__(self, strata: Strata) -> None:
         self.strata = strata
         self.hoisted: dict[str, Expression] = {}
+        self.choices: dict[str, Code] = {}
+        """The definitions by stratum that are a min or a max, in which a fixed amount may hide."""
         self._symbols: dict[str, Spread] = {TIME: self._single((("name", TIME),))}
         self._families: dict[str, Family] = {}
         self._parameters: set[str] = set()

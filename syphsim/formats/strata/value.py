@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -105,36 +104,47 @@ class Value:
     def doubt_amounts(self, axes: Sequence[str], what: str, warnings: list[str], is_share: bool = False) -> None:
         """Warn of a number of people, such as the 1000 in min(1, 1000/S), that every level gets in full."""
         written = self.written
-        if not written.code or isinstance(written, Series) or len(written.code) == 1:
+        if not written.code or isinstance(written, Series):
             return
         for term, power in self._amounts(written.code, 1.0 if is_share else 0.0):
-            part = self._part(term)
-            # Where the people cancel, as in 1000*S/N, only the parameters can tell one level's amount from another's.
-            is_fixed = part.degree != NOBODY or power != 0 or bool(part.axes)
-            is_fixed = is_fixed and (part.degree[0] + power, part.degree[1]) == NOBODY
-            has = self._spreader.parameter_axes(term) if is_fixed else part.axes
-            if (is_fixed or not power) and (lacking := self._lacking(has, axes)) and term != _ZERO:
+            if term != _ZERO and (lacking := self._unshared(term, power, axes)):
                 shared = "1000/sum(S)" if is_share else "1000*S/sum(S)"
                 warnings.append(
-                    f"In {what}, {shorten(text_of(term))} is {'an amount that is ' * is_fixed}not by "
-                    f"{listing(lacking)}, so every level gets all of it. If that is meant, write "
-                    f"{{each: {shorten(written.text)}}}. To share it among the levels, write it as in {shared}."
+                    f"In {what}, {shorten(text_of(term))} is not by {listing(lacking)}, so every level gets all of it. "
+                    f"If that is meant, write {{each: {shorten(written.text)}}}. To share a number among the levels, "
+                    f"write it as in {shared}."
                 )
+
+    def _unshared(self, term: Code, power: float, axes: Sequence[str]) -> list[str]:
+        """The dimensions along which a term, times this power of each stratum's people, is one fixed number."""
+        part = self._part(term)
+        if part.axes and (part.degree[0] + power, part.degree[1]) == NOBODY:
+            # The people cancel, as in 1000*S/N, so only the parameters can tell one level's amount from another's.
+            own = [axis for axis in axes if axis in part.axes or not power]
+            return self._lacking(self._spreader.parameter_axes(term), own)
+        return [] if power else self._lacking(part.axes, axes)
 
     def _amounts(self, code: Code, power: float) -> list[tuple[Code, float]]:
         """What is added up or chosen among, each with the power of the stratum's people that it is multiplied by."""
-        kind = code[-1][0]
+        kind, argument = code[-1]
+        if kind == "name" and argument in self._spreader.choices:
+            return self._amounts(self._spreader.choices[argument], power)
         if kind in ("sum", "min", "max", "if"):
             parts = operands(code)[kind == "if" :]
             return [found for part in parts for found in self._amounts(part, power)]
         if kind == "neg":
             inner = self._part(code[:-1])  # a loss that follows other people is their outflow, and no amount
             return self._amounts(code[:-1], power) if inner.degree[1] == 0 else []
-        if kind == "mul":
-            for choice, factor in itertools.permutations(operands(code)):
-                if choice[-1][0] in ("min", "max") and factor[-1][0] == "name" and self._part(factor).degree == PEOPLE:
-                    return self._amounts(choice, power + 1)
+        if kind in ("mul", "div"):
+            parts = operands(code)
+            for choice, factor in [parts, parts[::-1]] if kind == "mul" else [parts]:
+                if self._is_choice(choice) and factor[-1][0] == "name" and self._part(factor).degree == PEOPLE:
+                    return self._amounts(choice, power + (1 if kind == "mul" else -1))
         return [(code, power)]
+
+    def _is_choice(self, code: Code) -> bool:
+        kind, argument = code[-1]
+        return kind in ("min", "max") or (kind == "name" and argument in self._spreader.choices)
 
     def _part(self, code: Code) -> Spread:
         return self._spreader.spread(replace(self.written, code=code))

@@ -88,10 +88,12 @@ def watch_afresh(plan: Plan, work: Work, now: Any, counts: Any) -> None:
 
 @inlined
 def hold_to_the_edge(plan: Plan, work: Work, moved: Any, edge: Any) -> None:
-    """A level that is held to an edge peaks there."""
+    """A level that is held to an edge peaks there. One that has just passed a broad top, and is falling, does not."""
     for p in range(len(plan.peaks) // 2):
         base = p * WATCH_ROWS
-        _offer(plan, work, base, moved, load(work.watch, base + LEVEL), edge)
+        level = load(work.watch, base + LEVEL)
+        fall = -load(work.watch, base + SLOPE) * plan.times[len(plan.times) - 1]  # at this pace, over the run
+        _offer(plan, work, base, if_less(_noise(plan, level), fall, 0.0, moved), level, edge)
 
 
 @inlined
