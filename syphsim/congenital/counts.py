@@ -15,9 +15,11 @@ from syphsim.formats.tables.grid import Grid, Row
 from syphsim.formats.tables.header import time_columns
 from syphsim.formats.tables.periods import Period, is_total
 from syphsim.formats.tables.reading import Reading
+from syphsim.formats.tables.selection import select_rows
 from syphsim.formats.tables.summing import add_up
 from syphsim.formats.tables.table import Table, find_table, read_table
 from syphsim.formats.tables.timeline import read_timeline, regular
+from syphsim.formats.tables.values import read_numbers
 from syphsim.formats.text import loose, spelling
 
 DATA = Path(__file__).parent / "data"
@@ -81,7 +83,7 @@ def load_counts(path: Path, reading: Reading, where: Mapping[str, str] | None = 
     if reading.count:
         remedy = "Count records with `syphsim congenital import`, and give this command its counts.csv."
         raise InputError("--count gives one series, and this table needs four.", remedy, Place(str(path)))
-    table = _years_down(read_table(path, reading).where(where or {}))
+    table = _years_down(select_rows(read_table(path, reading), where or {}))
     births, region = _optional(table, "live_births"), _optional(table, "region")
     columns = [table.find(name) for name in ("maternal", *KINDS)] + ([] if births is None else [births])
     rows, years, timed = _dated_rows(table, columns, region)
@@ -131,7 +133,7 @@ def _numbers(table: Table, rows: list[Row], columns: list[int]) -> Array:
     numbers = np.full((5, len(rows)), np.nan)
     for position, column in enumerate(columns):
         total = (table.totals[0], column) if len(table.totals) == 1 and not table.reading.sum else None
-        numbers[position] = table.numbers([(row, column) for row in rows], counts=True, total=total)
+        numbers[position] = read_numbers(table, [(row, column) for row in rows], counts=True, total=total)
     for position, index in np.argwhere((numbers < 0) | (numbers > 1e12) | (np.abs(numbers - numbers.round()) > 0))[:1]:
         cause = f"{table.columns[columns[position]]} is {numbers[position, index]:g}, which is not a count."
         raise table.fault(cause, "Give a whole number of 0 or more, or leave the cell empty.", rows[index])

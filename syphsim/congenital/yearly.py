@@ -17,6 +17,7 @@ from syphsim.formats.tables.entries import Entries, read_entries
 from syphsim.formats.tables.grid import Row
 from syphsim.formats.tables.periods import Period, is_unknown
 from syphsim.formats.tables.reading import Reading
+from syphsim.formats.tables.selection import select_rows
 from syphsim.formats.tables.table import Table, read_table
 from syphsim.formats.text import loose
 
@@ -39,7 +40,7 @@ def read_yearly(path: Path, what: str, level: str | None, reading: Reading, wher
     """`what` is maternal or live_births."""
     table = read_table(path, replace(reading, count=reading.count if what == "maternal" else None))
     _require_subject(table, what)
-    table = table.where(where)
+    table = select_rows(table, where)
     found = _cells(table, level)
     codes = {label: places.place_code(label) for label in {label for label, _, _ in found}}
     if level and any(code and len(code) < places.LEVELS[level] for code in codes.values()):

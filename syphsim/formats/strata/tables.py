@@ -18,7 +18,9 @@ from syphsim.formats.tables.grid import Grid, Row, read_grid
 from syphsim.formats.tables.header import distinct
 from syphsim.formats.tables.periods import is_total
 from syphsim.formats.tables.reading import Reading, yaml_word
+from syphsim.formats.tables.selection import select_rows
 from syphsim.formats.tables.table import Spot, Table
+from syphsim.formats.tables.values import read_numbers
 from syphsim.formats.text import spelling
 from syphsim.model.strata import PRIME, Strata
 
@@ -70,14 +72,14 @@ def read_by_stratum(path: Path, reading: Reading, wanted: Wanted, cited: Place) 
     """A number for each stratum of the axes, in order, and any warnings."""
     table = _table(read_grid(path, reading, cited), reading, wanted)
     filters = {table.find(name.removesuffix("!").strip()) for name in wanted.where}
-    table = table.where(wanted.where)
+    table = select_rows(table, wanted.where)
     down = label_columns(table, wanted)
     spots = _spots(table, wanted, down, filters)
     keys = [tuple(stratum.values()) for stratum in wanted.labels.strata.every(wanted.axes)]
     for key in keys:
         if key not in spots:
             raise table.fault(f"the table has no value for {_in_words(wanted, key)}.", "Give one for every level.")
-    numbers = table.numbers([spots[key] for key in keys]).tolist()
+    numbers = read_numbers(table, [spots[key] for key in keys]).tolist()
     for key, number in zip(keys, numbers, strict=True):
         if math.isnan(number):
             raise table.fault(f"the cell for {_in_words(wanted, key)} is empty.", "Give it a number.", spots[key][0])

@@ -10,6 +10,7 @@ from syphsim.formats.tables import time_column
 from syphsim.formats.tables.periods import Period, is_total, is_unknown, named_unit, parse_period
 from syphsim.formats.tables.points import Layout, Point, names_a_code, names_a_count, names_a_rate
 from syphsim.formats.tables.reading import option
+from syphsim.formats.tables.selection import select_rows, selectable_rows
 from syphsim.formats.tables.table import Table
 from syphsim.formats.tables.timeline import (
     financial_years,
@@ -77,13 +78,13 @@ def _measure(table: Table, found: dict[str, Headings], value: str | None) -> tup
 
 
 def _row_named(table: Table, value: str, labels: list[int]) -> Table:
-    holding = [i for i in labels if any(loose(value) in loose(row[1][i]) for row in table.choosable)]
-    holding.sort(key=lambda index: all(loose(value) != loose(row[1][index]) for row in table.choosable))
+    holding = [i for i in labels if any(loose(value) in loose(row[1][i]) for row in selectable_rows(table))]
+    holding.sort(key=lambda index: all(loose(value) != loose(row[1][index]) for row in selectable_rows(table)))
     if not labels:
         raise table.fault(
             f"no row or column is named '{value}'.", f"Leave out {option('value')}: the table has one series."
         )
-    return table.where({table.columns[(holding or labels)[0]]: value})
+    return select_rows(table, {table.columns[(holding or labels)[0]]: value})
 
 
 def read_across(table: Table, time: str | None, value: str | None) -> tuple[Table, Layout]:

@@ -1,4 +1,4 @@
-"""A column of cells as numbers. The table as a whole shows which mark is the decimal one."""
+"""What one cell holds: a number under either decimal mark, a percentage, or a missing value."""
 
 from __future__ import annotations
 

@@ -19,9 +19,11 @@ from syphsim.formats.tables.overlaps import are_groups
 from syphsim.formats.tables.periods import Period, is_total
 from syphsim.formats.tables.points import Layout, Point, names_a_code, names_a_count
 from syphsim.formats.tables.reading import option
+from syphsim.formats.tables.selection import select_rows
 from syphsim.formats.tables.summing import add_up
 from syphsim.formats.tables.table import Table
 from syphsim.formats.tables.timeline import finest, read_timeline
+from syphsim.formats.tables.values import read_numbers
 from syphsim.formats.text import loose
 
 _UNROUNDED = ("factvaluenumeric", "numericvalue", "numeric")  # WHO's number, beside a `Value` that is for display
@@ -54,7 +56,7 @@ class Entries:
     def beside(self, column: int) -> Array:
         """The counts in another column, for the same rows and added up in the same way."""
         points = [point._replace(column=column) for point in self.layout.points]
-        numbers = self.table.numbers([(point.row, column) for point in points], counts=True)
+        numbers = read_numbers(self.table, [(point.row, column) for point in points], counts=True)
         return (
             _summed(self.table, replace(self.layout, points=points), numbers)[1] if self.table.reading.sum else numbers
         )
@@ -75,7 +77,7 @@ def read_entries(
     filters = {table.find(name.removesuffix("!").strip()) for name in where}
     if table.reading.count:
         return _counted(table, time, value, where)
-    table, value = _groups_as_rows(table.where(where), time, value, filters)
+    table, value = _groups_as_rows(select_rows(table, where), time, value, filters)
     table, layout = (
         read_across(table, time, value)
         if runs_across(table, time, value, filters)
@@ -126,7 +128,7 @@ def _groups_as_rows(table: Table, time: str | None, value: str | None, filters: 
 def _numbers(table: Table, points: list[Point], layout: Layout, counts: bool) -> Array:
     """Of the points that have a time. Those that have none still count towards the Total."""
     parts = [point for point in points if not is_total(point.label)]
-    numbers = table.numbers([(point.row, point.column) for point in parts], counts, layout.total)
+    numbers = read_numbers(table, [(point.row, point.column) for point in parts], counts, layout.total)
     untimed = [p.label or f"line {p.row[0]}" for p, n in zip(parts, numbers, strict=True) if p.time is None and n]
     if untimed:
         table.notes.append(f"Left out, as they have no time: {listing(dict.fromkeys(untimed))}.")
@@ -157,7 +159,7 @@ def _counted(table: Table, time: str | None, value: str | None, where: Mapping[s
     width = len(table.columns)
     undated = [row for row in table.footnotes if 1 < len(row[1]) <= width and not row[1][0].startswith("*")]
     cases = [*table.rows, *((line, content + [""] * (width - len(content))) for line, content in undated)]
-    table = replace(table, rows=cases, footnotes=[]).where(where)
+    table = select_rows(replace(table, rows=cases, footnotes=[]), where)
     dated = replace(table, rows=[row for row in table.rows if row[0] not in dict(undated)] or table.rows)
     index = table.find(time) if time else time_choice.choose(dated, set())
     if index is not None:
@@ -295,7 +297,7 @@ def _can_be_summed(table: Table, points: list[Point], skip: set[int]) -> bool:
     scratch = replace(table, notes=[], used=set())
     header = "" if len({point.column for point in points}) > 1 else "the time"
     try:
-        values = scratch.numbers([(point.row, point.column) for point in points], counts=True)
+        values = read_numbers(scratch, [(point.row, point.column) for point in points], counts=True)
         _summed(scratch, Layout(points, None, skip, header, ""), values)
     except InputError:
         return False

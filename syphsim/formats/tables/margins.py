@@ -13,6 +13,7 @@ from syphsim.formats.tables import cells, remedies
 from syphsim.formats.tables.points import Layout, Point
 from syphsim.formats.tables.summing import add_up, exceeds, overlap_of_parts
 from syphsim.formats.tables.table import Table
+from syphsim.formats.tables.values import read_numbers
 from syphsim.formats.text import loose
 
 _NO_ENTRY = ("", "na", "n/a", "#n/a", "nan", "null", ".")  # what a pivot table leaves where no record fell
@@ -64,7 +65,7 @@ def with_total_rows(table: Table, layout: Layout, summed: list[Point], sums: Arr
     points = _total_points(table, layout)
     scratch = replace(table, notes=[], used=set())
     try:
-        values = scratch.numbers([(point.row, point.column) for point in points])
+        values = read_numbers(scratch, [(point.row, point.column) for point in points])
         times, rows = [point.time for point in points], [point.row for point in points]
         firsts, totals, over = add_up(scratch, times, rows, values[:, None], layout.timed)
     except InputError:

@@ -14,6 +14,7 @@ from syphsim.errors import InputError, listing
 from syphsim.formats.tables import remedies
 from syphsim.formats.tables.groups import Groups
 from syphsim.formats.tables.periods import is_unknown, means_all
+from syphsim.formats.tables.rollup import Levels, Rollup
 from syphsim.formats.text import spelling
 
 _BAND = re.compile(
@@ -27,8 +28,6 @@ _SEX = re.compile(
 _BREAKDOWN = re.compile(r"category.?type|dim\d.?type|stratification.?category")  # as the agencies call it
 _MAY_BE_BREAKDOWN = re.compile(r"breakdown|stratif|disaggreg|desagreg|dimension|characteristic")
 _KIND = re.compile(r"typ|tipo|level|nivel|niveau|categor|variab")
-Levels = dict[str, Array]
-"""Each label's sums at each time, in the table's order."""
 
 
 def surprise(sums: Array) -> float:
@@ -51,7 +50,24 @@ def refuse_named_breakdowns(groups: Groups) -> None:
             raise _breakdowns(groups, index, kinds)
 
 
-def refuse_equal_breakdowns(groups: Groups, index: int, levels: Levels) -> None:
+def refuse_overlaps(rollup: Rollup) -> None:
+    """Those that remain once the totals and subtotals are known."""
+    groups = rollup.groups
+    for index in groups.labels:
+        if index not in rollup.columns and any(twin in rollup.columns for twin in groups.twins(index)):
+            continue
+        rows = rollup.kept.copy()
+        for key in rollup.columns:  # a finer column's totals are known already, whatever this one calls them
+            if key != index and groups.determines(key, index):
+                rows &= ~rollup.is_total(key)
+        levels = rollup.by_level(index, rows)
+        _refuse_equal_breakdowns(groups, index, levels)
+        if index in rollup.columns:
+            _refuse_stacked_breakdowns(groups, index, levels)
+            _refuse_overlapping_ages(groups, index, list(levels))
+
+
+def _refuse_equal_breakdowns(groups: Groups, index: int, levels: Levels) -> None:
     """Levels that are each divided into groups, and come to the same sum at every time, are each the whole."""
     if not 2 <= len(levels) <= 50 or groups.is_listed(index) or not set(groups.keys) - set(groups.twins(index)):
         return
@@ -89,7 +105,7 @@ def _breakdowns(groups: Groups, index: int, kinds: list[str]) -> InputError:
     return groups.table.fault(cause, remedies.one_or_all(groups.table, index, parts, next(iter(wholes), None)))
 
 
-def refuse_stacked_breakdowns(groups: Groups, index: int, levels: Levels) -> None:
+def _refuse_stacked_breakdowns(groups: Groups, index: int, levels: Levels) -> None:
     """One column that lists the sexes and then the ages, or any run of groups and then another with the same sum."""
     if groups.is_listed(index) or not 3 <= len(levels) <= 300:
         return
@@ -115,7 +131,7 @@ def _length_of_repeated_run(levels: Levels) -> int:
     return 0
 
 
-def refuse_overlapping_ages(groups: Groups, index: int, labels: list[str]) -> None:
+def _refuse_overlapping_ages(groups: Groups, index: int, labels: list[str]) -> None:
     """Bands that changed over the years, and so never stand at one time, do not overlap."""
     name = groups.name(index)
     in_years = sum(bool(_is_band(label) and re.search(r"y(ea)?rs|a[nñ]os", label, re.IGNORECASE)) for label in labels)

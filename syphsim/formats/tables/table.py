@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
-from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, choices, listing, shorten
-from syphsim.formats.numbers import both_readings
 from syphsim.formats.tables import cells
 from syphsim.formats.tables.grid import Grid, Row, read_grid
 from syphsim.formats.tables.header import (
@@ -27,14 +22,13 @@ from syphsim.formats.tables.header import (
 from syphsim.formats.tables.merged import fill_down
 from syphsim.formats.tables.periods import counted_unit, is_total, named_unit, parse_period
 from syphsim.formats.tables.reading import Reading, option
-from syphsim.formats.text import loose, spelling
+from syphsim.formats.text import loose
 
 Spot = tuple[Row, int]
 _NOTE = re.compile(
     r"[*†‡^#(]|(source|fonte|fuente|note|nota|obs|legend|footnote|data from|dados|generated|export|注|数据来源)", re.I
 )
 _GROUPED_YEAR = re.compile(r"1[ .,]9\d\d|2[ .,]0\d\d")
-_MARKS = ".,"
 
 
 @dataclass(frozen=True)
@@ -90,17 +84,6 @@ class Table:
         among = list(among)
         return list(filter(self.is_numeric, among)) or list(filter(self.is_percent, among))
 
-    @property
-    def choosable(self) -> list[Row]:
-        """The rows that `where` can pick, among them the totals and any row of percentages below the counts."""
-        return self.rows + self.totals + self._percent_rows
-
-    @property
-    def _percent_rows(self) -> list[Row]:
-        width = len(self.columns)
-        found = [row for row in self.footnotes if len(row[1]) <= width and any(map(cells.is_percent, row[1]))]
-        return [(line, content + [""] * (width - len(content))) for line, content in found]
-
     def matching(self, name: str) -> list[int]:
         for form in (str, loose):
             for names in (self.columns, self.names):
@@ -122,153 +105,10 @@ class Table:
             raise self.fault(f"the table has no column '{shorten(name)}'.", choices(name, self.columns, "columns"))
         return found[0]
 
-    def where(self, wanted: Mapping[str, str]) -> Table:
-        """The rows with these values, of which `a|b` gives several. A name that ends in ! drops them instead."""
-        table = self
-        for name, value in wanted.items():
-            index, keep = self.find(name.removesuffix("!").strip()), not name.endswith("!")
-            present = list(dict.fromkeys(content[index] for _, content in table.choosable))
-            values = _alternatives(value, present)
-            if keep and len(values) > 1:
-                self.listed.add(self.columns[index])
-            found = {label for each in values for label in self._labels(index, each.strip(), present)}
-            kept, totals, percents = (
-                [row for row in part if (row[1][index] in found) == keep]
-                for part in (table.rows, table.totals, table._percent_rows)
-            )
-            if not (kept or totals or percents):
-                raise self.fault(f"every row has {self.columns[index]} = {shorten(value)}.", "Leave some in.")
-            conditions = table.conditions | {self.columns[index] + "!" * (not keep): value}
-            # A Total row is that of all the rows, and no check on some of them.
-            rows, totals = kept or totals or percents, totals if kept and keep else []
-            table = replace(table, rows=rows, totals=totals, conditions=conditions)
-        return table
-
-    def _labels(self, index: int, value: str, present: list[str]) -> list[str]:
-        """The ways in which one value is spelt. A place may be given without its code, or by its code alone."""
-        tests = (
-            lambda label: spelling(label) == spelling(value),
-            lambda label: shorten(label) == value,  # as a message cuts it short
-            lambda label: loose(label) == loose(value) != "",
-            lambda label: loose(value) in filter(None, map(loose, re.split(r"(?<=\d)\s+", label, maxsplit=1))),
-        )
-        found = next(filter(None, (list(filter(test, present)) for test in tests)), [])
-        if not found:
-            raise self.fault(f"no row has {self.columns[index]} = {shorten(value)}.", choices(value, present, "values"))
-        if len(set(map(spelling, found))) > 1:
-            raise self.fault(f"'{value}' could be {listing(found)}.", "Give the value exactly as the file has it.")
-        if len(found) > 1:
-            self.notes.append(f"{listing(found)} are taken to be one {self.columns[index]}.")
-        return found
-
     @cached_property
-    def _marks_anywhere(self) -> set[str]:
+    def decimal_marks(self) -> set[str]:
+        """The decimal marks that a cell anywhere in the file shows."""
         return cells.marks_shown(cell for _, content in self.grid.rows[:50_000] if len(content) > 1 for cell in content)
-
-    def numbers(self, spots: Sequence[Spot], counts: bool = False, total: Spot | None = None) -> Array:
-        """The cells at these rows and columns, NaN where missing.
-
-        Two things can settle what 1.234 is: that `counts` are whole, and the cell that holds their `total`.
-        """
-        written = [self._text(spot) for spot in spots]
-        texts, scale = list(map(cells.without_percent, written)), self._scale(spots, written)
-        found = [cells.meanings(text) for text in texts]
-        stated = cells.meanings(self._text(total)) if total else {}
-        mark = self._decimal_mark(texts)
-        for position, meaning in enumerate(found):
-            if not meaning or (mark and mark not in meaning):
-                row, index = spots[position]
-                name = "point" if mark == "." else "comma"
-                form = f" with a decimal {name}" if meaning else ""
-                cause = f"'{shorten(texts[position])}' in the column '{self.columns[index]}' is not a number{form}."
-                raise self.fault(cause, "Correct it, or leave the cell empty if the value is missing.", row)
-        by_mark = {each: np.array([meaning.get(each, math.nan) for meaning in found]) for each in _MARKS}
-        unsure = np.flatnonzero(np.abs(by_mark["."] - by_mark[","]) > 0)
-        if len(unsure) and not mark:
-            mark = _mark_that_adds_up(by_mark, stated) or (_mark_of_whole_numbers(by_mark) if counts else None)
-            mark = mark or self._guess_mark(texts[unsure[0]], spots[unsure[0]][0])
-        if total and stated and (not mark or mark in stated):
-            self._check_total(by_mark[mark or "."], stated, mark, self.columns[total[1]])
-        return by_mark[mark or "."] / scale
-
-    def _scale(self, spots: Sequence[Spot], texts: list[str]) -> int:
-        """100 for percentages. Among them, 20 could mean 20% and 0.2 could mean 0.2%, so only 0 may lack the sign."""
-        percent = next(filter(cells.is_percent, texts), None)
-        if percent is None:
-            return 1
-        for (row, index), text in zip(spots, texts, strict=True):
-            if cells.is_number(text) and any(cells.meanings(text).values()):
-                cause = f"'{text}' in the column '{self.columns[index]}' has no % sign, but '{percent}' has one."
-                raise self.fault(cause, "Write every value with the sign, or every one as a fraction.", row)
-        return 100
-
-    def _text(self, spot: Spot) -> str:
-        (_, content), index = spot
-        cell, dash = content[index], (self.reading.dash or "").lower()
-        if index and content[index - 1] in ("<", ">") and "prefix" in loose(self.names[index - 1]):
-            return ""  # WHO gives the sign of a mere bound a column of its own
-        if not cells.is_dash(cell):
-            return cell
-        if not dash and loose(self.names[index]) == "numvalue":
-            self.notes.append(
-                f"A cell with only '-' is read as missing, as the ECDC Atlas writes it. {option('dash', 'missing')} "
-                f"confirms that. If it means 0, use {option('dash', 'zero')}."
-            )
-            return ""
-        if not dash and cell == cells.DASH and self.grid.delimiter != ";":
-            self.notes.append(
-                f"A cell with only '-' is read as 0, as TabNet writes it. "
-                f"If it means missing, use {option('dash', 'missing')}."
-            )
-        return {"zero": "0", "missing": ""}.get(dash, cell)
-
-    def _decimal_mark(self, texts: list[str]) -> str | None:
-        if self.reading.decimal:
-            return "." if self.reading.decimal.lower() in ("point", ".") else ","
-        shown = cells.marks_shown(texts)
-        return min(shown, key=lambda mark: sum(mark not in cells.meanings(text) for text in texts)) if shown else None
-
-    def _guess_mark(self, text: str, row: Row) -> str:
-        meaning = cells.meanings(text)
-        if len(self._marks_anywhere) == 1:
-            return next(iter(self._marks_anywhere))
-        if self.grid.delimiter == ",":
-            self.notes.append(
-                f"'{text}' is read as {meaning['.']:.15g}, as commas separate the cells. If that is wrong, use "
-                f"{option('decimal', 'comma')}."
-            )
-            return "."
-        remedy = f"Say which mark is the decimal one, with {option('decimal', 'point or comma')}."
-        raise self.fault(f"'{text}' could mean {both_readings(meaning)}.", remedy, row)
-
-    def _check_total(self, parts: Array, stated: dict[str, float], mark: str | None, name: str) -> None:
-        totals = [stated[mark]] if mark else list(stated.values())
-        whole = np.isfinite(parts).all() and (parts == parts.round()).all()
-        if whole and np.isfinite(totals).all() and not np.isclose(parts.sum(), totals, rtol=1e-9, atol=0).any():
-            self.notes.append(
-                f"The values add up to {parts.sum():,.15g}, but the table's Total is {max(totals):,.15g}, "
-                f"under '{name}'. Check for missing or altered rows."
-            )
-
-
-def _alternatives(value: str, present: list[str]) -> list[str]:
-    """`a|b` as its labels, any of which may have a bar of its own."""
-    pieces, found = value.split("|"), []
-    while pieces:
-        length = next((n for n in range(min(len(pieces), 8), 1, -1) if "|".join(pieces[:n]) in present), 1)
-        found.append("|".join(pieces[:length]))
-        del pieces[:length]
-    return found
-
-
-def _mark_that_adds_up(by_mark: dict[str, Array], stated: dict[str, float]) -> str | None:
-    fitting = [mark for mark in stated if math.isclose(np.nansum(by_mark[mark]), stated[mark], rel_tol=1e-9)]
-    return fitting[0] if len(fitting) == 1 else None
-
-
-def _mark_of_whole_numbers(by_mark: dict[str, Array]) -> str | None:
-    fitting = [mark for mark, numbers in by_mark.items() if not (numbers % 1 > 0).any()]
-    return fitting[0] if len(fitting) == 1 else None
 
 
 def _is_note(content: list[str], width: int, labels: set[str], is_value: Callable[[str], bool]) -> bool:

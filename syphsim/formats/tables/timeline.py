@@ -25,6 +25,7 @@ from syphsim.formats.tables.periods import (
 )
 from syphsim.formats.tables.reading import option
 from syphsim.formats.tables.table import Table
+from syphsim.formats.tables.values import read_numbers
 
 
 @dataclass(frozen=True)
@@ -153,7 +154,7 @@ def read_timeline(table: Table, name: str | None, skip: set[int]) -> Timeline:
         return Timeline([index], labels, [*financial])
     if _are_plain_numbers(table, labels, unit, len(year_columns) == 1):
         usable = [bool(label) and not is_unknown(label) for label in labels]
-        numbers = iter(table.numbers([(row, index) for row, use in zip(table.rows, usable, strict=True) if use]))
+        numbers = iter(read_numbers(table, [(row, index) for row, use in zip(table.rows, usable, strict=True) if use]))
         return Timeline([index], labels, [float(next(numbers)) if use else None for use in usable])
     if any(re.match(r"\d{1,2}\W\d{1,2}\W\d", label) for label in labels):
         table.used.add("dates")
