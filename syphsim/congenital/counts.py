@@ -16,7 +16,7 @@ from syphsim.formats.tables.header import time_columns
 from syphsim.formats.tables.periods import Period, is_total
 from syphsim.formats.tables.reading import Reading
 from syphsim.formats.tables.selection import select_rows
-from syphsim.formats.tables.summing import add_up
+from syphsim.formats.tables.summing import add_up, note_several_columns
 from syphsim.formats.tables.table import Table, find_table, read_table
 from syphsim.formats.tables.timeline import read_timeline, regular
 from syphsim.formats.tables.values import read_numbers
@@ -169,9 +169,7 @@ def _added_up(
 ) -> tuple[list[Row], Array, Array, Array]:
     skip |= {index for name in ("incomplete", "incomplete_counts") for index in table.matching(name)}
     firsts, sums, over = add_up(table, years.tolist(), rows, numbers.T, skip)
-    if over:
-        several = (region := _optional(table, "region")) is not None and len(set(table.column(region))) > 1
-        table.notes.append(f"The rows are added up over {listing(over)}." + " For one region, use --where." * several)
+    note_several_columns(table, over)
     return [rows[index] for index in firsts], years[firsts], sums.T, np.isin(years[firsts], years[marked])
 
 

@@ -220,6 +220,7 @@ def test_a_fit_to_percentages():
     [
         ("age,young,old\n,8,3\n,2,6\n", "the rows have no labels"),
         ("young,old\n8,3\n2,6\n", "the rows have no labels"),
+        ("8,3\n2,6\n", "the rows have no labels"),
         ("age,young,old\n<30,8,3\n30+,2,6\n", 'The rows have <30, 30\\+.*labels: {"<30": young}'),
         ("age,a,b\nyoung,8,3\nold,2,6\n", "The columns have a, b.*labels: {a: young}"),
     ],

@@ -19,6 +19,7 @@ from syphsim.formats.strata.declaration import read_axes
 from syphsim.formats.strata.tables import Labels, Wanted, label_columns, read_by_stratum
 from syphsim.formats.tables import entries as tables
 from syphsim.formats.tables.ruler import SHARES, Clock, ruler_for
+from syphsim.formats.tables.summing import note_several_columns
 from syphsim.formats.tables.table import Table, read_table
 from syphsim.model.strata import ByStratum, Strata, covers
 
@@ -213,8 +214,7 @@ class ValueReader:
         self, table: Table, section: Node, fields: dict[str, Node], value: str | None, where: Mapping[str, str]
     ) -> list[tuple[Expression, Expression]]:
         entries = tables.read_entries(table, fields["time"].text() if "time" in fields else None, value, where)
-        if over := entries.layout.how.get("summed over"):
-            table.notes.append(f"The series is summed over {over}.")
+        note_several_columns(entries.table, entries.layout.summed_over)
         unit = unit_of(fields["time_unit"]) if "time_unit" in fields else None
         ruler = ruler_for(entries, unit, section.place, Clock(self._words.calendar, exact=True), by_month=False)
         share = SHARES[fields["dated"].keyword(SHARES, "choices")] if "dated" in fields else 0.0

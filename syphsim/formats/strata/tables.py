@@ -200,7 +200,7 @@ def _unlabelled(table: Table, wanted: Wanted, left: list[str]) -> InputError:
     along_header = [axis for axis in left if wanted.labels.count(axis, table.names)]
     axis = next((axis for axis in left if axis not in along_header), left[0])
     levels, first = listing(wanted.labels.strata.of(axis)), table.column(0)
-    is_values = bool(table.rows and wanted.labels.count(axis, table.names[:1]))
+    is_values = bool(wanted.labels.count(axis, table.names[:1])) or all(map(cells.is_figure, table.names))
     if len(left) < len(wanted.axes):
         side, own, fix = "columns", table.names[1:], f"Write those of {axis} in the header"
     else:

@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from syphsim.errors import listing
 from syphsim.formats.tables import time_column
-from syphsim.formats.tables.periods import Period, is_total, is_unknown, named_unit, parse_period
+from syphsim.formats.tables.periods import Period, is_total, is_unknown, means_all, named_unit, parse_period
 from syphsim.formats.tables.points import Layout, Point, names_a_code, names_a_count, names_a_rate
 from syphsim.formats.tables.reading import option
 from syphsim.formats.tables.selection import select_rows, selectable_rows
@@ -97,6 +97,7 @@ def read_across(table: Table, time: str | None, value: str | None) -> tuple[Tabl
         raise table.fault(cause, "Add what each holds to its name, as in `2019 cases`, or delete some.")
     unknown = [index for index, name in enumerate(names) if is_unknown(name) and index > 0]
     sums = [index for index, name in enumerate(names) if is_total(name) or is_total(name.removesuffix(measure or " "))]
+    sums = sums or [i for i, name in enumerate(names) if means_all(name) and i not in headed and table.is_numeric(i)]
     labels = [index for index in range(len(names)) if index not in (*headed, *unknown, *sums)]
     if time and table.find(time) not in labels[:1]:
         raise table.fault(

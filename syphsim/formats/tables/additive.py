@@ -28,7 +28,7 @@ _UNIT_OF_COUNTS = re.compile(r"n|nr|number|numero|counts?")
 _ANY_VALUE = re.compile(r"val(ue|or|eur|$)|wert|waarde|numeric|estimate|amount|result|^dat[ao]$|值|値")
 _INDICATOR = re.compile(
     r"indi[ck]a[td]|measure|metri|medida|mesure|statistic|kennzahl|^series(name|code)?$|^gho|^ind(name|code|id)$|"
-    r"^(units?|uom|unite|unidade?|einheit)(ofmeasure)?$|指标|指標"
+    r"^(scenario|quantile|bound)$|^(units?|uom|unite|unidade?|einheit)(ofmeasure)?$|指标|指標"
 )
 _NO_CASES = re.compile(  # labels of what a count is divided by, or of its bounds
     r"\b(numera[td]\w+|denomina[td]\w+|zahler|nenner|person.?years|(lower|upper) (ci|bound|limit))\b|分[子母]|"

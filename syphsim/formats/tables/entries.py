@@ -142,6 +142,7 @@ def _summed(table: Table, layout: Layout, values: Array) -> tuple[list[Point], A
     values = margins.with_implied_zeros(table, layout, values)
     times, rows = [point.time for point in points], [point.row for point in points]
     firsts, sums, over = add_up(table, times, rows, values[:, None], layout.timed, points)
+    layout.summed_over[:] = over
     layout.how["summed over"] = listing(over) if over else "the rows that share a time"
     summed = [points[position] for position in firsts]
     sums = margins.with_total_rows(table, layout, summed, sums[:, 0])

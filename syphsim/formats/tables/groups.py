@@ -11,7 +11,7 @@ import numpy as np
 
 from syphsim.arrays import Array
 from syphsim.formats.tables.grid import Row
-from syphsim.formats.tables.periods import means_all
+from syphsim.formats.tables.periods import means_all, names_a_stamp
 from syphsim.formats.tables.points import names_a_code, names_a_rate
 from syphsim.formats.tables.table import Table
 from syphsim.formats.text import spelling
@@ -22,7 +22,10 @@ _PLACE = re.compile(
     r"\buf\b|locat|place|geo|spatial|entity|iso ?3|省|地"
 )
 _PERSON = re.compile(r"(?<![a-z])(age|idade|edad|faixa|alter|sex|gender|genero|geschlecht|race|raca|ethnic)|年龄|性别")
-_FLAG = re.compile(r"flag|annot|footnote|(?<![a-z])not[ea]s?(?![a-z])|comment|coment|remark|caveat|latest|备注|備考")
+_FLAG = re.compile(
+    r"flag|annot|footnote|(?<![a-z])not[ea]s?(?![a-z])|comment|coment|remark|caveat|latest|备注|備考|"
+    r"^compared to |^recent trend$"  # Fingertips' verdicts on a value
+)
 _PARENT = re.compile(r"parent|\bpai\b|padre")
 
 
@@ -44,6 +47,8 @@ class Groups:
         self.table, self.rows, self.moments = table, rows, moments
         self.times = int(moments.max()) + 1
         columns = {index: self._column(index) for index in range(len(table.columns)) if self._has_labels(index, skip)}
+        columns |= self._numbered_groups(columns, skip)
+        columns = dict(sorted(columns.items()))
         self._codes = {index: numbered(labels) for index, labels in columns.items()}
         self.measures = [index for index in range(len(table.columns)) if index not in {*skip, *columns}]
         varying = [index for index in columns if self._combinations([index]) > self.times]
@@ -122,6 +127,23 @@ class Groups:
         if index in skip or self.table.is_percent(index):
             return False
         return not self.table.is_numeric(index) or bool(_NUMBERED_GROUP.search(name.lower()) and not names_a_rate(name))
+
+    def _numbered_groups(self, labels: dict[int, Array], skip: set[int]) -> dict[int, Array]:
+        """Columns of numbers that tell apart rows which no labels do: editions, or codes that recur at every time."""
+
+        def tell_apart(columns: Iterable[Array]) -> bool:
+            return len(set(zip(self.moments.tolist(), *columns, strict=True))) == len(self.rows)
+
+        if tell_apart(labels.values()):
+            return {}
+        found = {}
+        for index in set(range(len(self.table.columns))) - skip - labels.keys():
+            column = self._column(index)
+            pairs = set(zip(self.moments.tolist(), column, strict=True))
+            recurs = self.times > 1 and len(pairs) == self.times * len(set(column))
+            if recurs or names_a_stamp(self.name(index)):
+                found[index] = column
+        return found if tell_apart([*labels.values(), *found.values()]) else {}
 
     def _column(self, index: int) -> Array:
         written = [content[index] for _, content in self.rows]

@@ -6,6 +6,7 @@ import itertools
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -17,14 +18,13 @@ from syphsim.formats.tables.periods import is_unknown, means_all
 from syphsim.formats.tables.rollup import Levels, Rollup
 from syphsim.formats.text import spelling
 
-_BAND = re.compile(
-    r"\D{0,10}?(?:(?P<under><|under )\s*)?(?P<low>\d{1,3})\s*(?:(?:-|–|to|a)\s*(?P<high>\d{1,3})|(?P<open>\+))?\D*"
-)
+_BAND = re.compile(r"\D{0,10}?(?P<low>\d{1,3})(?:\s*(?:[-–~]|to|a|à|bis|tot)\s*(?P<high>\d{1,3}))?\D*")
+_UNDER = re.compile(r"<|≤|under|unter|menor|menos|less|moins|y_lt|未満")
+_OVER = re.compile(r"[+>≥]|over|older|above|mais|m[aá]s\b|plus|[aä]lter$|mehr|y_ge|以上")
 _AGE = re.compile(r"\b(age|idade|edad)|faixa|etari|\balter|leeftijd|年龄|年齢")
 _LOWEST_CODE = 77  # for an unknown age, as 77, 88, 99 and 999 are
-_SEX = re.compile(
-    r"[mf]|(fe)?males?|(wo)?men|masc(ulino)?|fem(inino|enino)?|hom(ens|bres|mes)|mu(lh|j)eres|femmes|other"
-)
+_MALE = re.compile(r"m|males?|m[ae]n|masc(ulino?)?|hom(ens|bres?|mes)|mannlich|manner|男性?")
+_FEMALE = re.compile(r"f|females?|women|fem(inino?|enino)?|mu(lh|j)er(es)?|femmes|weiblich|frauen|女性?")
 _BREAKDOWN = re.compile(r"category.?type|dim\d.?type|stratification.?category")  # as the agencies call it
 _MAY_BE_BREAKDOWN = re.compile(r"breakdown|stratif|disaggreg|desagreg|dimension|characteristic")
 _KIND = re.compile(r"typ|tipo|level|nivel|niveau|categor|variab")
@@ -110,7 +110,7 @@ def _refuse_stacked_breakdowns(groups: Groups, index: int, levels: Levels) -> No
     if groups.is_listed(index) or not 3 <= len(levels) <= 300:
         return
     labels = list(levels)
-    first = [label for label in labels if _SEX.fullmatch(spelling(label)) and spelling(label) != "other"]
+    first = [label for label in labels if is_sex(label) and spelling(label) != "other"]
     if len(first) < 2 or sum(map(_is_band, labels)) < 2:
         first = labels[: _length_of_repeated_run(levels)]
     if first:
@@ -173,18 +173,32 @@ def _band(label: str) -> tuple[float, float] | None:
     if not found or re.search("month|day|mes|dia|week", label, re.IGNORECASE):
         return None
     low = float(found["low"])
-    if found["under"] or re.search("menor|less", label, re.IGNORECASE):
-        return 0.0, low
     if found["high"]:
         return low, float(found["high"])
-    return low, math.inf if found["open"] or re.search("over|older|mais", label) else low
+    if _UNDER.search(label.lower()):
+        return 0.0, low
+    return low, math.inf if _OVER.search(label.lower()) else low
+
+
+def is_sex(label: str) -> bool:
+    """Whether a label is male, female or other."""
+    word = spelling(label)
+    return bool(_MALE.fullmatch(word) or _FEMALE.fullmatch(word)) or word == "other"
+
+
+def has_both_sexes(labels: Iterable[str]) -> bool:
+    """Whether these labels include a male and a female one."""
+    words = list(map(spelling, labels))
+    return any(map(_MALE.fullmatch, words)) and any(map(_FEMALE.fullmatch, words))
 
 
 def are_groups(names: list[str]) -> bool:
     """Whether these column names are sexes, or bands of age."""
     names = [name for name in names if not is_unknown(name) or _band(name)]
-    return bool(names) and (all(_SEX.fullmatch(spelling(name)) for name in names) or all(map(_is_band, names)))
+    return bool(names) and (all(map(is_sex, names)) or all(map(_is_band, names)))
 
 
 def _is_band(name: str) -> bool:
-    return bool(_band(name) and re.search(r"[-–<+]|\d (a|to) \d|under|over|mais|menor", name, re.IGNORECASE))
+    """Whether a name is that of a range of ages, and no single number."""
+    band = _band(name)
+    return band is not None and band[0] < band[1]

@@ -39,7 +39,7 @@ FLAG = re.compile(r"(?<=\d{4}) ?(?:[a-fpr]|prov\.?|provisional|provis[oó]rio|pr
 REMARK = re.compile(r"\s*[(\[].*[)\]]$|[*†‡¹²³]+$|^FY ?(?=\d{4}$)")
 _STAMP = re.compile(
     r"modif|updat|publi(sh|ca)|extract|extra[cç]|download|revis|releas|export|print|ac?tuali[sz]|miseajour|"
-    r"(daten)?stand$|created|refresh|vintage|edition|更新"
+    r"(daten)?stand$|created|refresh|vintage|edition|^versi?[oa][no]|更新"
 )
 USUAL_FIRST_MONTH = 4  # of a financial year in Britain, Canada, India, Japan and South Africa
 FINENESS = ("year", "quarter", "month", "week", "day")

@@ -39,6 +39,7 @@ class Layout:
     time_header: str
     value_header: str
     how: dict[str, str] = field(default_factory=dict)
+    summed_over: list[str] = field(default_factory=list)  # the names of the columns, once the points are added up
     row_totals: int | None = None  # where times run across, the column that holds each row's sum
 
 

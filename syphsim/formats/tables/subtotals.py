@@ -12,14 +12,20 @@ from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
 from syphsim.formats.tables import remedies
 from syphsim.formats.tables.groups import Groups
-from syphsim.formats.tables.overlaps import surprise
+from syphsim.formats.tables.overlaps import has_both_sexes, is_sex, surprise
+from syphsim.formats.tables.periods import is_unknown
 from syphsim.formats.tables.rollup import TOLERANCE, Levels, Rollup
-from syphsim.formats.text import spelling
+from syphsim.formats.text import loose, spelling
 
-_OF_COUNTRIES = re.compile(  # as the ECDC, WHO and the World Bank list them among the countries
+_WIDER_PLACE = re.compile(  # as the ECDC, WHO and the World Bank list them among countries, or a country among regions
+    r"national|nacional|nationwide|statewide|whole country|(least developed|developing) (countries|regions).*|"
     r"(world|wld|global|eu|eea|european union|euro area|oecd members|sub-saharan africa|south asia|north america|"
     r"arab world|africa|americas|europe|south-east asia|eastern mediterranean|western pacific|afr|amr|emr|sear|wpr)"
     r"([ _/-]?(eea|\d+))*( ?\(.*\))?|.*\bincome( countries)?|.* & (pacific|central asia|caribbean|north africa).*"
+)
+_WORLD_BANK_GROUP = re.compile(  # no country has one of these as its ISO code
+    "AFE|AFW|ARB|CEB|CSS|EAP|EAR|EAS|ECA|ECS|EMU|EUU|FCS|HIC|HPC|IBD|IBT|IDA|IDB|IDX|LAC|LCN|LDC|LIC|LMC|LMY|LTE|MEA|"
+    "MIC|MNA|NAC|OED|OSS|PRE|PSS|PST|SAS|SSA|SSF|SST|TEA|TEC|TLA|TMN|TSA|TSS|UMC|WLD"
 )
 _FEWEST_CASES = 20  # below this, one group often equals the sum of the others by chance
 _MOST_LEVELS = 300  # beyond this, only labels and the grand total are looked for
@@ -110,10 +116,9 @@ def _find_unlabelled(rollup: Rollup, index: int) -> None:
     subtotals = set() if has_parents else (_parents_by_code(groups, index) | _parents_by_order(levels)) & levels.keys()
     aggregates = _aggregates(groups, index) & levels.keys()
     largest = max(levels, key=lambda label: levels[label].sum(), default="")
-    rest = [sums for label, sums in levels.items() if label != largest and label not in subtotals | aggregates]
-    verdict = _is_their_total(levels[largest], rest) if rest else False
-    if largest in aggregates and rest and (verdict is None or _is_near(rollup, levels[largest], rest)):
-        verdict = True
+    excluded = {largest, *subtotals, *aggregates}
+    rest = {label: sums for label, sums in levels.items() if label not in excluded}
+    verdict = _is_the_total(rollup, largest, levels[largest], rest, largest in aggregates) if rest else False
     if verdict is None:
         raise _total_or_group(groups, index, largest)
     if verdict:
@@ -129,7 +134,24 @@ def _find_unlabelled(rollup: Rollup, index: int) -> None:
         notes.append(f"Left out as subtotals of {name}: {listing(label for label in levels if label in subtotals)}.")
 
 
-def _is_their_total(own: Array, rest: list[Array]) -> bool | None:
+def _is_the_total(rollup: Rollup, label: str, own: Array, rest: Levels, is_aggregate: bool) -> bool | None:
+    """Whether the largest level is the total of the rest, or None if it may be."""
+    parts = list(rest.values())
+    verdict = _is_their_sum(own, parts)
+    covers_them = ((own >= np.sum(parts, axis=0)) | (own == 0)).all()
+    if verdict is False and covers_them:  # a suppressed part hides the equality, except at the other times
+        complete = _without_missing(rollup)
+        verdict = _is_their_sum(own[complete], [part[complete] for part in parts])
+    is_a_group = not label or is_unknown(label) or is_sex(label)
+    beside_both_sexes = not is_a_group and has_both_sexes(rest)
+    if verdict or not (is_aggregate or beside_both_sexes):
+        return verdict
+    if verdict is None or _is_near(rollup, own, parts):
+        return True
+    return None if beside_both_sexes and covers_them else False
+
+
+def _is_their_sum(own: Array, rest: list[Array]) -> bool | None:
     """None if it may be. A total can exceed its parts a little, by cases of unknown place or suppressed cells."""
     others = np.sum(rest, axis=0)
     if len(rest) < 2 or not own.any():
@@ -144,7 +166,7 @@ def _is_their_total(own: Array, rest: list[Array]) -> bool | None:
 
 
 def _is_near(rollup: Rollup, total: Array, parts: list[Array]) -> bool:
-    """Whether a known aggregate equals its parts, near enough, at the times when none of them is missing."""
+    """Whether a likely total equals its parts, near enough, at the times when none of them is missing."""
     complete = _without_missing(rollup)
     gap = (total - np.sum(parts, axis=0))[complete]
     return bool(complete.any() and (np.abs(gap) <= TOLERANCE * total[complete]).all())
@@ -199,7 +221,9 @@ def _aggregates(groups: Groups, index: int) -> set[str]:
     for twin in groups.twins(index):
         if twin in groups.parents:
             found |= _same_rows(groups, index, twin, groups.levels(groups.parents[twin]))
-    wide = {label for label in groups.levels(index) if _OF_COUNTRIES.fullmatch(spelling(label))}
+        if loose(groups.name(twin)) == "countrycode":
+            found |= _same_rows(groups, index, twin, filter(_WORLD_BANK_GROUP.fullmatch, groups.levels(twin)))
+    wide = {label for label in groups.levels(index) if _WIDER_PLACE.fullmatch(spelling(label))}
     all_nest = any(re.match(r"world|wld|global|eu\b|eu[_\d]", spelling(label)) for label in wide)
     if all_nest or (groups.names_places(index) and 2 * len(wide) <= len(groups.levels(index))):
         found |= wide

@@ -53,6 +53,15 @@ def add_up(
     return firsts, sums, [groups.name(index) for index in sorted(rollup.columns)]
 
 
+def note_several_columns(table: Table, columns: Sequence[str]) -> None:
+    """For a result whose summary does not name the `columns` summed over. A sum over one is what was asked for."""
+    if len(set(columns) - table.listed) > 1:
+        table.notes.append(
+            f"The rows are added up over {listing(columns)}. With {option('where')}, pick one group of a column, "
+            "or list its groups with | between them to confirm the sum."
+        )
+
+
 def exceeds(parts: Array, total: Array, count: int) -> bool:
     """Whether so many parts come to more than their total, beyond what rounding or a late correction could explain."""
     rounding = count / 2 if (total % 1 == 0).all() else 0

@@ -28,6 +28,7 @@ Spot = tuple[Row, int]
 _NOTE = re.compile(
     r"[*†‡^#(]|(source|fonte|fuente|note|nota|obs|legend|footnote|data from|dados|generated|export|注|数据来源)", re.I
 )
+_TWO_NUMBERS = re.compile(r"\d[\d ,.]*\([\d ,.]+%?\)")  # as a paper writes n (%)
 _GROUPED_YEAR = re.compile(r"1[ .,]9\d\d|2[ .,]0\d\d")
 
 
@@ -134,6 +135,8 @@ def _header(grid: Grid, rows: list[Row], notes: list[str]) -> Header:
     first = next((index for index, (_, content) in enumerate(rows) if holds_data(content)), None)
     if first is None:
         remedy = f"A table needs a row of column names, then rows with a time and a value. {grid.doubt}"
+        if pair := next((cell for _, content in rows for cell in content if _TWO_NUMBERS.fullmatch(cell)), None):
+            remedy = f"A cell such as '{shorten(pair)}' holds two numbers. Give each a column of its own."
         raise InputError("no table with numbers was found.", remedy.strip(), Place(grid.file))
     header = find_header(rows)
     if header is None:
