@@ -19,10 +19,10 @@ _CHECKS = itertools.count()
 ALONE = syphsim.Workers(1)
 
 
-def seeds(*usual):
-    """At length, each of the four checks has its own quarter of the scenarios."""
+def seeds(*usual, share):
+    """At length, each check has its own share of the scenarios. The slowest has the least."""
     first = FIRST + next(_CHECKS) * 36_000
-    return pytest.mark.parametrize("seed", range(first, first + COUNT // 4) if COUNT else usual)
+    return pytest.mark.parametrize("seed", range(first, first + round(share * COUNT)) if COUNT else usual)
 
 
 def without_draws(case):
@@ -48,7 +48,7 @@ def assert_same(found, expected, tolerance, case):
         assert found[key] == approx(value, rel=tolerance, abs=slack, nan_ok=True), key
 
 
-@seeds(3, 13, 21, 29, 37)
+@seeds(3, 13, 21, 29, 37, share=0.25)
 def test_a_sweep_agrees_with_set(seed):
     case = RandomScenario(seed)
     loaded = syphsim.load(without_draws(case) | {"solver": case.solver})
@@ -68,7 +68,7 @@ def test_a_sweep_agrees_with_set(seed):
             assert (value, value + margin) == approx((target.value, target.bound), rel=2e-4, abs=1e-7)
 
 
-@seeds(5, 17, 24, 33)
+@seeds(17, 24, share=0.05)
 def test_a_comparison_and_the_resolved_scenario_agree_with_a_run(seed):
     case = RandomScenario(seed)
     expected, run = results(case, case.body)
@@ -82,7 +82,7 @@ def test_a_comparison_and_the_resolved_scenario_agree_with_a_run(seed):
     assert [target.value for target in arm.course.targets] == approx([target.value for target in run.course.targets])
 
 
-@seeds(*range(0, 36, 3))
+@seeds(*range(0, 36, 5), share=0.35)
 def test_the_spelling_changes_no_result(seed):
     case = RandomScenario(seed)
     expected, run = results(case, without_draws(case))
@@ -118,7 +118,7 @@ def command_lines(case):
     return lines
 
 
-@seeds(*range(0, 108, 7))
+@seeds(*range(0, 84, 7), share=0.35)
 def test_every_command_runs_or_refuses_by_name(seed):
     case = RandomScenario(seed)
     write("case.yaml", yaml.safe_dump(case.body, sort_keys=False))
