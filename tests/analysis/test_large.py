@@ -38,6 +38,7 @@ POOLED = POOLED.replace("sum(I)/sum(N)", "I/N").replace("moves: [{name: exit, ra
 POOLED = POOLED.replace("initial_", "".join(f"  - {{from: {x}, rate: mu*{x}}}\n" for x in "SEI") + "initial_")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("values", "method"), [({}, "dop853"), ({"onset": 1e5}, "radau"), ({"mu": 0}, "dop853")])
 def test_groups_that_mix_evenly_behave_as_one(values, method, monkeypatch):
     monkeypatch.setattr(spectra, "_LARGEST_IN_FULL", 100)

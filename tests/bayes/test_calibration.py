@@ -171,6 +171,7 @@ def test_two_modes_are_reported():
     assert (value - 10) ** 2 == approx(12, abs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

@@ -56,6 +56,7 @@ def agreement(source, rows=40):
     return (np.abs(ours - theirs) / (np.abs(ours).max(axis=0) + 1e-6)).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", syphsim.models())
 def test_every_built_in_model_validates_and_runs_in_libroadrunner(name):
     base = syphsim.load(name)

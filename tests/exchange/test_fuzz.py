@@ -5,6 +5,7 @@ import math
 import re
 
 import libsbml
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
@@ -43,6 +44,7 @@ def test_a_formula_has_the_value_that_libsbml_gives_it(formula):
     assert syphsim.load(file).values["y"] == approx(expected, rel=1e-7, abs=1e-7)
 
 
+@pytest.mark.slow
 @given(st.data())
 def test_a_damaged_file_is_run_or_explained(data):
     more = {"rules": [rule("assignment", "beta", "f(time)")], "functions": {"f": "lambda(x, piecewise(1, x < 2, 0.3))"}}

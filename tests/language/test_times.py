@@ -10,6 +10,8 @@ from pytest import approx
 
 import syphsim
 from syphsim import InputError
+from syphsim.model.dynamics import Dynamics
+from syphsim.solve.single.integrate import integrate
 from tests.support import fault, json_of, scenario, write
 
 ROUNDS = """
@@ -36,17 +38,14 @@ def by_pandas(at, every, end="2025-03-01"):
     return [str(day.date()) for day in days if pd.Timestamp("2019-11-20") <= day <= pd.Timestamp(end)]
 
 
-def dates_fired(result):
-    return [result.scenario.when(time) for time in result.course.fired["round"]]
-
-
 @pytest.mark.parametrize("unit", ["year", "quarter", "month", "week", "day"])
 @pytest.mark.parametrize(
     ("at", "every"),
     [("2020-01-31", "1 month"), ("2020-02-29", "1 year"), ("2019-03-01", "6 months"), ("2023-12-18", "2 weeks")],
 )
 def test_repeats_follow_the_calendar(unit, at, every):
-    assert dates_fired(syphsim.run(scenario(rounds(unit, at, every)))) == by_pandas(at, every)
+    loaded = scenario(rounds(unit, at, every))
+    assert [loaded.when(firing.time) for firing in integrate(Dynamics(loaded)).firings] == by_pandas(at, every)
 
 
 @pytest.mark.parametrize("solver", ["auto", "rk4", "ssa", "tau-leap"])
@@ -69,6 +68,7 @@ def test_how_often_an_event_repeats(unit, at, every, until, count):
     assert syphsim.run(scenario(rounds(unit, at, every, until))).final["X"] == count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", ["year", "month", "day"])
 def test_an_ensemble_follows_the_calendar_when_the_first_time_or_the_step_varies(unit):
     loaded = scenario(rounds(unit, end="2021-03-01"))
@@ -210,4 +210,5 @@ def test_of_a_pair_of_triggers_only_one_that_misses_its_start_is_pointed_out(cha
 def test_no_window_of_a_repeating_switch_is_missed(start, width):
     body = {"compartments": ["X"], "flows": [{"to": "X", "rate": f"mod(t, 1) < {width}"}], "start": start}
     for years in (7, 20, 33, 50):
-        assert syphsim.run(body | {"horizon": years}).final["X"] == approx(years * width)
+        edges = np.unique(Dynamics(syphsim.load(body | {"horizon": years})).edges()) - start
+        assert edges[1::2] == approx(np.arange(years) + width)

@@ -53,6 +53,7 @@ def test_in_the_ensemble_engine_and_a_comparison():
         assert "drive" in result._repr_html_()
 
 
+@pytest.mark.slow
 def test_in_a_target_search_and_a_bayesian_fit():
     source = yaml.safe_load(ALL)
     left = 1 / (1 + math.e / 4)  # of the women's 5,000, from which they reach 4,000

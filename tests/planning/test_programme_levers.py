@@ -80,6 +80,7 @@ def test_tracing_and_the_retest_hold_beside_other_levers(values):
     assert found["share_treated"] <= 1
 
 
+@pytest.mark.slow
 def test_r0_counts_tracing_and_still_tells_whether_infection_persists():
     def run(scale):
         source = {"model": "programme", "burn_in": "none", "end": 2220, "output_step": 20}

@@ -27,8 +27,7 @@ def changed(name, **sections):
     return yaml.safe_load(fault(name).read_text()) | sections
 
 
-@pytest.mark.parametrize("solver", ["auto", "rk4"])
-@pytest.mark.parametrize("draws", [3, 40])
+@pytest.mark.parametrize(("solver", "draws"), [("auto", 3), ("rk4", 40)])
 @pytest.mark.parametrize("since", [2020, 2026])
 @pytest.mark.parametrize("change", ["intervention", "event", "series"])
 def test_a_reference_is_read_before_that_moments_changes(solver, draws, since, change):

@@ -68,6 +68,7 @@ def test_a_sweep_agrees_with_set(seed):
             assert (value, value + margin) == approx((target.value, target.bound), rel=2e-4, abs=1e-7)
 
 
+@pytest.mark.slow
 @seeds(17, 24, share=0.05)
 def test_a_comparison_and_the_resolved_scenario_agree_with_a_run(seed):
     case = RandomScenario(seed)
@@ -82,6 +83,7 @@ def test_a_comparison_and_the_resolved_scenario_agree_with_a_run(seed):
     assert [target.value for target in arm.course.targets] == approx([target.value for target in run.course.targets])
 
 
+@pytest.mark.slow
 @seeds(*range(0, 36, 5), share=0.35)
 def test_the_spelling_changes_no_result(seed):
     case = RandomScenario(seed)

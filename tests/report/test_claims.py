@@ -76,6 +76,7 @@ class Outbreak:
         return sizes[1] > sizes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_no_summary_contradicts_the_run(seed):
     outbreak = Outbreak(seed)

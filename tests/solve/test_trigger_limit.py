@@ -14,6 +14,7 @@ def sawtooth(height, when="X > height", **more):
     return model([" -> X: 1"], {"X": 0, "fired": 0}, (), {"height": height}, 100, events=events, **more)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "rk4"])
 @pytest.mark.parametrize("when", ["X > height", "X > height and t > 50"])
 def test_it_is_refused_after_a_few_hundred_triggers(when, solver, monkeypatch):
@@ -24,6 +25,7 @@ def test_it_is_refused_after_a_few_hundred_triggers(when, solver, monkeypatch):
     assert len(turns) <= 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("until", ["t < 0.2505", "fired < 250"])
 def test_a_steady_burst_that_ends_is_not_refused(until):
     assert syphsim.run(sawtooth(0.001, f"X > height and {until}")).final["fired"] == approx(250)
