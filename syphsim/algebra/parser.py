@@ -134,7 +134,7 @@ class Parser:
         if token == ",":
             return self._fault("a comma is out of place", "In a formula, write decimals with a point: 0.5*S.")
         before_kind, before = self._peek(-1)
-        remedy = "Write a product with *, as in 2*beta*S, and leave units out."
+        remedy = "Write a product with *, as in 2*beta*S. Only a duration takes a unit, as in 6 months."
         if token.lower() == "over":
             remedy = "`over` goes inside a sum, as in sum(I over age)."
         elif token.lower() == "if" or before.lower() == "if":

@@ -125,6 +125,8 @@ def test_every_length_of_time_takes_a_unit():
     ("text", "message"),
     [
         (rounds(every="1/2 year"), "can be read in two ways"),
+        (rounds().replace("every: gap", "every: monthly"), "Write `1 month`"),
+        (rounds(at="1 March 2021"), "write it as 2021-03-01"),
         (rounds(every="3 fortnights"), "an operator is missing"),
         ("{model: testing, horizon: 6 months}", "no `time_unit`"),
         (
@@ -150,6 +152,14 @@ def test_a_monthly_fit_is_projected_by_calendar_months(unit):
         reported = syphsim.run(written).reported
         assert reported["date"].tolist() == [f"2021-{month:02}-01" for month in range(1, 13)]
         assert reported["expected"][:3].tolist() == approx([101, 91, 3612], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("written", "day"), [("2020年", 42), ("1 trimestre 2020", 42), ("2000 days", 2000), ("1600 hours", 66.667)]
+)
+def test_a_named_period_is_no_duration(written, day):
+    loaded = scenario(rounds("day").replace("at: first", f"at: {written}"))
+    assert loaded.number(loaded.model.events[0].at) == approx(day, abs=1e-3)
 
 
 def test_a_period_of_whole_days_is_no_month():

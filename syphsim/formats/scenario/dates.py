@@ -50,9 +50,12 @@ def standardised(text: str, place: Place | None, is_time: bool, names: Collectio
             raise unclear(written, place)
         return iso(_from_numbers(written, place))
     words = NAME.findall(text)
-    if is_time and words and not ISO_DATE.search(text) and not any(word in names for word in words):
-        period = parse_period(text) if re.search(_YEAR, text) else None  # such as July 2015, or 2015Q3
-        return iso(period.opens()) if period else text
+    if words and re.search(_YEAR, text) and not ISO_DATE.search(text) and not any(word in names for word in words):
+        period = parse_period(text)  # such as July 2015, or 2015Q3
+        if period and is_time:
+            return iso(period.opens())
+        if period and period.unit in ("day", "month"):
+            raise InputError(f"'{shorten(text)}' is a date.", f"Here, write it as {iso(period.opens())}.", place)
     return text
 
 

@@ -46,12 +46,11 @@ def with_dates(
     names: Names = NO_NAMES,
 ) -> Expression:
     """Arithmetic in which a date stands for its time, and a duration may have a unit. Both need a `calendar`."""
-    text = plain(text)
+    text = dates.standardised(plain(text), place, is_time, names.own)  # first, since 2015 quarter 3 is no duration
     converted = in_model_units(text, calendar, place, names.own)
     if converted != text:
         parsed = with_dates(converted, label, place, calendar, is_time, names)
         return replace(parsed, text=text, format=3, has_unit=True)
-    text = dates.standardised(text, place, is_time, names.own)
     numeric = dates.as_numbers(text, calendar, place)
     if numeric == text:
         return arithmetic(text, label, place, names)

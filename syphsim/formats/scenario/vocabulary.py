@@ -11,7 +11,7 @@ from syphsim.algebra.parser import REFERENCE, Names, stem
 from syphsim.errors import InputError
 from syphsim.formats.scenario import dates, values
 from syphsim.formats.scenario.document import Node
-from syphsim.model.calendar import Calendar
+from syphsim.model.calendar import Calendar, unit_named
 from syphsim.model.model import UNKNOWN, Model
 from syphsim.model.scenario import EQUILIBRIUM
 from syphsim.model.strata import PRIME, Strata
@@ -106,6 +106,9 @@ class Vocabulary:
                 "To stop on a date, write `end` in place of `horizon`." if node.key == "horizon" else "Give a number."
             )
             raise node.fault(f"{node.label} is a length of time, and {text} is a date.", remedy)
+        if text.isalpha() and unit_named(text.removesuffix("ly")) and text not in self.everything:
+            unit = unit_named(text.removesuffix("ly"))
+            raise node.fault(f"{node.label} is '{text}', with no number.", f"Write `1 {unit}`.")
         return self.fixed(node)
 
     def span(self, fields: Mapping[str, Node]) -> dict[str, Expression]:
