@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from syphsim.algebra.expression import Expression, arguments_of
-from syphsim.algebra.operations import ONE, Op
+from syphsim.algebra.operations import FUNCTIONS, ONE, Op
 
 if TYPE_CHECKING:
     from syphsim.algebra.graph import Graph
@@ -59,6 +59,8 @@ class Builder:
             case "over" | "prime":  # strata are gone by now, so this is a model with none
                 return first
         op = Op[kind.upper()]
+        if op in FUNCTIONS and FUNCTIONS[op].derivative is None:
+            first = self._floor(first)
         return (
             graph.apply(op, first) if len(values) == 1 else functools.reduce(lambda a, b: graph.apply(op, a, b), values)
         )

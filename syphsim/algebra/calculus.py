@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import functools
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
+from syphsim.algebra.expression import parse
 from syphsim.algebra.graph import ONE, STATE, ZERO, Graph
-from syphsim.algebra.operations import JUMPING, Op, operation, unknown
+from syphsim.algebra.operations import FUNCTIONS, JUMPING, Function, Op, operation, unknown
 
 _WORTH_A_COLUMN = 4  # entries of a Jacobian that a column for a shared sum must spare
+_parsed = functools.cache(parse)
 Item = TypeVar("Item")
 Row = dict[int, int]
 """The non-zero entries of one matrix row: column to node."""
@@ -106,11 +109,18 @@ def _chain(graph: Graph, op: Op, node: int, a: int, b: int, da: Row, db: Row) ->
     if op is Op.POW:
         by_base = scaled(graph, da, graph.gate(b, apply(Op.POW, a, graph.sub(b, ONE))))
         return combine(graph, Op.ADD, by_base, scaled(graph, db, graph.gate(node, apply(Op.LOG, a))) if db else {})
+    if op is Op.INVERSE:
+        return scaled(graph, da, apply(Op.NEG, graph.mul(node, node)))
     if op in JUMPING:
         return {}
-    if smooth := operation(op).smooth:
-        return scaled(graph, da, smooth.slope(graph, a, node))
+    if isinstance(function := operation(op), Function):
+        return scaled(graph, da, derivative_of(graph, function, a, node))
     raise unknown(op, "chain rule")
+
+
+def derivative_of(graph: Graph, function: Function, argument: int, value: int) -> int:
+    """The node of a function's derivative, given the nodes of its argument and of its value."""
+    return graph.build(_parsed(function.derivative or "0"), {"x": argument, "y": value})
 
 
 def _kink(graph: Graph, op: Op, a: int, b: int, da: Row, db: Row) -> Row:
@@ -202,7 +212,9 @@ def _nonzero_when(graph: Graph, node: int) -> tuple[set[int], int]:
         return set(), 1
     if op in (Op.MUL, Op.GATE):
         return {a, b}, len({a, b})
-    if op in (Op.ADD, Op.SUB, Op.MIN, Op.MAX, Op.NEG, Op.ABS, Op.SQRT, Op.SIN, Op.TANH, Op.FLOOR):
+    if op in (Op.ADD, Op.SUB, Op.MIN, Op.MAX, Op.NEG, Op.ABS, Op.FLOOR) or (
+        op in FUNCTIONS and FUNCTIONS[op].keeps_zero
+    ):
         return {a, b}, 1
     if op is Op.DIV or (op is Op.POW and graph.constants.get(b, 0) > 0):
         return {a}, 1

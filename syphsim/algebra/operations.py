@@ -1,5 +1,6 @@
-"""The one table of operations. To add one, give it a row here and a case in `native/evaluate.py`.
+"""The one table of operations.
 
+A function of one argument is one row of `Op`, from which the parser, every evaluator, the compiler and SBML read it.
 `tests/algebra/test_operations.py` puts every row through every evaluator.
 """
 
@@ -9,73 +10,55 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from syphsim.arrays import Array
-from syphsim.errors import ComputationError
-
-if TYPE_CHECKING:
-    from syphsim.algebra.graph import Graph
-
-
-class Op(IntEnum):
-    ADD = 0
-    SUB = 1
-    MUL = 2
-    DIV = 3  # 0/0 is 0
-    NEG = 4
-    GATE = 5  # a product in which zero beats infinity, for derivatives and switches
-    MIN = 6
-    MAX = 7
-    ABS = 8
-    ABOVE = 9  # 1 where a > b, else 0
-    INVERSE = 10  # 1/a, and 0 at 0: the slope of a 0/0 counts as 0 too
-    SQRT = 11
-    POW = 12
-    EXP = 13
-    LOG = 14
-    SIN = 15
-    COS = 16
-    TANH = 17
-    LOG10 = 18
-    FLOOR = 19
-    CONSTANT = 20  # this and the next are leaves, with nothing to work out
-    INPUT = 21
-
 
 ZERO, ONE = 0, 1
 """The nodes of those numbers, in every graph."""
-JUMPING = (Op.ABOVE, Op.FLOOR)
-"""Constant in pieces, so their slope is 0."""
-
-
-class NotSmooth(ComputationError):
-    """A rate has no Taylor series at the point."""
-
-
-@dataclass(frozen=True)
-class Smooth:
-    """A function of one argument, which the chain rule and series then handle with no case of their own.
-
-    `slope` builds its derivative from the graph, the argument's node and its own. `taylor` gives so many
-    coefficients about a point.
-    """
-
-    slope: Callable[[Graph, int, int], int]
-    taylor: Callable[[float, int], list[float]]
 
 
 @dataclass(frozen=True)
 class Operation:
-    """An operation of one argument is given that argument twice."""
+    """How to work one out with numpy, and on floats. An operation of one argument is given that argument twice."""
 
     numpy: Callable[[Array, Array], Array]
     python: str
-    function: str | None = None  # its name in sympy
     commutes: bool = False
-    smooth: Smooth | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Function(Operation):
+    """A function of one argument, which users call by its row's name in lower case.
+
+    Interval arithmetic takes it to be monotone on each side of zero, unless it is sin or cos.
+
+    Attributes:
+        derivative: In terms of the argument `x` and the function's own value `y`. Taylor series are integrated from it.
+            With none, the function is of a whole number, and its argument is rounded down.
+        compiled: Its name in the C library or in LLVM, which is called at the argument plus `shift`.
+        sympy: Its name in sympy, and then any further arguments.
+        mathml: Its element in SBML.
+        format: The first file format that has it.
+        keeps_zero: Whether it is 0 at 0, so that an empty compartment stays empty.
+    """
+
+    derivative: str | None
+    compiled: str
+    sympy: tuple[Any, ...]
+    mathml: str
+    format: int
+    shift: float = 0.0
+    keeps_zero: bool = False
+
+
+def _function(name: str, numpy: Callable[[Array], Array], derivative: str | None, **traits: Any) -> Function:
+    """`name` is that in Python's math module. It serves for C, sympy and MathML too, unless the traits give another."""
+    usual: dict[str, Any] = {"compiled": name, "sympy": (name,), "mathml": name, "format": 1}
+    usual["python"] = f"math.{name}({{a}})"
+    return Function(numpy=lambda a, _: numpy(a), derivative=derivative, **usual | traits)
 
 
 def _zero_where(result: Array, a: Array, b: Array) -> Array:
@@ -83,86 +66,70 @@ def _zero_where(result: Array, a: Array, b: Array) -> Array:
     return np.where(broken & ((a == 0) | (b == 0)), 0.0, result) if broken.any() else result
 
 
-def _require_smooth(smooth: bool) -> None:
-    if not smooth:
-        raise NotSmooth("it takes a root, a fractional power or a logarithm of 0, or divides by 0")
+def _factorial(a: Array) -> Array:
+    from scipy.special import gamma
+
+    return gamma(a + 1)
 
 
-def taylor_of_power(power: float, at: float, count: int) -> list[float]:
-    whole = power == round(power)
-    if at == 0 and whole and power >= 0:
-        return [float(k == power) for k in range(count)]
-    _require_smooth(at > 0 or (at < 0 and whole))
-    binomials = [math.prod((power - j) / (j + 1) for j in range(k)) for k in range(count)]
-    return [binomial * np.float64(at) ** (power - k) for k, binomial in enumerate(binomials)]
+class Op(IntEnum):
+    """Each member is numbered in order, and holds its `row`."""
+
+    row: Operation | None
+
+    def __new__(cls, row: Any) -> Op:
+        member = int.__new__(cls, len(cls.__members__))
+        member._value_, member.row = len(cls.__members__), row
+        return member
+
+    ADD = Operation(np.add, "{a} + {b}", commutes=True)
+    SUB = Operation(np.subtract, "{a} - {b}")
+    MUL = Operation(np.multiply, "{a} * {b}", commutes=True)
+    DIV = Operation(lambda a, b: _zero_where(a / b, a, a), "{a} / {b} if {a} else 0.0")  # 0/0 is 0
+    NEG = Operation(lambda a, _: -a, "-{a}")
+    # A product in which zero beats infinity, for derivatives and switches.
+    GATE = Operation(lambda a, b: _zero_where(a * b, a, b), "{a} * {b} if {a} and {b} else 0.0", commutes=True)
+    MIN = Operation(np.minimum, "min({a}, {b})", commutes=True)
+    MAX = Operation(np.maximum, "max({a}, {b})", commutes=True)
+    ABS = Operation(lambda a, _: np.abs(a), "abs({a})")
+    ABOVE = Operation(lambda a, b: (a > b) * 1.0, "1.0 if {a} > {b} else 0.0")
+    # It is 0 at 0, so that the derivative of a 0/0 counts as 0 too.
+    INVERSE = Operation(lambda a, _: np.where(a == 0, 0.0, 1 / a), "1.0 / {a} if {a} else 0.0")
+    POW = Operation(np.power, "math.pow({a}, {b})")
+    FLOOR = Operation(lambda a, _: np.floor(a), "float(math.floor({a}))")
+
+    SQRT = _function("sqrt", np.sqrt, "0.5/y", compiled="llvm.sqrt", mathml="root", keeps_zero=True)
+    EXP = _function("exp", np.exp, "y")
+    LOG = _function("log", np.log, "1/x", mathml="ln")
+    SIN = _function("sin", np.sin, "cos(x)", keeps_zero=True)
+    COS = _function("cos", np.cos, "-sin(x)")
+    TANH = _function("tanh", np.tanh, "1 - y*y", format=2, keeps_zero=True)
+    LOG10 = _function("log10", np.log10, f"{1 / math.log(10)!r}/x", sympy=("log", 10), mathml="log", format=2)
+    ASIN = _function("asin", np.arcsin, "1/sqrt(1 - x*x)", mathml="arcsin", format=3, keeps_zero=True)
+    ACOS = _function("acos", np.arccos, "-1/sqrt(1 - x*x)", mathml="arccos", format=3)
+    ATAN = _function("atan", np.arctan, "1/(1 + x*x)", mathml="arctan", format=3, keeps_zero=True)
+    FACTORIAL = _function(
+        "factorial", _factorial, None, python="math.gamma({a} + 1)", compiled="tgamma", shift=1.0, format=3
+    )
+
+    # The leaves come last, and have nothing to work out.
+    CONSTANT = None
+    INPUT = None
 
 
-def _taylor_of_log(at: float, count: int) -> list[float]:
-    _require_smooth(at > 0)
-    return [math.log(at), *(-((-1 / np.float64(at)) ** k) / k for k in range(1, count))]
-
-
-def _taylor_of_wave(quarter_turns: int, at: float, count: int) -> list[float]:
-    cycle = [math.sin(at), math.cos(at), -math.sin(at), -math.cos(at)]
-    return [cycle[(k + quarter_turns) % 4] / math.factorial(k) for k in range(count)]
-
-
-def _taylor_of_tanh(at: float, count: int) -> list[float]:
-    """From y' = 1 - y^2, a power at a time."""
-    found = [math.tanh(at)]
-    for k in range(count - 1):
-        square = sum(found[j] * found[k - j] for j in range(k + 1))
-        found.append(((k == 0) - square) / (k + 1))
-    return found
-
-
-_TANH = Smooth(lambda graph, a, own: graph.sub(ONE, graph.mul(own, own)), _taylor_of_tanh)
-_LOG10 = Smooth(
-    lambda graph, a, own: graph.div(graph.number(1 / math.log(10)), a),
-    lambda at, count: [coefficient / math.log(10) for coefficient in _taylor_of_log(at, count)],
-)
-_INVERSE = Smooth(
-    lambda graph, a, own: graph.apply(Op.NEG, graph.mul(own, own)), lambda at, count: taylor_of_power(-1.0, at, count)
-)
-_SQRT = Smooth(
-    lambda graph, a, own: graph.div(graph.number(0.5), own), lambda at, count: taylor_of_power(0.5, at, count)
-)
-_EXP = Smooth(lambda graph, a, own: own, lambda at, count: [np.exp(at) / math.factorial(k) for k in range(count)])
-_LOG = Smooth(lambda graph, a, own: graph.div(graph.number(1), a), _taylor_of_log)
-_SIN = Smooth(lambda graph, a, own: graph.apply(Op.COS, a), lambda at, count: _taylor_of_wave(0, at, count))
-_COS = Smooth(
-    lambda graph, a, own: graph.apply(Op.NEG, graph.apply(Op.SIN, a)), lambda at, count: _taylor_of_wave(1, at, count)
-)
-
-OPERATIONS = {
-    Op.ADD: Operation(np.add, "{a} + {b}", commutes=True),
-    Op.SUB: Operation(np.subtract, "{a} - {b}"),
-    Op.MUL: Operation(np.multiply, "{a} * {b}", commutes=True),
-    Op.DIV: Operation(lambda a, b: _zero_where(a / b, a, a), "{a} / {b} if {a} else 0.0"),
-    Op.NEG: Operation(lambda a, _: -a, "-{a}"),
-    Op.GATE: Operation(lambda a, b: _zero_where(a * b, a, b), "{a} * {b} if {a} and {b} else 0.0", commutes=True),
-    Op.ABOVE: Operation(lambda a, b: (a > b) * 1.0, "1.0 if {a} > {b} else 0.0"),
-    Op.INVERSE: Operation(lambda a, _: np.where(a == 0, 0.0, 1 / a), "1.0 / {a} if {a} else 0.0", smooth=_INVERSE),
-    Op.POW: Operation(np.power, "math.pow({a}, {b})"),
-    Op.EXP: Operation(lambda a, _: np.exp(a), "math.exp({a})", "exp", smooth=_EXP),
-    Op.LOG: Operation(lambda a, _: np.log(a), "math.log({a})", "log", smooth=_LOG),
-    Op.SQRT: Operation(lambda a, _: np.sqrt(a), "math.sqrt({a})", "sqrt", smooth=_SQRT),
-    Op.SIN: Operation(lambda a, _: np.sin(a), "math.sin({a})", "sin", smooth=_SIN),
-    Op.COS: Operation(lambda a, _: np.cos(a), "math.cos({a})", "cos", smooth=_COS),
-    Op.TANH: Operation(lambda a, _: np.tanh(a), "math.tanh({a})", "tanh", smooth=_TANH),
-    Op.LOG10: Operation(lambda a, _: np.log10(a), "math.log10({a})", smooth=_LOG10),
-    Op.FLOOR: Operation(lambda a, _: np.floor(a), "float(math.floor({a}))"),
-    Op.MIN: Operation(np.minimum, "min({a}, {b})", commutes=True),
-    Op.MAX: Operation(np.maximum, "max({a}, {b})", commutes=True),
-    Op.ABS: Operation(lambda a, _: np.abs(a), "abs({a})"),
-}
+OPERATIONS = {op: op.row for op in Op if op.row}
+FUNCTIONS = {op: row for op, row in OPERATIONS.items() if isinstance(row, Function)}
+JUMPING = (Op.ABOVE, Op.FLOOR)
+"""Constant in pieces, so their derivative is 0."""
 
 
 def unknown(op: int, evaluator: str) -> NotImplementedError:
+    """The error for an operation that an evaluator has no case for."""
     return NotImplementedError(f"the {evaluator} has no rule for the operation {op!r}")
 
 
 def operation(op: Op) -> Operation:
+    """An operation's row of the table."""
     if op not in OPERATIONS:
         raise unknown(op, "table of operations")
     return OPERATIONS[op]

@@ -14,9 +14,10 @@ import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from syphsim import limits
+from syphsim.algebra import operations
 from syphsim.errors import InputError, Place, shorten
 
 TIME = "t"
@@ -25,10 +26,19 @@ REFERENCE = re.compile(rf"{NAME.pattern}'?(?:\.{NAME.pattern}'?)*")
 Step = tuple[str, Any]
 
 _ANY = -1  # two values or more
-_FIRST_FUNCTIONS = {"exp": 1, "log": 1, "sqrt": 1, "sin": 1, "cos": 1, "min": _ANY, "max": _ANY, "abs": 1}
-_LATER_FUNCTIONS = {"tanh": 1, "ln": 1, "log10": 1, "pow": 2, "floor": 1, "ceil": 1, "mod": 2, "if": 3, "sum": 1}
-FUNCTIONS = _FIRST_FUNCTIONS | _LATER_FUNCTIONS
-"""Each with its number of arguments. The later ones need format 2, and a user's own name hides them."""
+
+
+class Signature(NamedTuple):
+    """How many values a function takes, and the first format that has it. A user's name hides a later function."""
+
+    arguments: int
+    format: int
+
+
+FUNCTIONS = {op.name.lower(): Signature(1, function.format) for op, function in operations.FUNCTIONS.items()}
+FUNCTIONS |= {"min": Signature(_ANY, 1), "max": Signature(_ANY, 1), "abs": Signature(1, 1)}
+FUNCTIONS |= {name: Signature(1, 2) for name in ("ln", "floor", "ceil", "sum")}
+FUNCTIONS |= {"pow": Signature(2, 2), "mod": Signature(2, 2), "if": Signature(3, 2)}
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 TESTS = ("compare", "and", "or", "not")
 _TAKES = {1: "one value", 2: "two values", 3: "a test and two values", _ANY: "two or more values"}
@@ -54,6 +64,7 @@ _FOR_FUNCTION = {
     **dict.fromkeys(("heaviside", "step"), "For a step, write a test such as (t >= 5), which is 1 or 0."),
     **dict.fromkeys(("pulse", "delta", "dirac"), "For what happens at one instant, use `events`."),
     "ceiling": "Write ceil(...).",
+    **{f"arc{name}": f"Write a{name}(...)." for name in ("sin", "cos", "tan")},
     "power": "Write pow(a, b), or a^b.",
 }
 _DELAY = (
@@ -105,6 +116,9 @@ class Parser:
             raise self._unexpected()
         return tuple(self._code)
 
+    def _needs_format(self, version: int) -> None:
+        self.format = max(self.format, version)
+
     def _fault(self, cause: str, remedy: str = _ALLOWED) -> InputError:
         return InputError(f"cannot read '{shorten(self._text)}': {cause}.", remedy, self._place)
 
@@ -124,7 +138,7 @@ class Parser:
         if kind != "name" or token.lower() != word:
             return False
         self._position += 1
-        self.format = 2
+        self._needs_format(2)
         return True
 
     def _unexpected(self) -> InputError:
@@ -178,7 +192,7 @@ class Parser:
             self._sum()
         if signs:
             self._code.append(("compare", tuple(signs)))
-            self.format = 2
+            self._needs_format(2)
         if negations:
             self._as_test()
             self._code += [("not", 1)] * negations
@@ -236,7 +250,7 @@ class Parser:
             self._call(token)
         else:
             self._code.append(("name", token))
-            self.format = self.format if token == stem(token) else 2
+            self._needs_format(1 if token == stem(token) else 2)
 
     def _close(self, *steps: Step) -> None:
         """The closing bracket, after which these steps are due, and then any prime."""
@@ -246,19 +260,19 @@ class Parser:
         self._code += steps
         if bracket == ")'":
             self._code.append(("prime", 1))
-            self.format = 2
+            self._needs_format(2)
 
     def _take_time_argument(self, name: str) -> bool:
         """Papers write S(t) for S."""
         if stem(name) not in self._names.changing or (self._peek(1)[1], self._peek(2)[1]) != (TIME, ")"):
             return False
         self._position += 3
-        self.format = 2
+        self._needs_format(2)
         return True
 
     def _call(self, written: str) -> None:
         function = written.lower()
-        if function not in FUNCTIONS or (function in _LATER_FUNCTIONS and written in self._names.own):
+        if function not in FUNCTIONS or (FUNCTIONS[function].format > 1 and written in self._names.own):
             raise self._no_function(written)
         self._take("(")
         count = 0
@@ -271,11 +285,11 @@ class Parser:
         if function == "sum":
             step = ("over", self._dimensions(count))
         self._close(step)
-        needs = FUNCTIONS[function]
+        needs = FUNCTIONS[function].arguments
         if count != needs and not (needs == _ANY and count > 1):
             remedy = "Commas separate values. Write decimals with a point."
             raise self._fault(f"{function} takes {_TAKES[needs]}", remedy)
-        self.format = 2 if function in _LATER_FUNCTIONS else self.format
+        self._needs_format(FUNCTIONS[function].format)
 
     def _dimensions(self, count: int) -> tuple[str, ...]:
         if count > 1:

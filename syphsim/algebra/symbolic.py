@@ -11,7 +11,7 @@ import sympy
 from sympy.printing.str import StrPrinter
 
 from syphsim.algebra.graph import Graph
-from syphsim.algebra.operations import JUMPING, Op, operation, unknown
+from syphsim.algebra.operations import JUMPING, Function, Op, operation, unknown
 from syphsim.algebra.program import Program
 from syphsim.arrays import Array
 
@@ -28,8 +28,9 @@ def to_sympy(graph: Graph, nodes: Sequence[int], leaves: Mapping[int, Any], stat
     for node in graph.operations(nodes):
         op, left, right = graph.nodes[node]
         a, b = made[left], made[right]
-        if name := operation(op).function:
-            made[node] = getattr(sympy, name)(a)
+        if isinstance(function := operation(op), Function):
+            name, *more = function.sympy
+            made[node] = getattr(sympy, name)(a, *more)
         elif op in (Op.MIN, Op.MAX):
             made[node] = a if at[node] == at[left] else b
         elif op in JUMPING or (op in (Op.DIV, Op.INVERSE) and at[right] == 0):
@@ -55,8 +56,6 @@ def _arithmetic(op: Op, a: Any, b: Any, negative: bool) -> Any:
             return -a
         case Op.ABS:
             return -a if negative else a
-        case Op.LOG10:
-            return sympy.log(a, 10)
         case Op.POW:
             return a ** (sympy.Float(b) if b.is_Number and abs(b) > 20 else b)  # exact huge powers take for ever
     raise unknown(op, "writer of formulas")

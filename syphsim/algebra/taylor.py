@@ -5,14 +5,23 @@ A series is an array with an axis for each variable, indexed by its power.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
+from syphsim.algebra.calculus import derivative_of
 from syphsim.algebra.graph import Graph
-from syphsim.algebra.operations import JUMPING, NotSmooth, Op, operation, taylor_of_power, unknown
+from syphsim.algebra.operations import JUMPING, Function, Op, operation, unknown
 from syphsim.arrays import Array
+from syphsim.errors import ComputationError
+
+_NO_SERIES = "it takes a root, a fractional power or a logarithm of 0, or divides by 0"
+
+
+class NotSmooth(ComputationError):
+    """A rate has no Taylor series at the point."""
 
 
 def multiply(a: Array, b: Array) -> Array:
@@ -33,6 +42,34 @@ def _constant(value: float, like: Array) -> Array:
     result = np.zeros_like(like)
     result.flat[0] = value
     return result
+
+
+def _of_power(power: float, at: float, count: int) -> list[float]:
+    """So many Taylor coefficients of x^power about a point."""
+    is_whole = power == round(power)
+    if at == 0 and is_whole and power >= 0:
+        return [float(k == power) for k in range(count)]
+    if not (at > 0 or (at < 0 and is_whole)):
+        raise NotSmooth(_NO_SERIES)
+    binomials = [math.prod((power - j) / (j + 1) for j in range(k)) for k in range(count)]
+    return [binomial * np.float64(at) ** (power - k) for k, binomial in enumerate(binomials)]
+
+
+def _of_function(function: Function, at: float, count: int) -> list[float]:
+    """The same for a function, by integrating the series of its derivative."""
+    value = np.zeros(count)
+    value[0] = function.numpy(np.array([at]), np.array([at]))[0]
+    graph = Graph(2)
+    slope = derivative_of(graph, function, *graph.states)
+    argument = np.array([at, 1, *np.zeros(count)])
+    # Where the derivative uses the function's own value, each pass gives one more coefficient (Picard iteration).
+    lengths = range(1, count) if 1 in graph.states_used([slope]) else range(count - 1, count)
+    for length in filter(None, lengths):
+        (series,) = expand(graph, [slope], np.array([argument[:length], value[:length]]), np.empty(0))
+        value[1 : length + 1] = series / np.arange(1, length + 1)
+    if not np.isfinite(value).all():
+        raise NotSmooth(_NO_SERIES)
+    return value.tolist()
 
 
 class _Expander:
@@ -63,7 +100,7 @@ class _Expander:
         if op in (Op.MUL, Op.GATE):
             return multiply(size(a), size(b))
         if op is Op.DIV:
-            return multiply(size(a), self._compose(partial(taylor_of_power, -1.0), b)) if a.any() else a
+            return multiply(size(a), self._compose(partial(_of_power, -1.0), b)) if a.any() else a
         if op in (Op.MIN, Op.MAX, Op.ABS):
             b, right = (-a, -left) if op is Op.ABS else (b, right)
             if abs(left - right) <= 1e-12 * abs(left) and (a != b).any():
@@ -72,13 +109,15 @@ class _Expander:
         if op is Op.POW and b.flat[1:].any():
             return self.apply(Op.EXP, *[self.apply(Op.MUL, b, self.apply(Op.LOG, a, a))] * 2)
         if op is Op.POW:
-            return self._compose(partial(taylor_of_power, right), a)
+            return self._compose(partial(_of_power, right), a)
         if op is Op.NEG:
             return size(-a)
         if op in JUMPING:
             return np.zeros_like(a)
-        if smooth := operation(op).smooth:
-            return self._compose(smooth.taylor, a)
+        if op is Op.INVERSE:
+            return self._compose(partial(_of_power, -1.0), a)
+        if isinstance(function := operation(op), Function):
+            return self._compose(partial(_of_function, function), a)
         raise unknown(op, "Taylor series")
 
 

@@ -2,12 +2,14 @@
 
 import math
 
+import mpmath
 import numpy as np
 import pytest
 import sympy
 from pytest import approx
 
 from syphsim.algebra import calculus, symbolic, taylor
+from syphsim.algebra.expression import parse
 from syphsim.algebra.graph import Graph
 from syphsim.algebra.native.evaluate import bound_all
 from syphsim.algebra.native.kernel import Kernel
@@ -36,6 +38,9 @@ FORMULAS = {
     Op.COS: sympy.cos(x),
     Op.TANH: sympy.tanh(x),
     Op.LOG10: sympy.log(x, 10),
+    Op.ASIN: sympy.asin(x),
+    Op.ACOS: sympy.acos(x),
+    Op.ATAN: sympy.atan(x),
     Op.FLOOR: sympy.Piecewise((-1, x < 0), (0, x < 1), (1, x < 2), (2, True)),
 }
 POINTS = [(0.7, 1.3), (2.5, -0.4), (-0.6, 0.9)]
@@ -74,10 +79,10 @@ def values(graph, node, point):
 
 
 def test_every_operation_has_a_row_and_a_formula_here():
-    assert set(OPERATIONS) == set(FORMULAS) == set(Op) - {Op.CONSTANT, Op.INPUT}
+    assert set(OPERATIONS) == {*FORMULAS, Op.FACTORIAL} == set(Op) - {Op.CONSTANT, Op.INPUT}
 
 
-@pytest.mark.parametrize("op", OPERATIONS, ids=lambda op: op.name)
+@pytest.mark.parametrize("op", FORMULAS, ids=lambda op: op.name)
 def test_every_evaluator_agrees(op):
     graph, node = built(op)
     for a, b in POINTS:
@@ -99,6 +104,25 @@ def test_every_evaluator_agrees(op):
         along = formula.subs({x: a + s, y: b - 2 * s})
         series = taylor.expand(graph, [node], np.array([[a, 1, 0, 0], [b, -2, 0, 0]]), np.empty(0))[0]
         assert series == approx([float(along.diff(s, k).subs(s, 0)) / math.factorial(k) for k in range(4)])
+
+
+@pytest.mark.parametrize("n", [0, 1, 5, 20])
+def test_the_factorial_is_of_a_whole_number(n):
+    graph = Graph(2)
+    node = graph.apply(Op.FACTORIAL, graph.states[0])
+    found = values(graph, node, (n, 0.0))
+    assert found == approx([math.factorial(n)] * len(found), rel=1e-14)
+    written = graph.build(parse("factorial(x)"), {"x": graph.states[0]})
+    assert Program(graph, [written])((n + 0.7, 0)) == approx([math.factorial(n)])
+    assert calculus.gradients(graph, [written], graph.states) == [{}]
+
+
+@pytest.mark.parametrize("op", [Op.SQRT, Op.EXP, Op.COS, Op.TANH, Op.ASIN])
+def test_long_taylor_series(op):
+    graph, node = built(op)
+    series = taylor.expand(graph, [node], np.array([[0.5, 1, *[0] * 8], [0] * 10]), np.empty(0))[0]
+    exact = mpmath.taylor(sympy.lambdify(x, FORMULAS[op], "mpmath"), 0.5, 9)
+    assert series == approx([float(coefficient) for coefficient in exact], rel=1e-10)
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import math
 from pathlib import Path
 
 import libsbml
@@ -174,3 +175,15 @@ def test_nothing_is_lost_or_guessed(words, expected):
     files = write("mine.yaml", SIR), write("mine.xml", SIR)
     done = command("export", "mine.yaml", *words.split())
     assert (done.exit_code, expected in done.stderr, [file.read_text() for file in files]) == (2, True, [SIR, SIR])
+
+
+def test_inverse_trigonometry_and_the_factorial_go_out_and_come_back():
+    """Each integrand has a known integral from 0 to 1."""
+    rates = {"A": "asin(t/2)", "B": "acos(t/2)", "C": "atan(t)", "D": "factorial(4*t)"}
+    arcsine = math.pi / 6 + math.sqrt(3) - 2
+    exact = {"A": arcsine, "B": math.pi / 2 - arcsine, "C": math.pi / 4 - math.log(2) / 2, "D": (1 + 1 + 2 + 6) / 4}
+    loaded = syphsim.load({"compartments": list(rates), "equations": rates, "horizon": 1})
+    assert syphsim.run(loaded).final == approx(exact)
+    assert "format: 3" in syphsim.export(loaded, "yaml").text
+    back = syphsim.load(write("model.xml", syphsim.export(loaded, "sbml").text), {"horizon": 1})
+    assert syphsim.run(back).final == approx(exact)

@@ -13,13 +13,13 @@ from syphsim.algebra.native.ir import LANES, REAL, Function, Module, Value
 from syphsim.algebra.native.kernel import Kernel
 from syphsim.algebra.native.lanes import load, store
 from syphsim.algebra.native.translate import helper, inlined, intrinsic
-from syphsim.algebra.operations import OPERATIONS, Op, unknown
+from syphsim.algebra.operations import FUNCTIONS, OPERATIONS, Op, unknown
 from syphsim.arrays import Array
 
 _EVERY = tuple(map(int, OPERATIONS))
 _PLAIN = {Op.ADD: "+", Op.SUB: "-", Op.MUL: "*"}
-_OF_LLVM = {Op.ABS: "llvm.fabs", Op.SQRT: "llvm.sqrt", Op.FLOOR: "llvm.floor"}
-_OF_C = {Op.EXP: "exp", Op.LOG: "log", Op.SIN: "sin", Op.COS: "cos", Op.TANH: "tanh", Op.LOG10: "log10", Op.POW: "pow"}
+_COMPILED = {Op.ABS: "llvm.fabs", Op.FLOOR: "llvm.floor", Op.POW: "pow"}
+_COMPILED |= {op: function.compiled for op, function in FUNCTIONS.items()}
 _SIN, _COS, _DIV = int(Op.SIN), int(Op.COS), int(Op.DIV)
 
 
@@ -45,11 +45,14 @@ def operate(function: Function, op: int, a: Value, b: Value, fused: bool = False
         case Op.MIN | Op.MAX:  # a NaN is passed on, as numpy does
             picked = function.choose(function.compare("<" if op == Op.MIN else ">", a, b), a, b)
             return function.choose(function.compare("!=", a, a), a, picked)
-    if op in _OF_LLVM:
-        return function.call(_OF_LLVM[Op(op)], a.kind, a)
-    if op in _OF_C:
-        return _by_lane(function, _OF_C[Op(op)], [a, b] if op == Op.POW else [a])
-    raise unknown(op, "compiler")
+    if op not in _COMPILED:
+        raise unknown(op, "compiler")
+    name = _COMPILED[Op(op)]
+    if op in FUNCTIONS and (shift := FUNCTIONS[Op(op)].shift):
+        a = function.arithmetic("+", a, shift)
+    if name.startswith("llvm."):
+        return function.call(name, a.kind, a)
+    return _by_lane(function, name, [a, b] if op == Op.POW else [a])
 
 
 def _by_lane(function: Function, name: str, arguments: list[Value]) -> Value:

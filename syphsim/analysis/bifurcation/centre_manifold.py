@@ -11,7 +11,7 @@ import numpy as np
 
 from syphsim.algebra import taylor
 from syphsim.algebra.graph import TIME
-from syphsim.algebra.operations import NotSmooth
+from syphsim.algebra.taylor import NotSmooth
 from syphsim.analysis.equilibria.stability import spectrum
 from syphsim.analysis.equilibria.survey import Equilibrium
 from syphsim.analysis.equilibria.system import Steady

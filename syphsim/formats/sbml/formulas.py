@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from syphsim import limits
 from syphsim.algebra.expression import TIME, Code, Expression, filled
 from syphsim.algebra.graph import Graph
+from syphsim.algebra.operations import FUNCTIONS
 from syphsim.formats.sbml.library import libsbml
 from syphsim.formats.sbml.opening import Element
 
@@ -31,13 +32,12 @@ _JOINED = {
     "max": (math.nan, "max(a, b)"),
 }
 _OF_ONE = {
-    **{name: f"{name}(a)" for name in ("abs", "exp", "sin", "cos", "tanh", "floor")},
+    **{function.mathml: f"{op.name.lower()}(a)" for op, function in FUNCTIONS.items()},
+    "abs": "abs(a)",
+    "floor": "floor(a)",
     "minus": "-a",
     "not": "1 - (a != 0)",
     "ceiling": "ceil(a)",
-    "ln": "log(a)",
-    "log": "log10(a)",
-    "root": "sqrt(a)",
     "tan": "sin(a)/cos(a)",
     "cot": "cos(a)/sin(a)",
     "sec": "1/cos(a)",
@@ -47,6 +47,9 @@ _OF_ONE = {
     "coth": "1/tanh(a)",
     "sech": "2/(exp(a) + exp(-a))",
     "csch": "2/(exp(a) - exp(-a))",
+    "arcsec": "acos(1/a)",
+    "arccsc": "asin(1/a)",
+    "arccot": "atan(1/a)",
     "arcsinh": "log(a + sqrt(a^2 + 1))",
     "arccosh": "log(a + sqrt(a^2 - 1))",
     "arctanh": "log((1 + a)/(1 - a))/2",
@@ -61,15 +64,6 @@ _OF_TWO = {
     "root": "b^(1/a)",
     "log": "log(b)/log(a)",
     "implies": "if(a, b != 0, 1)",
-}
-_OF_A_NUMBER: dict[str, Callable[[float], float]] = {
-    "arcsin": math.asin,
-    "arccos": math.acos,
-    "arctan": math.atan,
-    "arcsec": lambda x: math.acos(1 / x),
-    "arccsc": lambda x: math.asin(1 / x),
-    "arccot": lambda x: math.atan(1 / x),
-    "factorial": lambda x: math.gamma(x + 1),
 }
 _REFUSED = {
     "delay": ("delay() is not supported", "Pass people through a chain of stages instead."),
@@ -187,7 +181,7 @@ class Translator:
             return whole if kind == "quotient" else filled("a - b*c", a=parts[0], b=parts[1], c=whole)
         if template := {1: _OF_ONE, 2: _OF_TWO}.get(len(parts), {}).get(kind, ""):
             return filled(template, **dict(zip("ab", parts, strict=False)))
-        return _worked_out(kind, parts)
+        raise Unreadable(f"'{kind}' of {len(parts)} values is not supported", "Write it with other functions.")
 
     def _either_side(self, code: Code) -> tuple[Code, Code] | None:
         before, after = (self.at_time(code, filled(f"a {sign} {_NUDGE}", a=NOW)) for sign in "-+")
@@ -246,16 +240,3 @@ def _chain(pieces: list[tuple[Code, Code]], otherwise: Code) -> Code:
     for value, test in reversed(pieces):
         code = (*test, *value, *code, ("if", 3))
     return code
-
-
-def _worked_out(kind: str, parts: list[Code]) -> Code:
-    """A function that syphsim lacks can still be taken of a plain number."""
-    if kind not in _OF_A_NUMBER or len(parts) != 1:
-        raise Unreadable(f"'{kind}' of {len(parts)} values is not supported", "Write it with other functions.")
-    argument = value_of(parts[0])
-    if argument is None:
-        raise Unreadable(f"{kind} is supported only of a plain number", "Write it with other functions.")
-    try:
-        return number(_OF_A_NUMBER[kind](argument))
-    except (ValueError, ArithmeticError):
-        raise Unreadable(f"{kind}({argument:g}) has no value", "Correct the formula.") from None

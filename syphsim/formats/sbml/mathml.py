@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from syphsim.algebra.expression import TIME, Code, arguments_of
+from syphsim.algebra.operations import FUNCTIONS
 
 _TIME = '<csymbol encoding="text" definitionURL="http://www.sbml.org/sbml/symbols/time">time</csymbol>'
 _SIGNS = {"<": "lt", "<=": "leq", ">": "gt", ">=": "geq", "==": "eq", "!=": "neq"}
-_NAMES = {"sum": "plus", "neg": "minus", "mul": "times", "div": "divide", "pow": "power", "sqrt": "root"}
-_NAMES |= {"log": "ln", "log10": "log", "ceil": "ceiling"}
+_NAMES = {"sum": "plus", "neg": "minus", "mul": "times", "div": "divide", "pow": "power", "ceil": "ceiling"}
+_NAMES |= {op.name.lower(): function.mathml for op, function in FUNCTIONS.items()}
 
 
 class _Part(NamedTuple):

@@ -54,7 +54,8 @@ def with_dates(
     numeric = dates.as_numbers(text, calendar, place)
     if numeric == text:
         return arithmetic(text, label, place, names)
-    return replace(parse(numeric, place, names), text=text, dated=True, format=2)
+    parsed = parse(numeric, place, names)
+    return replace(parsed, text=text, dated=True, format=max(2, parsed.format))
 
 
 def checked(parsed: Expression, known: Collection[str], misplaced: Mapping[str, str] | None = None) -> Expression:
@@ -65,7 +66,7 @@ def checked(parsed: Expression, known: Collection[str], misplaced: Mapping[str, 
             raise InputError(f"'{name}' cannot be used here.", misplaced[name], parsed.place)
         if name in PI and name in parsed.names:
             code = tuple(("number", math.pi) if step == ("name", name) else step for step in parsed.code)
-            parsed = replace(parsed, code=code, format=2)
+            parsed = replace(parsed, code=code, format=max(2, parsed.format))
             continue
         remedy = f"{choices(name, known, 'names that can be used here')} {TO_ADD}" if known else "Write a number here."
         if name == "e":
