@@ -16,9 +16,9 @@ import yaml
 import syphsim
 from benchmarks.measure import ROOT, command, show
 from benchmarks.models import STAGED
-from syphsim.analysis.bayes.posterior import Posterior, Unknowns
-from syphsim.analysis.bayes.sampler import Sampler
-from syphsim.analysis.fit.fit import set_up
+from syphsim.inference.posterior import Posterior, Unknowns
+from syphsim.inference.problem import set_up
+from syphsim.inference.smc import Sampler
 
 SCHOOL = ROOT / "tests" / "data" / "posteriors" / "boarding_school.yaml"
 RUNS = 40
@@ -35,7 +35,7 @@ def _ours() -> float:
         seconds.append(time.process_time() - began)
         values = unknowns.values(sample.points.reshape(-1, 3))
         means.append(values.mean(axis=1) / [0.0529, 0.0454, 0.0748])  # in the posterior's own sds
-        claims.append([check.ess for check in sample.mixing[:3]])
+        claims.append([check.ess for check in sample.convergence[:3]])
     claimed, found = np.mean(claims, axis=0), 1 / np.var(means, axis=0, ddof=1)
     detail = f"{claimed.round()} against {found.round()}"
     show(f"ESS claimed, over that in {RUNS + 1} runs' scatter", np.mean(claimed / found), 0.7, 1.4, detail)

@@ -6,9 +6,8 @@ from scipy.optimize import least_squares
 
 import syphsim
 from benchmarks.measure import ROOT, best_of, command, show
-from syphsim.analysis.fit.fit import set_up
-from syphsim.analysis.fit.objective import RTOL
 from syphsim.arrays import Array
+from syphsim.inference.problem import RTOL, set_up
 
 FILE = ROOT / "scenarios" / "china" / "fit.yaml"
 
@@ -36,7 +35,10 @@ def main() -> None:
         ]
 
     def residuals(point: Array) -> Array:
-        betas, first = tuple(problem.space.values(point[:, None])[:, 0].tolist()), [p["S"], p["E"], p["I"], p["R"], 0]
+        betas, first = (
+            tuple(problem.transform.values(point[:, None])[:, 0].tolist()),
+            [p["S"], p["E"], p["I"], p["R"], 0],
+        )
         solved = odeint(slopes, first, np.arange(11.0), args=betas, rtol=RTOL, atol=1e-6)
         return (solved[1:, 4] - observed) / observed[-1]
 

@@ -1,20 +1,22 @@
 import ast
+import graphlib
+import subprocess
+import sys
 
 import pytest
 
 import syphsim
+from syphsim.model.likelihoods import FIT_METHODS
 from syphsim.report.blocks import Table
 from syphsim.report.report import report_for
 from tests.support import ROOT
 
 PACKAGE = ROOT / "syphsim"
-LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "analysis", "solve", "formats"]
+LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "inference", "analysis", "solve", "formats"]
 LAYERS += ["structure", "model", "algebra", "shown", "arrays", "errors", "limits", "version"]
 FAMILIES = [
     "simulation",
     "planning",
-    "bayes",
-    "fit",
     "uncertainty",
     "bifurcation",
     "equilibria",
@@ -76,3 +78,33 @@ def test_text_is_not_executed_and_the_library_does_not_print(functions, allowed)
         calls = [node.func for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Call)]
         if functions & {getattr(call, "id", None) or getattr(call, "attr", None) for call in calls}:
             assert {path.name, _layer(path)} & allowed, path
+
+
+def test_inference_has_no_import_cycle():
+    uses = {
+        path.stem: {names[2] for names in _imports(path) if names[:2] == ["syphsim", "inference"]}
+        for path in PACKAGE.glob("inference/*.py")
+    }
+    order = list(graphlib.TopologicalSorter(uses).static_order())  # raises on a cycle
+    assert order.index("observations") < order.index("mle")
+
+
+def test_no_code_compares_a_method_with_a_likelihoods_name():
+    for path in FILES:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Compare) and "method" in ast.unparse(node):
+                constants = {part.value for part in ast.walk(node) if isinstance(part, ast.Constant)}
+                assert not constants & set(FIT_METHODS), (path, node.lineno)
+
+
+@pytest.mark.parametrize(
+    ("statement", "unwanted"),
+    [
+        ("import syphsim.model.likelihoods", "scipy.special"),
+        ("import syphsim.analysis.simulation.run", "syphsim.inference"),
+        ("import syphsim.inference.mle, syphsim.report.commands.fit", "syphsim.inference.smc"),
+    ],
+)
+def test_heavy_modules_load_only_when_needed(statement, unwanted):
+    script = f"import sys; {statement}; sys.exit({unwanted!r} in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0

@@ -27,16 +27,16 @@ from syphsim.model.scenario import Scenario
 from syphsim.solve.workers import Workers
 
 if TYPE_CHECKING:
-    from syphsim.analysis.bayes.calibration import Calibration
     from syphsim.analysis.bifurcation.normal_form import NormalForm
     from syphsim.analysis.bifurcation.threshold import ThresholdResult
-    from syphsim.analysis.fit.fit import FitResult
     from syphsim.analysis.planning.search import TargetSearch
     from syphsim.analysis.reproduction.r0 import Reproduction
     from syphsim.analysis.simulation.compare import Comparison
     from syphsim.analysis.simulation.run import RunResult
     from syphsim.analysis.uncertainty.sensitivity import SensitivityResult
     from syphsim.analysis.uncertainty.sweep import SweepResult
+    from syphsim.inference.calibration import Calibration
+    from syphsim.inference.mle import FitResult
 
 
 def models() -> list[str]:
@@ -306,14 +306,14 @@ def fit(
         >>> sorted(syphsim.fit("scenarios/china/fit.yaml", starts=2, samples=0).estimates)
         ['beta1', 'beta2']
     """
-    from syphsim.analysis.fit.fit import fit
+    from syphsim.inference.mle import fit
 
     scenario = load(source)
     if scenario.fit and (given := {key: value for key, value in (("sum", sum), ("count", count)) if value}):
         data = tuple(replace(series, reading={**series.reading, **given}) for series in scenario.fit.data)
         scenario = replace(scenario, fit=replace(scenario.fit, data=data))
     if bayes:
-        from syphsim.analysis.bayes.calibration import calibrate
+        from syphsim.inference.calibration import calibrate
 
         sizes = 1000 if samples is None else samples, 2_000_000 if budget is None else budget
         return calibrate(scenario, holdout, *sizes, seed_from(seed, scenario), workers)

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from syphsim.analysis.fit.scores import mape
 from syphsim.arrays import Array
 from syphsim.congenital import rates
 from syphsim.congenital.counts import Counts
 from syphsim.congenital.forecaster import Forecaster
 from syphsim.congenital.regressions import LEAST_YEARS, regress
 from syphsim.errors import InputError
+from syphsim.inference.predictive import mape
 
 NAIVE = ("last_count", "carry_forward")
 METHODS = ("forecast", *NAIVE, "paper")

@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from syphsim.analysis.fit.scores import mape
 from syphsim.arrays import Array
 from syphsim.congenital import rates
 from syphsim.congenital.counts import Counts
@@ -21,6 +20,7 @@ from syphsim.congenital.regressions import DEGREES, LEAST_YEARS, regress
 from syphsim.congenital.tokens import final_values
 from syphsim.errors import InputError, Place, listing
 from syphsim.formats.scenario.scenario_file import model_scenario
+from syphsim.inference.predictive import mape
 from syphsim.shown import Shown
 from syphsim.solve.workers import Workers
 

@@ -12,8 +12,8 @@ import yaml
 
 import syphsim
 from syphsim import InputError
-from syphsim.analysis.fit.loading import load_observations
 from syphsim.formats.tables.reading import shell_word
+from syphsim.inference.loading import load_observations
 from tests.formats import test_table_layouts, test_table_sums
 from tests.formats.table_support import by_year, path_of
 from tests.support import command, write

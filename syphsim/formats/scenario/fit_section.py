@@ -17,33 +17,33 @@ from syphsim.formats.scenario.uncertainty import read_numbers, read_priors, read
 from syphsim.formats.scenario.vocabulary import Vocabulary
 from syphsim.formats.strata.expansion import one_number
 from syphsim.model.calendar import DAYS
+from syphsim.model.likelihoods import FIT_METHODS, LIKELIHOODS, SCALE_KEYS, as_likelihood, implied_method
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.scenario import DataSource, Distribution, FitPlan, Reported, Scenario
 from syphsim.model.totals import leading_flows
 
 FIT_KEYS = ("method", "parameters", "priors", "data")
-LEAST_SQUARES = "least-squares"
-METHODS = (LEAST_SQUARES, "poisson", "negative-binomial", "binomial", "normal", "lognormal")
+METHODS = tuple(FIT_METHODS)
 KINDS = ("level", "count", "cumulative", "running-total")
 SOURCE_KEYS = (
     *("file", "observes", "kind", "time", "value", "where", "period", "dated", "time_unit", "replicates"),
-    *("method", "dispersion", "sd", "values", "out_of", "weight", "name", "sum", *READING_KEYS),
+    *("method", *SCALE_KEYS, "values", "out_of", "weight", "name", "sum", *READING_KEYS),
 )
-_SCALES = {"dispersion": ("negative-binomial",), "sd": ("normal", "lognormal")}
-REPORTED_KEYS = ("name", "observes", "kind", "method", "from", "period", "out_of", *_SCALES)
+REPORTED_KEYS = ("name", "observes", "kind", "method", "from", "period", "out_of", *SCALE_KEYS)
 
 
 def read_fit(section: Node, scenario: Scenario, warnings: list[str]) -> FitPlan:
+    """The `fit` section: the parameters to estimate, their bounds and priors, and the series of data."""
     fields = section.fields(FIT_KEYS, required=["parameters", "data"])
     fitted = varied(fields["parameters"], scenario, warnings)
     bounds = {name: read_range(name, node, scenario) for name, node in fitted.items()}
-    default = fields["method"].keyword(METHODS, "fit methods") if "method" in fields else None
+    default = _stated_method(fields)
     data = [_source(item, scenario, default) for item in fields["data"].items()]
     if not bounds or not data:
         raise section.fault("there is nothing to fit.", "Give at least one parameter and one series of data.")
-    if any(source.method != LEAST_SQUARES for source in data):
+    if any(source.method in LIKELIHOODS for source in data):
         # A sum of squares has no scale. Beside a likelihood, it is that of normal errors.
-        data = [replace(source, method="normal") if source.method == LEAST_SQUARES else source for source in data]
+        data = [replace(source, method=as_likelihood(source.method)) for source in data]
     return FitPlan(bounds, tuple(data), read_priors(fields.get("priors"), bounds, scenario, warnings))
 
 
@@ -51,7 +51,9 @@ def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataS
     fields = item.fields(SOURCE_KEYS, required=["observes"])
     if ("file" in fields) == ("values" in fields):
         raise item.fault("a series needs either `file` or `values`.", "For a few points, write `values: {2016: 0.02}`.")
-    observes, method = read_observed(fields["observes"], scenario), _method(fields, default_method)
+    observes = read_observed(fields["observes"], scenario)
+    method = implied_method(_stated_method(fields) or default_method, fields)
+    is_share = FIT_METHODS[method].needs_denominator or "out_of" in fields
     text = {key: fields[key].text() for key in ("time", "value", "name", "out_of") if key in fields}
     reading_of(item, fields)
     between_rows = "period" in fields and keyword_form(fields["period"].text()) == "between_rows"
@@ -59,7 +61,7 @@ def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataS
         file=fields["file"].path() if "file" in fields else Path(item.place.file),
         written=_written_values(fields, scenario),
         observes=observes,
-        kind=_kind(item, fields, observes, scenario, is_share=method == "binomial" or "out_of" in fields),
+        kind=_kind(item, fields, observes, scenario, is_share),
         time=text.get("time"),
         value=text.get("value"),
         where=where_of(fields),
@@ -82,7 +84,7 @@ def _source(item: Node, scenario: Scenario, default_method: str | None) -> DataS
 def _written_values(fields: dict[str, Node], scenario: Scenario) -> tuple[tuple[float, float, int], ...]:
     if "values" not in fields:
         return ()
-    for key in fields.keys() - {"values", "observes", "kind", "method", "dispersion", "sd", "weight", "name", "period"}:
+    for key in fields.keys() - {"values", "observes", "kind", "method", *SCALE_KEYS, "weight", "name", "period"}:
         raise fields[key].fault(f"`{key}` goes with `file`.", "Leave it out, or put the points in a table.")
     words, found = Vocabulary.of(scenario.model, scenario.calendar), []
     for key, node in fields["values"].entries().items():
@@ -107,22 +109,16 @@ def read_observed(node: Node, scenario: Scenario, events: Collection[str] = ()) 
     return one_number(model, observes, "what it observes", totals=True)
 
 
-def _method(fields: dict[str, Node], default: str | None) -> str:
-    """The series' own, or else the fit's, or else the one that its other keys imply."""
-    method = fields["method"].keyword(METHODS, "fit methods") if "method" in fields else default
-    if "sd" in fields and method in (None, LEAST_SQUARES):
-        return "normal"
-    implied = "binomial" if "out_of" in fields else LEAST_SQUARES
-    if "dispersion" in fields:
-        implied = "negative-binomial"
-    return method or implied
+def _stated_method(fields: dict[str, Node]) -> str | None:
+    return fields["method"].keyword(METHODS, "fit methods") if "method" in fields else None
 
 
 def _scale(fields: dict[str, Node], method: str, scenario: Scenario) -> Expression | None:
     found = None
-    for key in (key for key in _SCALES if key in fields):
-        if method not in _SCALES[key]:
-            remedy = f"Give this series `method: {' or '.join(_SCALES[key])}`, or leave `{key}` out."
+    for key in (key for key in SCALE_KEYS if key in fields):
+        if FIT_METHODS[method].scale_name != key:
+            suitable = [name for name, likelihood in LIKELIHOODS.items() if likelihood.scale_name == key]
+            remedy = f"Give this series `method: {' or '.join(suitable)}`, or leave `{key}` out."
             raise fields[key].fault(f"a {method} fit has no `{key}`.", remedy)
         found = one_number(scenario.model, Vocabulary.of(scenario.model, scenario.calendar).fixed(fields[key]), key)
         if not found.names:
@@ -154,6 +150,7 @@ def _period(node: Node, scenario: Scenario) -> float:
 
 
 def read_reported(section: Node | None, scenario: Scenario) -> tuple[Reported, ...]:
+    """The `reported` section: the series to project with their observation noise."""
     found = tuple(_reported(item, scenario) for item in (section.items() if section else ()))
     if section and len({series.name for series in found}) < len(found):
         raise section.fault("two reported series have one name.", "Give each its own `name`.")
@@ -163,15 +160,15 @@ def read_reported(section: Node | None, scenario: Scenario) -> tuple[Reported, .
 def _reported(item: Node, scenario: Scenario) -> Reported:
     fields = item.fields(REPORTED_KEYS, required=["observes", "period"])
     observes = read_observed(fields["observes"], scenario)
-    method = _method(fields, None)
-    method = "poisson" if method == LEAST_SQUARES and "method" not in fields else method
+    method = implied_method(_stated_method(fields), fields, needs_likelihood=True)
+    traits = FIT_METHODS[method]
     kind = _kind(item, fields, observes, scenario, is_share="out_of" in fields)
-    if method == LEAST_SQUARES or kind not in ("level", "count"):
+    if not traits.is_likelihood or kind not in ("level", "count"):
         remedy = "Give `kind: count` or `level`, and a `method` such as negative-binomial or normal."
-        raise item.fault(f"a reported series cannot be {method if method == LEAST_SQUARES else kind}.", remedy)
-    needs = [key for key, methods in {**_SCALES, "out_of": ("binomial",)}.items() if method in methods]
-    if needs and needs[0] not in fields:
-        raise item.fault(f"a {method} series needs its `{needs[0]}`.", "Give it as a number.")
+        raise item.fault(f"a reported series cannot be {kind if traits.is_likelihood else method}.", remedy)
+    for key in filter(None, (traits.scale_name, "out_of" if traits.needs_denominator else None)):
+        if key not in fields:
+            raise item.fault(f"a {method} series needs its `{key}`.", "Give it as a number.")
     period = values.positive(fields["period"], scenario.calendar)
     if scenario.horizon_expression and scenario.horizon / period > limits.REPORTED_PERIODS:
         cause = f"this gives {scenario.horizon / period:,.0f} periods, and the limit is {limits.REPORTED_PERIODS:,}."
@@ -184,7 +181,7 @@ def _reported(item: Node, scenario: Scenario) -> Reported:
         method=method,
         anchor=anchor,
         period=_as_whole_months(period, anchor, scenario),
-        scale=_drawn_scale(fields, needs, scenario) or _scale(fields, method, scenario),
+        scale=_sampled_scale(fields.get(traits.scale_name), scenario) or _scale(fields, method, scenario),
         out_of=values.whole(fields["out_of"], 1, 10**12) if "out_of" in fields else None,
     )
 
@@ -201,12 +198,13 @@ def _as_whole_months(period: float, anchor: float, scenario: Scenario) -> float:
     return months * DAYS["month"] / DAYS[str(calendar.unit)] if months and is_mean else period
 
 
-def _drawn_scale(fields: dict[str, Node], keys: list[str], scenario: Scenario) -> Distribution | None:
-    for node in (fields[key] for key in keys if key in _SCALES and isinstance(fields[key].value, dict)):
-        draws = read_numbers(node.fields(["draws"], required=["draws"])["draws"], scenario)
-        paired = {len(spread.numbers) for spread in scenario.uncertainty.values() if spread.family == "draws"}
-        if not draws or min(draws) <= 0 or paired - {len(draws)}:
-            remedy = "They are paired by position with those under `uncertainty`, so give as many, all above 0."
-            raise node.fault(f"these {len(draws):,} draws cannot be used.", remedy)
-        return Distribution("draws", draws, node.place)
-    return None
+def _sampled_scale(node: Node | None, scenario: Scenario) -> Distribution | None:
+    """A scale that is written as `draws`, as a Bayesian fit leaves it."""
+    if node is None or not isinstance(node.value, dict):
+        return None
+    draws = read_numbers(node.fields(["draws"], required=["draws"])["draws"], scenario)
+    paired = {len(spread.numbers) for spread in scenario.uncertainty.values() if spread.family == "draws"}
+    if not draws or min(draws) <= 0 or paired - {len(draws)}:
+        remedy = "They are paired by position with those under `uncertainty`, so give as many, all above 0."
+        raise node.fault(f"these {len(draws):,} draws cannot be used.", remedy)
+    return Distribution("draws", draws, node.place)

@@ -13,6 +13,7 @@ import yaml
 from syphsim.algebra.expression import Expression, Series, constant
 from syphsim.algebra.parser import stem
 from syphsim.formats.text import inert
+from syphsim.model.likelihoods import FIT_METHODS
 from syphsim.model.model import Event, Flow, Model, Move, Parameter, Target
 from syphsim.model.scenario import Distribution, Intervention, Reported, Scenario
 from syphsim.model.strata import ByStratum, Strata, covers
@@ -166,7 +167,7 @@ def _reported(series: Reported) -> dict[str, Any]:
     scale = _distribution(series.scale) if isinstance(series.scale, Distribution) else _value(series.scale)
     what = {"name": series.name, "observes": series.observes.text, "kind": series.kind, "method": series.method}
     when = {"from": series.anchor, "period": series.period, "out_of": series.out_of}
-    return _present(what | when | {"dispersion" if series.method == "negative-binomial" else "sd": scale})
+    return _present(what | when | {FIT_METHODS[series.method].scale_name: scale})
 
 
 def _target(target: Target) -> dict[str, Any]:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import pandas as pd
 
-from syphsim.analysis.bayes.calibration import Calibration
-from syphsim.analysis.bayes.checks import IntervalHoldout
-from syphsim.analysis.bayes.learning import MOVED, SET, UNMOVED
-from syphsim.analysis.bayes.summaries import Marginal
 from syphsim.errors import counted, listing
 from syphsim.formats.scenario.writer import resolved
+from syphsim.inference.calibration import Calibration
+from syphsim.inference.predictive import IntervalHoldout
+from syphsim.inference.summaries import MOVED, SET, UNMOVED, Marginal
 from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands import r0 as reproduction

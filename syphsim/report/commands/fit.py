@@ -6,10 +6,10 @@ import math
 
 import pandas as pd
 
-from syphsim.analysis.fit.fit import FitResult
-from syphsim.analysis.fit.likelihoods import LARGEST_DISPERSION
 from syphsim.errors import counted
 from syphsim.formats.scenario.writer import resolved
+from syphsim.inference.mle import FitResult
+from syphsim.model.likelihoods import FIT_METHODS, LARGEST_DISPERSION
 from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands import r0 as reproduction
@@ -56,7 +56,7 @@ def _show(page: Page, result: FitResult) -> None:
         elif series.dispersion is not None:
             page.say(f"Dispersion k = {number(series.dispersion, 4)}, where variance = mean + mean^2/k.", indent=4)
         if series.sd is not None:
-            page.say(f"sd{' of the logarithm' * (series.method == 'lognormal')} = {number(series.sd, 4)}.", indent=4)
+            page.say(f"{FIT_METHODS[series.method].scale_label} = {number(series.sd, 4)}.", indent=4)
     if score := result.holdout:
         page.heading(f"On the last {counted(score.points, 'point')}, which the fit did not see")
         rows = [

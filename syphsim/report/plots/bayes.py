@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
-from syphsim.analysis.bayes.calibration import Calibration
-from syphsim.analysis.bayes.group import WALKERS
 from syphsim.arrays import Array
+from syphsim.inference.calibration import Calibration
+from syphsim.inference.smc import PARTICLES
 from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.report.plots import style
 from syphsim.report.plots.fit import as_drawn, data_and_model
@@ -118,7 +118,7 @@ def _traces(result: Calibration, draws: dict[str, Array], title: str) -> Figure:
     names, groups = list(draws)[:_MOST_PANELS], result.draws["chain"].nunique()
     figure, axes = style.panels(len(names), f"{title}: each group's walkers, which should all look alike", size=_SIZE)
     for ax, name in zip(axes, names, strict=True):
-        for number, walks in enumerate(draws[name].reshape(groups, WALKERS, -1)):
+        for number, walks in enumerate(draws[name].reshape(groups, PARTICLES, -1)):
             lower, middle, upper = np.quantile(walks, [0.05, 0.5, 0.95], axis=0)
             ax.plot(middle, color=COLOURS[number], label=f"group {number}")
             ax.plot(np.transpose([lower, upper]), color=COLOURS[number], linewidth=0.8, linestyle="--")

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from syphsim.analysis.fit.fit import FitResult
-from syphsim.analysis.fit.observations import Observations
+from syphsim.inference.mle import FitResult
+from syphsim.inference.observations import Observations
 from syphsim.model.scenario import DataSource, Scenario
 from syphsim.report.plots import style
 from syphsim.report.plots.style import BLUE, GREY, ORANGE, Figures, text

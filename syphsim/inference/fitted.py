@@ -1,4 +1,4 @@
-"""The scenario that a fit hands on."""
+"""The fitted scenario: the estimates, their joint draws, and each series as it would go on being reported."""
 
 from __future__ import annotations
 
@@ -9,15 +9,16 @@ import numpy as np
 
 from syphsim import limits
 from syphsim.algebra.expression import Expression, constant
-from syphsim.analysis.fit.observations import Observations
 from syphsim.analysis.frames import free_name
 from syphsim.arrays import Array
+from syphsim.inference.observations import Observations
 from syphsim.model.calendar import DAYS
 from syphsim.model.recurrence import repeated
 from syphsim.model.scenario import Distribution, Reported, Scenario
 
 
 def at_estimates(scenario: Scenario, estimates: Mapping[str, float]) -> Scenario:
+    """The scenario at the estimates, without the sections that the fit has used up."""
     fitted = scenario.with_values(estimates)
     return replace(fitted, name=f"{scenario.name}-fitted", fit=None, reference=(), warnings=(), reported=())
 
@@ -27,6 +28,7 @@ def _as_draws(row: Array) -> Distribution:
 
 
 def with_draws(fitted: Scenario, values: Mapping[str, Array]) -> Scenario:
+    """With these paired draws as its uncertainty, in place of any earlier draws."""
     kept = {name: spread for name, spread in fitted.uncertainty.items() if spread.family != "draws"}
     return replace(fitted, uncertainty=kept | {name: _as_draws(row) for name, row in values.items() if len(row)})
 
@@ -46,22 +48,33 @@ def _on_the_calendar(fitted: Scenario, mean: float, anchor: float, starts: Array
     return mean
 
 
+def _reporting_period(fitted: Scenario, data: Observations, rows: Array, anchor: float, is_level: bool) -> float:
+    """The length of a series' last periods, or for a level the time between its last rows."""
+    times = np.unique(data.times[rows])
+    lengths = np.diff(times) if is_level else (data.ends - data.times)[rows]
+    recent = lengths[-12:]
+    # Months differ a little in length. Periods that differ more are not of one kind.
+    mean = recent[np.abs(recent / recent[-1] - 1) < 0.15].mean() if len(recent) else fitted.output_step
+    return _on_the_calendar(fitted, float(mean), anchor, times)
+
+
 def with_reported(fitted: Scenario, data: Observations, scales: Sequence[Array | float]) -> Scenario:
-    """Each series goes on as its last rows were. `scales` has its dispersion or sd, or draws, if none is stated."""
-    found: dict[str, Reported] = {}
-    for index, (source, own) in enumerate(zip(data.sources, scales, strict=False)):
+    """With a `reported` series that continues each fitted one.
+
+    `scales` has each series' estimated dispersion or sd, or draws of it. It is empty under least squares.
+    """
+    reported: dict[str, Reported] = {}
+    for index, (source, estimate) in enumerate(zip(data.sources, scales, strict=False)):
         rows, is_level = data.rows(index), source.kind == "level"
-        lengths = (np.diff(np.unique(data.times[rows])) if is_level else (data.ends - data.times)[rows])[-12:]
-        # Months differ a little in length. Periods that differ more are not of one kind.
-        period = lengths[np.abs(lengths / lengths[-1] - 1) < 0.15].mean() if len(lengths) else fitted.output_step
+        last = rows[-1]
+        anchor = float(data.times[last] if is_level else data.ends[last])
+        period = _reporting_period(fitted, data, rows, anchor, is_level)
         scale: Expression | Distribution | None = source.scale
-        if scale is None and np.isfinite(own).all():
-            scale = _as_draws(own) if isinstance(own, np.ndarray) else constant(own)
-        name, tested = free_name(source.name, found), data.tested[rows[-1]]
-        anchor = float(data.times[rows[-1]] if is_level else data.ends[rows[-1]])
-        period = _on_the_calendar(fitted, float(period), anchor, np.unique(data.times[rows]))
-        out_of = max(1, round(tested)) if np.isfinite(tested) else None
+        if scale is None and np.isfinite(estimate).all():
+            scale = _as_draws(estimate) if isinstance(estimate, np.ndarray) else constant(estimate)
+        out_of = max(1, round(data.tested[last])) if np.isfinite(data.tested[last]) else None
         if fitted.horizon / period <= limits.REPORTED_PERIODS:
+            name = free_name(source.name, reported)
             kind = "level" if is_level else "count"
-            found[name] = Reported(name, source.observes, kind, source.method, anchor, period, scale, out_of)
-    return replace(fitted, reported=tuple(found.values()))
+            reported[name] = Reported(name, source.observes, kind, source.method, anchor, period, scale, out_of)
+    return replace(fitted, reported=tuple(reported.values()))

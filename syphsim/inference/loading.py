@@ -1,22 +1,26 @@
-"""A fit's tables, read and checked against its scenario."""
+"""A fit's series, read from tables or from the scenario itself, and checked against the run."""
 
 from __future__ import annotations
 
 import re
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from syphsim.analysis.fit.observations import Observations
-from syphsim.analysis.fit.series import COUNTED, Series
-from syphsim.analysis.fit.timing import Timing
 from syphsim.arrays import Array
-from syphsim.errors import InputError, listing
+from syphsim.errors import InputError, Place, counted, listing
 from syphsim.formats.numbers import readings
 from syphsim.formats.tables.entries import read_entries
 from syphsim.formats.tables.periods import Period, counted_unit, named_unit
 from syphsim.formats.tables.reading import Reading
 from syphsim.formats.tables.table import Table, read_table
+from syphsim.inference.observations import Observations
+from syphsim.inference.timing import Timing
+from syphsim.model.calendar import DAYS
+from syphsim.model.likelihoods import FIT_METHODS, ValueRule
+from syphsim.model.recurrence import repeated
 from syphsim.model.scenario import DataSource, FitPlan, Scenario
 
 _RUNNING = re.compile(r"cumul|(?<![a-z])a?cum(?![a-z])|running|to.?date|so.?far|累计|累計", re.IGNORECASE)
@@ -27,8 +31,8 @@ _TESTED = re.compile(r"test|exam|screen|sampl|amostr|total|denom|size|^n$", re.I
 def load_observations(
     scenario: Scenario, plan: FitPlan, holdout: int, warnings: list[str]
 ) -> tuple[Observations, bool]:
-    """Also gives whether any series is on the calendar."""
-    loaders = [(Series if source.written else _Loader)(scenario, source) for source in plan.data]
+    """The observations, with the last `holdout` times of each series held out, and whether any series has dates."""
+    loaders = [(_InlineLoader if source.written else _TableLoader)(scenario, source) for source in plan.data]
     _require_one_unit(scenario, loaders)
     parts = [loader.load(holdout) for loader in loaders]
     for loader in loaders:
@@ -37,7 +41,7 @@ def load_observations(
     return Observations.joined(parts), any(loader.unit == "calendar" for loader in loaders)
 
 
-def _require_one_unit(scenario: Scenario, loaders: list[Series]) -> None:
+def _require_one_unit(scenario: Scenario, loaders: Sequence[_SeriesLoader]) -> None:
     units = {"year" if loader.unit == "calendar" else loader.unit for loader in loaders} - {None}
     if scenario.calendar.unit is None and len(units) > 1:
         cause = f"the series are in {listing(sorted(f'{unit}s' for unit in units))}, and the model has no `time_unit`."
@@ -46,7 +50,99 @@ def _require_one_unit(scenario: Scenario, loaders: list[Series]) -> None:
         )
 
 
-class _Loader(Series):
+class _SeriesLoader(ABC):
+    """Reads one series, and checks it against the run. `unit` is that of its times, where a table shows one."""
+
+    def __init__(self, scenario: Scenario, source: DataSource) -> None:
+        self.scenario, self.source = scenario, source
+        self.method = FIT_METHODS[source.method]
+        self.warnings: list[str] = []
+        self.unit: str | None = None
+
+    @abstractmethod
+    def load(self, holdout: int) -> Observations:
+        """The series' rows in time order, with those of its last `holdout` times held out."""
+
+    def _checked(self, data: Observations, holdout: int) -> Observations:
+        data = self._within_run(data)
+        self._check_values(data)
+        moments = np.unique(data.times)
+        if not 0 <= holdout < len(moments):
+            cause = (
+                f"a holdout of {holdout} does not suit the {counted(len(moments), 'point')} of '{self.source.name}'."
+            )
+            raise InputError(cause, "Hold out fewer, so that some are left to fit.")
+        held_out = data.times > moments[-holdout - 1]
+        return replace(data, held_out=held_out)
+
+    def _fault(self, data: Observations, row: int, cause: str, remedy: str) -> InputError:
+        return InputError(cause, remedy, Place(str(self.source.file), int(data.lines[row])))
+
+    def _within_run(self, data: Observations) -> Observations:
+        scenario, slack = self.scenario, 1e-9 * self.scenario.horizon
+        # A run that ends on 31 December can still be fitted to that year's count.
+        dated_end = scenario.end_expression and scenario.end_expression.dated
+        last = scenario.end + (1.003 / DAYS[scenario.calendar.unit or "year"] if dated_end else 0)
+        kept, late = data.times >= scenario.start - slack, np.flatnonzero(data.ends > last + slack)
+        if len(late) or not kept.any():
+            raise self._outside(data, late[0] if len(late) else 0)
+        if not kept.all():
+            early = counted(int((~kept).sum()), "row")
+            self.warnings.append(f"{early} before the start ({scenario.when(scenario.start)}) left out.")
+        times, ends = (np.clip(part, scenario.start, last) for part in (data.times, data.ends))
+        return replace(data, times=times, ends=ends).only(kept)
+
+    def _outside(self, data: Observations, row: int) -> InputError:
+        when = self.scenario.when
+        span = f"the run goes from {when(self.scenario.start)} to {when(self.scenario.end)}"
+        if not len(data.times):
+            return InputError(
+                f"no row of '{self.source.file.name}' is left to fit: {span}.", "Move `start`.", self.source.place
+            )
+        remedy = (
+            f"Make `start` and `horizon` cover the data, which go from {when(data.times[0])} to {when(data.ends[-1])}."
+        )
+        if self.unit not in (None, "calendar") and self.scenario.calendar.unit not in (None, self.unit):
+            remedy += (
+                f" They are read as {self.source.time_unit or self.unit}s: the series' `time_unit` can say otherwise."
+            )
+        return self._fault(data, row, f"the row for {data.labels[row]} is outside the horizon: {span}.", remedy)
+
+    def _check_values(self, data: Observations) -> None:
+        within_tested = ValueRule(data.values > data.tested, "more than were tested.", "Check `value` and `out_of`.")
+        for rule in [within_tested, *self.method.value_rules(data.values, data.tested)]:
+            if rule.broken.any():
+                row = int(rule.broken.argmax())
+                cause = f"the value for {data.labels[row]} is {data.values[row]:g}, which is {rule.fault}"
+                raise self._fault(data, row, cause, rule.remedy)
+
+
+class _InlineLoader(_SeriesLoader):
+    """For points that are written in the scenario, under `values`."""
+
+    def load(self, holdout: int) -> Observations:
+        source, when = self.source, self.scenario.when
+        if self.method.needs_denominator or source.kind == "running-total":
+            what = source.method if self.method.needs_denominator else "running totals"
+            raise InputError(f"written `values` cannot be {what}.", "Use a table.", source.place)
+        if source.kind != "level" and source.period is None:
+            raise InputError("counts that are written as `values` need a `period`.", "Give its length.", source.place)
+        times, values, lines = np.array(source.written).T
+        if source.kind == "level":
+            ends = times
+            reading = f"The first is compared with the model at {when(times[0])}."
+        else:
+            ends = repeated(self.scenario.date_calendar, times, source.period or 0, 1)
+            reading = f"The first counts from {when(times[0])} to {when(ends[0])}."
+        tested = np.full(len(times), np.nan)
+        labels = np.array([when(time) for time in times])
+        data = Observations.of_series(source, times, ends, values, tested, labels, lines.astype(int))
+        return self._checked(replace(data, readings=(reading,)), holdout)
+
+
+class _TableLoader(_SeriesLoader):
+    """For a series in a `file`."""
+
     def __init__(self, scenario: Scenario, source: DataSource) -> None:
         reading = Reading(**source.reading)
         table = read_table(source.file, reading, source.place)
@@ -54,10 +150,10 @@ class _Loader(Series):
         self.entries = read_entries(
             table,
             source.time,
-            source.value or self._positives(table),
+            source.value or self._positives_column(table),
             source.where,
             repeats=True,
-            counts=source.method in COUNTED,
+            counts=self.method.is_discrete,
         )
         on_calendar = isinstance(self.entries.stamps[0], Period)
         self.unit = "calendar" if on_calendar else counted_unit(self.entries.time_header)
@@ -66,33 +162,34 @@ class _Loader(Series):
         self._check_repeats()
         self._check_percentages()
         timing = Timing(self.entries, self.source, self.scenario, self.warnings)
-        self._notice_running_totals(timing)
+        self._detect_running_totals(timing)
         data = self._rows(timing)
         data = self._by_period(data) if self.source.kind == "running-total" else data
-        data = self.checked(data, holdout)
+        data = self._checked(data, holdout)
         self.warnings[:0] = self.entries.table.warnings
-        return replace(data, readings=(self._in_words(data, timing),))
+        return replace(data, readings=(self._describe(data, timing),))
 
     def _rows(self, timing: Timing) -> Observations:
-        """Those with a value, in time order."""
+        """The rows that have a value, in time order."""
         entries, kind = self.entries, self.source.kind
         if kind in ("level", "running-total"):
             times = ends = timing.instants() if kind == "level" else timing.total_instants()
         else:
             times, ends = timing.periods()
-        tested, nothing = self._tested(), np.zeros(len(times), int)
+        tested = self._tested()
+        labels = np.array(entries.labels)
         lines = np.array([line for line, _ in entries.rows])
-        rows = (nothing, times, ends, entries.values, tested, nothing.astype(bool), np.array(entries.labels), lines)
         usable = np.isfinite(entries.values)
         if np.isfinite(tested).any():
             untested = usable & (np.isnan(tested) | ((tested == 0) & (entries.values == 0)))
             if untested.any():
-                self.warnings.append(f"left out, as nobody is given as tested: {listing(rows[-2][untested])}.")
+                self.warnings.append(f"left out, as nobody is given as tested: {listing(labels[untested])}.")
             usable &= ~untested
         order = np.argsort(times, kind="stable")
-        return Observations((self.source,), ("",), *rows).only(order[usable[order]])
+        data = Observations.of_series(self.source, times, ends, entries.values, tested, labels, lines)
+        return data.only(order[usable[order]])
 
-    def _positives(self, table: Table) -> str | None:
+    def _positives_column(self, table: Table) -> str | None:
         """With `out_of` and no `value`: the one other column of numbers, after that of the times."""
         if not self.source.out_of or readings(self.source.out_of):
             return None
@@ -107,7 +204,7 @@ class _Loader(Series):
             return np.full(len(entries.rows), max(number.values()))
         if out_of:
             return entries.beside(entries.table.find(out_of))
-        return self._likely_tested() if self.source.method == "binomial" else np.full(len(entries.rows), np.nan)
+        return self._likely_tested() if self.method.needs_denominator else np.full(len(entries.rows), np.nan)
 
     def _likely_tested(self) -> Array:
         entries, table = self.entries, self.entries.table
@@ -117,7 +214,7 @@ class _Loader(Series):
         likely = [name for name in columns if _TESTED.search(name) and not (columns[name] < entries.values).any()]
         if len(likely) != 1:
             remedy = f"Name their column with `out_of`, or give a number. The columns are: {listing(table.columns)}."
-            raise InputError("a binomial series needs the number tested.", remedy, self.source.place)
+            raise InputError(f"a {self.source.method} series needs the number tested.", remedy, self.source.place)
         self.warnings.append(f"those tested are taken from the column '{likely[0]}'. `out_of` names it, or another.")
         return columns[likely[0]]
 
@@ -126,17 +223,16 @@ class _Loader(Series):
         entries, source, table = self.entries, self.source, self.entries.table
         if len(set(entries.stamps)) == len(entries.stamps) or (source.replicates and not source.is_summed):
             return
-        is_share = bool(source.out_of) or source.method == "binomial"
+        is_share = bool(source.out_of) or self.method.needs_denominator
         names = [table.columns[index] for index in entries.told_apart]
         labelled = [name for name in names if not table.is_numeric(table.columns.index(name))]
         groups = [name for name in (labelled if is_share else names) if not _REPLICATE.search(name)]
-        measured = is_share or (
-            source.kind == "level" and source.method not in COUNTED and source.method != "least-squares"
-        )
+        is_measured = is_share or (source.kind == "level" and self.method.is_likelihood and not self.method.is_discrete)
         confirm = "If each row is a separate observation of the whole, give `replicates: true`."
-        if source.is_summed or source.replicates is False or (groups and not measured):
+        if source.is_summed or source.replicates is False or (groups and not is_measured):
             error = entries.several_series()
-            raise InputError(error.cause, f"{error.remedy} {confirm * (not source.is_summed)}".strip(), error.place)
+            remedy = error.remedy if source.is_summed else f"{error.remedy} {confirm}"
+            raise InputError(error.cause, remedy.strip(), error.place)
         if groups:
             self.warnings.append(
                 f"rows for each {listing(groups)} are all compared with one value. `where` picks one. {confirm}"
@@ -150,13 +246,13 @@ class _Loader(Series):
         source = self.source
         if "percentages" not in self.entries.layout.how:
             return
-        if source.method in COUNTED:
+        if self.method.is_discrete:
             cause = f"'{source.file.name}' holds percentages, and a {source.method} fit needs counts."
             raise InputError(cause, "Name a column of counts with `value`, or use `method: normal`.", source.place)
         if re.search(r"(?<![\w.])100(\.0*)?(?![\w.])", source.observes.text):
             self.warnings.append("10% is read as 0.1, but `observes` has a 100 in it. It should give a fraction too.")
 
-    def _notice_running_totals(self, timing: Timing) -> None:
+    def _detect_running_totals(self, timing: Timing) -> None:
         source, header = self.source, self.entries.value_header
         ordered = self.entries.values[np.argsort(timing.ruler.positions)]
         rises = np.diff(ordered[np.isfinite(ordered)])
@@ -179,15 +275,11 @@ class _Loader(Series):
         """Each total less the one before. The first counts from the start of the run, unless one is as early."""
         start = self.scenario.start
         early = int((totals.ends <= start + 1e-9 * self.scenario.horizon).sum())
-        counts = replace(
-            totals, times=np.append(start, totals.ends[:-1]), values=np.diff(totals.values, prepend=0.0)
-        ).only(np.arange(early, len(totals.values)))
-        if (
-            early == 1
-            and totals.values[0]
-            and self.source.dated is None
-            and not isinstance(self.entries.stamps[0], Period)
-        ):
+        starts = np.append(start, totals.ends[:-1])
+        increments = np.diff(totals.values, prepend=0.0)
+        counts = replace(totals, times=starts, values=increments).only(np.arange(early, len(increments)))
+        is_dated = self.source.dated is not None or isinstance(self.entries.stamps[0], Period)
+        if early == 1 and totals.values[0] and not is_dated:
             self.warnings.append(
                 f"the total of {totals.values[0]:g} at {totals.labels[0]} is from before the run, and is taken off. "
                 "If each total includes the period that starts at its row, give `dated: start`."
@@ -201,12 +293,12 @@ class _Loader(Series):
         if (falls := np.flatnonzero(counts.values < 0)).size:
             cause = f"the running total falls at {counts.labels[falls[0]]}."
             remedy = "Correct it or leave it empty. For a count in each period, use `kind: count`."
-            if self.source.method in COUNTED:
+            if self.method.is_discrete:
                 raise self._fault(counts, falls[0], cause, remedy)
             self.warnings.append(f"{cause} {remedy}")
         return counts
 
-    def _in_words(self, data: Observations, timing: Timing) -> str:
+    def _describe(self, data: Observations, timing: Timing) -> str:
         when, first = self.scenario.when, f"The row for {data.labels[0]}"
         if self.source.kind == "level":
             reading = f"{first} is compared with the model at {when(data.times[0])}."

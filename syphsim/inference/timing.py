@@ -101,7 +101,7 @@ class Timing:
         return lengths[rows]
 
     def _is_uneven(self, steps: Array) -> bool:
-        """Rather than even, with rows missing. Where it could be either, a warning says how to choose."""
+        """Whether the periods differ in length, as opposed to rows being missing. If unclear, it warns."""
         multiples = steps / steps.min()
         whole = np.abs(multiples - multiples.round()).max() < 0.02
         runs = [len(list(run)) for size, run in itertools.groupby(multiples.round()) if size > 1]

@@ -189,7 +189,7 @@ def test_what_it_warns_of(old, new, message):
 
 def test_counts_that_vary_too_much():
     result = syphsim.fit(arrivals(counts=[3, 40, 9, 1, 33, 2, 25, 6]), bayes=True)
-    assert "further from the model than its poisson scatter allows" in " ".join(result.warnings)
+    assert "further from the model than its poisson likelihood allows" in " ".join(result.warnings)
 
 
 def test_data_that_the_priors_cannot_produce():

@@ -5,7 +5,7 @@ from pytest import approx
 
 import syphsim
 from syphsim import InputError
-from syphsim.analysis.fit.fit import set_up
+from syphsim.inference.problem import set_up
 from tests.support import fault, model, write
 
 

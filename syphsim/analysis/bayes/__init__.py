@@ -1,1 +1,0 @@
-"""Bayesian calibration: the posterior, its sampler, and the checks on both."""

@@ -1,1 +1,0 @@
-"""Fitting a model to counts: `observations`, `criterion`, `objective`, `optimise`, `profile`, and `fit` over them."""

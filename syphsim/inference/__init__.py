@@ -1,0 +1,1 @@
+"""Fitting a model to data: by maximum likelihood in `mle`, and by Bayesian calibration in `calibration`."""
