@@ -22,7 +22,8 @@ from syphsim.algebra.printing import text_of
 from syphsim.arrays import Array
 from syphsim.model.scenario import Scenario, Solver
 from syphsim.solve.engine import Engine
-from syphsim.solve.request import Request, run_carefully
+from syphsim.solve.individually import solve_individually
+from syphsim.solve.request import Request
 
 CHECKED = 12
 STAGED_RATES = ("beta", "like_with_like", "turnover", "onset", "to_secondary", "to_latent", "waning", "background")
@@ -80,7 +81,7 @@ def compare(label: str, scenario: Scenario, members: int, least: float) -> float
         np.array([[scenario.values[name]] for name in names]) * spread,
         Request(tuple(scenario.model.compartments)),
     )
-    truth = run_carefully(
+    truth = solve_individually(
         replace(scenario, solver=Solver("lsoda", rtol=1e-12)), names, request, values[:, :CHECKED]
     ).numbers
 

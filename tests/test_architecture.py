@@ -55,6 +55,15 @@ def test_imports_point_one_way():
             assert ONLY_IN.get(top, _layer(path)) == _layer(path), (path, top)
 
 
+def test_no_modules_import_each_other_even_lazily_or_for_types():
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in FILES}
+    uses = {
+        name: {".".join(parts[:end]) for parts in _imports(path) for end in (-1, None)} & modules.keys()
+        for name, path in modules.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(uses).static_order())) == len(modules)
+
+
 def test_a_report_gives_blocks_and_only_a_renderer_shows_them(capsys):
     for path in PACKAGE.glob("report/commands/*.py"):
         assert not any({"rich", "terminal"} & set(names) for names in _imports(path)), path
@@ -78,15 +87,6 @@ def test_text_is_not_executed_and_the_library_does_not_print(functions, allowed)
         calls = [node.func for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Call)]
         if functions & {getattr(call, "id", None) or getattr(call, "attr", None) for call in calls}:
             assert {path.name, _layer(path)} & allowed, path
-
-
-def test_inference_has_no_import_cycle():
-    uses = {
-        path.stem: {names[2] for names in _imports(path) if names[:2] == ["syphsim", "inference"]}
-        for path in PACKAGE.glob("inference/*.py")
-    }
-    order = list(graphlib.TopologicalSorter(uses).static_order())  # raises on a cycle
-    assert order.index("observations") < order.index("mle")
 
 
 def test_no_code_compares_a_method_with_a_likelihoods_name():

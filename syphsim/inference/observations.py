@@ -14,7 +14,8 @@ from syphsim.model.dynamics import Dynamics
 from syphsim.model.likelihoods import LIKELIHOODS, Likelihood
 from syphsim.model.scenario import DataSource, Scenario
 from syphsim.solve.engine import Engine
-from syphsim.solve.request import Outcome, Request, run_carefully
+from syphsim.solve.individually import solve_individually
+from syphsim.solve.request import Outcome, Request
 
 _BY_ROW = ("times", "ends", "values", "tested", "held_out", "labels", "lines")
 _BATCH_NUMBERS = 4_000_000  # the most output that one call of the engine holds
@@ -158,7 +159,7 @@ class Predictor:
 
     def solve_individually(self, values: Array) -> Outcome:
         """Solve each member with the slower, general solver, which says why one fails."""
-        return run_carefully(self._scenario, self._names, self._request, values)
+        return solve_individually(self._scenario, self._names, self._request, values)
 
     def stated_scales(self, values: Array) -> Array:
         """A row for each series that states its dispersion or sd, as that may depend on the fitted inputs."""

@@ -10,7 +10,7 @@ import functools
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -23,9 +23,7 @@ from syphsim.errors import ComputationError
 from syphsim.model.model import Event, Model
 from syphsim.model.recurrence import Recurrence, repeated
 from syphsim.model.scenario import Scenario
-
-if TYPE_CHECKING:
-    from syphsim.model.dynamics import Dynamics
+from syphsim.model.schedule import Schedule
 
 AT_ONE_INSTANT = 100  # an event that fires so often with no time between would never stop
 _SLACK = 1e-9  # by which a share may pass its bounds in rounding
@@ -62,6 +60,26 @@ def firing_times(scenario: Scenario, event: Event) -> Array:
         last = min(last, graph.constants[recurrence.last_before(rest[1])])
     repeats = first + np.arange(np.nan_to_num(np.clip(last - first + 1, 0, limits.EDGES + 3)))
     return repeated(scenario.date_calendar, graph.constants[at], graph.constants[rest[0]], repeats)
+
+
+class System(Protocol):
+    """What an event needs of the `Dynamics` that it is being built into."""
+
+    scenario: Scenario
+    model: Model
+    graph: Graph
+    schedule: Schedule
+    names: list[str]
+    index: dict[str, int]
+    memory: list[str]
+    base: dict[str, int]
+    scope: dict[str, int]
+    unscaled: dict[str, int]
+    pulses: dict[str, int]
+
+    def build(self, expression: Expression) -> int: ...
+
+    def observed(self, expression: Expression) -> int: ...
 
 
 class Moved(NamedTuple):
@@ -104,28 +122,28 @@ class Jump:
         return self.event.when is None
 
 
-def build_jump(dynamics: Dynamics, event: Event) -> Jump:
-    graph = dynamics.graph
-    jump = Jump(event, dynamics.observed(event.when) if event.when else _times_reached(dynamics, event))
+def build_jump(system: System, event: Event) -> Jump:
+    graph = system.graph
+    jump = Jump(event, system.observed(event.when) if event.when else _times_reached(system, event))
     for name, expression in event.set.items():
-        (_set_count if name in dynamics.index else _set_parameter)(dynamics, jump, name, expression)
+        (_set_count if name in system.index else _set_parameter)(system, jump, name, expression)
     for move in event.moves:
-        target = None if move.target is None else dynamics.index[move.target]
-        jump.moves.append(Moved(dynamics.index[move.source], target, dynamics.build(move.share), move.total))
-    _move(dynamics, jump)
-    if event.name in dynamics.model.costed_events:
-        jump.pulses[dynamics.pulses[event.name]] = ONE
+        target = None if move.target is None else system.index[move.target]
+        jump.moves.append(Moved(system.index[move.source], target, system.build(move.share), move.total))
+    _move(system, jump)
+    if event.name in system.model.costed_events:
+        jump.pulses[system.pulses[event.name]] = ONE
     jump.sound = functools.reduce(graph.mul, (check.holds for check in jump.checks), ONE)
     return jump
 
 
-def _times_reached(dynamics: Dynamics, event: Event) -> int:
-    graph, schedule = dynamics.graph, dynamics.schedule
-    first, *rest = (graph.build(time, dynamics.base) for time in event.times)
+def _times_reached(system: System, event: Event) -> int:
+    graph, schedule = system.graph, system.schedule
+    first, *rest = (graph.build(time, system.base) for time in event.times)
     if event.every is None:
         schedule.edges.append(first)
         return schedule.reached(first)
-    recurrence = Recurrence(graph, dynamics.scenario.date_calendar, first, rest[0])
+    recurrence = Recurrence(graph, system.scenario.date_calendar, first, rest[0])
     last = recurrence.last_before(rest[1]) if event.until else graph.number(math.inf)
     schedule.repeat(recurrence, ZERO, last)
     latest = graph.apply(Op.MIN, recurrence.latest(graph.phase), last)
@@ -139,43 +157,43 @@ def _between(graph: Graph, value: int, low: int, high: int) -> int:
     return graph.mul(graph.sub(ONE, outside), finite)
 
 
-def _set_count(dynamics: Dynamics, jump: Jump, name: str, expression: Expression) -> None:
-    graph, value = dynamics.graph, dynamics.build(expression)
-    own = graph.apply(Op.ABS, graph.states[dynamics.index[name]])
-    signed = dynamics.model.may_be_negative(name)
+def _set_count(system: System, jump: Jump, name: str, expression: Expression) -> None:
+    graph, value = system.graph, system.build(expression)
+    own = graph.apply(Op.ABS, graph.states[system.index[name]])
+    signed = system.model.may_be_negative(name)
     least = graph.number(-math.inf) if signed else graph.mul(graph.number(-_SLACK), graph.add(own, ONE))
     jump.checks.append(Check(_between(graph, value, least, graph.number(math.inf)), value, name))
-    jump.counts[dynamics.index[name]] = value if signed else graph.apply(Op.MAX, value, ZERO)
+    jump.counts[system.index[name]] = value if signed else graph.apply(Op.MAX, value, ZERO)
 
 
-def _set_parameter(dynamics: Dynamics, jump: Jump, name: str, expression: Expression) -> None:
+def _set_parameter(system: System, jump: Jump, name: str, expression: Expression) -> None:
     """Its own name means its value before any scale, which goes on multiplying afterwards."""
-    graph, scope = dynamics.graph, {**dynamics.scope, name: dynamics.unscaled[name]}
-    value = graph.build(expression, scope, dynamics.schedule.switch)
-    jump.checks.append(Check(_between(graph, value, *map(graph.number, dynamics.scenario.range_of(name))), value, name))
-    now = graph.add(graph.time, graph.number(dynamics.scenario.rounding))  # after an intervention of the same time
-    jump.memory |= zip(map(dynamics.memory.index, memory_names(name)), (value, now), strict=True)
+    graph, scope = system.graph, {**system.scope, name: system.unscaled[name]}
+    value = graph.build(expression, scope, system.schedule.switch)
+    jump.checks.append(Check(_between(graph, value, *map(graph.number, system.scenario.range_of(name))), value, name))
+    now = graph.add(graph.time, graph.number(system.scenario.rounding))  # after an intervention of the same time
+    jump.memory |= zip(map(system.memory.index, memory_names(name)), (value, now), strict=True)
 
 
-def _move(dynamics: Dynamics, jump: Jump) -> None:
-    graph, least, most = dynamics.graph, dynamics.graph.number(-_SLACK), dynamics.graph.number(1 + _SLACK)
+def _move(system: System, jump: Jump) -> None:
+    graph, least, most = system.graph, system.graph.number(-_SLACK), system.graph.number(1 + _SLACK)
     shares: dict[int, list[int]] = defaultdict(list)
     arrivals: dict[int, list[int]] = defaultdict(list)
     for move in jump.moves:
-        what = f"the share of {dynamics.names[move.source]} that moves"
+        what = f"the share of {system.names[move.source]} that moves"
         jump.checks.append(Check(_between(graph, move.share, least, most), move.share, what))
         amount = graph.mul(move.share, graph.states[move.source])
         shares[move.source].append(move.share)
         if move.target is not None:
             arrivals[move.target].append(amount)
         if move.total:
-            pulse = dynamics.pulses[move.total]
+            pulse = system.pulses[move.total]
             jump.pulses[pulse] = graph.add(jump.pulses.get(pulse, ZERO), amount)
     jump.after = dict(jump.counts)
     for source, parts in shares.items():
         leaving = graph.total(parts)
         if len(parts) > 1:
-            what = f"the share of {dynamics.names[source]} that its moves take together"
+            what = f"the share of {system.names[source]} that its moves take together"
             jump.checks.append(Check(_between(graph, leaving, least, most), leaving, what))
         jump.after[source] = graph.mul(graph.apply(Op.MAX, graph.sub(ONE, leaving), ZERO), graph.states[source])
     for target, amounts in arrivals.items():

@@ -33,7 +33,7 @@ def checked_work() -> Callable[..., Any]:
         theirs = getattr(version, "identity", lambda: version.__version__)()
         if theirs != ours:
             raise ImportError(f"the worker at {get_worker().address} has syphsim {theirs}, and this is {ours}")
-        from syphsim.solve.workers import work_on
+        from syphsim.solve.jobs import work_on
 
         return work_on(*arguments)
 

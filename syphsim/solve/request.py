@@ -1,4 +1,4 @@
-"""What to take from each member of an ensemble, and the same for one member at full accuracy."""
+"""What to take from each member of an ensemble, and what was taken."""
 
 from __future__ import annotations
 
@@ -8,12 +8,7 @@ import numpy as np
 
 from syphsim.algebra.expression import Expression
 from syphsim.arrays import Array
-from syphsim.errors import SyphsimError
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.scenario import Scenario
-from syphsim.model.validity import check_values
-from syphsim.solve.single.extremes import below_zero, peaks
-from syphsim.solve.single.integrate import integrate
 
 ENSEMBLE_RTOL = 1e-6
 Target = str | Expression
@@ -91,29 +86,3 @@ class Outcome:
         """By target, value or time, and member."""
         count = len(self.request.peaks)
         return self.numbers[len(self.numbers) - 2 * count :].reshape(count, 2, self.numbers.shape[1])
-
-
-def run_carefully(scenario: Scenario, names: tuple[str, ...], request: Request, values: Array) -> Outcome:
-    """Each member as a run of its own, which copes with stiffness and explains a failure."""
-    outcome = Outcome.blank(request, values.shape[1])
-    outcome.pending[:] = False
-    for member, column in enumerate(values.T):
-        try:
-            own = scenario.with_values(dict(zip(names, column, strict=True)))
-            check_values(own)
-            dynamics = Dynamics(own)
-            levels, totals, tops = request.nodes(dynamics)
-            solution = integrate(dynamics)
-        except SyphsimError as error:
-            outcome.failures[member] = error.cause
-            continue
-        times = np.array([own.end]) if request.times is None else request.times
-        inside = np.clip(times, own.start, own.end)
-        periods = solution.integrals(totals, np.append(own.start, inside), request.closed)
-        series = np.vstack([solution.levels(levels, inside), periods])
-        series[:, ~np.isclose(times, inside, rtol=1e-14, atol=0)] = np.nan
-        found = np.column_stack(peaks(solution, tops)) if tops else np.empty(0)
-        outcome.numbers[:, member] = np.append(series.T, found)
-        outcome.negative[member] = bool(below_zero(solution, dynamics.graph.states))
-        outcome.coarse[member] = bool(solution.warnings)
-    return outcome

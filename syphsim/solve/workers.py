@@ -11,34 +11,20 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from syphsim.errors import ComputationError
 from syphsim.solve import cluster
+from syphsim.solve.jobs import work_on
 
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how much of it is finished, and how much there is."""
 
-_PREPARING, _INTERPRETED = threading.Lock(), threading.Lock()
-
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@functools.lru_cache(maxsize=4)
-def _prepared(recipe: bytes) -> Callable[[Any], Any]:
-    return pickle.loads(recipe)()  # made by `Workers.map` from our own objects, never read from a file
-
-
-def work_on(recipe: bytes, chunk: Any, compiled: bool) -> Any:
-    """Only compiled jobs are safe to share between threads, and the others would gain nothing from it."""
-    with _PREPARING:
-        job = _prepared(recipe)
-    with nullcontext() if compiled else _INTERPRETED:
-        return job(chunk)
 
 
 def _serve_the_parent() -> None:

@@ -12,7 +12,8 @@ import syphsim
 from syphsim.formats.scenario.writer import resolved
 from syphsim.model.scenario import Solver
 from syphsim.solve.engine import Engine
-from syphsim.solve.request import Request, run_carefully
+from syphsim.solve.individually import solve_individually
+from syphsim.solve.request import Request
 from tests.support import SIR, command, json_of, model, said, scenario, write
 
 SOLVERS = ["auto", "rk45", "radau", "rk4", "engine", "engine-rk4"]
@@ -37,7 +38,7 @@ def measured(loaded, solver, *measures):
     outcome = (
         Engine(loaded, ["z"], request, 1e-9)(values)
         if "engine" in solver
-        else run_carefully(loaded, ("z",), request, values)
+        else solve_individually(loaded, ("z",), request, values)
     )
     assert not outcome.pending.any() and not outcome.failures
     return [*outcome.levels[:, 0, 0], *outcome.totals[:, 0, 0], *outcome.peaks[:, 0, 0]]
@@ -162,7 +163,7 @@ def test_each_member_has_its_own_times():
     open_for = 4 // periods * 0.2 + np.minimum(4 % periods, 0.2)
     assert outcome.levels[0, -1] == approx(1000 * np.exp(-0.5 * open_for) * 0.9 ** (3.9 // periods + 1), rel=1e-7)
     assert outcome.numbers[:, ::20] == approx(
-        run_carefully(loaded, ("z",), request, periods[None, ::20]).numbers, rel=1e-6
+        solve_individually(loaded, ("z",), request, periods[None, ::20]).numbers, rel=1e-6
     )
 
 

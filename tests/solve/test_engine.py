@@ -10,7 +10,8 @@ import syphsim
 from syphsim.analysis.uncertainty.ensemble import evaluate
 from syphsim.model.measures import parse_measure
 from syphsim.solve.engine import Engine
-from syphsim.solve.request import Request, run_carefully
+from syphsim.solve.individually import solve_individually
+from syphsim.solve.request import Request
 from tests.support import SIR, RandomModel, case, model, scenario
 
 
@@ -51,7 +52,7 @@ def test_levels_totals_and_peaks_match_single_runs(solver, times):
     outcome = Engine(loaded, names, request)(values)
     assert not outcome.pending.any()
     assert outcome.numbers == approx(
-        run_carefully(loaded, names, request, values).numbers, rel=3e-4 if times is None else 3e-5, abs=1e-9
+        solve_individually(loaded, names, request, values).numbers, rel=3e-4 if times is None else 3e-5, abs=1e-9
     )
 
 

@@ -11,7 +11,8 @@ import syphsim
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Solver
 from syphsim.solve.compiled.members import Members
-from syphsim.solve.request import Request, run_carefully
+from syphsim.solve.individually import solve_individually
+from syphsim.solve.request import Request
 from tests.support import fault, model
 
 PATHS = ["auto", "rk45", "rk4", "compiled", "compiled-rk4", "compiled-implicit"]
@@ -41,7 +42,7 @@ def peaks_by(path, loaded, names, betas=BETAS, times=None):
         members = Members(Dynamics(loaded, ["beta"]), request, None, False, False, to_rest=path.endswith("implicit"))
         outcome = members(betas[None])
     else:
-        outcome = run_carefully(loaded, ("beta",), request, betas[None])
+        outcome = solve_individually(loaded, ("beta",), request, betas[None])
     assert not outcome.pending.any() and not outcome.failures
     return dict(zip(names, outcome.peaks, strict=True))
 

@@ -18,7 +18,8 @@ from syphsim.model.costs import asking_for, discounted, unpriced
 from syphsim.model.events import remembered
 from syphsim.model.measures import ECONOMIC, R0_END, Measure
 from syphsim.model.scenario import Scenario
-from syphsim.solve.request import Outcome, Request, run_carefully
+from syphsim.solve.individually import solve_individually
+from syphsim.solve.request import Outcome, Request
 from syphsim.solve.single.rk4 import rk4_step
 from syphsim.solve.workers import Workers
 
@@ -51,7 +52,7 @@ class _Job:
 
 
 def _careful_job(scenario: Scenario, names: tuple[str, ...], request: Request) -> functools.partial[Outcome]:
-    return functools.partial(run_carefully, scenario, names, request)
+    return functools.partial(solve_individually, scenario, names, request)
 
 
 def _typical(scenario: Scenario, names: tuple[str, ...], values: Array) -> Scenario:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,10 +21,11 @@ class Field:
     """Derivatives of the occupied compartments within one stretch, on that stretch's clock.
 
     Compartments that stay empty are left out, so that a solver's rounding cannot seed them.
+    `passes_trigger_limit` tells whether the whole run would, from an initial state.
     """
 
-    def __init__(self, dynamics: Dynamics) -> None:
-        self.dynamics = dynamics
+    def __init__(self, dynamics: Dynamics, passes_trigger_limit: Callable[[Array], bool] = lambda _: False) -> None:
+        self.dynamics, self.passes_trigger_limit = dynamics, passes_trigger_limit
         self.live = np.array(dynamics.occupied or [0])
         self._whole = len(self.live) == dynamics.size
         self._program = Program(dynamics.graph, [dynamics.derivatives[index] for index in self.live])

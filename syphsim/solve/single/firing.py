@@ -129,16 +129,8 @@ class Events:
         self._counting_since = now
         if self._turns + rate * (self._scenario.end - now) > MOST_TURNS:
             self._rehearsed = True
-            if self._passes_the_limit_when_compiled():
+            if self._field.passes_trigger_limit(self._initial_state):
                 raise _too_many_triggers(f"by {self._scenario.when(now)}, events fire so often that they would pass")
-
-    def _passes_the_limit_when_compiled(self) -> bool:
-        from syphsim.solve.compiled.members import Members
-        from syphsim.solve.request import Request
-
-        dynamics = self._field.dynamics
-        members = Members(dynamics, Request(), rtol=None, from_given=True, few=True)
-        return bool(members.turns_too_often(dynamics.nominal[:, None], self._initial_state[:, None])[0])
 
 
 def _too_many_triggers(how: str) -> ComputationError:
