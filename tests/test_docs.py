@@ -51,7 +51,7 @@ def test_the_commands_run_and_print_what_is_shown(page):
     assert ran >= 4
 
 
-@pytest.mark.parametrize(("page", "count"), [("formats", 7), ("strata", 1), ("events", 1), ("planning", 1)])
+@pytest.mark.parametrize(("page", "count"), [("formats", 8), ("strata", 1), ("events", 1), ("planning", 1)])
 def test_the_examples_of_the_formats_run(page, count):
     examples = [body for _, language, body in blocks(f"docs/{page}.md") if language == "yaml"]
     assert len(examples) == count

@@ -1,5 +1,5 @@
 # Written by syphsim: a negative-binomial fit. The draws under `uncertainty` are paired by position.
-format: 1
+format: 3
 syphsim_version: 1.0.0
 name: alberta-fitted
 model:
@@ -8,25 +8,39 @@ model:
   citation: 'Ho P, Bilak RJ, Ross R, Arevalo S, Zhang M (2025). Mathematical models in public health: forecasting
     syphilis deaths with improved testing strategies.'
   time_unit: year
-  compartments: {S: susceptible, I: 'infected, not yet tested', T: tested and in treatment, D: with health complications}
+  compartments:
+    S: {label: Susceptible people, unit: people, description: susceptible}
+    I: {label: Untested infected people, unit: people, description: 'infected, not yet tested'}
+    T: {label: People in treatment, unit: people, description: tested and in treatment}
+    D: {label: People with complications, unit: people, description: with health complications}
   infected: [I, T]
   parameters:
-    beta: {value: 0.7, min: 0.0, description: transmission coefficient}
-    gamma: {value: 0.5, min: 0.0, description: testing rate}
-    psi: {value: 0.1, min: 0.0, description: recovery rate in treatment}
-    d1: {value: 0.3, min: 0.0, description: complication rate of the untested}
-    d2: {value: 0.2, min: 0.0, description: complication rate in treatment}
-    d3: {value: 0.4, min: 0.0, description: complication rate from other causes}
-    b: {value: 0.8, min: 0.0, description: people who leave D and are replaced in S}
-  definitions: {complication_rate: d1*I + d2*T}
+    beta: {value: 0.7, min: 0.0, description: transmission coefficient, unit: per person per unit of time, label: Transmission
+        coefficient}
+    gamma: {value: 0.5, min: 0.0, description: testing rate, unit: per unit of time, label: Testing rate}
+    psi: {value: 0.1, min: 0.0, description: recovery rate in treatment, unit: per unit of time, label: Recovery
+        rate in treatment}
+    d1: {value: 0.3, min: 0.0, description: complication rate of the untested, unit: per unit of time, label: Complication
+        rate if untested}
+    d2: {value: 0.2, min: 0.0, description: complication rate in treatment, unit: per unit of time, label: Complication
+        rate in treatment}
+    d3: {value: 0.4, min: 0.0, description: complication rate from other causes, unit: per unit of time, label: Complication
+        rate from other causes}
+    b: {value: 0.8, min: 0.0, description: people who leave D and are replaced in S, unit: people per unit of time,
+      label: Renewal}
+  definitions:
+    complication_rate: {value: d1*I + d2*T, label: Syphilis complications, unit: per unit of time}
   flows:
-  - {name: infection, from: S, to: I, rate: beta*S*I}
-  - {name: diagnosis, from: I, to: T, rate: gamma*I}
-  - {name: recovery, from: T, to: S, rate: psi*T}
-  - {name: hidden_complication, from: I, to: D, rate: d1*I}
-  - {name: treatment_complication, from: T, to: D, rate: d2*T}
-  - {name: other_complication, from: S, to: D, rate: d3*S}
-  - {name: renewal, from: D, to: S, rate: b}
+  - {name: infection, from: S, to: I, rate: beta*S*I, label: Infections, unit: per unit of time}
+  - {name: diagnosis, from: I, to: T, rate: gamma*I, label: Diagnoses, unit: per unit of time}
+  - {name: recovery, from: T, to: S, rate: psi*T, label: Recoveries, unit: per unit of time}
+  - {name: hidden_complication, from: I, to: D, rate: d1*I, label: Complications in untested people, unit: per unit
+      of time}
+  - {name: treatment_complication, from: T, to: D, rate: d2*T, label: Complications during treatment, unit: per
+      unit of time}
+  - {name: other_complication, from: S, to: D, rate: d3*S, label: Complications from other causes, unit: per unit
+      of time}
+  - {name: renewal, from: D, to: S, rate: b, label: People replaced, unit: per unit of time}
 parameters: {beta: 1.5628595846901462e-05, gamma: 1, psi: 12, d1: 0.1, d2: 0.05, d3: 1/20, b: 100000/20}
 initial_conditions: {S: 100000 - I, I: 149.3743517177632, T: 0, D: 0}
 start: 2014

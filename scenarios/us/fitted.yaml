@@ -1,5 +1,5 @@
 # Written by syphsim: a Bayesian negative-binomial fit. The draws are the posterior's, and are paired by position.
-format: 2
+format: 3
 syphsim_version: 1.1.0
 name: us-fitted
 model:
@@ -11,8 +11,16 @@ model:
   strata:
     sex: [women, msw, msm]
     activity: [low, medium, high]
-  compartments: {U: never infected, E: incubating, P: primary, S: secondary, A: early latent, L: late latent, T: tertiary,
-    R: 'treated late, and protected', V: 'treated before, and susceptible'}
+  compartments:
+    U: {label: People never infected, unit: people, description: never infected}
+    E: {label: Incubating infections, unit: people, description: incubating}
+    P: {label: Primary infections, unit: people, description: primary}
+    S: {label: Secondary infections, unit: people, description: secondary}
+    A: {label: Early latent infections, unit: people, description: early latent}
+    L: {label: Late latent infections, unit: people, description: late latent}
+    T: {label: Tertiary infections, unit: people, description: tertiary}
+    R: {label: People protected after late treatment, unit: people, description: 'treated late, and protected'}
+    V: {label: People susceptible after treatment, unit: people, description: 'treated before, and susceptible'}
   infected: [E, P, S, A, L, T]
   parameters:
     population:
@@ -22,6 +30,7 @@ model:
       description: people aged 15 to 49
       unit: people
       range: [10000.0, 1000000000.0]
+      label: Population aged 15 to 49
       source: assumed
     mu:
       value: 1/35
@@ -30,6 +39,7 @@ model:
       description: entry at 15 and exit at 50
       unit: per year
       range: [0.02, 0.05]
+      label: Rate of entry and exit
       source: the age range of SITE (Machekera et al. 2021), read in its abstract
     msm_share:
       value: 0.03
@@ -38,6 +48,7 @@ model:
       description: men who have sex with men, of all men
       unit: share
       range: [0.01, 0.05]
+      label: MSM among men
       source: assumed, between the 2.5% and 4.5% of two US states (Grey 2016), read in PPML
     share:
       by: [sex, activity]
@@ -50,6 +61,7 @@ model:
       description: each activity group within its sex. Each row adds up to 1
       unit: share
       range: [0.01, 0.85]
+      label: Size of the activity group
       source: defaults of STIsim. For MSM, scripts after Tuite and Fisman 2016
     partners:
       by: activity
@@ -59,6 +71,7 @@ model:
       description: new partners
       unit: per year
       range: [0.5, 40.0]
+      label: Partner change rate
       source: assumed
     partner_scale:
       value: 1
@@ -67,6 +80,7 @@ model:
       description: multiplies everyone's partners. Fit it to the place
       unit: factor
       range: [0.5, 2.0]
+      label: Partner change multiplier
       source: assumed
     msm_scale:
       value: 1
@@ -75,6 +89,7 @@ model:
       description: multiplies the partners of MSM further
       unit: factor
       range: [0.5, 2.0]
+      label: Partner change multiplier for MSM
       source: assumed
     like_with_like:
       value: 0.3
@@ -83,6 +98,7 @@ model:
       description: partnerships kept for one's own activity group
       unit: share
       range: [0.1, 0.7]
+      label: Assortative mixing
       source: assumed, as in Rekart et al.'s code. Other models give it a flat prior
       structural: true
     turnover:
@@ -92,6 +108,7 @@ model:
       description: drawing one's activity group again
       unit: per year
       range: [0.03, 0.3]
+      label: Activity group turnover
       source: assumed
       structural: true
     beta:
@@ -101,6 +118,7 @@ model:
       description: transmission in a partnership, when primary or secondary
       unit: share
       range: [0.4, 0.78]
+      label: Transmission probability
       source: Garnett et al. 1997, read in Rekart et al.'s code. Range from PPML's prior
     early_latent_infectious:
       value: 0
@@ -109,6 +127,7 @@ model:
       description: infectiousness when early latent, beside primary
       unit: factor
       range: [0.0, 0.25]
+      label: Early latent infectiousness
       source: assumed, as in PPML. SHIELD has 0.25
       structural: true
     onset:
@@ -118,6 +137,7 @@ model:
       description: from incubating to primary
       unit: per year
       range: [7.3, 17.4]
+      label: Progression to primary
       source: 25 days, read in PPML
     to_secondary:
       value: 365/46
@@ -126,6 +146,7 @@ model:
       description: from primary to secondary
       unit: per year
       range: [6.0, 13.0]
+      label: Progression to secondary
       source: 46 days (Garnett et al. 1997), read in scripts after Tuite and Fisman 2016
     to_latent:
       value: 365/108
@@ -134,6 +155,7 @@ model:
       description: from secondary to early latent
       unit: per year
       range: [2.6, 6.0]
+      label: Progression to early latent
       source: 108 days (Garnett et al. 1997), read in STIsim
     leave_early_latent:
       value: 365/186
@@ -142,6 +164,7 @@ model:
       description: leaving early latency
       unit: per year
       range: [0.5, 2.2]
+      label: Exit from early latency
       source: assumed, so that early syphilis lasts the year of the US case definition
     relapse:
       value: 0.25
@@ -150,6 +173,7 @@ model:
       description: of those leaving early latency, the share who are secondary again
       unit: share
       range: [0.2, 0.35]
+      label: Relapse probability
       source: read in SHIELD, whose own source was not checked
     to_tertiary:
       value: 0.01
@@ -158,6 +182,7 @@ model:
       description: from late latent to tertiary
       unit: per year
       range: [0.008, 0.05]
+      label: Progression to tertiary
       source: SHIELD's own fit
     waning:
       value: 1/5
@@ -166,6 +191,7 @@ model:
       description: loss of protection after late treatment
       unit: per year
       range: [0.1, 1.0]
+      label: Waning of protection
       source: assumed, as in scripts after Tuite and Fisman 2016. The evidence is weak
       structural: true
     background:
@@ -175,6 +201,7 @@ model:
       description: clearance with no diagnosis, as by other antibiotics
       unit: per year
       range: [0.01, 0.3]
+      label: Background clearance rate
       source: assumed, to give the 3 years of infection of WHO's estimates
     seek_primary:
       by: sex
@@ -184,6 +211,7 @@ model:
       description: treated for symptoms while primary
       unit: share
       range: [0.05, 0.4]
+      label: Care seeking when primary
       source: 30% of women and 36% of men in both stages, from SITE's abstract. The split is assumed
     seek_secondary:
       value: 0.2
@@ -192,6 +220,7 @@ model:
       description: treated for symptoms while secondary
       unit: share
       range: [0.1, 0.4]
+      label: Care seeking when secondary
       source: 30% of women and 36% of men in both stages, from SITE's abstract. The split is assumed
     seek_tertiary:
       value: 0.1
@@ -200,6 +229,7 @@ model:
       description: treatment for tertiary symptoms
       unit: per year
       range: [0.05, 1.0]
+      label: Care seeking when tertiary
       source: assumed
     screening:
       by: [sex, activity]
@@ -212,6 +242,7 @@ model:
       description: tests of those with no symptoms, outside pregnancy
       unit: per year
       range: [0.01, 0.4]
+      label: Screening rate
       source: assumed
     linked:
       value: 0.89
@@ -220,6 +251,7 @@ model:
       description: treated after a positive screening test
       unit: share
       range: [0.6, 0.98]
+      label: Linkage to treatment
       source: US data, read in SHIELD
     cure:
       value: 0.95
@@ -228,6 +260,7 @@ model:
       description: cured by a treatment
       unit: share
       range: [0.9, 1.0]
+      label: Cure probability
       source: Clement et al. 2014, read in STIsim's study of Zimbabwe
     detect_primary:
       value: 0.85
@@ -236,6 +269,7 @@ model:
       description: sensitivity of a rapid test when primary
       unit: share
       range: [0.2, 1.0]
+      label: Test sensitivity when primary
       source: stored sera, doi 10.1371/journal.pone.0091504
     detect_secondary:
       value: 0.96
@@ -244,6 +278,7 @@ model:
       description: sensitivity when secondary
       unit: share
       range: [0.94, 1.0]
+      label: Test sensitivity when secondary
       source: stored sera, doi 10.1371/journal.pone.0091504
     detect_later:
       value: 0.9
@@ -252,6 +287,7 @@ model:
       description: sensitivity in later stages
       unit: share
       range: [0.88, 0.97]
+      label: Test sensitivity in later stages
       source: stored sera, doi 10.1371/journal.pone.0091504
     specificity:
       value: 0.985
@@ -260,6 +296,7 @@ model:
       description: testing negative, of those never infected
       unit: share
       range: [0.925, 0.995]
+      label: Test specificity
       source: stored sera, doi 10.1371/journal.pone.0091504
     stays_positive:
       value: 0.8
@@ -268,6 +305,7 @@ model:
       description: still positive on a treponemal test after cure
       unit: share
       range: [0.7, 0.95]
+      label: Seropositivity after cure
       source: read in STIsim
     penicillin:
       value: 1
@@ -276,6 +314,7 @@ model:
       description: of the doses needed, those in stock
       unit: share
       range: [0.5, 1.0]
+      label: Penicillin availability
       source: assumed
     fertility:
       value: 0.1
@@ -284,6 +323,7 @@ model:
       description: births for each woman
       unit: per year
       range: [0.04, 0.22]
+      label: Fertility rate
       source: assumed
     antenatal_visit:
       value: 0.9
@@ -292,6 +332,7 @@ model:
       description: pregnant women with an antenatal visit
       unit: share
       range: [0.5, 1.0]
+      label: Antenatal care coverage
       source: assumed. Korenromp et al. 2019 has each country's
     antenatal_tested:
       value: 0.66
@@ -300,6 +341,7 @@ model:
       description: of those, tested
       unit: share
       range: [0.1, 1.0]
+      label: Antenatal testing coverage
       source: assumed. Korenromp et al. 2019 has each country's
     antenatal_treated:
       value: 0.78
@@ -308,6 +350,7 @@ model:
       description: of those positive, treated
       unit: share
       range: [0.3, 1.0]
+      label: Antenatal treatment coverage
       source: assumed. Korenromp et al. 2019 has each country's
     stillbirth_risk:
       value: 0.21
@@ -316,6 +359,7 @@ model:
       description: excess stillbirth or fetal loss, untreated
       unit: share
       range: [0.16, 0.26]
+      label: Risk of stillbirth
       source: Gomez et al. 2013, read in Spectrum
     death_risk:
       value: 0.09
@@ -324,6 +368,7 @@ model:
       description: excess neonatal death, untreated
       unit: share
       range: [0.07, 0.11]
+      label: Risk of neonatal death
       source: Gomez et al. 2013, read in Spectrum
     preterm_risk:
       value: 0.06
@@ -332,6 +377,7 @@ model:
       description: excess preterm birth or low weight, untreated
       unit: share
       range: [0.045, 0.075]
+      label: Risk of preterm birth
       source: Gomez et al. 2013, read in Spectrum
     congenital_risk:
       value: 0.16
@@ -340,6 +386,7 @@ model:
       description: clinical congenital syphilis, untreated
       unit: share
       range: [0.12, 0.2]
+      label: Risk of congenital syphilis
       source: Gomez et al. 2013, read in Spectrum
     stillbirth_cut:
       value: 0.82
@@ -348,6 +395,7 @@ model:
       description: stillbirths that treatment prevents
       unit: share
       range: [0.67, 0.9]
+      label: Efficacy against stillbirth
       source: Blencowe et al. 2011
     death_cut:
       value: 0.8
@@ -356,6 +404,7 @@ model:
       description: neonatal deaths that it prevents
       unit: share
       range: [0.68, 0.87]
+      label: Efficacy against neonatal death
       source: Blencowe et al. 2011
     preterm_cut:
       value: 0.64
@@ -364,6 +413,7 @@ model:
       description: preterm births that it prevents
       unit: share
       range: [0.53, 0.73]
+      label: Efficacy against preterm birth
       source: Blencowe et al. 2011
     congenital_cut:
       value: 0.97
@@ -372,6 +422,7 @@ model:
       description: clinical cases that it prevents
       unit: share
       range: [0.93, 0.98]
+      label: Efficacy against congenital syphilis
       source: Blencowe et al. 2011
     retest:
       value: 0
@@ -380,6 +431,7 @@ model:
       description: of women tested in pregnancy, those tested again late in it
       unit: share
       range: [0.0, 0.9]
+      label: Antenatal retesting coverage
       source: assumed
     retest_in_time:
       value: 0.5
@@ -388,6 +440,7 @@ model:
       description: of infections caught after the first test, those that a second can find in time
       unit: share
       range: [0.3, 0.7]
+      label: Infections retested in time
       source: assumed
     extra_care:
       value: 0
@@ -396,6 +449,7 @@ model:
       description: of those who would not seek care for a symptom, those whom a campaign brings in
       unit: share
       range: [0.0, 0.5]
+      label: Extra care seeking
       source: assumed
     partners_traced:
       value: 0
@@ -404,6 +458,7 @@ model:
       description: infected partners treated for each early diagnosis
       unit: people
       range: [0.0, 0.4]
+      label: Partners treated per diagnosis
       source: 0.2 is what seven US areas reached, read in SHIELD
     condom_use:
       by: activity
@@ -413,6 +468,7 @@ model:
       description: partnerships newly protected by condoms. Between two groups, the mean of theirs
       unit: share
       range: [0.0, 0.5]
+      label: Extra condom use
       source: assumed
     condom_effect:
       value: 0.53
@@ -421,6 +477,7 @@ model:
       description: transmission that condoms prevent in a partnership
       unit: share
       range: [0.2, 0.9]
+      label: Condom efficacy
       source: assumed, from a value per act fitted in STIsim's study of Zimbabwe
     doxy_use:
       by: [sex, activity]
@@ -433,6 +490,7 @@ model:
       description: using doxy-PEP
       unit: share
       range: [0.0, 0.25]
+      label: Doxy-PEP coverage
       source: assumed
     doxy_effect:
       by: sex
@@ -442,6 +500,7 @@ model:
       description: infections that doxy-PEP prevents. Trials show it only in MSM and trans women
       unit: share
       range: [0.0, 0.87]
+      label: Doxy-PEP efficacy
       source: three trials pooled (0.65 to 0.87), read in SHIELD. For women, Stewart et al. 2023
     mass_coverage:
       by: [sex, activity]
@@ -454,6 +513,7 @@ model:
       description: treated within a year with no test
       unit: share
       range: [0.0, 0.8]
+      label: Mass treatment coverage
       source: assumed
     discount:
       value: 0.03
@@ -462,6 +522,7 @@ model:
       description: of costs, DALYs and years of life
       unit: per year
       range: [0.0, 0.06]
+      label: Discount rate
       source: assumed, as is usual
     cost_test:
       value: 3.02
@@ -470,6 +531,7 @@ model:
       description: a test, with staff
       unit: US dollars
       range: [1.96, 5.06]
+      label: Cost per test
       source: median of 132 countries in 2019 (Guttmacher), read in Data for Decisions' files
     cost_treatment:
       value: 6.81
@@ -478,6 +540,7 @@ model:
       description: a treatment, with staff
       unit: US dollars
       range: [4.96, 10.37]
+      label: Cost per treatment
       source: median of 132 countries in 2019 (Guttmacher), read in Data for Decisions' files
     cost_congenital_care:
       value: 0
@@ -486,6 +549,7 @@ model:
       description: care of a clinical congenital case. At 0, no saving is counted
       unit: US dollars
       range: [0.0, 13448.0]
+      label: Cost per congenital case
       source: assumed. A review gives a median of 20% of GDP per head, read in Data for Decisions' files
     cost_campaign:
       value: unknown
@@ -494,6 +558,7 @@ model:
       description: a campaign for care, for each person in a year
       unit: US dollars
       range: [0.01, 10.0]
+      label: Campaign cost per person-year
       source: none found. The range is assumed
     cost_tracing:
       value: unknown
@@ -502,6 +567,7 @@ model:
       description: tracing, for each infected partner who is treated
       unit: US dollars
       range: [10.0, 2000.0]
+      label: Cost per partner traced
       source: none found. The range is assumed
     cost_condoms:
       value: unknown
@@ -510,6 +576,7 @@ model:
       description: condoms, for each user in a year
       unit: US dollars
       range: [1.0, 100.0]
+      label: Condom cost per user-year
       source: none found. The range is assumed
     cost_doxy:
       value: unknown
@@ -518,6 +585,7 @@ model:
       description: doxy-PEP, for each user in a year
       unit: US dollars
       range: [5.0, 500.0]
+      label: Doxy-PEP cost per user-year
       source: none found. The range is assumed
     cost_mass:
       value: unknown
@@ -526,6 +594,7 @@ model:
       description: reaching each person in a mass round, beyond the treatment
       unit: US dollars
       range: [0.5, 50.0]
+      label: Mass treatment cost per person
       source: none found. The range is assumed
     life_expectancy:
       value: 65
@@ -534,6 +603,7 @@ model:
       description: at birth
       unit: years
       range: [50.0, 85.0]
+      label: Life expectancy
       source: assumed
     stillbirth_weight:
       value: 1
@@ -542,6 +612,7 @@ model:
       description: a stillbirth, beside a neonatal death. This is a value judgement
       unit: factor
       range: [0.0, 1.0]
+      label: Weight of a stillbirth
       source: assumed. Studies use 1, 0 or about 0.17, read in Miao et al. 2024
     weight_early:
       value: 0.006
@@ -550,6 +621,7 @@ model:
       description: disability when primary or secondary
       unit: factor
       range: [0.002, 0.012]
+      label: Disability weight of early syphilis
       source: Global Burden of Disease, read in Miao et al. 2024
     weight_tertiary:
       value: 0.203
@@ -558,6 +630,7 @@ model:
       description: disability when tertiary
       unit: factor
       range: [0.134, 0.29]
+      label: Disability weight of tertiary syphilis
       source: Global Burden of Disease, read in Miao et al. 2024
     dalys_congenital:
       value: 0.315*3
@@ -566,6 +639,7 @@ model:
       description: 'of a clinical congenital case: a weight of 0.315 for 3 years'
       unit: DALYs
       range: [0.48, 9.0]
+      label: Burden of a congenital case
       source: Global Burden of Disease 1990, read in Miao et al. 2024
     dalys_preterm:
       value: 0.106
@@ -574,6 +648,7 @@ model:
       description: 'of a preterm birth: a weight of 0.106 for a year'
       unit: DALYs
       range: [0.05, 3.0]
+      label: Burden of a preterm birth
       source: Global Burden of Disease 1990, read in Miao et al. 2024
     seed_msm: 0.01
     seed_others: 1.0e-05
@@ -591,64 +666,130 @@ model:
     partner_known: {value: 0.8, min: 0.0, max: 1.0, description: MSM cases that are recorded as such}
     congenital_reported: {value: 1, description: notified congenital cases for each case by WHO's formula}
     scatter: {value: 0.1, description: relative sd of the counts}
-  definitions: {N: U + E + P + S + A + L + T + R + V, offered: partner_scale*(1 + (sex == msm)*(msm_scale - 1))*partners*N,
-    all_offered: sum(offered over activity), sought: ((sex == women)*(sex' == msw) + (sex == msw)*(sex' == women)
-      + (sex == msm)*(sex' == msm))*offered *(like_with_like*(activity == activity') + (1 - like_with_like)*offered'/all_offered'),
-    formed: sqrt(sought*sought'), infectious: (P + S + early_latent_infectious*A)/N, force: beta*(1 - doxy_use*doxy_effect)
-      *sum(formed*(1 - condom_effect*(condom_use + condom_use')/2)*infectious' over sex' activity')/N, infections: force*(U
-      + V), negligible: 1e-12*population, found: antenatal_visit*antenatal_tested*antenatal_treated*penicillin,
-    reached_by_first_test: screening*linked*penicillin + (sex == women)*fertility*found, detectable: detect_primary*P
-      + detect_secondary*S + detect_later*(A + L + T), found_by_retest: (sex == women)*found*retest*retest_in_time*fertility*infections*20/52,
-    reached: reached_by_first_test + found_by_retest/(abs(detectable) + negligible), primary_visits: to_secondary*(1/((1
-      - seek_primary)*(1 - extra_care)) - 1), secondary_visits: to_latent*(1/((1 - seek_secondary)*(1 - extra_care))
-      - 1), primary_care: penicillin*primary_visits, secondary_care: penicillin*secondary_visits, primary_index_rate: detect_primary*reached
-      + primary_care, secondary_index_rate: detect_secondary*reached + secondary_care, index_diagnoses: primary_index_rate*P
-      + secondary_index_rate*S + detect_later*reached*A, years_primary: 1/(to_secondary + primary_index_rate), years_secondary: to_secondary*years_primary/(to_latent
-      + secondary_index_rate), years_early_latent: to_latent*years_secondary/(leave_early_latent + detect_later*reached),
-    noticed: (primary_index_rate*years_primary + secondary_index_rate*years_secondary + detect_later*reached*years_early_latent)
-      /(1/onset + years_primary + years_secondary + years_early_latent), partners_noticed: sum(formed*noticed' over
-      sex' activity')/sum(formed over sex' activity'), same_network: (sex == msm) == (sex' == msm), tracing_scale: (abs(sum(same_network*index_diagnoses'
-      over sex' activity')) + negligible) /(abs(sum(same_network*(partners_noticed*(E + P + S + A))' over sex' activity'))
-      + negligible), traced: partners_traced*partners_noticed*tracing_scale, mass: -log(1 - cure*penicillin*mass_coverage)/cure,
-    primary_rate: primary_index_rate + traced, secondary_rate: secondary_index_rate + traced, prevalence: sum(P
-      + S + A + L + T)/sum(N), prevalence_women: sum(P.women + S.women + A.women + L.women + T.women)/sum(N.women),
-    incidence_per_1000: 1000*sum(infections)/sum(N), births: fertility*sum(N.women), infected_late: fertility*sum(infections.women)*20/52,
-    infected_births: fertility*sum(E.women + P.women + S.women + A.women + L.women + T.women) + infected_late, treated_births: found*fertility*sum(detectable.women)
-      + sum(found_by_retest), stillbirths: stillbirth_risk*(infected_births - stillbirth_cut*treated_births), neonatal_deaths: death_risk*(infected_births
-      - death_cut*treated_births), preterm_births: preterm_risk*(infected_births - preterm_cut*treated_births),
-    congenital_cases: congenital_risk*(infected_births - congenital_cut*treated_births), adverse_births: stillbirths
-      + neonatal_deaths + preterm_births + congenital_cases, adverse_per_100k: 100000*adverse_births/births, who_cases_per_100k: 100000*prevalence_women*(1
-      - found*(1 - 0.0822)), tests: sum(screening*N) + births*antenatal_visit*antenatal_tested*(1 + retest) + sum(primary_visits*P
-      + secondary_visits*S + seek_tertiary*T), overtreatments: 'sum(reached_by_first_test*((1 - specificity)*U +
-      stays_positive*(V + R))) + found*retest*fertility*specificity*(1 - specificity)*sum(U.women) + max(0, sum(penicillin*mass_coverage*N
-      - mass*(E + P + S + A + L + T)))', treatments: overtreatments + sum(primary_rate*P + secondary_rate*S + detect_later*reached*(A
-      + L + T) + traced*(E + A) + penicillin*seek_tertiary*T + mass*(E + P + S + A + L + T)), years_lost: 'if(discount
-      > 0, (1 - (1 + discount)^(-life_expectancy))/log(1 + discount), life_expectancy)'}
+  definitions:
+    N: {value: U + E + P + S + A + L + T + R + V, label: Population, unit: people}
+    offered: {value: partner_scale*(1 + (sex == msm)*(msm_scale - 1))*partners*N, label: Partnerships offered, unit: per
+        year}
+    all_offered: {value: sum(offered over activity), label: Partnerships offered by all groups, unit: per year}
+    sought: {value: ((sex == women)*(sex' == msw) + (sex == msw)*(sex' == women) + (sex == msm)*(sex' == msm))*offered
+        *(like_with_like*(activity == activity') + (1 - like_with_like)*offered'/all_offered'), label: Partnerships
+        sought, unit: per year}
+    formed: {value: sqrt(sought*sought'), label: Partnerships formed, unit: per year}
+    infectious: {value: (P + S + early_latent_infectious*A)/N, label: Infectious prevalence, unit: share}
+    force: {value: beta*(1 - doxy_use*doxy_effect) *sum(formed*(1 - condom_effect*(condom_use + condom_use')/2)*infectious'
+        over sex' activity')/N, label: Force of infection, unit: per year}
+    infections: {value: force*(U + V), label: Infections, unit: per year}
+    negligible: {value: 1e-12*population, label: Negligible count, unit: people}
+    found: {value: antenatal_visit*antenatal_tested*antenatal_treated*penicillin, label: Antenatal test and treatment
+        coverage, unit: share}
+    reached_by_first_test: {value: screening*linked*penicillin + (sex == women)*fertility*found, label: Rate of
+        reach by a first test, unit: per year}
+    detectable: {value: detect_primary*P + detect_secondary*S + detect_later*(A + L + T), label: Detectable infections,
+      unit: people}
+    found_by_retest: {value: (sex == women)*found*retest*retest_in_time*fertility*infections*20/52, label: Infections
+        found by a retest, unit: per year}
+    reached: {value: reached_by_first_test + found_by_retest/(abs(detectable) + negligible), label: Rate of reach
+        by any test, unit: per year}
+    primary_visits: {value: to_secondary*(1/((1 - seek_primary)*(1 - extra_care)) - 1), label: Visit rate when primary,
+      unit: per year}
+    secondary_visits: {value: to_latent*(1/((1 - seek_secondary)*(1 - extra_care)) - 1), label: Visit rate when
+        secondary, unit: per year}
+    primary_care: {value: penicillin*primary_visits, label: Rate of care when primary, unit: per year}
+    secondary_care: {value: penicillin*secondary_visits, label: Rate of care when secondary, unit: per year}
+    primary_index_rate: {value: detect_primary*reached + primary_care, label: Index diagnosis rate when primary,
+      unit: per year}
+    secondary_index_rate: {value: detect_secondary*reached + secondary_care, label: Index diagnosis rate when secondary,
+      unit: per year}
+    index_diagnoses: {value: primary_index_rate*P + secondary_index_rate*S + detect_later*reached*A, label: Index
+        diagnoses, unit: per year}
+    years_primary: {value: 1/(to_secondary + primary_index_rate), label: Time spent primary, unit: years}
+    years_secondary: {value: to_secondary*years_primary/(to_latent + secondary_index_rate), label: Time spent secondary,
+      unit: years}
+    years_early_latent: {value: to_latent*years_secondary/(leave_early_latent + detect_later*reached), label: Time
+        spent early latent, unit: years}
+    noticed: {value: (primary_index_rate*years_primary + secondary_index_rate*years_secondary + detect_later*reached*years_early_latent)
+        /(1/onset + years_primary + years_secondary + years_early_latent), label: Mean early diagnosis rate, unit: per
+        year}
+    partners_noticed: {value: sum(formed*noticed' over sex' activity')/sum(formed over sex' activity'), label: Diagnosis
+        rate of partners, unit: per year}
+    same_network: {value: (sex == msm) == (sex' == msm), label: Same sexual network, unit: 1 or 0}
+    tracing_scale: {value: (abs(sum(same_network*index_diagnoses' over sex' activity')) + negligible) /(abs(sum(same_network*(partners_noticed*(E
+        + P + S + A))' over sex' activity')) + negligible), label: Tracing multiplier, unit: factor}
+    traced: {value: partners_traced*partners_noticed*tracing_scale, label: Tracing rate, unit: per year}
+    mass: {value: -log(1 - cure*penicillin*mass_coverage)/cure, label: Mass treatment rate, unit: per year}
+    primary_rate: {value: primary_index_rate + traced, label: Treatment rate when primary, unit: per year}
+    secondary_rate: {value: secondary_index_rate + traced, label: Treatment rate when secondary, unit: per year}
+    prevalence: {value: sum(P + S + A + L + T)/sum(N), label: Prevalence, unit: share}
+    prevalence_women: {value: sum(P.women + S.women + A.women + L.women + T.women)/sum(N.women), label: Prevalence
+        in women, unit: share}
+    incidence_per_1000: {value: 1000*sum(infections)/sum(N), label: Incidence, unit: 'per 1,000 people per year'}
+    births: {value: fertility*sum(N.women), label: Births, unit: per year}
+    infected_late: {value: fertility*sum(infections.women)*20/52, label: Infections late in pregnancy, unit: per
+        year}
+    infected_births: {value: fertility*sum(E.women + P.women + S.women + A.women + L.women + T.women) + infected_late,
+      label: Births to infected women, unit: per year}
+    treated_births: {value: found*fertility*sum(detectable.women) + sum(found_by_retest), label: Births to treated
+        women, unit: per year}
+    stillbirths: {value: stillbirth_risk*(infected_births - stillbirth_cut*treated_births), label: Stillbirths,
+      unit: per year}
+    neonatal_deaths: {value: death_risk*(infected_births - death_cut*treated_births), label: Neonatal deaths, unit: per
+        year}
+    preterm_births: {value: preterm_risk*(infected_births - preterm_cut*treated_births), label: Preterm or low-weight
+        births, unit: per year}
+    congenital_cases: {value: congenital_risk*(infected_births - congenital_cut*treated_births), label: Clinical
+        congenital cases, unit: per year}
+    adverse_births: {value: stillbirths + neonatal_deaths + preterm_births + congenital_cases, label: Adverse birth
+        outcomes, unit: per year}
+    adverse_per_100k: {value: 100000*adverse_births/births, label: Adverse birth rate, unit: 'per 100,000 births'}
+    who_cases_per_100k: {value: 100000*prevalence_women*(1 - found*(1 - 0.0822)), label: WHO congenital rate,
+      unit: 'per 100,000 births'}
+    tests: {value: sum(screening*N) + births*antenatal_visit*antenatal_tested*(1 + retest) + sum(primary_visits*P
+        + secondary_visits*S + seek_tertiary*T), label: Tests, unit: per year}
+    overtreatments: {value: 'sum(reached_by_first_test*((1 - specificity)*U + stays_positive*(V + R))) + found*retest*fertility*specificity*(1
+        - specificity)*sum(U.women) + max(0, sum(penicillin*mass_coverage*N - mass*(E + P + S + A + L + T)))', label: Treatments
+        of uninfected people, unit: per year}
+    treatments: {value: overtreatments + sum(primary_rate*P + secondary_rate*S + detect_later*reached*(A + L + T)
+        + traced*(E + A) + penicillin*seek_tertiary*T + mass*(E + P + S + A + L + T)), label: Treatments, unit: per
+        year}
+    years_lost: {value: 'if(discount > 0, (1 - (1 + discount)^(-life_expectancy))/log(1 + discount), life_expectancy)',
+      label: Discounted life lost per death, unit: years}
   flows:
-  - {name: entry, to: U, rate: mu*share*population/2*((sex == women) + (sex == msw)*(1 - msm_share) + (sex == msm)*msm_share)}
-  - {name: first_infection, from: U, to: E, rate: force*U}
-  - {name: reinfection, from: V, to: E, rate: force*V}
-  - {name: E_to_P, from: E, to: P, rate: onset*E}
-  - {name: P_to_S, from: P, to: S, rate: to_secondary*P}
-  - {name: S_to_A, from: S, to: A, rate: to_latent*S}
-  - {name: A_to_S, from: A, to: S, rate: relapse*leave_early_latent*A}
-  - {name: A_to_L, from: A, to: L, rate: (1 - relapse)*leave_early_latent*A}
-  - {name: L_to_T, from: L, to: T, rate: to_tertiary*L}
-  - {name: primary_diagnosis, from: P, to: V, rate: cure*primary_rate*P}
-  - {name: secondary_diagnosis, from: S, to: V, rate: cure*secondary_rate*S}
-  - {name: early_latent_diagnosis, from: A, to: V, rate: cure*(detect_later*reached + traced)*A}
-  - {name: late_latent_diagnosis, from: L, to: R, rate: cure*detect_later*reached*L}
-  - {name: tertiary_diagnosis, from: T, to: R, rate: cure*(detect_later*reached + penicillin*seek_tertiary)*T}
-  - {name: E_to_U, from: E, to: U, rate: (background + cure*(traced + mass))*E}
-  - {name: P_to_V, from: P, to: V, rate: (background + cure*mass)*P}
-  - {name: S_to_V, from: S, to: V, rate: (background + cure*mass)*S}
-  - {name: A_to_V, from: A, to: V, rate: (background + cure*mass)*A}
-  - {name: L_to_R, from: L, to: R, rate: (background + cure*mass)*L}
-  - {name: T_to_R, from: T, to: R, rate: cure*mass*T}
-  - {name: R_to_V, from: R, to: V, rate: waning*R}
+  - {name: entry, to: U, rate: mu*share*population/2*((sex == women) + (sex == msw)*(1 - msm_share) + (sex == msm)*msm_share),
+    label: People reaching age 15, unit: per year}
+  - {name: first_infection, from: U, to: E, rate: force*U, label: First infections, unit: per year}
+  - {name: reinfection, from: V, to: E, rate: force*V, label: Reinfections, unit: per year}
+  - {name: E_to_P, from: E, to: P, rate: onset*E, label: Progressions to primary, unit: per year}
+  - {name: P_to_S, from: P, to: S, rate: to_secondary*P, label: Progressions to secondary, unit: per year}
+  - {name: S_to_A, from: S, to: A, rate: to_latent*S, label: Progressions to early latent, unit: per year}
+  - {name: A_to_S, from: A, to: S, rate: relapse*leave_early_latent*A, label: Relapses, unit: per year}
+  - {name: A_to_L, from: A, to: L, rate: (1 - relapse)*leave_early_latent*A, label: Progressions to late latent,
+    unit: per year}
+  - {name: L_to_T, from: L, to: T, rate: to_tertiary*L, label: Progressions to tertiary, unit: per year}
+  - {name: primary_diagnosis, from: P, to: V, rate: cure*primary_rate*P, label: Primary diagnoses, unit: per year}
+  - {name: secondary_diagnosis, from: S, to: V, rate: cure*secondary_rate*S, label: Secondary diagnoses, unit: per
+      year}
+  - {name: early_latent_diagnosis, from: A, to: V, rate: cure*(detect_later*reached + traced)*A, label: Early latent
+      diagnoses, unit: per year}
+  - {name: late_latent_diagnosis, from: L, to: R, rate: cure*detect_later*reached*L, label: Late latent diagnoses,
+    unit: per year}
+  - {name: tertiary_diagnosis, from: T, to: R, rate: cure*(detect_later*reached + penicillin*seek_tertiary)*T, label: Tertiary
+      diagnoses, unit: per year}
+  - {name: E_to_U, from: E, to: U, rate: (background + cure*(traced + mass))*E, label: Undiagnosed cures while incubating,
+    unit: per year}
+  - {name: P_to_V, from: P, to: V, rate: (background + cure*mass)*P, label: Undiagnosed primary cures, unit: per
+      year}
+  - {name: S_to_V, from: S, to: V, rate: (background + cure*mass)*S, label: Undiagnosed secondary cures, unit: per
+      year}
+  - {name: A_to_V, from: A, to: V, rate: (background + cure*mass)*A, label: Undiagnosed early latent cures, unit: per
+      year}
+  - {name: L_to_R, from: L, to: R, rate: (background + cure*mass)*L, label: Undiagnosed late latent cures, unit: per
+      year}
+  - {name: T_to_R, from: T, to: R, rate: cure*mass*T, label: Undiagnosed tertiary cures, unit: per year}
+  - {name: R_to_V, from: R, to: V, rate: waning*R, label: Losses of protection, unit: per year}
   moves:
-  - {name: exit, rate: mu}
-  - {name: change_of_group, along: activity, rate: turnover*share.activity'}
+  - {name: exit, rate: mu, label: People reaching age 50, unit: per year}
+  - {name: change_of_group, along: activity, rate: turnover*share.activity', label: Changes of activity group, unit: per
+      year}
   headline: ['total:new_infections', 'total:adverse_births', 'total:stillbirths', 'total:neonatal_deaths', 'total:tests',
     'total:treatments', 'final:prevalence', 'final:incidence_per_1000', 'final:adverse_per_100k', 'final:who_cases_per_100k']
 cautions: ['This model overstates effects on transmission. It imports no infection, so a low, steady prevalence

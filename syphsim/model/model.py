@@ -25,6 +25,17 @@ class Role(StrEnum):
 
 
 @dataclass(frozen=True)
+class Label:
+    """What summaries and plots call a quantity, and its unit. Either may be empty, and neither changes a number."""
+
+    text: str = ""
+    unit: str = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.text or self.unit)
+
+
+@dataclass(frozen=True)
 class Parameter:
     """`value` is the default. `low` and `high` bound the values that make sense."""
 
@@ -142,6 +153,7 @@ class Model:
     Totals over strata are `definitions`, or `flow_totals`. The `unshown` definitions are only steps on the way.
     `headline` has the measures that summaries keep to. `economics` and `targets` are as its scenario leaves them.
     `roles` are those that need no inference, by written name. `dropped_events` never fire, but are still named.
+    `labels` are by written name too, with those of flows and moves in `flow_labels`. A Parameter holds its own unit.
     """
 
     name: str
@@ -178,6 +190,8 @@ class Model:
     signed: frozenset[str] = frozenset()
     roles: Mapping[str, Role] = field(default_factory=dict)
     dropped_events: tuple[Event, ...] = ()
+    labels: Mapping[str, Label] = field(default_factory=dict)
+    flow_labels: Mapping[str, Label] = field(default_factory=dict)
 
     def may_be_negative(self, compartment: str) -> bool:
         """Whether it was written as `signed`, and so is no count."""

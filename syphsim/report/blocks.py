@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 MOST_ROWS = 24
+MEANING = "meaning"  # the heading of a last column that explains the names in the first
 Role = Literal["plain", "lead", "note", "warning", "error"]
 
 
@@ -67,6 +68,15 @@ class Page:
         self.blocks.append(Verbatim(text))
 
     def table(
-        self, columns: Sequence[str], rows: Iterable[Sequence[str]], words: Sequence[int] = (0,), most: int = MOST_ROWS
+        self,
+        columns: Sequence[str],
+        rows: Iterable[Sequence[str]],
+        words: Sequence[int] = (0,),
+        most: int = MOST_ROWS,
+        meanings: Sequence[str] = (),
     ) -> None:
+        """Add a table. The `meanings`, one for each row, become its last column unless all are empty."""
+        if any(meanings):
+            rows = [(*row, meaning) for row, meaning in zip(rows, meanings, strict=True)]
+            columns, words = (*columns, MEANING), (*words, len(columns))
         self.blocks.append(Table(tuple(columns), tuple(map(tuple, rows)), tuple(words), most))

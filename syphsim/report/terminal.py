@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 WIDTH = 80
 _LONGEST_WORD = 20  # a longer one may be folded
 _SHORTEST_FOLD = 8  # the same for a heading, where that spares a second table
+_NARROWEST_MEANING = 20
 _GAP = 2  # before each column
 _STYLES = {"plain": "", "lead": "bold", "note": "dim", "warning": "yellow", "error": "red"}
 
@@ -73,16 +74,35 @@ def _table(console: Console, block: blocks.Table) -> None:
     """A number is never cut short, so columns that do not fit go into a second table, under the same first column."""
     rows, more = block.rows[: block.most], len(block.rows) - block.most
     needs = [_widths(block, index) for index in range(len(block.columns))]
+    has_meanings = block.columns[-1] == blocks.MEANING
     parts = [[0]]
-    for index in range(1, len(needs)):
+    for index in range(1, len(needs) - has_meanings):
         if len(parts[-1]) > 1 and sum(needs[each].least + _GAP for each in (*parts[-1], index)) > console.width:
             parts.append([0])
         parts[-1].append(index)
     for part in parts:
-        widths = _fitted([needs[index] for index in part], console.width - _GAP * len(part))
-        _columns(console, block, rows, dict(zip(part, widths, strict=True)))
+        fitted = _fitted([needs[index] for index in part], console.width - _GAP * len(part))
+        widths = dict(zip(part, fitted, strict=True))
+        if has_meanings and part is parts[-1]:
+            _columns_with_meanings(console, block, widths)
+        else:
+            _columns(console, block, rows, widths)
     if more > 0:
         _wrapped(console, f"... and {more:,} more rows, which --json lists.", _STYLES["note"], 2)
+
+
+def _columns_with_meanings(console: Console, block: blocks.Table, widths: dict[int, int]) -> None:
+    """Meanings take the room that is left, or else follow as a key, so that they never squeeze a name or a number."""
+    rows, last = block.rows[: block.most], len(block.columns) - 1
+    wanted = _widths(block, last).unwrapped
+    spare = console.width - sum(widths.values()) - _GAP * (len(widths) + 1)
+    if spare >= min(wanted, _NARROWEST_MEANING):
+        _columns(console, block, rows, {**widths, last: min(wanted, spare)})
+        return
+    _columns(console, block, rows, widths)
+    key_widths = {0: widths[0], last: max(min(wanted, console.width - widths[0] - 2 * _GAP), 1)}
+    console.print()
+    _columns(console, block, [row for row in rows if row[last]], key_widths)
 
 
 def _widths(block: blocks.Table, index: int) -> _Widths:

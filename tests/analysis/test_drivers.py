@@ -23,7 +23,7 @@ def test_nor_do_they_beside_a_range():
 def test_what_has_no_effect_is_not_named_as_a_driver(method):
     words = "--measure", "r0", "--samples", 256, "--method", method, "--no-plots"
     summary = said("sensitivity", fault("headline-zero-prcc"), *words)
-    assert summary.startswith("r0 depends most on beta.")
+    assert summary.startswith("The strongest influence on R0 is beta.")
     assert "rho 1 0.5 to 1 uniform" in summary
 
 

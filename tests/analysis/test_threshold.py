@@ -147,7 +147,9 @@ def test_a_branch_ends_where_the_named_infection_does():
 
 def test_a_value_that_is_already_safe_gets_no_advice_to_raise_it():
     summary = said("threshold", "bc", "--scenario", fault("already-eliminated-wording"), "--no-plots")
-    assert summary.startswith("Today's bc of 7.5 is already on the safe side: no endemic state was found below 7.85845")
+    assert summary.startswith(
+        "The current bc of 7.5 is already past the threshold: no endemic state was found below 7.85845"
+    )
     assert "a rise" not in summary and "must be" not in summary
 
 

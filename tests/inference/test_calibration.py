@@ -166,7 +166,7 @@ def test_a_fit_that_has_not_converged_says_so_wherever_it_goes():
 
 def test_two_modes_are_reported():
     summary = said("fit", arrivals(ARRIVALS.replace("rate: rate}", "rate: (rate - 10)^2}")), "--bayes", "--no-plots")
-    assert "The data allow 2 separate answers" in summary
+    assert "The posterior has 2 separate modes" in summary
     value = syphsim.load("outputs/arrivals-fit/fitted.yaml").values["rate"]
     assert (value - 10) ** 2 == approx(12, abs=1)
 

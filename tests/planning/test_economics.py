@@ -129,7 +129,7 @@ def test_a_sign_that_is_in_doubt_and_structure_that_is_drawn():
     )
     policy = write("policy.yaml", "{model: model.yaml, interventions: [{from: 1, set: {policy: 1}}]}")
     summary = said("compare", "model.yaml", policy, "--no-plots")
-    assert "The sign is in doubt: the chance of benefit is 70.0%" in summary
+    assert "The direction is uncertain: the probability of benefit is 70.0%" in summary
     assert "may turn on mixing" in summary
     assert "doubt" not in said("compare", "model.yaml", policy, "--no-plots", "--set", "mixing=-0.2")
 

@@ -182,6 +182,7 @@ def test_a_shipped_fit_holds_the_present_model(folder):
 
     fitted = syphsim.load(SCENARIOS / folder / "fitted.yaml")
     assert (equations(fitted), fitted.cautions) == (equations(default()), default().cautions)
+    assert (fitted.model.labels, fitted.model.flow_labels) == (default().model.labels, default().model.flow_labels)
 
 
 def test_a_country_is_ready_to_fit():

@@ -145,4 +145,4 @@ def test_a_policy_for_births_leads_with_births():
     fixed = "{like_with_like: 0.4, turnover: 0.2, waning: 0.5, early_latent_infectious: 0.1}"
     base = f"model: programme\nend: 2031\nparameters: {fixed}"
     files = write("a.yaml", base), write("b.yaml", "extends: a.yaml\ninterventions: {set: {antenatal_tested: 0.95}}")
-    assert re.match(r"b averts \S+ of adverse_births", said("compare", *files, "--no-plots"))
+    assert re.match(r"b averts \S+ adverse birth outcomes", said("compare", *files, "--no-plots"))

@@ -31,7 +31,7 @@ def attached(text, name):
 def test_the_parts_come_in_order_and_reproduce_the_result():
     first = json_of("run", write("a.yaml", SIR + "cautions: [Mind the gap.]"), "--set", "beta=0.4", "--out", "out")
     text = words(page())
-    parts = ["R0 = 4:", "Read the warning", "New infections in each period", "Totals over the run", "Mind the gap."]
+    parts = ["R0 = 4:", "Read the warning", "new infections in each period", "Totals over the run", "Mind the gap."]
     parts += ["beta 0.4 set in the scenario gamma 0.1 the model's default", "I' = beta*S*I/N - gamma*I"]
     parts += [f"syphsim {syphsim.__version__}", "syphsim run a.yaml --set beta=0.4 --out out"]
     assert sorted(parts, key=text.index) == parts
@@ -143,7 +143,7 @@ def test_a_brief_has_each_answer_first_and_neither_data_nor_folders(brief):
         "Fitted R0",
         "Projection of",
         "averts",
-        "The data beside the fitted model",
+        "The data and the fitted model",
         "fitted here",
         "To reproduce it",
     ]

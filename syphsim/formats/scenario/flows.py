@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from syphsim import limits
@@ -11,16 +11,17 @@ from syphsim.algebra.expression import Expression, constant
 from syphsim.algebra.parser import stem
 from syphsim.formats.scenario import values
 from syphsim.formats.scenario.document import Node
-from syphsim.formats.scenario.inputs import ValueReader
+from syphsim.formats.scenario.inputs import LABEL_KEYS, ValueReader, read_label
 from syphsim.formats.scenario.vocabulary import Vocabulary
 from syphsim.formats.strata.declaration import read_axes
-from syphsim.model.model import Flow, Move
+from syphsim.model.model import Flow, Label, Move
 
-FLOW_KEYS = ("name", "from", "to", "rate", "new_infection", "description")
-MOVE_KEYS = ("name", "along", "rate", "only", "except", "description")
+FLOW_KEYS = ("name", "from", "to", "rate", "new_infection", "description", *LABEL_KEYS)
+MOVE_KEYS = ("name", "along", "rate", "only", "except", "description", *LABEL_KEYS)
 
 
 def read_flows(section: Node | None, infected: tuple[str, ...], words: Vocabulary) -> tuple[Flow, ...]:
+    """The flows as they are written. One with no name is named after its ends, as in S_to_I."""
     items = section.items() if section else []
     if len(items) > limits.FLOWS:
         raise items[limits.FLOWS].fault(f"the model has over {limits.FLOWS:,} flows.", "Use fewer groups.")
@@ -43,6 +44,12 @@ def read_flows(section: Node | None, infected: tuple[str, ...], words: Vocabular
         about = fields["description"].text() if "description" in fields else ""
         flows[name] = Flow(name, sources, targets, ValueReader(words, words.any)(fields["rate"]), flag, about)
     return tuple(flows.values())
+
+
+def read_flow_labels(section: Node | None, read: Sequence[Flow | Move], keys: Collection[str]) -> dict[str, Label]:
+    """By name, the labels of the flows or moves that were `read` from a section, whose entries have these `keys`."""
+    labels = [read_label(item.fields(keys)) for item in (section.items() if section else ())]
+    return {flow.name: label for flow, label in zip(read, labels, strict=True) if label}
 
 
 def _described(sources: Mapping[str, object], targets: Mapping[str, object]) -> str:

@@ -21,12 +21,20 @@ from syphsim.formats.tables import entries as tables
 from syphsim.formats.tables.ruler import SHARES, Clock, ruler_for
 from syphsim.formats.tables.summing import note_several_columns
 from syphsim.formats.tables.table import Table, read_table
+from syphsim.model.model import Label
 from syphsim.model.strata import ByStratum, Strata, covers
 
 Cell = Callable[[Node], Expression]
 _TABLE_KEYS = ("file", "where", "labels", "columns", *READING_KEYS)
 VALUE_KEYS = ("value", "by", "each", "series", "between", "reciprocal", *_TABLE_KEYS)
 SERIES_KEYS = ("value", "time", "time_unit", "dated", "sum", *_TABLE_KEYS)
+LABEL_KEYS = ("label", "unit")
+
+
+def read_label(fields: Mapping[str, Node]) -> Label:
+    """The `label` and `unit` among an entry's fields, each on one line."""
+    text, unit = (" ".join(fields[key].text().split()) if key in fields else "" for key in LABEL_KEYS)
+    return Label(text, unit)
 
 
 def read_entries(entries: Mapping[str, Node], read: Cell, strata: Strata) -> dict[str, Expression]:
@@ -69,6 +77,16 @@ class ValueReader:
         known = [self._strata.dimension_of[key] for key in keys if key in self._strata.dimension_of]
         keywords = {"by", "value", "each", "series"}.intersection(keys) - self._strata.dimension_of.keys()
         return known[0] if known and not keywords else None
+
+    def split_label(self, node: Node) -> tuple[Label, Node]:
+        """An entry's `label` and `unit`, and the entry without them. A level that is called `unit` stays a level."""
+        if not isinstance(node.value, dict):
+            return Label(), node
+        dimension = self.dimension_named(node)
+        levels = self._strata.of(dimension) if dimension else ()
+        about = {key: item for key, item in node.value.items() if keyword_form(key) in LABEL_KEYS and key not in levels}
+        rest = {key: item for key, item in node.value.items() if key not in about}
+        return read_label(replace(node, value=about).fields(LABEL_KEYS)), replace(node, value=rest)
 
     def from_fields(self, node: Node, fields: dict[str, Node]) -> Expression | None:
         """None where they give no value."""

@@ -15,13 +15,13 @@ from syphsim.errors import InputError, Place, choices, listing, shorten
 from syphsim.formats.scenario import values
 from syphsim.formats.scenario.document import Node, keyword_form
 from syphsim.formats.scenario.events import event_name, read_events
-from syphsim.formats.scenario.flows import read_flows, read_moves
-from syphsim.formats.scenario.inputs import VALUE_KEYS, Cell, ValueReader, read_entries
+from syphsim.formats.scenario.flows import FLOW_KEYS, MOVE_KEYS, read_flow_labels, read_flows, read_moves
+from syphsim.formats.scenario.inputs import LABEL_KEYS, VALUE_KEYS, Cell, ValueReader, read_entries, read_label
 from syphsim.formats.scenario.vocabulary import SPAN_KEYS, Sources, Vocabulary
 from syphsim.formats.strata.declaration import read_axes, read_strata
 from syphsim.model.calendar import DAYS, Calendar
 from syphsim.model.measures import NEW_INFECTIONS
-from syphsim.model.model import Model, Parameter, Role
+from syphsim.model.model import Label, Model, Parameter, Role
 from syphsim.model.strata import Strata
 from syphsim.version import FORMAT
 
@@ -31,8 +31,9 @@ MODEL_KEYS = (
     *("definitions", "flows", "moves", "equations", "new_infections", "events", "disease_free"),
     *("initial_conditions", *SPAN_KEYS, "headline", "economics", "targets", "cautions", "format"),
 )
-COMPARTMENT_KEYS = ("description", "by", "signed", "role")
-PARAMETER_KEYS = ("description", "min", "max", "unit", "range", "source", "structural", *VALUE_KEYS)
+COMPARTMENT_KEYS = ("description", "by", "signed", "role", *LABEL_KEYS)
+PARAMETER_KEYS = ("description", "min", "max", "range", "source", "structural", *LABEL_KEYS, *VALUE_KEYS)
+DEFINITION_KEYS = (*LABEL_KEYS, *VALUE_KEYS)
 _DERIVATIVE = re.compile(r"[d∂]\(?(.+?)\)?/[d∂]t")
 
 
@@ -99,6 +100,8 @@ def read_model(
     dropped_events = read_events(Node(absent, root.place, "events"), words, totals, rates)
     text = {key: fields[key].text() for key in ("description", "citation") if key in fields}
     span = words.span(fields)
+    flow_labels = read_flow_labels(fields.get("flows"), flows, FLOW_KEYS)
+    flow_labels |= read_flow_labels(fields.get("moves"), moves, MOVE_KEYS)
     return Model(
         name=fields["name"].text() if "name" in fields else default_name,
         compartments={name: _description(node) for name, node in compartments.items()},
@@ -127,6 +130,8 @@ def read_model(
         signed=frozenset(name for name, node in compartments.items() if _is_signed(node)),
         roles={name: role for name, node in compartments.items() if (role := _role(node))},
         headline=tuple(item.text() for item in fields["headline"].items()) if "headline" in fields else (),
+        labels=_labels(compartments, parameters, definitions, words),
+        flow_labels=flow_labels,
     )
 
 
@@ -148,19 +153,33 @@ def _declare(section: Node | None, declared: dict[str, Node]) -> dict[str, Node]
     return found
 
 
+def _compartment_fields(node: Node) -> dict[str, Node]:
+    return node.fields(COMPARTMENT_KEYS) if isinstance(node.value, dict) else {}
+
+
+def _labels(
+    compartments: dict[str, Node], parameters: dict[str, Node], definitions: dict[str, Node], words: Vocabulary
+) -> dict[str, Label]:
+    split_label = ValueReader(words, words.any).split_label
+    found = {name: read_label(_compartment_fields(node)) for name, node in compartments.items()}
+    found |= {name: Label(split_label(node)[0].text) for name, node in parameters.items()}
+    found |= {name: split_label(node)[0] for name, node in definitions.items()}
+    return {name: label for name, label in found.items() if label}
+
+
 def _dimensions(node: Node, strata: Strata) -> tuple[str, ...]:
     """A compartment has all of them, unless it says otherwise."""
-    fields = node.fields(COMPARTMENT_KEYS) if isinstance(node.value, dict) else {}
+    fields = _compartment_fields(node)
     return strata.ordered(read_axes(fields["by"], strata, primed=False)) if "by" in fields else tuple(strata.levels)
 
 
 def _is_signed(node: Node) -> bool:
-    fields = node.fields(COMPARTMENT_KEYS) if isinstance(node.value, dict) else {}
+    fields = _compartment_fields(node)
     return "signed" in fields and fields["signed"].flag()
 
 
 def _role(node: Node) -> Role | None:
-    fields = node.fields(COMPARTMENT_KEYS) if isinstance(node.value, dict) else {}
+    fields = _compartment_fields(node)
     return Role(fields["role"].keyword(list(Role), "roles")) if "role" in fields else None
 
 
@@ -185,8 +204,9 @@ def _declared_axes(node: Node, strata: Strata) -> tuple[str, ...]:
 
 def _parameter(node: Node, words: Vocabulary) -> Parameter:
     read = ValueReader(words, words.or_unknown, series=True)
+    label, node = read.split_label(node)
     if not isinstance(node.value, dict) or read.dimension_named(node):
-        return Parameter(None if node.value is None else read(node), place=node.place)
+        return Parameter(None if node.value is None else read(node), place=node.place, unit=label.unit)
     fields = node.fields(PARAMETER_KEYS)
     plausible = (
         tuple(values.number(item, words.calendar) for item in fields["range"].items()) if "range" in fields else ()
@@ -194,16 +214,15 @@ def _parameter(node: Node, words: Vocabulary) -> Parameter:
     structural = fields["structural"].flag() if "structural" in fields else False
     if (plausible or structural) and not (len(plausible) == 2 and plausible[0] < plausible[1]):
         raise fields.get("range", node).fault(f"{node.label} needs a `range` of two numbers.", "Write [low, high].")
-    unit, source = (fields[key].text() if key in fields else "" for key in ("unit", "source"))
     return Parameter(
         read.from_fields(node, fields),
         fields["description"].text() if "description" in fields else "",
         values.number(fields["min"], words.calendar) if "min" in fields else -math.inf,
         values.number(fields["max"], words.calendar) if "max" in fields else math.inf,
         node.place,
-        unit,
+        label.unit,
         plausible,
-        source,
+        fields["source"].text() if "source" in fields else "",
         structural,
     )
 
@@ -213,7 +232,11 @@ def _definitions(nodes: dict[str, Node], words: Vocabulary) -> dict[str, Express
     earlier = {name: None for name in words.everything if name not in nodes}
     read, found = ValueReader(words, lambda node: words.read(node, earlier, later)), {}
     for name, node in nodes.items():
-        found[name] = read(node)
+        _, formula = read.split_label(node)
+        has_keywords = isinstance(formula.value, dict) and not read.dimension_named(formula)
+        if has_keywords and not formula.fields(DEFINITION_KEYS):
+            raise node.fault(f"{node.label} has no value.", "Give its arithmetic under `value`.")
+        found[name] = read(formula)
         earlier[name] = None
     return found
 

@@ -14,7 +14,7 @@ from syphsim.algebra.expression import Expression, Series, constant
 from syphsim.algebra.parser import stem
 from syphsim.formats.text import inert
 from syphsim.model.likelihoods import FIT_METHODS
-from syphsim.model.model import Event, Flow, Model, Move, Parameter, Target
+from syphsim.model.model import Event, Flow, Label, Model, Move, Target
 from syphsim.model.scenario import Distribution, Intervention, Reported, Scenario
 from syphsim.model.strata import ByStratum, Strata, covers
 from syphsim.version import WRITTEN_BY, __version__
@@ -66,6 +66,18 @@ def _present(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in fields.items() if value not in (None, "", {}, [])}
 
 
+def _label(labels: Mapping[str, Label], name: str) -> dict[str, Any]:
+    label = labels.get(name, Label())
+    return _present({"label": label.text, "unit": label.unit})
+
+
+def _definition(model: Model, name: str) -> Any:
+    value, label = _value(model.definitions[name], model.strata), _label(model.labels, name)
+    if not label:
+        return value
+    return (value if isinstance(value, dict) else {"value": value}) | label
+
+
 def _arcs(arcs: Mapping[str, Expression]) -> Any:
     return next(iter(arcs)) if [weight.text for weight in arcs.values()] == ["1"] else _values(arcs)
 
@@ -94,13 +106,15 @@ def _event(event: Event, strata: Strata) -> dict[str, Any]:
     return _present({"name": event.name if event.is_named else None, **times, **does})
 
 
-def _parameter(parameter: Parameter, by: tuple[str, ...], strata: Strata) -> Any:
-    value = _value(parameter.value, strata)
+def _parameter(model: Model, name: str) -> Any:
+    parameter, by = model.parameters[name], model.dimensions.get(name, ())
+    value = _value(parameter.value, model.strata)
     given = value if isinstance(value, dict) else {"value": value}
     if by and "by" not in given and not isinstance(parameter.value, Series):
         given = {"by": list(by), **given}
     limits = {key: value for key, value in (("min", parameter.low), ("max", parameter.high)) if math.isfinite(value)}
     about = {"description": parameter.description, "unit": parameter.unit, "range": list(parameter.plausible)}
+    about |= _label(model.labels, name)
     fields = _present(
         {**given, **limits, **about, "source": parameter.source, "structural": parameter.structural or None}
     )
@@ -115,6 +129,7 @@ def _compartments(model: Model) -> Any:
             own["role"] = model.roles[name].value
         if model.strata and model.dimensions[name] != tuple(model.strata.levels):
             own["by"] = list(model.dimensions[name])
+        own |= _label(model.labels, name)
         found[name] = own | _present({"description": about}) if own else about
     return found if any(found.values()) else list(found)
 
@@ -136,13 +151,10 @@ def model_data(model: Model) -> dict[str, Any]:
         "strata": {dimension: _levels(strata, levels) for dimension, levels in strata.levels.items()},
         "compartments": _compartments(model),
         "infected": list(model.infected),
-        "parameters": {
-            name: _parameter(parameter, model.dimensions.get(name, ()), strata)
-            for name, parameter in model.parameters.items()
-        },
-        "definitions": _values(model.definitions, strata),
-        "flows": [_flow(flow, strata) for flow in model.flows],
-        "moves": [_move(move, strata) for move in model.moves],
+        "parameters": {name: _parameter(model, name) for name in model.parameters},
+        "definitions": {name: _definition(model, name) for name in model.definitions},
+        "flows": [_flow(flow, strata) | _label(model.flow_labels, flow.name) for flow in model.flows],
+        "moves": [_move(move, strata) | _label(model.flow_labels, move.name) for move in model.moves],
         "equations": _values(model.equations, strata),
         "new_infections": {} if model.infections_inferred else _values(model.new_infections, strata),
         "events": [_event(event, strata) for event in model.events],
@@ -194,6 +206,8 @@ def _format(scenario: Scenario) -> int:
     written += [*(target.measure for target in model.targets), *(series.observes for series in scenario.reported)]
     of_arithmetic = max(expression.format for expression in written)
     if of_arithmetic == 3 or unexpanded.model.roles or model.dropped_events or model.costed_events:
+        return 3
+    if model.labels or model.flow_labels:
         return 3
     if scenario.end_expression or scenario.burn_in or model.strata or model.events or model.signed:
         return 2
@@ -301,6 +315,7 @@ def starter(scenario: Scenario, model_name: str | None) -> str:
         else _dump({"model": model_data(model) | plans | _present({"cautions": list(scenario.cautions)})}).strip()
     )
     about = {**{name: parameter.description for name, parameter in model.parameters.items()}, **model.compartments}
+    about |= {name: label.text for name, label in model.labels.items() if not about.get(name)}
     for section, names in (("parameters", model.parameters), ("initial_conditions", model.compartments)):
         lines += ["", f"{section}:"]
         for name, given in _inputs(written, names).items():

@@ -13,13 +13,14 @@ from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands import r0 as reproduction
 from syphsim.report.commands.schedule import first_conditions
+from syphsim.report.labels import label_of, with_unit
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import against_one, number, percent, span
 
 _VERDICTS = {
-    SET: "The data set {}.",
-    MOVED: "The data moved {}, but the prior still counts.",
-    UNMOVED: "The data say next to nothing about {}: what you see is the prior.",
+    SET: "Well identified by the data: {}.",
+    MOVED: "Partly identified, so the prior still matters: {}.",
+    UNMOVED: "Not identified, so the posterior is close to the prior: {}.",
 }
 
 
@@ -70,12 +71,13 @@ def _show(page: Page, result: Calibration) -> None:
     if not result.converged:
         page.lead(_not_converged(result))
     if len(result.modes) > 1:
-        page.lead(f"The data allow {len(result.modes)} separate answers, which are listed below.")
+        page.lead(f"The posterior has {len(result.modes)} separate modes, which are listed below.")
     if result.r0 is not None:
         r0, before = result.posterior["r0"], f" {first_conditions(result.scenario)}".rstrip()
         page.lead(
-            f"Posterior R0 = {against_one(float(f'{r0.median:.4g}'))}{before} (95%: {span((r0.lower, r0.upper))}), "
-            f"and above 1 in {percent((result.r0_draws > 1).mean())} of draws."
+            f"Posterior R0 = {against_one(float(f'{r0.median:.4g}'))}{before} "
+            f"(95% credible interval {span((r0.lower, r0.upper))}). It is above 1 in "
+            f"{percent((result.r0_draws > 1).mean())} of draws."
         )
         if conventions := reproduction.conventions(result.reproduction):
             page.say(conventions)
@@ -84,7 +86,7 @@ def _show(page: Page, result: Calibration) -> None:
         if names := [name for name in result.estimates if result.posterior[name].verdict == verdict]:
             page.say(sentence.format(listing(names, MOST_ROWS)))
     if names := [name for name in result.estimates if result.posterior[name].conflict]:
-        page.say(f"Prior and data conflict over {listing(names)}.")
+        page.say(f"The prior conflicts with the data for {listing(names)}.")
     _show_posterior(page, result)
     _show_checks(page, result)
     if result.holdout:
@@ -106,36 +108,48 @@ def _show_posterior(page: Page, result: Calibration) -> None:
         return [name, one(name, own.median), both(name, own.lower, own.upper), prior]
 
     unknowns = {name: own for name, own in result.posterior.items() if own.prior}
-    page.heading(f"{result.scenario.name}: posterior, by {result.method}")
-    page.table(["", "median", "95%", "prior, 95%"], [row(*pair) for pair in unknowns.items()], most=len(unknowns))
+    page.heading(f"{result.scenario.name}: posterior medians and credible intervals ({result.method})")
+    rows = [row(*pair) for pair in unknowns.items()]
+    meanings = [with_unit(label_of(result.scenario.model, name)) for name in unknowns]
+    page.table(["", "median", "95%", "prior, 95%"], rows, most=len(rows), meanings=meanings)
     failed = f", of which {result.failed:,} could not be solved" if result.failed else ""
     page.say(
         f"{'Converged' if result.converged else 'Not converged'}: R-hat is at most "
-        f"{max(own.rhat for own in unknowns.values()):.3f} over {result.draws['chain'].nunique()} independent groups, "
-        f"with at least {min(own.ess for own in unknowns.values()):,.0f} effective draws, from {result.runs:,} "
-        f"runs{failed}.",
+        f"{max(own.rhat for own in unknowns.values()):.3f} over {result.draws['chain'].nunique()} independent chains, "
+        f"with an effective sample size of at least {min(own.ess for own in unknowns.values()):,.0f}, "
+        f"from {result.runs:,} model runs{failed}.",
         indent=2,
     )
     if len(result.modes) > 1:
-        page.heading("The medians in each mode")
+        page.heading("Posterior medians in each mode")
         rows = [[name, *(one(name, mode.medians[name]) for mode in result.modes)] for name in unknowns]
         page.table(["", *(f"{percent(mode.share)} of draws" for mode in result.modes)], rows, most=len(rows))
 
 
 def _show_checks(page: Page, result: Calibration) -> None:
-    page.heading("The data, and how many points fall where 95% are expected")
+    page.heading("Prior and posterior predictive checks")
     for check, source, reading in list(zip(result.checks, result.data.sources, result.data.readings, strict=True))[
         :MOST_ROWS
     ]:
         page.say(f"{check.series}: {counted(check.points, 'point')}, {source.method}. {reading}", indent=2)
-        page.say(f"{check.within_prior} under the priors, and {check.within_posterior} under the posterior.", indent=4)
+        page.say(_coverage(check.points, check.within_prior, check.within_posterior), indent=4)
+
+
+def _coverage(points: int, within_prior: int, within_posterior: int) -> str:
+    if within_prior == within_posterior == points:
+        subject = "The observation lies" if points == 1 else f"All {points:,} observations lie"
+        return f"{subject} within the 95% prior and posterior predictive intervals."
+    return (
+        f"The 95% prior predictive interval contains {within_prior:,} of {counted(points, 'observation')}, "
+        f"and the posterior predictive interval contains {within_posterior:,}."
+    )
 
 
 def _show_holdout(page: Page, score: IntervalHoldout) -> None:
     def row(name: str, mape: float, coverage: float, interval_score: float) -> list[str]:
         return [name, number(mape, 3), number(100 * coverage, 3), number(interval_score, 4)]
 
-    page.heading(f"On the last {counted(score.points, 'point')}, which the fit did not see")
+    page.heading(f"Validation on the last {counted(score.points, 'point')}, held out from the fit")
     rows = [
         row("model", score.mape, score.coverage, score.interval_score),
         row("last value repeated", score.naive_mape, score.naive_coverage, score.naive_interval_score),
@@ -143,6 +157,6 @@ def _show_holdout(page: Page, score: IntervalHoldout) -> None:
     page.table(["", "MAPE %", "% within 95%", "interval score"], rows)
     wins = {"error": score.mae < score.naive_mae}
     if score.naive_interval_score >= 0:
-        wins["interval score, where less is better"] = score.interval_score < score.naive_interval_score
+        wins["interval score, where lower is better"] = score.interval_score < score.naive_interval_score
     for what, won in wins.items():
         page.say(f"The model {'beats' if won else 'does not beat'} the naive forecast on its {what}.", indent=2)

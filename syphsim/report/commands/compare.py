@@ -8,20 +8,16 @@ import pandas as pd
 
 from syphsim.analysis.planning.worth import curve_table
 from syphsim.analysis.simulation.compare import Arm, Comparison
-from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands.planning import lead_with_the_best, show_appraisal, show_targets
 from syphsim.report.commands.r0 import show_inferred
 from syphsim.report.commands.schedule import events_in_words, intervention_in_words
+from syphsim.report.labels import counted_noun, measure_in_sentence, measure_label, with_unit
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import against_one, number, percent, span
 
 _MOST_HARMS = 4
 _SOLVER_NOISE = 1e-9  # as a share of a total
-
-
-def _what(key: str) -> str:
-    return "new infections" if key == f"total:{NEW_INFECTIONS}" else f"of {key.partition(':')[2]}"
 
 
 def _effect(result: Comparison, arm: Arm, key: str) -> str:
@@ -30,7 +26,11 @@ def _effect(result: Comparison, arm: Arm, key: str) -> str:
     sign = 1 if change > 0 else -1
     ends = f" (95%: {span(sorted(sign * arm.difference_intervals[key]))})" if result.samples else ""
     share = f", or {percent(abs(change / total))}" if total and change else ""
-    return f"{'adds' if change > 0 else 'averts'} {number(abs(change), 4)} {_what(key)}{ends}{share}"
+    model, size = result.arms[0].scenario.model, number(abs(change), 4)
+    if noun := counted_noun(model, key):
+        return f"{'adds' if change > 0 else 'averts'} {size} {noun}{ends}{share}"
+    amount = f"{size} {measure_label(model, key).unit}".strip()
+    return f"{'increases' if change > 0 else 'reduces'} {measure_in_sentence(model, key)} by {amount}{ends}{share}"
 
 
 def _doubt(result: Comparison, arm: Arm, key: str) -> str:
@@ -41,7 +41,7 @@ def _doubt(result: Comparison, arm: Arm, key: str) -> str:
         or not arm.difference_intervals[key][0] < 0 < arm.difference_intervals[key][1]
     ):
         return ""
-    return f" The sign is in doubt: the chance of benefit is {percent(arm.chances_of_less[key])}."
+    return f" The direction is uncertain: the probability of benefit is {percent(arm.chances_of_less[key])}."
 
 
 def _in_order(result: Comparison, arm: Arm) -> list[str]:
@@ -60,24 +60,29 @@ def _lead(page: Page, result: Comparison, arm: Arm) -> None:
         page.lead(f"{arm.name} {_effect(result, arm, first)}.{_doubt(result, arm, first)}")
         if arm.standard_errors and not result.by_medians:
             margin = number(1.96 * arm.standard_errors[first], 2)
-            page.say(f"That is the mean of the runs, which is known to within {margin}.", indent=2)
+            page.say(f"This is the mean of the runs, with a 95% Monte Carlo error of {margin}.", indent=2)
         changed = [key for key in rest if abs(changes[key]) > _SOLVER_NOISE * abs(values[key])]
         largest = sorted(changed, key=lambda key: -abs(changes[key]))
         for key in largest[: _MOST_HARMS - 1]:
             page.say(f"It {_effect(result, arm, key)}.{_doubt(result, arm, key)}", indent=2)
     elif result.headline:
         key = result.headline[0]
-        page.lead(f"{arm.name} changes {key} by {number(changes[key], 4)}, to {number(values[key], 4)}.")
+        what = measure_in_sentence(arm.scenario.model, key)
+        page.lead(f"{arm.name} changes {what} by {number(changes[key], 4)}, to {number(values[key], 4)}.")
     baseline = result.arms[0]
     if arm.in_force.periodic and baseline.in_force.periodic:
         own, other = arm.in_force.periodic.r0, baseline.in_force.periodic.r0
-        page.say(f"At the end its periodic R0 is {against_one(own)}, against {against_one(other)}.", indent=2)
+        page.say(
+            f"At the end its periodic R0 is {against_one(own)}, against {against_one(other)} in the baseline.", indent=2
+        )
     elif changes.get("r0_end"):
         own, other = values["r0_end"], result.shown(baseline)[0]["r0_end"]
-        page.say(f"With it in force, R0 is {against_one(own)}, against {against_one(other)}.", indent=2)
+        page.say(f"With it in force, R0 is {against_one(own)}, against {against_one(other)} in the baseline.", indent=2)
     if arm.extinction is not None and baseline.extinction is not None and arm.extinction + baseline.extinction:
         shares = percent(arm.extinction), percent(baseline.extinction)
-        page.say("Infection has died out by the end in {} of its runs, against {}.".format(*shares), indent=2)
+        page.say(
+            "Infection has died out by the end in {} of its runs, against {} in the baseline.".format(*shares), indent=2
+        )
 
 
 def _show_arm(page: Page, result: Comparison, arm: Arm) -> None:
@@ -94,17 +99,22 @@ def _show_arm(page: Page, result: Comparison, arm: Arm) -> None:
     if result.samples:
         bands = arm.measure_intervals if is_baseline else arm.difference_intervals
         columns["95%"] = [span(bands[key], 3) for key in result.headline]
-    page.table(["measure", *columns], list(zip(result.headline, *columns.values(), strict=True)), most=4 * MOST_ROWS)
+    rows = list(zip(result.headline, *columns.values(), strict=True))
+    labels = [measure_label(arm.scenario.model, key) for key in result.headline if is_baseline]
+    page.table(["measure", *columns], rows, most=4 * MOST_ROWS, meanings=[with_unit(label) for label in labels])
 
 
 def _notes(result: Comparison) -> str:
-    meanings = {"r0": "r0 is before any intervention.", "r0_end": "r0_end is R0 with what is in force at the end."}
+    meanings = {
+        "r0": "r0 is before any intervention.",
+        "r0_end": "r0_end is R0 with the interventions in force at the end.",
+    }
     notes = [meanings[key] for key in result.headline if key in meanings]
     middle = "medians" if result.by_medians else "means"
     if result.stochastic:
         notes.append(
             f"Figures are {middle} of {result.samples:,} stochastic runs. Each interval holds 95% of single runs, "
-            "or of the differences between two with one seed, so it includes chance."
+            "or of the differences between runs with the same seed, so it includes random variation."
         )
     elif result.samples:
         figures = "Figures are medians, and intervals" if result.by_medians else "Intervals"
@@ -119,7 +129,7 @@ def _about_the_shares(page: Page, result: Comparison) -> None:
     begins = [scenario.window(item)[0] for scenario, item in own if item not in base.interventions]
     if result.harms and begins and min(begins) > base.start:
         page.note(
-            f"A percentage is of the baseline's total over the whole run, which starts at {base.when(base.start)}, "
+            f"Percentages are of the baseline's total over the whole run, which starts at {base.when(base.start)}, "
             f"and not just from {base.when(min(begins))}."
         )
 

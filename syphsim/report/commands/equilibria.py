@@ -13,22 +13,25 @@ _SHOWN = 6
 
 
 def in_plain_words(equilibria: Equilibria, r0: float | None) -> str:
+    """The stability of the disease-free and endemic equilibria, in a sentence or two."""
     endemic, other = ([item for item in equilibria.found if item.kind == kind] for kind in ("endemic", "unclassified"))
     healthy = None if other else equilibria.principal
     sentences = []
     if healthy and healthy.stability == "critical":
-        sentences.append(f"The disease-free state is critical: linearisation cannot decide. {healthy.explanation}")
+        sentences.append(
+            f"The disease-free state is critical: linearisation cannot determine its stability. {healthy.explanation}"
+        )
     elif healthy and healthy.stability == "unstable" and r0 is not None and r0 < 1:
-        sentences.append("The disease-free state resists infection, but is unstable for another reason.")
+        sentences.append("Infection cannot invade the disease-free state, but it is unstable for another reason.")
     elif healthy:
         sentences.append(f"The disease-free state is {healthy.stability}.")
     lasting = any(item.stability == "stable" for item in endemic)
     if lasting and r0 is not None and r0 < 1:
         sentences.append("But an endemic state is stable too: R0 < 1 is not enough to end a large outbreak.")
     elif lasting:
-        sentences.append("An endemic state is stable, so infection can persist.")
+        sentences.append("A stable endemic state sustains infection.")
     elif endemic and (endemic[-1].eigenvalues[:1].imag != 0).any():
-        sentences.append("The endemic state is not stable, and infection may come in waves.")
+        sentences.append("The endemic state is not stable, and infection may oscillate.")
     elif endemic:
         sentences.append(f"An endemic state exists, and is {endemic[-1].stability}.")
     elif healthy:
@@ -39,6 +42,7 @@ def in_plain_words(equilibria: Equilibria, r0: float | None) -> str:
 
 
 def show_equilibria(page: Page, equilibria: Equilibria, model: Model, conditions: str = "") -> None:
+    """List the equilibria with their eigenvalues, under a heading that states the `conditions`."""
     page.heading(f"Equilibria, {conditions}" if conditions else "Equilibria")
     for item in equilibria.found[:_SHOWN]:
         _show_one(page, item, model)
@@ -48,7 +52,10 @@ def show_equilibria(page: Page, equilibria: Equilibria, model: Model, conditions
         page.say("None was found.", indent=2)
     totals = [f"{total} = {words.number(value)}" for total, value in equilibria.conserved.items() if len(total) < 70]
     if equilibria.conserved:
-        page.say(f"Conserved, and taken out: {'; '.join(totals[:4]) or len(equilibria.conserved)}", indent=2)
+        page.say(
+            f"Conserved totals, excluded from the eigenvalues: {'; '.join(totals[:4]) or len(equilibria.conserved)}",
+            indent=2,
+        )
     page.note(" ".join(equilibria.notes), indent=2)
 
 

@@ -14,6 +14,7 @@ from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands import r0 as reproduction
 from syphsim.report.commands.schedule import first_conditions
+from syphsim.report.labels import label_of, with_unit
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import against_one, number, span
 
@@ -23,15 +24,15 @@ def _show(page: Page, result: FitResult) -> None:
         ends, before = result.intervals["r0"], f" {first_conditions(result.scenario)}".rstrip()
         page.lead(
             f"Fitted R0 = {against_one(result.r0)}{before}"
-            + (f" (95% interval {span(ends, 5)})." if math.isfinite(ends[0]) else ".")
+            + (f" (95% confidence interval {span(ends, 5)})." if math.isfinite(ends[0]) else ".")
         )
         if conventions := reproduction.conventions(result.reproduction):
             page.say(conventions)
     reproduction.show_inferred(page, result.scenario.model)
     points = int((~result.data.held_out).sum())
-    running = " of the running sums" if any(source.is_summed for source in result.data.sources) else ""
+    running = " of the cumulative counts" if any(source.is_summed for source in result.data.sources) else ""
     page.say(
-        f"The model is off by {number(round(result.mape, 2), 3)}%{running} on average (MAPE), over "
+        f"The mean absolute percentage error (MAPE){running} is {number(round(result.mape, 2), 3)}%, over "
         f"{counted(points, 'point')}."
     )
     page.heading(f"{result.scenario.name}: estimates by {result.method}")
@@ -46,19 +47,20 @@ def _show(page: Page, result: FitResult) -> None:
             )
         else:
             rows.append([name, number(value), span(result.intervals[name]), span(bounds[name])])
-    page.table(["", "estimate", "95% interval", "bounds"], rows, most=len(rows))
+    meanings = [with_unit(label_of(result.scenario.model, name)) for name in result.estimates]
+    page.table(["", "estimate", "95% interval", "bounds"], rows, most=len(rows), meanings=meanings)
     page.say(f"AIC {number(result.aic)}. {result.agreeing} of {result.starts} starts reached this fit.", indent=2)
     page.heading("How the data were read")
     for series in result.series[:MOST_ROWS]:
         page.say(f"{series.name}: {counted(series.points, 'point')}, {series.method}. {series.read_as}", indent=2)
         if series.dispersion is not None and series.dispersion > LARGEST_DISPERSION / 10:
-            page.say("It varies no more than Poisson counts do.", indent=4)
+            page.say("There is no overdispersion: the counts vary no more than Poisson counts.", indent=4)
         elif series.dispersion is not None:
             page.say(f"Dispersion k = {number(series.dispersion, 4)}, where variance = mean + mean^2/k.", indent=4)
         if series.sd is not None:
             page.say(f"{FIT_METHODS[series.method].scale_label} = {number(series.sd, 4)}.", indent=4)
     if score := result.holdout:
-        page.heading(f"On the last {counted(score.points, 'point')}, which the fit did not see")
+        page.heading(f"Validation on the last {counted(score.points, 'point')}, held out from the fit")
         rows = [
             ["model", number(score.mape, 3), number(score.mae, 4)],
             ["last value repeated", number(score.naive_mape, 3), number(score.naive_mae, 4)],

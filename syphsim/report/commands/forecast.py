@@ -14,7 +14,7 @@ from syphsim.report.blocks import Page
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import number
 
-_LABELS = {"forecast": "ours", "last_count": "last count", "carry_forward": "last share"}
+_LABELS = {"forecast": "forecast", "last_count": "last count", "carry_forward": "last share"}
 _MOST_ROWS = 15
 
 
@@ -54,7 +54,8 @@ def _show(page: Page, result: Forecast) -> None:
             f"{'of them would be averted' if averted >= 0 else 'more would occur'}{ends}."
         )
         page.say(
-            f"That rests on an assumed pumlc of {result.coverage.pumlc:g}, which no interval allows for. Try --pumlc."
+            f"This assumes a pumlc of {result.coverage.pumlc:g}, whose uncertainty is not in the intervals. "
+            "Vary it with --pumlc."
         )
     _show_table(page, table)
     _show_backtest(page, result)
@@ -119,11 +120,11 @@ def _show_backtest(page: Page, result: Forecast) -> None:
     for score in lost[:3]:
         page.lead(f"Repeating the {_LABELS[str(score.best)]} did better than this forecast {_task(score)}.", indent=2)
     if not lost and any(score.best for score in record.scores):
-        page.say("Neither naive forecast did better at any of these.", indent=2)
+        page.say("Neither naive forecast did better at any horizon.", indent=2)
     if empty := int((record.table["observed"] == 0).sum()):
         page.say(f"A year with no cases has no percentage error, which leaves {counted(empty, 'count')} out.", indent=2)
     if record.left_out:
-        page.say(f"In no MAPE, for want of cases or of earlier years: {listing(record.left_out, 8)}.", indent=2)
+        page.say(f"Excluded from MAPE (no cases, or too few earlier years): {listing(record.left_out, 8)}.", indent=2)
 
 
 def report(result: Forecast) -> Report:

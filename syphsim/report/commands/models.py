@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from syphsim.algebra.expression import Code, Expression, filled
 from syphsim.algebra.parser import stem
@@ -11,11 +12,12 @@ from syphsim.algebra.printing import text_of
 from syphsim.errors import listing, shorten
 from syphsim.formats.scenario.writer import model_data, on_one_line, planning_data
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.model import Model, Parameter
+from syphsim.model.model import Model
 from syphsim.model.scenario import Scenario
 from syphsim.report.blocks import Page
 from syphsim.report.commands.r0 import show_inferred
 from syphsim.report.commands.schedule import show_events
+from syphsim.report.labels import compartment_meaning, flow_label, label_of, parameter_meaning, with_unit
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import span
 
@@ -47,9 +49,10 @@ def stated(written: Scenario, name: str) -> str:
     return "; ".join(text if key == name else f"{key}: {text}" for key, text in given)
 
 
-def _about(parameter: Parameter) -> str:
+def _about(model: Model, name: str) -> str:
+    parameter = (model.written or model).parameters[name]
     plausible = f"Range {span(parameter.plausible)}" if parameter.plausible else ""
-    what = parameter.description + f" ({parameter.unit})" * bool(parameter.unit)
+    what = parameter_meaning(model, name)
     return ". ".join(filter(None, (what.strip(), plausible, f"Source: {parameter.source}" * bool(parameter.source))))
 
 
@@ -61,13 +64,13 @@ def _show(page: Page, scenario: Scenario) -> None:
         page.note(model.citation)
     page.heading("Compartments")
     rows = [
-        [name, stated(written, name), "yes" * (name in map(stem, model.infected)), about]
-        for name, about in model.compartments.items()
+        [name, stated(written, name), "yes" * (name in map(stem, model.infected)), compartment_meaning(model, name)]
+        for name in model.compartments
     ]
     page.table(["name", "initial", "infected", ""], rows, words=(0, 2, 3), most=most)
     if model.parameters:
         page.heading("Parameters" + (f", with time in {model.time_unit}s" if model.time_unit else ""))
-        rows = [[name, stated(written, name), _about(parameter)] for name, parameter in model.parameters.items()]
+        rows = [[name, stated(written, name), _about(scenario.model, name)] for name in model.parameters]
         page.table(["name", "value", ""], rows, words=(0, 1, 2), most=2 * most)
     show_structure(page, Dynamics(scenario), most)
     show_events(page, scenario, {})
@@ -89,10 +92,13 @@ def show_structure(page: Page, dynamics: Dynamics, most: int) -> None:
             [f.name + "*" * (f.name in infections), _side(f.sources), _side(f.targets), f.rate.text]
             for f in model.flows
         ]
-        page.table(["name", "from", "to", "rate"], rows, words=(0, 1, 2, 3), most=most)
+        meanings = [with_unit(flow_label(flat, flow.name)) for flow in model.flows]
+        page.table(["name", "from", "to", "rate"], rows, words=(0, 1, 2, 3), most=most, meanings=meanings)
     if model.moves:
-        page.heading("Moves, at a rate per head")
-        page.table(["name", "along", "rate"], [[m.name, m.along or "out", m.rate.text] for m in model.moves], (0, 1, 2))
+        page.heading("Moves, at per capita rates")
+        rows = [[move.name, move.along or "out", move.rate.text] for move in model.moves]
+        meanings = [flow_label(flat, move.name).text for move in model.moves]
+        page.table(["name", "along", "rate"], rows, words=(0, 1, 2), meanings=meanings)
     for title, mark, entries in (
         ("Equations", "'", model.equations or _equations_of_flows(model)),
         ("New infections", "", {} if model.infections_inferred else model.new_infections),
@@ -102,6 +108,8 @@ def show_structure(page: Page, dynamics: Dynamics, most: int) -> None:
             page.heading(title)
         for name, expression in list(entries.items())[:most]:
             page.say(f"{name}{mark} = {shorten(on_one_line(expression, model.strata), 2000)}", indent=2)
+            if entries is model.definitions and (label := label_of(flat, name)):
+                page.note(with_unit(label), indent=4)
         if len(entries) > most:
             page.note(f"... and {len(entries) - most:,} more.", indent=2)
     show_inferred(page, flat)
@@ -122,8 +130,10 @@ def _equations_of_flows(model: Model) -> dict[str, Expression]:
 
 def report(scenario: Scenario, style: str | None) -> Report:
     """With a `style`, the model is drawn too."""
+    # Labels are for display. In JSON they would turn each compartment and definition from text into a mapping.
+    unlabelled = replace(scenario.model.written or scenario.model, labels={}, flow_labels={})
     data = (
-        model_data(scenario.model)
+        model_data(unlabelled)
         | planning_data(scenario.model)
         | {"initial_conditions": {n: scenario.values[n] for n in scenario.model.compartments}}
     )

@@ -36,7 +36,7 @@ def _show(page: Page, result: NormalForm) -> None:
     page.lead(f"At R0 = 1 the disease-free state is {result.verdict}.")
     page.say(result.explanation)
     if result.moved:
-        page.say(f"To get there, {words.assignments(result.moved)}.")
+        page.say(f"R0 = 1 is reached at {words.assignments(result.moved)}.")
     page.heading("Reduced equation on the centre manifold")
     page.say(f"y1' = Y1 = {words.polynomial(_in_y1(result.coefficients))} + ...", indent=2)
     sign = "negative" if result.coefficients[power] < 0 else "positive"

@@ -9,6 +9,7 @@ from syphsim.analysis.planning.targets import Progress
 from syphsim.analysis.planning.worth import Appraisal
 from syphsim.model.scenario import Scenario
 from syphsim.report.blocks import Page
+from syphsim.report.labels import in_sentence, label_of
 from syphsim.report.report import Report
 from syphsim.report.words import number, percent
 
@@ -38,7 +39,7 @@ def show_targets(page: Page, arms: Mapping[str, tuple[Scenario, Sequence[Progres
         chance = ["-" if own.chance is None else percent(own.chance)] * chances
         rows.append([own.name, *[name] * (len(arms) > 1), aim, number(own.value, 3), *chance, _met(scenario, own)])
     if rows:
-        columns = ["target", *["scenario"] * (len(arms) > 1), "aim", "then", *["chance"] * chances, "met"]
+        columns = ["target", *["scenario"] * (len(arms) > 1), "goal", "value", *["P(met)"] * chances, "met"]
         page.heading("Targets")
         page.table(columns, rows, words=(*range(1 + (len(arms) > 1)), len(columns) - 1), most=len(rows))
 
@@ -53,14 +54,19 @@ def economic_terms(scenario: Scenario) -> str:
 
 
 def lead_with_the_best(page: Page, appraisal: Appraisal, names: Sequence[str]) -> None:
+    """Name the scenario with the highest net benefit, if a willingness to pay was given."""
     if appraisal.best is None:
         return
     own = appraisal.strategies[appraisal.best]
-    chance = "" if own.chance_best is None else f", and is so in {percent(own.chance_best)} of draws"
-    page.lead(f"At {number(appraisal.wtp)} for a DALY averted, {names[appraisal.best]} is best{chance}.")
+    chance = "" if own.chance_best is None else f", and is best in {percent(own.chance_best)} of draws"
+    page.lead(
+        f"At a willingness to pay of {number(appraisal.wtp)} per DALY averted, {names[appraisal.best]} is the most "
+        f"cost-effective{chance}."
+    )
 
 
 def show_appraisal(page: Page, appraisal: Appraisal, names: Sequence[str], baseline: Scenario) -> None:
+    """The incremental cost-effectiveness table, in order of cost."""
     first, decided = appraisal.strategies[0], appraisal.wtp is not None
     rows = []
     for name, own in sorted(zip(names, appraisal.strategies, strict=True), key=lambda pair: pair[1].cost):
@@ -72,12 +78,16 @@ def show_appraisal(page: Page, appraisal: Appraisal, names: Sequence[str], basel
         rows.append([name, *changes, verdict, *[number(own.net_benefit, 4)] * decided, *chance])
     columns = ["scenario", "extra cost", "DALYs averted", "ICER", *["net benefit"] * decided]
     page.heading(f"Cost-effectiveness, {economic_terms(baseline)}")
-    page.table([*columns, *["best"] * (first.chance_best is not None)], rows, words=(0, 3), most=len(rows))
+    page.table([*columns, *["P(best)"] * (first.chance_best is not None)], rows, words=(0, 3), most=len(rows))
     notes = [f"The baseline costs {number(first.cost, 4)}, with {number(first.dalys, 4)} DALYs."]
-    notes.append("An ICER is the cost of a DALY averted, against the next cheaper that is not dominated.")
+    notes.append(
+        "The incremental cost-effectiveness ratio (ICER) is the extra cost per DALY averted, compared with the next "
+        "cheaper scenario that is not dominated."
+    )
     notes += ["Figures are means over the draws."] * (appraisal.curves is not None)
-    notes += [] if appraisal.evpi is None else [f"To end all doubt would be worth {number(appraisal.evpi, 4)} (EVPI)."]
-    page.note(" ".join([*notes, *["--wtp picks the best."] * (not decided)]), indent=2)
+    if appraisal.evpi is not None:
+        notes.append(f"Expected value of perfect information (EVPI): {number(appraisal.evpi, 4)}.")
+    page.note(" ".join([*notes, *["Give --wtp to find the most cost-effective scenario."] * (not decided)]), indent=2)
 
 
 def _show_search(page: Page, result: TargetSearch) -> None:
@@ -91,16 +101,18 @@ def _show_search(page: Page, result: TargetSearch) -> None:
     if result.value is None:
         page.lead(f"No value of {name}{since} meets {aim}.")
         best, reached = result.closest
+        label = label_of(result.scenario.model, target.measure.text)
+        measure, level = in_sentence(label.text) or target.measure.text, f"{number(reached, 4)} {label.unit}".strip()
         page.say(
-            f"Of those from {shown(result.tried[0])} to {shown(result.tried[1])}, {shown(best)} comes closest, "
-            f"with {target.measure.text} at {number(reached, 4)}. It needs other changes too."
+            f"Among values from {shown(result.tried[0])} to {shown(result.tried[1])}, {shown(best)} comes closest, "
+            f"with {measure} at {level}. Meeting the target needs other changes too."
         )
     elif result.value == result.present:
-        page.lead(f"The present {name} of {shown(result.present)} already meets {aim}.")
+        page.lead(f"The current {name} of {shown(result.present)} already meets {aim}.")
     else:
-        page.lead(f"{name} = {shown(result.value)}{since} meets {aim}. It starts at {shown(result.present)}.")
+        page.lead(f"{name} = {shown(result.value)}{since} meets {aim}. Its current value is {shown(result.present)}.")
     if result.chance is not None:
-        page.say(f"Over the scenario's uncertainty, that value meets it in {percent(result.chance)} of draws.")
+        page.say(f"Under the scenario's uncertainty, that value meets the target in {percent(result.chance)} of draws.")
 
 
 def report(result: TargetSearch) -> Report:

@@ -17,6 +17,7 @@ from syphsim.model.scenario import Scenario
 from syphsim.model.totals import added_up
 from syphsim.report.blocks import Page
 from syphsim.report.commands.schedule import about_moving_events, first_conditions
+from syphsim.report.labels import label_of, with_unit
 from syphsim.report.report import Report
 from syphsim.report.words import against_one, assignments, number, percent
 
@@ -69,7 +70,7 @@ def headline(page: Page, result: Reproduction, conditions: str = "") -> None:
     if result.periodic:
         value, period = result.periodic.r0, number(result.periodic.period)
         page.lead(f"The periodic R0 = {against_one(value)}{conditions}: {_meaning(value)}.")
-        page.say(f"The rates repeat with a period of {period}, and this is for a whole cycle. {AT_A_TIME}")
+        page.say(f"The rates repeat with a period of {period}, and this R0 covers a whole cycle. {AT_A_TIME}")
     elif result.value is None:
         page.lead(f"R0 is not defined{conditions}: {result.reason}")
     elif result.population:
@@ -92,14 +93,14 @@ def _for_a_changing_population(page: Page, r0: float, population: Growth, condit
     count = f"is {against_one(population.by_count)}" if math.isfinite(population.by_count) else "is not finite"
     page.say(
         f"The population {change}{pace}, so by convention R0 is the threshold for the share infected. "
-        f"That for the number infected, which Rt follows, {count}."
+        f"The threshold for the number infected, which Rt follows, {count}."
     )
 
 
 def _beside_immunity(page: Page, r0: float, immunity: Immunity, conditions: str) -> None:
     page.lead(f"R0 = {against_one(r0)}{conditions}, where nobody is immune.")
     page.lead(
-        f"With the {number(immunity.people)} who start in {listing(immunity.compartments)} left there, it is "
+        f"With the initial immunity ({number(immunity.people)} in {listing(immunity.compartments)}), it is "
         f"{against_one(immunity.value)}: {_meaning(immunity.value)}{'' if immunity.lasts else ' at first'}."
     )
     if not immunity.lasts:
@@ -112,7 +113,7 @@ def conventions(result: Reproduction) -> str:
         return "The population grows or shrinks, so by convention R0 is the threshold for the share infected."
     if result.immunity and _matters(result.immunity, result.value or 0):
         where, value = listing(result.immunity.compartments), against_one(result.immunity.value)
-        return f"That is with nobody immune. With those who start in {where} left there, it is {value}."
+        return f"This assumes that nobody is immune. With the initial immunity (in {where}), it is {value}."
     return ""
 
 
@@ -139,7 +140,7 @@ def show_inferred(page: Page, model: Model, indent: int = 0) -> None:
         firsts = {model.family_of.get(name, name): name for name in reversed(list(model.new_infections))}
         terms = [f"{shorten(model.new_infections[name].text, 200)} into {name}" for name in reversed(firsts.values())]
         rest = ", and likewise in other strata" if len(firsts) < len(model.new_infections) else ""
-        text = f"Inferred as new infections: {'; '.join(terms[:8])}{rest}. `new_infections` can say otherwise."
+        text = f"Inferred as new infections: {'; '.join(terms[:8])}{rest}. Set `new_infections` to override this."
         page.say(text, indent=indent)
 
 
@@ -147,7 +148,7 @@ def _show_strata(page: Page, result: Reproduction, model: Model) -> None:
     levels = {name: part for name, part in result.by_stratum.items() if name in model.strata.dimension_of}
     whole = {name: part for name, part in result.by_stratum.items() if name not in levels}
     largest = sorted(whole or levels, key=lambda name: -result.by_stratum[name].caused)
-    page.heading("Who drives transmission: shares of a small outbreak's infections")
+    page.heading("Transmission by stratum: shares of the infections in a small outbreak")
     shown = [
         *(
             levels
@@ -161,7 +162,7 @@ def _show_strata(page: Page, result: Reproduction, model: Model) -> None:
         [model.strata.dimension_of.get(name, ""), name, percent(part.caused), percent(part.caught)]
         for name, part in parts
     ]
-    page.table(["", "stratum", "caused", "caught"], rows, words=(0, 1))
+    page.table(["", "stratum", "transmitted", "acquired"], rows, words=(0, 1))
     page.note("People count in the stratum in which they were infected. --json lists every stratum.", indent=2)
 
 
@@ -174,10 +175,11 @@ def _lead(page: Page, result: Reproduction, scenario: Scenario) -> None:
     later = result.at_end
     if later and first_conditions(scenario) and (later.periodic or later.value is not None):
         value = against_one(later.periodic.r0 if later.periodic else later.value)
-        page.lead(f"It is {value} {in_force_words(scenario, scenario.end, True)}. `--at end` gives that in full.")
+        page.lead(f"It is {value} {in_force_words(scenario, scenario.end, True)}. Use `--at end` for the details.")
 
 
 def report(result: Reproduction) -> Report:
+    """R0 with its formula, next-generation matrix and elasticities."""
     scenario = result.scenario
     if scenario is None:
         raise TypeError("this R0 is part of another result, which reports it")
@@ -194,7 +196,7 @@ def report(result: Reproduction) -> Report:
             ]:
                 page.say(f"with {listing(named)} at the disease-free state.", indent=2)
         if result.infected:
-            page.heading("What it rests on")
+            page.heading("Assumptions behind R0")
             basis(page, result, scenario.model)
         if result.matrix is not None and len(result.infected) <= (4 if scenario.model.strata else 7):
             page.heading("Next-generation matrix: cases in each row from one case in each column")
@@ -209,11 +211,11 @@ def report(result: Reproduction) -> Report:
         if moving and result.value:
             page.heading("Elasticities: the % change in R0 for a 1% rise in each parameter")
             values = {name: number(value) for name, value in result.parameters.items()}
-            rows = [[name, values.get(name, "by stratum"), number(e, 4), about[name].description] for name, e in moving]
-            width = 4 if any(row[3] for row in rows) else 3
-            page.table(["parameter", "value", "elasticity", ""][:width], [row[:width] for row in rows], words=(0, 3))
+            rows = [[name, values.get(name, "by stratum"), number(elasticity, 4)] for name, elasticity in moving]
+            meanings = [with_unit(label_of(scenario.model, name), about[name].description) for name, _ in moving]
+            page.table(["parameter", "value", "elasticity"], rows, meanings=meanings)
             if still := [name for name, elasticity in whole.items() if elasticity == 0]:
-                page.say(f"Zero for {listing(still)}.", indent=2)
+                page.say(f"The elasticity is zero for {listing(still)}.", indent=2)
 
     data = {
         **r0_data(result),

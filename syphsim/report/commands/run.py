@@ -28,6 +28,7 @@ from syphsim.report.commands.schedule import (
     show_events,
     show_series,
 )
+from syphsim.report.labels import label_of, total_label, with_unit
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import against_one, number, percent, span
 
@@ -153,13 +154,13 @@ def _show_r0(page: Page, result: RunResult, found: Reproduction, conditions: str
         return
     median, *ends = bands.measures[measure]
     share = bands.share_above_one if measure == "r0" else bands.share_above_one_at_end
-    spread = f"is {span(ends)} (95%), and above 1 in {percent(share or 0)} of draws."
+    spread = f"95% uncertainty interval is {span(ends)}, and R0 is above 1 in {percent(share or 0)} of draws."
     if within(found.value, ends):
         reproduction.headline(page, found, conditions)
-        page.say(f"Over its uncertainty, R0 {spread}")
+        page.say(f"The {spread}")
     else:
-        page.lead(f"The median R0 = {against_one(median)} {conditions}".strip() + f". Over its uncertainty it {spread}")
-        page.say(f"The scenario's own values give {against_one(found.value)}, and all that follows.")
+        page.lead(f"The median R0 = {against_one(median)} {conditions}".strip() + f". The {spread}")
+        page.say(f"The scenario's own values give {against_one(found.value)}, and the results below use those values.")
 
 
 def _show(page: Page, result: RunResult) -> None:
@@ -199,7 +200,9 @@ def _show(page: Page, result: RunResult) -> None:
     if result.equilibria.sought or not later:
         show_equilibria(page, result.equilibria, scenario.model, first_conditions(scenario))
     if result.r0 is not None:
-        page.heading("What R0 rests on" + (f", {before}" if later and (before := first_conditions(scenario)) else ""))
+        page.heading(
+            "Assumptions behind R0" + (f", {before}" if later and (before := first_conditions(scenario)) else "")
+        )
         reproduction.basis(page, result.reproduction, scenario.model)
     else:
         reproduction.show_inferred(page, scenario.model)
@@ -229,7 +232,7 @@ def _show_reported(page: Page, result: RunResult) -> None:
         for row in (ahead.head(most) if len(ahead) else own.tail(most)).itertuples():
             name = f"{series.name}, of {series.out_of:,}" if series.out_of else series.name
             rows.append([name, scenario.when(row.start), number(row.median, 4), span((row.lower, row.upper), 3)])
-    page.heading("What would be reported, with the scatter of counting")
+    page.heading("Projected reports, with 95% predictive intervals")
     page.table(["series", "from", "median", "95%"], rows)
     if len(result.reported) > len(rows):
         page.note("reported.csv has every period.", indent=2)
@@ -261,19 +264,22 @@ def _show_course(page: Page, result: RunResult) -> None:
         ["", "initial", "final", *(["final, 95%"] if ranges else []), "peak", "on" if scenario.dated else "at t"],
         rows,
         most=most,
+        meanings=[with_unit(label_of(model, name)) for name in shown],
     )
-    if brief:
-        page.note("The tables and --json have the rest." + " --by splits the totals." * bool(model.strata), indent=2)
-    elif model.strata and not result.by:
+    if model.strata and not result.by and not brief:
         page.note(f"These are totals over {listing(model.strata.levels)}. --by splits them.", indent=2)
     kinds = {model.flow_family_of.get(name, name) for name in result.reproduction.counted}
     is_a_sum = not model.flows or (bool(model.strata) and len(kinds) > 1)
     counted = [NEW_INFECTIONS] * (is_a_sum and NEW_INFECTIONS in course.periods)
     flows = with_parts(model, dict.fromkeys([*counted, *leading_flows(model)]), result.by, flow=True)
     flows = [name for kind, _, name in brief if kind == "total"] if brief else [n for n in flows if course.totals[n]]
+    hint = "--json has every result" + ", and --by splits them by stratum" * bool(model.strata)
+    if brief and not flows:
+        page.note(f"{hint}.", indent=2)
     if flows:
-        page.heading("Totals over the run")
+        page.heading(f"Totals over the run ({hint})" if brief else "Totals over the run")
         rows = [
             [name, number(course.totals[name]), *([span(ranges[f"total:{name}"])] if bands else [])] for name in flows
         ]
-        page.table(["flow", "total", *(["95%"] if bands else [])], rows, most=most)
+        meanings = [with_unit(total_label(model, name)) for name in flows]
+        page.table(["flow", "total", *(["95%"] if bands else [])], rows, most=most, meanings=meanings)

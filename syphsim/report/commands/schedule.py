@@ -23,18 +23,20 @@ def first_conditions(scenario: Scenario) -> str:
 
 
 def about_moving_events(page: Page, scenario: Scenario) -> None:
+    """Say that R0 ignores the events that move or add people, if there are any."""
     model = scenario.model
     names = {f"'{e.name}'": None for e in model.events if e.moves or model.compartments.keys() & e.set.keys()}
     if names and model.infected:
-        page.say(f"R0 and equilibria leave out the people whom {listing(names, 3)} moves or adds. Rt has them.")
+        page.say(f"R0 and equilibria leave out the people whom {listing(names, 3)} moves or adds. Rt includes them.")
 
 
 def show_burn_in(page: Page, scenario: Scenario, restarted: tuple[str, ...]) -> None:
+    """Describe any burn-in, and the counters that were `restarted` after it."""
     if scenario.burn_in is None:
         return
     length = "to equilibrium" if scenario.burn_in == EQUILIBRIUM else f"of {number(scenario.number(scenario.burn_in))}"
     how = " of the equations" if scenario.solver.stochastic else ""
-    counters = f" The count in {listing(restarted)} starts afresh after it." if restarted else ""
+    counters = f" The count in {listing(restarted)} is reset after it." if restarted else ""
     page.note(f"After a burn-in{how} {length}, at the values just before the start.{counters}", indent=2)
 
 

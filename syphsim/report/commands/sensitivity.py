@@ -8,6 +8,7 @@ import pandas as pd
 from syphsim.analysis.uncertainty.sensitivity import SensitivityResult
 from syphsim.errors import counted, listing
 from syphsim.report.blocks import Page
+from syphsim.report.labels import label_of, measure_in_sentence, measure_label, with_unit
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import number, percent, span
 
@@ -19,15 +20,21 @@ def ranked(result: SensitivityResult, measure: str) -> pd.DataFrame:
 
 
 def _show(page: Page, result: SensitivityResult) -> None:
+    model = result.scenario.model
     for measure in result.outputs:
-        if drivers := result.drivers[measure]:
-            page.lead(f"{measure} depends most on {' and '.join(drivers[:2])}.")
+        what, drivers = measure_in_sentence(model, measure), result.drivers[measure]
+        if len(drivers) > 1:
+            page.lead(f"The strongest influences on {what} are {drivers[0]} and {drivers[1]}.")
+        elif drivers:
+            page.lead(f"The strongest influence on {what} is {drivers[0]}.")
         elif len(ranked(result, measure)):
-            page.lead(f"No input has an effect on {measure} that these runs can tell from chance.")
+            page.lead(f"No input has a statistically significant effect on {what}.")
     if result.share_above_one is not None:
         page.say(f"R0 is above 1 in {percent(result.share_above_one)} of the samples.")
     for spread in result.distribution.itertuples():
         page.heading(f"{spread.measure}: median {number(spread.median)}, 95% from {span((spread.lower, spread.upper))}")
+        if ":" in spread.measure and (label := measure_label(model, spread.measure)):
+            page.note(with_unit(label), indent=2)
         rows = list(ranked(result, spread.measure).itertuples())
         if result.method == "prcc":
             cells = [
@@ -54,7 +61,7 @@ def _show(page: Page, result: SensitivityResult) -> None:
 
 def _show_idle(page: Page, names: list[str]) -> None:
     if names:
-        page.say(f"It does not depend on {listing(names)}, so any index there is chance.", indent=2)
+        page.say(f"It does not depend on {listing(names)}, so any index there is sampling noise.", indent=2)
 
 
 def _show_ranges(page: Page, result: SensitivityResult) -> None:
@@ -66,13 +73,15 @@ def _show_ranges(page: Page, result: SensitivityResult) -> None:
         ends = np.array(spread.numbers) if bounded else result.inputs[name]
         family = counted(len(spread.numbers), "draw") if spread.family == "draws" else spread.family
         rows.append([name, number(result.scenario.values[name]), span((ends.min(), ends.max())), family])
-    page.table(["input", "value", "range", ""], rows, words=(0, 3))
+    meanings = [with_unit(label_of(result.scenario.model, name)) for name in result.ranges]
+    page.table(["input", "value", "range", ""], rows, words=(0, 3), meanings=meanings)
     if result.held:
         held = listing(f"{name} ({reason})" for name, reason in result.held.items())
         page.say(f"Not varied: {held}. To vary one, give the ranges under `uncertainty`.", indent=2)
 
 
 def report(result: SensitivityResult) -> Report:
+    """The summary, tables and plots of a sensitivity analysis."""
     by_measure = result.indices.groupby("measure", sort=False)
     data = {
         "name": result.scenario.name,
@@ -95,7 +104,7 @@ def report(result: SensitivityResult) -> Report:
         result.warnings,
         folder=f"{result.scenario.name}-{result.method}",
         summary="sensitivity.json",
-        title=f"What drives the results of {result.scenario.name}",
+        title=f"Sensitivity analysis of {result.scenario.name}",
         scenarios=[result.scenario],
         tables={"indices.csv": result.indices, "samples.csv": result.samples},
         figures=drawn_by("sensitivity", result),

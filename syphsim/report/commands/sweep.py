@@ -9,6 +9,7 @@ from syphsim.errors import counted, listing
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands.r0 import show_inferred
 from syphsim.report.commands.schedule import first_conditions
+from syphsim.report.labels import label_of, measure_label, with_unit
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import number, span
 
@@ -16,6 +17,7 @@ _COLUMNS = 5
 
 
 def report(result: SweepResult) -> Report:
+    """The summary, table and plots of a sweep."""
     scenario, names = result.scenario, list(result.axes)
 
     def show(page: Page) -> None:
@@ -28,12 +30,16 @@ def report(result: SweepResult) -> Report:
         if result.critical_values:
             page.lead(f"R0 = 1 at {names[0]} = {listing(map(number, result.critical_values))}.")
         elif len(names) == 1 and np.isfinite(r0).any() and not np.nanmin(r0) < 1 < np.nanmax(r0):
-            page.say(f"R0 does not cross 1 here. `syphsim threshold {names[0]}` looks further.")
+            page.say(f"R0 does not cross 1 here. `syphsim threshold {names[0]}` searches a wider range.")
         page.heading(f"{scenario.name}: {counted(len(result.table), 'run')} over {' and '.join(names)}")
         shown = result.table.iloc[:, :_COLUMNS]
         rows = [[number(value) for value in row] for row in shown.head(MOST_ROWS).to_numpy()]
         rows += [[]] * (len(shown) - len(rows))  # only counted, never shown
         page.table([name.replace(":", ":\n") for name in shown.columns], rows, words=())
+        for name in shown.columns:
+            label = measure_label(scenario.model, name) if ":" in name else label_of(scenario.model, name)
+            if label:
+                page.note(f"{name}: {with_unit(label)}", indent=2)
         if len(result.table.columns) > _COLUMNS:
             page.note(f"Also in sweep.csv: {listing(result.table.columns[_COLUMNS:])}.", indent=2)
         show_inferred(page, scenario.model)

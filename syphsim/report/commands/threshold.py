@@ -7,6 +7,7 @@ from syphsim.errors import listing
 from syphsim.report.blocks import Page
 from syphsim.report.commands.r0 import conventions, show_inferred
 from syphsim.report.commands.schedule import about_moving_events, first_conditions
+from syphsim.report.labels import label_of, with_unit
 from syphsim.report.report import Report, drawn_by
 from syphsim.report.words import against_one, number
 
@@ -14,16 +15,16 @@ from syphsim.report.words import against_one, number
 def _move(result: ThresholdResult, target: float) -> str:
     today = result.current_value
     if abs(target - today) <= 1e-9 * abs(today):
-        return "which is today's value"
+        return "which is the current value"
     size = f"{abs(target / today - 1):.1%}" if today else number(abs(target))
-    return f"a {'rise' if target > today else 'fall'} of {size} from today's {number(today)}"
+    return f"a {'rise' if target > today else 'fall'} of {size} from the current {number(today)}"
 
 
 def _already_safe(page: Page, result: ThresholdResult, limit: float | None, because: str) -> None:
     """The distance to the limit is then room to spare, and must not read as advice."""
     name, today = result.parameter, number(result.current_value)
     page.lead(
-        f"Today's {name} of {today} is already on the safe side: {because} {result.safe_side} {number(limit, 6)}."
+        f"The current {name} of {today} is already past the threshold: {because} {result.safe_side} {number(limit, 6)}."
     )
 
 
@@ -35,11 +36,11 @@ def _show_crossing(page: Page, result: ThresholdResult, critical: float) -> None
         page.lead(f"R0 is already below 1, at {against_one(result.r0)}. R0 = 1 at {name} = {number(critical, 6)}.")
     else:
         page.lead(f"R0 = 1 at {name} = {number(critical, 6)}, {_move(result, critical)}.")
-        page.say(f"R0 is below 1 for {name} {side} that. Today it is {against_one(result.r0)}.")
+        page.say(f"R0 is below 1 for {name} {side} that value. It is currently {against_one(result.r0)}.")
     immunity = result.reproduction.immunity
     if result.with_immunity is not None and immunity and immunity.value <= (result.r0 or 0):
         where = listing(immunity.compartments)
-        page.say(f"With those who start in {where} left there, it is 1 at {name} = {number(result.with_immunity, 6)}.")
+        page.say(f"With the initial immunity (in {where}), it is 1 at {name} = {number(result.with_immunity, 6)}.")
     if enough != critical:
         _show_what_remains(page, result)
     elif result.complete:
@@ -75,16 +76,14 @@ def _show_coverage(page: Page, result: ThresholdResult, critical: float) -> None
             f"{_move(result, critical)}."
         )
     today = against_one(immunity.value if immunity else result.r0)
-    page.say(
-        f"With that immunity left in place, R0 is {today} today. With nobody immune it is {against_one(result.r0)}."
-    )
+    page.say(f"With that immunity, R0 is currently {today}. With nobody immune it is {against_one(result.r0)}.")
     if immunity and not immunity.lasts:
-        page.lead("That immunity does not last, so it only puts an outbreak off.")
+        page.lead("That immunity does not last, so it only delays an outbreak.")
 
 
 def _show_without_crossing(page: Page, result: ThresholdResult) -> None:
     name, enough = result.parameter, result.elimination_value
-    page.lead(f"{name} cannot bring R0 to 1: today it is {against_one(result.r0)}. It does move the endemic states.")
+    page.lead(f"{name} cannot bring R0 to 1 from {against_one(result.r0)}, but it does change the endemic states.")
     if result.is_safe(enough):
         _already_safe(page, result, enough, "none was found")
     elif enough is not None:
@@ -101,12 +100,14 @@ def _show(page: Page, result: ThresholdResult) -> None:
         _show_coverage(page, result, critical)
     else:
         _show_crossing(page, result, critical)
+    if label := label_of(result.scenario.model, name):
+        page.note(f"{name}: {with_unit(label)}.")
     if found.population:
         page.say(conventions(found))
     if found.at is not None:
-        page.say(f"Today's values are those of {result.scenario.when(found.at)}, with what is then in force.")
+        page.say(f"The current values are those in force at {result.scenario.when(found.at)}.")
     elif first_conditions(result.scenario):
-        page.say(f"This is {first_conditions(result.scenario)}. `--at end` puts the later values in force.")
+        page.say(f"This is {first_conditions(result.scenario)}. Use `--at end` for the values at the end of the run.")
     about_moving_events(page, result.scenario)
     show_inferred(page, result.scenario.model)
     for point in result.hopf:
@@ -115,7 +116,7 @@ def _show(page: Page, result: ThresholdResult) -> None:
             f"period of {number(point.period, 4)}."
         )
     if result.folds or result.hopf:
-        page.heading("Special points")
+        page.heading("Bifurcation points")
         points = [("fold", point) for point in result.folds] + [("oscillation (Hopf)", point) for point in result.hopf]
         page.table(
             ["", name, "R0", "infected"],
@@ -124,7 +125,7 @@ def _show(page: Page, result: ThresholdResult) -> None:
     if result.direction:
         page.note(f"\nCastillo-Chavez and Song's coefficients: a = {number(result.a)}, b = {number(result.b)}.")
     if result.direction or critical is None:
-        page.note("Branches are followed numerically. There may be others.")
+        page.note("Branches were found by numerical continuation, so there may be others.")
 
 
 def report(result: ThresholdResult) -> Report:

@@ -12,6 +12,7 @@ from syphsim.model.scenario import EQUILIBRIUM, Distribution, Scenario
 from syphsim.report.blocks import Page
 from syphsim.report.commands.models import stated
 from syphsim.report.commands.schedule import events_in_words, intervention_in_words
+from syphsim.report.labels import compartment_meaning, parameter_meaning
 from syphsim.report.words import number, span
 
 _COLUMNS = ("name", "value", "meaning", "source")
@@ -46,9 +47,9 @@ def _span(scenario: Scenario) -> str:
 
 def _spread(spread: Distribution) -> str:
     if spread.family == "draws":
-        return f"95% of its draws are {span(np.quantile(spread.numbers, [0.025, 0.975]), 3)}"
+        return f"95% of draws are from {span(np.quantile(spread.numbers, [0.025, 0.975]), 3)}"
     if spread.family == "central":
-        return f"about {number(spread.numbers[0])}, with 95% from {span(spread.numbers[1:], 3)}"
+        return f"median {number(spread.numbers[0])}, with a 95% range of {span(spread.numbers[1:], 3)}"
     return f"{spread.family} [{listing(map(number, spread.numbers))}]"
 
 
@@ -58,12 +59,13 @@ def _rows(scenario: Scenario) -> list[tuple[str, str, str, str]]:
     for name in (*model.parameters, *model.compartments):
         parameter, value = model.parameters.get(name), [stated(written, name)]
         value += [f"Uncertain: {_spread(own)}" for key, own in scenario.uncertainty.items() if stem(key) == name]
-        meaning = f"{model.compartments.get(name) or name}, at the start"
         if parameter:
-            meaning = f"{parameter.description} ({parameter.unit})" if parameter.unit else parameter.description
+            meaning = parameter_meaning(scenario.model, name)
+        else:
+            meaning = f"{compartment_meaning(scenario.model, name) or name}, at the start"
         source = _source(written, name)
         if plan and (fitted := [key for key in plan.bounds if stem(key) == name]):
-            value = [f"{key if key != name else 'Somewhere'} from {span(plan.bounds[key])}" for key in fitted]
+            value = [f"{key if key != name else 'Estimated,'} from {span(plan.bounds[key])}" for key in fitted]
             value += [f"Prior: {_spread(plan.priors[key])}" for key in fitted if key in plan.priors]
             source = "fitted here" if fitted == [name] else f"fitted here, and otherwise {stated(written, name)}"
         rows.append((name, ". ".join(value), meaning, source))

@@ -7,38 +7,43 @@ from typing import Any
 from syphsim.errors import listing
 
 CAPTIONS = {
-    "compartments.png": "How many people are in each state, or what each result comes to, over time. Any band holds "
-    "95% of the draws or runs, and shading marks an intervention.",
-    "new_infections.png": "New infections in each period, and added up from the start.",
-    "rt.png": "Rt is how many people one case would infect, were things to stay as they are at that time. "
-    "Below 1, infection declines.",
-    "reported.png": "What surveillance would count. The ranges include the scatter of counting.",
-    "phase_portrait.png": "The two compartments against each other. Arrows show which way the model moves.",
-    "final_values.png": "Where the stochastic runs end. Chance alone gives this spread, with any uncertainty.",
-    "trajectories.png": "The course over time, with a curve for each scenario or each value.",
-    "averted.png": "What each scenario averts over the whole run, against the baseline. Below 0, it adds.",
-    "plane.png": "Each scenario's extra cost against the DALYs that it averts. Lower and further right is better.",
-    "acceptability.png": "For each amount that one would pay to avert a DALY, the chance that each scenario is the "
-    "best, and what it would be worth to end all doubt.",
+    "compartments.png": "The size of each compartment, or each main result, over time. Bands are 95% intervals over "
+    "the draws or runs, and shading marks an intervention.",
+    "new_infections.png": "Incidence: new infections in each period, and cumulative infections since the start.",
+    "rt.png": "The effective reproduction number (Rt) is the mean number of people that one case would infect under "
+    "the conditions at that time. Below 1, infection declines.",
+    "reported.png": "Projected surveillance reports. The 95% predictive intervals include observation noise.",
+    "phase_portrait.png": "The phase plane of the two compartments. Arrows show the direction of change.",
+    "final_values.png": "The distribution of final values over the stochastic runs, including any parameter "
+    "uncertainty.",
+    "trajectories.png": "Trajectories over time, with one curve for each scenario or parameter value.",
+    "averted.png": "Outcomes averted by each scenario over the whole run, compared with the baseline. A negative "
+    "value is an increase.",
+    "plane.png": "The cost-effectiveness plane: each scenario's incremental cost against the DALYs that it averts. "
+    "Lower and further right is better.",
+    "acceptability.png": "Cost-effectiveness acceptability curves: the probability that each scenario is the most "
+    "cost-effective at each willingness to pay, beside the expected value of perfect information (EVPI).",
     "measures.png": "Each result against the value of the parameter.",
     "heat_map.png": "Each result, as a colour, over the values of the two parameters.",
-    "tornado.png": "The parameters in order of their effect on each result. A longer bar matters more.",
-    "scatter.png": "Each result against the parameters that drive it, with a point for each sample.",
-    "distributions.png": "The spread of each result over all the samples.",
-    "bifurcation.png": "Whether infection can persist, at each value of the parameter.",
-    "fit.png": "The data beside the fitted model. A run of points on one side of it shows a poor fit.",
-    "profiles.png": "How much worse the fit gets as each parameter moves from its estimate. A flat curve means that "
-    "the data cannot fix it.",
-    "joint.png": "Estimates that fit the data about equally well. A slanted cloud means that two trade off.",
-    "prior_predictive.png": "The data beside what the priors alone would predict.",
-    "posterior.png": "Each unknown before the data (the prior) and after (the posterior). Where the two match, the "
-    "data said nothing.",
-    "pairs.png": "The posterior's draws, two unknowns at a time. A slanted cloud means that two trade off.",
-    "traces.png": "The draws of each independent group, in order. They should overlap, and not drift.",
+    "tornado.png": "Parameters ranked by their influence on each result. A longer bar means a stronger influence.",
+    "scatter.png": "Each result against its most influential parameters, with one point for each sample.",
+    "distributions.png": "The distribution of each result over all the samples.",
+    "bifurcation.png": "The bifurcation diagram, which shows whether infection can persist at each value of the "
+    "parameter.",
+    "fit.png": "The data and the fitted model, with the residuals. A run of residuals of one sign indicates a poor "
+    "fit.",
+    "profiles.png": "The profile of each parameter: how much the best fit worsens when it is fixed away from its "
+    "estimate. A flat profile means that the parameter is not identifiable from the data.",
+    "joint.png": "Bootstrap estimates, two parameters at a time. A slanted cloud means that the two are correlated.",
+    "prior_predictive.png": "The prior predictive check: the data against the predictions of the priors alone.",
+    "posterior.png": "The prior and posterior distribution of each parameter. Where the two match, the data do not "
+    "identify it.",
+    "pairs.png": "Posterior draws, two parameters at a time. A slanted cloud means that the two are correlated.",
+    "traces.png": "MCMC trace plots. The independent chains should overlap and show no trend.",
     "trends.png": "Observed and predicted congenital cases, by year.",
-    "histograms.png": "The spread of the simulated counts.",
-    "forecast.png": "Congenital cases so far, and the forecast with its interval.",
-    "rate.png": "Congenital cases for each 100,000 live births, against the target for elimination.",
+    "histograms.png": "The distribution of the simulated counts.",
+    "forecast.png": "Reported congenital cases, and the forecast with its prediction interval.",
+    "rate.png": "Congenital cases per 1,000 live births, against the elimination target.",
     "diagram.png": "The model's compartments, and the flows between them.",
 }
 
@@ -51,5 +56,5 @@ def described(figure: Any) -> str:
     keys = dict.fromkeys(text.get_text() for legend in legends for text in legend.get_texts())
     parts = [text.get_text() for text in figure.texts[:1]]
     parts += [f"It plots {listing(dict.fromkeys(filter(None, plotted)))}"] * any(plotted)
-    parts += [f"Its key has {listing(keys)}"] * bool(keys)
+    parts += [f"Its legend lists {listing(keys)}"] * bool(keys)
     return " ".join(f"{'. '.join(parts)}.".replace("\\$", "$").split())

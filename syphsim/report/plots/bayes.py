@@ -12,12 +12,15 @@ from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 from syphsim.arrays import Array
 from syphsim.inference.calibration import Calibration
 from syphsim.inference.smc import PARTICLES
+from syphsim.inference.summaries import MOVED, SET, UNMOVED
 from syphsim.model.parameter_kinds import time_parameters, with_names
+from syphsim.model.scenario import Scenario
 from syphsim.report.plots import style
 from syphsim.report.plots.fit import as_drawn, data_and_model
 from syphsim.report.plots.style import BLUE, COLOURS, GREY, Figures, text
 
-_MOST_PANELS, _MOST_PAIRS, _SIZE = 15, 6, (3.9, 2.6)
+_MOST_PANELS, _MOST_PAIRS, _SIZE = 15, 6, (3.9, 2.9)
+_VERDICTS = {SET: "well identified", MOVED: "partly identified", UNMOVED: "not identified"}
 
 
 def figures(result: Calibration) -> Figures:
@@ -27,7 +30,7 @@ def figures(result: Calibration) -> Figures:
     yield "prior_predictive.png", _prior_predictive(result)
     yield "posterior.png", _priors_and_posteriors(result, draws, title)
     if len(draws) > 1:
-        yield "pairs.png", _pairs(draws, title)
+        yield "pairs.png", _pairs(result.scenario, draws, title)
     yield "traces.png", _traces(result, draws, title)
 
 
@@ -46,18 +49,18 @@ def _logarithmic(ax: Any, axis: str) -> None:
 
 def _prior_predictive(result: Calibration) -> Figure:
     sources, scenario = result.data.sources[:9], result.scenario
-    figure, axes = style.panels(len(sources), f"{scenario.name}: what the priors expect, before the data")
+    figure, axes = style.panels(len(sources), f"{scenario.name}: prior predictive check")
     for index, (source, ax) in enumerate(zip(sources, axes, strict=True)):
-        rows, label = as_drawn(result.residuals.iloc[result.data.rows(index)], source)
+        rows, label = as_drawn(scenario, result.residuals.iloc[result.data.rows(index)], source)
         ends, times = (rows["prior_lower"], rows["prior_upper"]), rows["time"]
-        look = {"color": "#D9D9D9", "zorder": 1, "label": "95% of what the priors expect"}
+        look = {"color": "#D9D9D9", "zorder": 1, "label": "95% prior predictive interval"}
         if len(rows) > 40:
             ax.fill_between(times, *ends, linewidth=0, **look)
         else:
             ax.vlines(times, *ends, linewidth=6, **look)
-        ax.plot(times, rows["prior_median"], "_", color=GREY, markersize=8, label="its median")
+        ax.plot(times, rows["prior_median"], "_", color=GREY, markersize=8, label="prior predictive median")
         ax.plot(times, rows["observed"], "o", color="black", markersize=4, label="data")
-        ax.set(title=text(source.name), ylabel=label)
+        ax.set(title=style.series_title(scenario, source.name, source.observes.text), ylabel=label)
         largest = rows["observed"].max()
         if ends[1].max() > 20 * largest > 0 and ends[0].min() >= 0:
             ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(largest) - 1))
@@ -85,7 +88,8 @@ def _priors_and_posteriors(result: Calibration, draws: dict[str, Array], title: 
         for values, look in zip((before, after), looks, strict=True):
             shares = 100 * np.histogram(values, edges)[0] / len(values)
             ax.stairs(shares, np.exp(edges) if wide else edges, fill=values is after, **look)
-        ax.set(title=text(f"{name}: {result.posterior[name].verdict}", 44), ylabel="% of draws")
+        ax.set(title=text(f"{name}: {_VERDICTS[result.posterior[name].verdict]}", 44), ylabel="% of draws")
+        ax.set_xlabel(style.named_axis(result.scenario, name))
         ax.locator_params(axis="x", nbins=4)
         if wide:
             _logarithmic(ax, "x")
@@ -96,17 +100,17 @@ def _priors_and_posteriors(result: Calibration, draws: dict[str, Array], title: 
     return figure
 
 
-def _pairs(draws: dict[str, Array], title: str) -> Figure:
-    """The pairs that lean on each other most."""
+def _pairs(scenario: Scenario, draws: dict[str, Array], title: str) -> Figure:
+    """The most strongly correlated pairs of parameters."""
     names = list(draws)
     some: Array = np.array([row[:: 1 + len(row) // 1500] for row in draws.values()])
     with np.errstate(all="ignore"):
         ties = np.nan_to_num(np.atleast_2d(np.corrcoef(some.argsort(axis=1).argsort(axis=1))))
     pairs = sorted(itertools.combinations(range(len(names)), 2), key=lambda pair: -abs(ties[pair]))[:_MOST_PAIRS]
-    figure, axes = style.panels(len(pairs), f"{title}: the pairs that lean on each other most", size=(3.9, 2.9))
+    figure, axes = style.panels(len(pairs), f"{title}: strongest posterior correlations", size=(3.9, 2.9))
     for ax, (first, second) in zip(axes, pairs, strict=True):
         ax.plot(some[first], some[second], ".", color=BLUE, alpha=0.3, markersize=3)
-        ax.set(xlabel=text(names[first], 30), ylabel=text(names[second], 30))
+        ax.set(xlabel=style.named_axis(scenario, names[first]), ylabel=style.named_axis(scenario, names[second], 30))
         ax.set_title(f"rank correlation {ties[first, second]:.2f}")
         ax.locator_params(axis="x", nbins=4)
         for axis in (axis for axis, index in (("x", first), ("y", second)) if _is_wide(some[index])):
@@ -116,14 +120,15 @@ def _pairs(draws: dict[str, Array], title: str) -> Figure:
 
 def _traces(result: Calibration, draws: dict[str, Array], title: str) -> Figure:
     names, groups = list(draws)[:_MOST_PANELS], result.draws["chain"].nunique()
-    figure, axes = style.panels(len(names), f"{title}: each group's walkers, which should all look alike", size=_SIZE)
+    figure, axes = style.panels(len(names), f"{title}: MCMC traces (median, 5% and 95% of each chain)", size=_SIZE)
     for ax, name in zip(axes, names, strict=True):
         for number, walks in enumerate(draws[name].reshape(groups, PARTICLES, -1)):
             lower, middle, upper = np.quantile(walks, [0.05, 0.5, 0.95], axis=0)
-            ax.plot(middle, color=COLOURS[number], label=f"group {number}")
+            ax.plot(middle, color=COLOURS[number], label=f"chain {number}")
             ax.plot(np.transpose([lower, upper]), color=COLOURS[number], linewidth=0.8, linestyle="--")
         own = result.posterior[name]
-        ax.set(title=text(f"{name}: R-hat {own.rhat:.3f}", 44), xlabel="Step", ylabel="5%, median and 95%")
+        ax.set(title=text(f"{name}: R-hat {own.rhat:.3f}", 44), xlabel="Step")
+        ax.set_ylabel(style.named_axis(result.scenario, name, 30))
         if _is_wide(draws[name]):
             _logarithmic(ax, "y")
     style.legend(figure, axes)

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from syphsim.analysis.simulation.compare import Comparison
+from syphsim.report.labels import counted_noun, in_sentence, measure_label, total_label, with_unit
 from syphsim.report.plots import economics, style
 from syphsim.report.plots.style import BLUE, COLOURS, GREY, Figures, text
 
@@ -45,12 +46,13 @@ def _trajectories(result: Comparison, running: list[str]) -> Figure:
             ax.plot(times, curve, color=colour, label=text(arm.name, 36, 1))
             if band is not None:
                 ax.fill_between(rows, band[1], band[2], color=colour, alpha=0.12, linewidth=0)
-    titles = [style.described(baseline, name) for name in result.drawn] + [
-        text(f"Cumulative {flow}") for flow in running
-    ]
+    captions = [(style.described(baseline, name), style.level_axis(baseline, name)) for name in result.drawn]
+    for flow in running:
+        label = total_label(baseline.model, flow)
+        captions.append((text(f"Cumulative {in_sentence(label.text) or flow}", 44), text(label.unit or "Number", 32)))
     span = min(arm.scenario.start for arm in result.arms), max(arm.scenario.end for arm in result.arms)
-    for ax, title in zip(axes, titles, strict=True):
-        ax.set(title=title, ylabel="Value" if baseline.model.headline else "Number")
+    for ax, (title, ylabel) in zip(axes, captions, strict=True):
+        ax.set(title=title, ylabel=ylabel)
         style.from_zero(ax)
         style.time_axis(ax, baseline, shade=False, span=span)
     style.legend(figure, axes)
@@ -58,8 +60,8 @@ def _trajectories(result: Comparison, running: list[str]) -> Figure:
 
 
 def _averted(result: Comparison, keys: list[str]) -> Figure:
-    arms = result.arms[:0:-1]
-    title = f"Averted against {result.arms[0].name}" + (", with 95% intervals" if result.samples else "")
+    arms, model = result.arms[:0:-1], result.arms[0].scenario.model
+    title = f"Averted compared with {result.arms[0].name}" + (", with 95% intervals" if result.samples else "")
     figure, axes = style.panels(len(keys), title, size=(5.2, 1.3 + 0.4 * len(arms)))
     for ax, key in zip(axes, keys, strict=True):
         ax.barh(range(len(arms)), [-result.shown(arm)[1][key] for arm in arms], 0.6, color=BLUE)
@@ -67,6 +69,8 @@ def _averted(result: Comparison, keys: list[str]) -> Figure:
             ax.plot(-arm.difference_intervals[key], [position] * 2, color="black", linewidth=1.2, marker="|")
         ax.axvline(0, color=GREY, linewidth=0.8)
         ax.set_yticks(range(len(arms)), [text(arm.name, 22) for arm in arms])
-        ax.set(title=text(key.partition(":")[2]), xlabel="Number averted (negative: added)")
+        label = measure_label(model, key)
+        amount = "Number" if counted_noun(model, key) or not label.unit else "Amount"
+        ax.set(title=text(with_unit(label, key), 44), xlabel=f"{amount} averted (negative: added)")
         ax.grid(axis="y", visible=False)
     return figure

@@ -22,7 +22,7 @@ def figures(appraisal: Appraisal, names: list[str]) -> Figures:
 
 
 def _plane(appraisal: Appraisal, names: list[str]) -> Figure:
-    figure, (ax,) = style.panels(1, f"Cost-effectiveness, against {names[0]}")
+    figure, (ax,) = style.panels(1, f"Cost-effectiveness plane, compared with {names[0]}")
     averted, extra = appraisal.dalys[0] - appraisal.dalys, appraisal.costs - appraisal.costs[0]
     for name, colour, x, y in zip(names, cycle(_COLOURS), averted, extra):
         ax.plot(x[:400], y[:400], ".", color=colour, alpha=0.2, markersize=3)
@@ -38,29 +38,34 @@ def _plane(appraisal: Appraisal, names: list[str]) -> Figure:
         )
     kept = [index for index in extra.mean(axis=1).argsort() if appraisal.strategies[index].status == FRONTIER]
     ax.plot(
-        averted.mean(axis=1)[kept], extra.mean(axis=1)[kept], color="black", linewidth=1, zorder=3, label="frontier"
+        averted.mean(axis=1)[kept],
+        extra.mean(axis=1)[kept],
+        color="black",
+        linewidth=1,
+        zorder=3,
+        label="efficiency frontier",
     )
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.axvline(0, color=GREY, linewidth=0.8)
     if appraisal.wtp is not None:
         ax.axline((0, 0), slope=appraisal.wtp, color=GREY, linestyle="--", linewidth=1, label="willingness to pay")
-    ax.set(xlabel="DALYs averted", ylabel="Extra cost")
+    ax.set(xlabel="DALYs averted", ylabel="Incremental cost")
     style.legend(figure, [ax])
     return figure
 
 
 def _acceptability(curves: Array, wtp: float | None, names: list[str]) -> Figure:
-    figure, axes = style.panels(2, "Which is best, by what you would pay", size=(4.8, 3.4))
+    figure, axes = style.panels(2, "Cost-effectiveness acceptability and value of information", size=(4.8, 3.4))
     for name, colour, chances in zip(names, cycle(_COLOURS), curves.T[2:]):
         axes[0].plot(curves[:, 0], 100 * chances, color=colour, label=text(name, 36, 1))
     axes[1].plot(curves[:, 0], curves[:, 1], color=GREY)
-    axes[0].set(title="The chance of being best", ylabel="% of draws", ylim=(-2, 102))
+    axes[0].set(title="Probability of being the most cost-effective", ylabel="% of draws", ylim=(-2, 102))
     axes[1].set(
-        title="What it would be worth to end all doubt", ylabel="EVPI", ylim=(0, 1.06 * np.max(curves[:, 1]) or 1)
+        title="Expected value of perfect information", ylabel="EVPI", ylim=(0, 1.06 * np.max(curves[:, 1]) or 1)
     )
     for ax in axes:
-        ax.set(xlabel="Willingness to pay for a DALY averted", xlim=curves[[0, -1], 0])
+        ax.set(xlabel="Willingness to pay per DALY averted", xlim=curves[[0, -1], 0])
         if wtp is not None:
-            ax.axvline(wtp, color=GREY, linestyle="--", linewidth=1, label="yours")
+            ax.axvline(wtp, color=GREY, linestyle="--", linewidth=1, label="chosen willingness to pay")
     style.legend(figure, axes)
     return figure

@@ -15,9 +15,8 @@ from syphsim.report.plots import style
 from syphsim.report.plots.style import BLUE, GREY, ORANGE, Figures, text
 
 _KINDS = {
-    "level": "Level",
     "count": "Count in each period",
-    "cumulative": "Running sum",
+    "cumulative": "Cumulative count",
     "running-total": "Running total",
 }
 _AMOUNTS = ("observed", "fitted", "lower", "upper", "predicted_lower", "predicted_upper", "period_observed", "error")
@@ -33,7 +32,7 @@ def figures(result: FitResult) -> Figures:
         yield "joint.png", _joint(result)
 
 
-def as_drawn(rows: pd.DataFrame, source: DataSource) -> tuple[pd.DataFrame, str]:
+def as_drawn(scenario: Scenario, rows: pd.DataFrame, source: DataSource) -> tuple[pd.DataFrame, str]:
     """The rows in the form that is fair to the eye, and its name: positives as shares, and uneven counts as rates."""
     lengths = rows["end"] - rows["time"]
     rows = rows.assign(error=rows["period_observed"] - rows["period_fitted"])
@@ -41,7 +40,9 @@ def as_drawn(rows: pd.DataFrame, source: DataSource) -> tuple[pd.DataFrame, str]
     if "out_of" in rows and rows["out_of"].notna().all():
         sizes, label = rows["out_of"], "Share of those tested"
     elif source.kind == "count" and lengths.max() > 1.2 * lengths.min():
-        sizes, label = lengths, "Count per unit of time"
+        sizes, label = lengths, text(f"Count per {scenario.model.time_unit or 'unit of time'}")
+    elif source.kind == "level":
+        return rows, style.level_axis(scenario, source.observes.text)
     else:
         return rows, _KINDS[source.kind]
     return rows.assign(**{name: rows[name] / sizes for name in (*_AMOUNTS, *_PRIOR) if name in rows}), label
@@ -52,14 +53,14 @@ def _series(rows: pd.DataFrame, fit: Any, errors: Any) -> None:
     if rows["predicted_lower"].notna().any():
         ends, look = (
             (rows["predicted_lower"], rows["predicted_upper"]),
-            {"color": _PALE, "label": "where 95% of data should fall"},
+            {"color": _PALE, "label": "95% predictive interval"},
         )
         if single or times.duplicated().any() or "out_of" in rows:
             fit.vlines(times, *ends, linewidth=5, zorder=1, **look)
         else:
             fit.fill_between(times, *ends, linewidth=0, **look)
     if rows["lower"].notna().any():
-        band = {"color": BLUE, "alpha": 0.3, "label": "95% band of the model"}
+        band = {"color": BLUE, "alpha": 0.3, "label": "95% interval of the model"}
         if single:
             fit.vlines(times, rows["lower"], rows["upper"], linewidth=14, **band)
         else:
@@ -73,15 +74,16 @@ def _series(rows: pd.DataFrame, fit: Any, errors: Any) -> None:
 
 
 def data_and_model(scenario: Scenario, data: Observations, residuals: pd.DataFrame, title: str) -> Figure:
+    """Each data series with the fitted model, beside its residuals."""
     sources = data.sources[:6]
     figure, axes = style.panels(
         2 * len(sources), f"{title}: data and fitted model", 2, (4.8, 3.4 if len(sources) < 3 else 2.2)
     )
     for index, (source, fit, errors) in enumerate(zip(sources, axes[::2], axes[1::2], strict=True)):
-        rows, label = as_drawn(residuals.iloc[data.rows(index)], source)
+        rows, label = as_drawn(scenario, residuals.iloc[data.rows(index)], source)
         _series(rows, fit, errors)
-        fit.set(title=text(source.name), ylabel=label)
-        errors.set(title="Residuals" + " of each period" * source.is_summed, ylabel="Data less model")
+        fit.set(title=style.series_title(scenario, source.name, source.observes.text), ylabel=label)
+        errors.set(title="Residuals" + " of each period" * source.is_summed, ylabel="Observed - fitted")
         style.from_zero(fit)
         reach = max(1.1 * np.abs(errors.dataLim.intervaly).max(), 1e-3 * rows["period_observed"].abs().max())
         errors.set_ylim(-reach, reach)
@@ -96,22 +98,21 @@ def data_and_model(scenario: Scenario, data: Observations, residuals: pd.DataFra
 
 def _profiles(result: FitResult) -> Figure:
     groups = list(result.profiles.groupby("parameter", sort=False))[:12]
-    figure, axes = style.panels(
-        len(groups), f"{result.scenario.name}: how much worse the best fit is at each value", size=(3.9, 2.9)
-    )
+    figure, axes = style.panels(len(groups), f"{result.scenario.name}: profiles of the fit", size=(3.9, 2.9))
     for ax, (name, rows) in zip(axes, groups, strict=True):
         ax.plot(rows["value"], rows["excess"], color=BLUE, marker=".")
         ax.axhline(1, color=GREY, linestyle="--", linewidth=1, label="95% limit")
-        ax.axvspan(*result.intervals[name], color=BLUE, alpha=0.1, linewidth=0, label="95% interval")
+        ax.axvspan(*result.intervals[name], color=BLUE, alpha=0.1, linewidth=0, label="95% confidence interval")
         ax.axvline(result.estimates.get(name, result.r0), color=ORANGE, linewidth=1.2, label="estimate")
-        ax.set(xlabel=text("R0" if name == "r0" else name), ylabel="Extra misfit (limit = 1)", ylim=(-0.05, 1.8))
+        ax.set_xlabel("R0" if name == "r0" else style.named_axis(result.scenario, name))
+        ax.set(ylabel="Increase in loss (95% limit = 1)", ylim=(-0.05, 1.8))
         ax.locator_params(axis="x", nbins=4)
     style.legend(figure, axes)
     return figure
 
 
 def _joint(result: FitResult) -> Figure:
-    """The pairs of estimates that lean on each other most."""
+    """The most strongly correlated pairs of estimates."""
     ties = result.draws.corr("spearman").abs().fillna(0)
     names = list(result.estimates)
     pairs = sorted(((a, b) for i, a in enumerate(names) for b in names[i + 1 :]), key=lambda pair: -ties.loc[pair])[:6]
@@ -121,7 +122,7 @@ def _joint(result: FitResult) -> Figure:
     for ax, (first, second) in zip(axes, pairs, strict=True):
         ax.plot(result.draws[first], result.draws[second], ".", color=BLUE, alpha=0.4, label="bootstrap draws")
         ax.plot(result.estimates[first], result.estimates[second], "o", color=ORANGE, label="estimate")
-        ax.set(xlabel=text(first), ylabel=text(second))
+        ax.set(xlabel=style.named_axis(result.scenario, first), ylabel=style.named_axis(result.scenario, second, 30))
         ax.locator_params(axis="x", nbins=4)
     style.legend(figure, axes)
     return figure

@@ -17,6 +17,7 @@ from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.totals import leading_variables, split
+from syphsim.report.labels import label_of
 from syphsim.report.plots import style
 from syphsim.report.plots.style import BLUE, COLOURS, GREEN, GREY, ORANGE, Figures, text
 
@@ -45,22 +46,24 @@ def _bands(result: RunResult) -> dict[str, Array]:
 
 
 def _groups(result: RunResult, apart: bool) -> list[list[str]]:
-    """Compartments of like size share a panel. In a large model, those with a like name do."""
+    """Compartments of like size and one unit share a panel. In a large model, those with a like name do."""
     model, written = result.scenario.model, result.scenario.model.written or result.scenario.model
     levels = {name: result.course.smooth.levels[name] for name in leading_variables(model)}
     if named := [[name] for name in levels if model.headline and name not in written.compartments]:
         return named[:_MOST_PANELS]
     if len(levels) > _MOST_PANELS:
-        families: dict[str, list[str]] = {}
+        families: dict[tuple[str, str], list[str]] = {}
         for name in levels:
-            families.setdefault(re.sub(r"_.*|\d+$", "", name) or name, []).append(name)
+            prefix = re.sub(r"_.*|\d+$", "", name) or name
+            families.setdefault((prefix, label_of(model, name).unit), []).append(name)
         return list(families.values())[:_MOST_PANELS]
     if apart:
         return [[name] for name in levels]
     sizes = {name: np.abs(levels[name]).max() for name in written.compartments}
     groups: list[list[str]] = []
     for name in sorted(sizes, key=sizes.__getitem__, reverse=True):
-        if groups and len(groups[-1]) < 4 and 5 * sizes[name] >= sizes[groups[-1][0]]:
+        same_unit = bool(groups) and label_of(model, name).unit == label_of(model, groups[-1][0]).unit
+        if same_unit and len(groups[-1]) < 4 and 5 * sizes[name] >= sizes[groups[-1][0]]:
             groups[-1].append(name)
         else:
             groups.append([name])
@@ -111,14 +114,15 @@ def _compartments(result: RunResult) -> Figure:
             )
         if len(group) == 1 and bands:
             _band(ax, times, bands[group[0]], BLUE)
-        _finish(ax, result, group[0])
+        _finish(ax, result, group)
     style.legend(figure, axes)
     return figure
 
 
-def _finish(ax: Any, result: RunResult, name: str) -> None:
-    model = result.scenario.model
-    ax.set_ylabel("Number" if name in (model.written or model).compartments else "Value")
+def _finish(ax: Any, result: RunResult, names: list[str]) -> None:
+    axis_labels = {style.level_axis(result.scenario, name) for name in names}
+    shared_unit = text(label_of(result.scenario.model, names[0]).unit or "Model units", 32)
+    ax.set_ylabel(axis_labels.pop() if len(axis_labels) == 1 else shared_unit)
     style.from_zero(ax)
     style.time_axis(ax, result.scenario)
     fired = {event: times for event, times in result.course.fired.items() if times}
@@ -153,7 +157,7 @@ def _by_stratum(result: RunResult) -> Figure:
             if part in bands:
                 ax.fill_between(scenario.times, *bands[part][1:], color=colour, alpha=0.15, linewidth=0)
         ax.set_title(style.described(scenario, name))
-        _finish(ax, result, name)
+        _finish(ax, result, [name])
     style.legend(figure, axes)
     return figure
 
@@ -161,7 +165,9 @@ def _by_stratum(result: RunResult) -> Figure:
 def _new_infections(result: RunResult) -> Figure:
     scenario, times, incidence = result.scenario, result.scenario.times, result.course.incidence
     figure, axes = style.panels(2, f"{scenario.name}: new infections", size=(4.8, 3.4))
-    curves = {f"into {name}": row for name, row in incidence.items()}
+    curves = {
+        f"into {name}: {label_of(scenario.model, name).text}".removesuffix(": "): row for name, row in incidence.items()
+    }
     parts = split(scenario.model, NEW_INFECTIONS, result.by, flow=True)
     if len(curves) not in range(2, 6) or result.bands or scenario.model.strata:
         curves = {"scenario's values" if result.bands else "": np.sum(list(incidence.values()), axis=0)}
@@ -205,16 +211,18 @@ def _rt(result: RunResult) -> Figure:
 
 def _reported(result: RunResult, table: pd.DataFrame) -> Figure:
     groups = list(table.groupby("series", sort=False))[:_MOST_PANELS]
-    figure, axes = style.panels(len(groups), f"{result.scenario.name}: what would be reported")
+    figure, axes = style.panels(len(groups), f"{result.scenario.name}: projected reports")
     for ax, (name, rows) in zip(axes, groups, strict=True):
         times, is_count = (rows["start"] + rows["end"]) / 2, (rows["end"] > rows["start"]).all()
-        look = {"color": BLUE, "alpha": 0.25, "label": "where 95% of reports should fall"}
+        look = {"color": BLUE, "alpha": 0.25, "label": "95% predictive interval"}
         if len(rows) > 40:
             ax.fill_between(times, rows["lower"], rows["upper"], linewidth=0, **look)
         else:
             ax.vlines(times, rows["lower"], rows["upper"], linewidth=5, **look)
         ax.plot(times, rows["median"], "-" if len(rows) > 40 else "o", color=BLUE, markersize=4, label="median")
-        ax.set(title=text(name), ylabel="Count in each period" if is_count else "Level")
+        observed = next(series.observes.text for series in result.scenario.reported if series.name == name)
+        ax.set_title(style.series_title(result.scenario, name, observed))
+        ax.set_ylabel("Count in each period" if is_count else style.level_axis(result.scenario, observed))
         style.from_zero(ax)
         style.time_axis(ax, result.scenario)
     style.legend(figure, axes)
@@ -223,7 +231,7 @@ def _reported(result: RunResult, table: pd.DataFrame) -> Figure:
 
 def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
     scenario, (x, y), names = result.scenario, plane.axes, list(result.scenario.model.compartments)
-    before = ", with the field at the start" if scenario.is_scheduled else ""
+    before = ", with the vector field at the start" if scenario.is_scheduled else ""
     figure, (ax,) = style.panels(1, f"{scenario.name}: phase portrait{before}")
     figure.set_size_inches(6.6, 6)
     sparse = slice(4, None, 7)
@@ -245,7 +253,7 @@ def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
         ax.plot([], [], color=colour, linestyle=dashes, label=text(f"{name}' = 0"))
     path = [result.course.smooth.levels[name] for name in names]
     ax.plot(*path, color=BLUE, label="this run")
-    ax.plot(path[0][0], path[1][0], "s", color=BLUE, label="its start", clip_on=False)
+    ax.plot(path[0][0], path[1][0], "s", color=BLUE, label="initial state", clip_on=False)
     for item in plane.equilibria:
         fill = {"stable": "black", "unstable": "white", "critical": "#AAAAAA"}[item.stability]
         ax.plot(
@@ -261,8 +269,8 @@ def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
     ax.set(
         xlim=x[[0, -1]],
         ylim=y[[0, -1]],
-        xlabel=style.described(scenario, names[0]),
-        ylabel=style.described(scenario, names[1]),
+        xlabel=style.named_axis(scenario, names[0], 60),
+        ylabel=style.named_axis(scenario, names[1], 60),
     )
     ax.grid(False)
     style.legend(figure, [ax])
@@ -280,5 +288,6 @@ def _final_values(result: RunResult, runs: pd.DataFrame) -> Figure:
     figure, axes = style.panels(len(names), f"{result.scenario.name}: final values in {len(runs):,} runs{which}")
     for ax, name in zip(axes, names, strict=True):
         style.histogram(ax, runs[name].to_numpy(float))
-        ax.set(title=style.described(result.scenario, name), xlabel="Final number", ylabel="Runs")
+        ax.set(title=style.described(result.scenario, name), ylabel="Runs")
+        ax.set_xlabel(f"{style.level_axis(result.scenario, name)} at the end")
     return figure

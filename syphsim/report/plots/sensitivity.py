@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from syphsim.analysis.uncertainty.sensitivity import SensitivityResult
 from syphsim.report.commands.sensitivity import ranked
+from syphsim.report.labels import measure_label
 from syphsim.report.plots import style
 from syphsim.report.plots.style import BLUE, GREY, ORANGE, Figures, text
 
@@ -29,10 +30,13 @@ def _tornado(result: SensitivityResult, measures: list[str]) -> Figure:
         rows = ranked(result, measure)[:_MOST_BARS][::-1]
         at = np.arange(len(rows))
         if result.method == "prcc":
-            kinds = (("raises it", BLUE, rows["prcc"] > 0), ("lowers it", ORANGE, rows["prcc"] < 0))
+            kinds = (
+                ("positive correlation", BLUE, rows["prcc"] > 0),
+                ("negative correlation", ORANGE, rows["prcc"] < 0),
+            )
             clear = (rows["p"] < 0.05) & ~rows["parameter"].isin(result.idle[measure])
             bars = [(label, colour, sign & clear) for label, colour, sign in kinds]
-            for label, colour, chosen in (*bars, ("no clear effect", "#BBBBBB", ~clear)):
+            for label, colour, chosen in (*bars, ("not significant", "#BBBBBB", ~clear)):
                 if chosen.any():
                     ax.barh(at[chosen], rows["prcc"][chosen], color=colour, label=label)
             ax.set(xlim=(-1, 1), xlabel="PRCC")
@@ -50,7 +54,7 @@ def _tornado(result: SensitivityResult, measures: list[str]) -> Figure:
             ax.set_xlabel("Share of the variance")
         ax.axvline(0, color=GREY, linewidth=0.8)
         ax.set_yticks(at, [text(name, 20, 1) for name in rows["parameter"]])
-        ax.set_title(text(measure))
+        ax.set_title(text(measure_label(result.scenario.model, measure).text or measure, 34))
         ax.grid(axis="y", visible=False)
     style.legend(figure, axes)
     return figure
@@ -58,8 +62,8 @@ def _tornado(result: SensitivityResult, measures: list[str]) -> Figure:
 
 def _scatter(result: SensitivityResult, measures: list[str]) -> Figure:
     columns = min(3, len(result.inputs))
-    title = f"{result.scenario.name}: each measure against the inputs that matter most"
-    figure, axes = style.panels(len(measures) * columns, title, columns, (3.4, 2.4))
+    title = f"{result.scenario.name}: each measure against its most influential inputs"
+    figure, axes = style.panels(len(measures) * columns, title, columns, (3.6, 2.8))
     pairs = [(measure, name) for measure in measures for name in ranked(result, measure)["parameter"][:columns]]
     for ax, (measure, name) in zip(axes, pairs, strict=False):
         ax.plot(
@@ -70,7 +74,9 @@ def _scatter(result: SensitivityResult, measures: list[str]) -> Figure:
             alpha=0.35,
             markersize=3,
         )
-        ax.set(xlabel=text(name, 30), ylabel=text(measure, 26))
+        ax.set(
+            xlabel=style.named_axis(result.scenario, name, 32), ylabel=style.measure_axis(result.scenario, measure, 26)
+        )
         ax.locator_params(axis="x", nbins=4)
     return figure
 
@@ -86,6 +92,6 @@ def _distributions(result: SensitivityResult) -> Figure:
         if row.measure == "r0" and result.share_above_one is not None:
             ax.axvline(1, color=ORANGE, linestyle="--", label="R0 = 1")
             ax.set_title(f"P(R0 > 1) = {result.share_above_one:.3f}")
-        ax.set(xlabel=text(row.measure), ylabel="Runs")
+        ax.set(xlabel=style.measure_axis(result.scenario, row.measure, 44), ylabel="Runs")
     style.legend(figure, axes)
     return figure

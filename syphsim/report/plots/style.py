@@ -19,7 +19,9 @@ from syphsim.algebra.parser import stem
 from syphsim.arrays import Array
 from syphsim.errors import shorten
 from syphsim.formats.text import inert
+from syphsim.model.model import Label
 from syphsim.model.scenario import Scenario
+from syphsim.report.labels import label_of, measure_label, total_label, with_unit, written_name
 from syphsim.report.plots.calendar_axis import mark_dates
 
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
@@ -106,10 +108,51 @@ def legend(figure: Figure, axes: list[Any]) -> None:
 
 
 def described(scenario: Scenario, name: str, width: int = 44) -> str:
+    """For a title or legend: a quantity's label, or else its name with any description."""
+    return text(label_of(scenario.model, name).text or _name_and_description(scenario, name), width)
+
+
+def _name_and_description(scenario: Scenario, name: str) -> str:
     model = scenario.model.written or scenario.model
     parameter = model.parameters.get(stem(name))
     about = parameter.description if parameter else model.compartments.get(stem(name))
-    return text(f"{name}: {about}" if about else name, width)
+    return f"{name}: {about}" if about else name
+
+
+def named_axis(scenario: Scenario, name: str, width: int = 36) -> str:
+    """For an axis that alone identifies a parameter or compartment: its name, label and unit."""
+    label = label_of(scenario.model, name)
+    return _axis(f"{name}: {label.text}" if label.text else _name_and_description(scenario, name), label.unit, width)
+
+
+def level_axis(scenario: Scenario, name: str, width: int = 32) -> str:
+    """For the axis of a compartment or definition that the panel's title or legend identifies."""
+    model, label = scenario.model, label_of(scenario.model, name)
+    is_compartment = written_name(model, name) in (model.written or model).compartments
+    if not is_compartment or model.may_be_negative(name):
+        return _axis(label.text or name, label.unit, width)
+    return text({"": "Number", "people": "Number of people"}.get(label.unit, label.unit), width)
+
+
+def series_title(scenario: Scenario, name: str, observed: str) -> str:
+    """A data series' own name, or the label of the quantity that it is only named after."""
+    model = scenario.model
+    label = label_of(model, observed).text or total_label(model, observed).text
+    return text(label if label and name == observed else name, 44)
+
+
+def measure_axis(scenario: Scenario, measure: str, width: int = 30) -> str:
+    """A measure's label and unit, or else its name."""
+    label = measure_label(scenario.model, measure)
+    return _axis(label.text or measure, label.unit, width)
+
+
+def _axis(words: str, unit: str, width: int) -> str:
+    """The unit is wrapped apart from the words, so that cutting a long label short never loses it."""
+    whole = with_unit(Label(words, unit))
+    if len(whole) <= width or whole == words:
+        return text(whole, width)
+    return f"{text(words, width)}\n{text(f'({unit})', width)}"
 
 
 def time_axis(ax: Any, scenario: Scenario, shade: bool = True, span: tuple[float, float] | None = None) -> None:

@@ -33,7 +33,7 @@ def _measures(result: SweepResult) -> Figure:
     figure, axes = style.panels(len(shown), f"{result.scenario.name}: measures against {name}", size=(3.8, 2.7))
     for ax, (measure, values) in zip(axes, shown, strict=True):
         ax.plot(grid[order], values[order], color=BLUE, marker="o" if len(grid) <= 30 else None, markersize=4)
-        ax.set(xlabel=style.described(result.scenario, name), ylabel=text(measure, 28))
+        ax.set(xlabel=style.named_axis(result.scenario, name), ylabel=style.measure_axis(result.scenario, measure, 28))
         if _scale(grid[order]) == "log":
             ax.set_xscale("log")
         if measure.startswith("r0"):
@@ -46,14 +46,14 @@ def _measures(result: SweepResult) -> Figure:
 
 def _trajectories(result: SweepResult) -> Figure:
     scenario, (name,) = result.scenario, result.axes
-    figure, axes = style.panels(len(result.curves), f"{scenario.name}: the course at each value of {name}")
+    figure, axes = style.panels(len(result.curves), f"{scenario.name}: trajectories at each value of {name}")
     colours = matplotlib.colormaps["viridis"](np.linspace(0, 0.88, len(result.curve_values)))
     for ax, (variable, curves) in zip(axes, result.curves.items(), strict=True):
         for value, curve, colour in zip(result.curve_values, curves.T, colours, strict=True):
             ax.plot(scenario.times, curve, color=colour, linewidth=1.4, label=text(f"{name} = {value:.5g}"))
         ax.set(
             title=style.described(scenario, variable),
-            ylabel="Number" if variable in scenario.model.compartments else "Value",
+            ylabel=style.level_axis(scenario, variable),
         )
         style.from_zero(ax)
         style.time_axis(ax, scenario)
@@ -72,9 +72,9 @@ def _heat_maps(result: SweepResult) -> Figure:
     for ax, measure in zip(axes, shown, strict=True):
         figure.colorbar(ax.pcolormesh(x, y, maps[measure], shading="nearest", cmap="viridis"), ax=ax)
         ax.set(
-            title=text(measure),
-            xlabel=style.described(scenario, names[0]),
-            ylabel=style.described(scenario, names[1], 34),
+            title=style.measure_axis(scenario, measure, 40),
+            xlabel=style.named_axis(scenario, names[0]),
+            ylabel=style.named_axis(scenario, names[1], 34),
         )
         ax.set(**{key: "log" for key, grid in (("xscale", x), ("yscale", y)) if _scale(grid) == "log"})
         ax.grid(False)

@@ -18,8 +18,8 @@ def figures(result: ThresholdResult) -> Figures:
 
 def _mark_today(ax: Any, result: ThresholdResult) -> None:
     today = result.current_value
-    ax.axvline(today, color=GREY, linestyle=":", linewidth=1.2, label=f"today, {today:.5g}")
-    ax.set(xlim=result.window, xlabel=style.described(result.scenario, result.parameter))
+    ax.axvline(today, color=GREY, linestyle=":", linewidth=1.2, label=f"current value, {today:.5g}")
+    ax.set(xlim=result.window, xlabel=style.named_axis(result.scenario, result.parameter, 70))
 
 
 def _coverage(result: ThresholdResult) -> Figure:
@@ -28,7 +28,7 @@ def _coverage(result: ThresholdResult) -> Figure:
     ax.axhline(1, color=GREY, linestyle="--", linewidth=1)
     ax.plot(result.critical_value, 1, "o", color="black", label=f"1 at {result.critical_value:.5g}")
     _mark_today(ax, result)
-    ax.set_ylabel("R0 with initial immunity left in place")
+    ax.set_ylabel("R0 with the initial immunity")
     style.from_zero(ax)
     style.legend(figure, [ax])
     return figure
