@@ -88,7 +88,8 @@ def _priors_and_posteriors(result: Calibration, draws: dict[str, Array], title: 
         for values, look in zip((before, after), looks, strict=True):
             shares = 100 * np.histogram(values, edges)[0] / len(values)
             ax.stairs(shares, np.exp(edges) if wide else edges, fill=values is after, **look)
-        ax.set(title=text(f"{name}: {_VERDICTS[result.posterior[name].verdict]}", 44), ylabel="% of draws")
+        verdict = _VERDICTS[str(result.posterior[name].verdict)]
+        ax.set(title=text(f"{name}: {verdict}", 44), ylabel="% of draws")
         ax.set_xlabel(style.named_axis(result.scenario, name))
         ax.locator_params(axis="x", nbins=4)
         if wide:
