@@ -122,7 +122,9 @@ def _alive(process):
 @pytest.mark.skipif(cores() < 2, reason="needs two cores")
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGTERM, 143), (signal.SIGKILL, -9)])
 def test_workers_end_with_their_command(stop, status):
-    slow = write("slow.yaml", SIR.replace("horizon: 100", "horizon: 10/gamma"))  # a varied horizon needs careful runs
+    slow = write(
+        "slow.yaml", SIR.replace("horizon: 100", "horizon: 10/gamma")
+    )  # a varied horizon needs individual runs
     process = start("-m", "syphsim", "sweep", "gamma", "0.1:0.2:100000", "--scenario", slow, "--workers", 2)
     workers = wait_until(lambda: len(found := _workers(process.pid)) == 2 and found)
     process.send_signal(stop)

@@ -57,7 +57,7 @@ def gradients(
     return _forward(graph, outputs, seeds, sums, dict.fromkeys(empty, ZERO))
 
 
-def slopes(graph: Graph, outputs: Sequence[int], direction: Mapping[int, int]) -> list[int]:
+def directional_derivatives(graph: Graph, outputs: Sequence[int], direction: Mapping[int, int]) -> list[int]:
     """Rates of change of the outputs when each input in `direction` changes at the rate given."""
     seeds = {node: {0: rate} for node, rate in direction.items() if rate != ZERO}
     return [row.get(0, ZERO) for row in _forward(graph, outputs, seeds, None, {})]

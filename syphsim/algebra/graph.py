@@ -20,7 +20,7 @@ from syphsim.errors import InputError
 
 __all__ = ["ONE", "ZERO"]
 
-# What a node can depend on. PHASE is a time inside the current stretch between the schedule's edges: it decides what
+# What a node can depend on. PHASE is a time inside the current segment between the schedule's edges: it decides what
 # is switched on, so that a solver step may end exactly on an edge. MEMORY is what only an event can change.
 TIME, PHASE, STATE, VALUE, MEMORY = 1, 2, 4, 8, 16
 

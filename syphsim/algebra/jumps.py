@@ -20,7 +20,7 @@ Bounds = tuple[Array, Array]
 def jump_times(graph: Graph, node: int, values: Array, start: float, end: float, fine: float) -> tuple[Array, Array]:
     """The member and time of each jump of a function of the phase, to within `fine`. `values` has a column a member.
 
-    A test that only touches its bound gets a time too, so that no stretch has that instant for its middle.
+    A test that only touches its bound gets a time too, so that no segment has that instant for its middle.
     """
     members = np.arange(values.shape[1])
     low, high, width = np.full(len(members), start), np.full(len(members), end), end - start

@@ -7,7 +7,7 @@ called, so that a command loads only what it needs. Examples that name a file ru
 # `syphsim.__all__` lists these names.
 # ruff: noqa: F401
 from syphsim.api.counts import congenital_evaluate, congenital_forecast, congenital_import, read_series
-from syphsim.api.handing_on import brief, export, save, schema
+from syphsim.api.exports import brief, export, save, schema
 from syphsim.api.scenarios import (
     compare,
     fit,

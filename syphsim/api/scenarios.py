@@ -127,21 +127,21 @@ def r0(source: Source, *, at: str | float | datetime.date | None = None) -> Repr
         1.75
     """
     from syphsim.analysis.reproduction.batch import elasticities
-    from syphsim.analysis.reproduction.invasion import Invasion
-    from syphsim.analysis.reproduction.r0 import invasion_at_end, reproduction, reproduction_at_end
+    from syphsim.analysis.reproduction.linearization import Linearization
+    from syphsim.analysis.reproduction.r0 import linearization_at_end, reproduction, reproduction_at_end
 
     whole = load(source)
     scenario = held_at(whole, at)
-    invasion = Invasion(scenario)
-    result = reproduction(invasion)
+    linearization = Linearization(scenario)
+    result = reproduction(linearization)
     result = replace(result, warnings=scenario.warnings + result.warnings, scenario=whole)
-    if scenario.model.infected and (later := invasion_at_end(invasion)):
+    if scenario.model.infected and (later := linearization_at_end(linearization)):
         result = replace(result, at_end=reproduction_at_end(result, later))
     if result.value is None:
         return result
     from syphsim.analysis.reproduction.closed_form import r0_formula
 
-    formula = r0_formula(scenario, invasion.state, result.value)
+    formula = r0_formula(scenario, linearization.state, result.value)
     return replace(result, formula=formula, elasticities=elasticities(scenario, result.value))
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from syphsim import limits
 from syphsim.analysis.frames import frame
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
 from syphsim.analysis.uncertainty.sampling import interval
 from syphsim.arrays import Array
@@ -101,8 +101,8 @@ def calibrate(scenario: Scenario, holdout: int, samples: int, budget: int, seed:
     estimates = dict(zip(unknowns.fitted, unknowns.values(best[None])[:, 0].tolist(), strict=False))
     fitted = at_estimates(scenario, estimates)
     posterior = summaries.marginals(unknowns, values, sample.convergence)
-    invasion = Invasion(fitted)
-    r0, r0_draws = reproduction(invasion), np.empty(0)
+    linearization = Linearization(fitted)
+    r0, r0_draws = reproduction(linearization), np.empty(0)
     if r0.value is not None and "r0" not in posterior:
         r0_marginal, r0_draws = summaries.r0_marginal(fitted, unknowns, sample.points, warnings)
         if r0_marginal:
@@ -128,7 +128,7 @@ def calibrate(scenario: Scenario, holdout: int, samples: int, budget: int, seed:
     warnings += outlier_warnings(training, median[is_training], tried)
     warnings += predictive.predictive_warnings(checks, data, prior_predictive)
     warnings += autocorrelation_warnings(training, ((data.values - median) / predictive_sd)[is_training])
-    warnings += [*integrate(invasion.for_a_run()).warnings, *r0.warnings]
+    warnings += [*integrate(linearization.for_a_run()).warnings, *r0.warnings]
 
     natural = unknowns.natural(values)
     prior_draws = unknowns.natural(unknowns.values(unknowns.sample_prior(_PRIOR_DRAWS, rng)))

@@ -254,7 +254,7 @@ class _TableLoader(_SeriesLoader):
 
     def _detect_running_totals(self, timing: Timing) -> None:
         source, header = self.source, self.entries.value_header
-        ordered = self.entries.values[np.argsort(timing.ruler.positions)]
+        ordered = self.entries.values[np.argsort(timing.time_axis.positions)]
         rises = np.diff(ordered[np.isfinite(ordered)])
         if source.kind in ("level", "running-total") or source.out_of or len(rises) < 2 or (rises < 0).any():
             return
@@ -308,4 +308,4 @@ class _TableLoader(_SeriesLoader):
         how = self.entries.layout.how
         summed = f"The values are summed over {how['summed over']}." if "summed over" in how else ""
         percent = f"Percentages are {how['percentages']}." if "percentages" in how else ""
-        return " ".join(filter(None, (reading, timing.ruler.note, summed, percent)))
+        return " ".join(filter(None, (reading, timing.time_axis.note, summed, percent)))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from syphsim.analysis.reproduction.batch import ManyR0
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
 from syphsim.arrays import Array, pieces
 from syphsim.errors import InputError
@@ -110,8 +110,8 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
     best, noise, loss = profiled.best, profiled.noise, problem.loss
     estimates = dict(zip(transform.names, transform.values(best.point[:, None])[:, 0].tolist(), strict=True))
     fitted = at_estimates(scenario, estimates)
-    invasion = Invasion(fitted)
-    r0 = reproduction(invasion)
+    linearization = Linearization(fitted)
+    r0 = reproduction(linearization)
     r0_profile = _profile_r0(fitted, transform, profiled.profiler) if profiled.profiles and r0.value else None
     intervals, profile_table = _intervals(transform, profiled.profiles, r0_profile)
 
@@ -127,7 +127,7 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
         transform, best.point, profiled.profiler.jacobian, profiled.profiles
     )
     warnings += diagnostics.search_warnings(len(optima), agreeing, problem.predictor.failures)
-    warnings += [*integrate(invasion.for_a_run()).warnings, *r0.warnings]
+    warnings += [*integrate(linearization.for_a_run()).warnings, *r0.warnings]
     return FitResult(
         scenario=scenario,
         fitted=with_reported(with_draws(fitted, sampled), data, loss.scales),

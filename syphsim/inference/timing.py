@@ -11,7 +11,7 @@ import numpy as np
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
 from syphsim.formats.tables.entries import Entries
-from syphsim.formats.tables.ruler import SHARES, Clock, ruler_for
+from syphsim.formats.tables.time_axis import SHARES, Clock, time_axis_for
 from syphsim.model.recurrence import repeated
 from syphsim.model.scenario import DataSource, Scenario
 
@@ -31,64 +31,66 @@ class Timing:
     def __post_init__(self) -> None:
         source, scenario = self.source, self.scenario
         clock = Clock(scenario.calendar, scenario.dated, scenario.start if scenario.on_calendar else 0.0)
-        self.ruler = ruler_for(self.entries, source.time_unit, source.place, clock, by_month=source.kind != "level")
-        closes = self.ruler.closing or _CLOSES.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.entries.time_header))
+        self.time_axis = time_axis_for(
+            self.entries, source.time_unit, source.place, clock, by_month=source.kind != "level"
+        )
+        closes = self.time_axis.closing or _CLOSES.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.entries.time_header))
         self.dated = self.source.dated or ("end" if closes else "start")
 
     def _anchors(self, dated: str) -> Array:
-        return self.ruler.positions + SHARES[dated] * self.ruler.widths
+        return self.time_axis.positions + SHARES[dated] * self.time_axis.widths
 
     def instants(self) -> Array:
         """For levels. A date is its own time, and a named period has a start, a middle and an end."""
-        source, ruler = self.source, self.ruler
+        source, time_axis = self.source, self.time_axis
         if source.period or source.between_rows:
             self.warnings.append("`period` has no effect on a level.")
-        if ruler.kind != "period" and source.dated not in (None, "start"):
+        if time_axis.kind != "period" and source.dated not in (None, "start"):
             self.warnings.append("`dated` has no effect here, as a level is compared at its row's own time.")
-        return ruler.to_time(self._anchors(self.dated if ruler.kind == "period" else "start"))
+        return time_axis.to_time(self._anchors(self.dated if time_axis.kind == "period" else "start"))
 
     def total_instants(self) -> Array:
         """For running totals: the time up to which each row has counted."""
         if self.source.dated == "start" or (self.source.period and self.dated == "start"):
             return self.periods()[1]
-        opens_a_month = self.ruler.kind == "date" and self.ruler.in_months and not self.ruler.closing
-        return self.ruler.to_time(self._anchors("start" if opens_a_month else "end"))
+        opens_a_month = self.time_axis.kind == "date" and self.time_axis.in_months and not self.time_axis.closing
+        return self.time_axis.to_time(self._anchors("start" if opens_a_month else "end"))
 
     def periods(self) -> tuple[Array, Array]:
         """For counts: when each row's period starts and ends."""
-        ruler, share, anchors = self.ruler, SHARES[self.dated], self._anchors(self.dated)
-        if ruler.converted and not self.source.dated and self.dated == "start" and ruler.positions.min() == 1:
-            first = self.scenario.when(ruler.to_time(ruler.positions).min())
+        time_axis, share, anchors = self.time_axis, SHARES[self.dated], self._anchors(self.dated)
+        if time_axis.converted and not self.source.dated and self.dated == "start" and time_axis.positions.min() == 1:
+            first = self.scenario.when(time_axis.to_time(time_axis.positions).min())
             self.warnings.append(
                 f"its first count, numbered 1, is taken to start at {first}. If it starts at 0, give `dated: end`."
             )
         if self.source.period:
-            given, calendar = ruler.to_time(anchors), self.scenario.date_calendar
+            given, calendar = time_axis.to_time(anchors), self.scenario.date_calendar
             earlier, later = (repeated(calendar, given, self.source.period, steps) for steps in (-1, 1))
             return given - share * (given - earlier), given + (1 - share) * (later - given)
         lengths = self._lengths()
-        if ruler.kind == "period" and self.dated != "start" and np.allclose(lengths, ruler.widths):
+        if time_axis.kind == "period" and self.dated != "start" and np.allclose(lengths, time_axis.widths):
             self.warnings.append(
                 f"the row {self.entries.labels[0]} names a whole period, which `dated` cannot move. "
                 "If it ends on another day, write that date in its place."
             )
         starts = anchors - share * lengths
-        return ruler.to_time(starts), ruler.to_time(starts + lengths)
+        return time_axis.to_time(starts), time_axis.to_time(starts + lengths)
 
     def _lengths(self) -> Array:
-        ruler = self.ruler
-        distinct, first, rows = np.unique(ruler.positions, return_index=True, return_inverse=True)
+        time_axis = self.time_axis
+        distinct, first, rows = np.unique(time_axis.positions, return_index=True, return_inverse=True)
         steps, labels = np.diff(distinct), [self.entries.labels[index] for index in first]
-        if not len(steps) and ruler.kind != "period":
+        if not len(steps) and time_axis.kind != "period":
             cause = f"the spacing of the rows of '{self.source.file.name}' does not show how long a count's period is."
             raise InputError(cause, "Give it as `period`, in the model's time unit.", self.source.place)
         if not len(steps):
-            return ruler.widths
-        if self.source.between_rows or (ruler.kind != "period" and self._is_uneven(steps)):
+            return time_axis.widths
+        if self.source.between_rows or (time_axis.kind != "period" and self._is_uneven(steps)):
             return self._between_rows(steps)[rows]
-        widths = ruler.widths[first]
+        widths = time_axis.widths[first]
         lengths = widths if np.ptp(widths) else np.full(len(distinct), steps.min())
-        if ruler.kind == "period" and lengths[0] > widths[0]:
+        if time_axis.kind == "period" and lengths[0] > widths[0]:
             self.warnings.append(
                 f"each count is taken to cover all the time between rows, such as {labels[0]} to {labels[1]}. "
                 "If it covers less, give `period`."

@@ -84,7 +84,9 @@ def waves(graph: Graph, outputs: list[int]) -> list[int]:
 
 def wave_speeds(graph: Graph, outputs: list[int]) -> list[int]:
     """How fast the angle of each of those waves turns."""
-    return calculus.slopes(graph, [graph.nodes[node][1] for node in waves(graph, outputs)], {graph.time: ONE})
+    return calculus.directional_derivatives(
+        graph, [graph.nodes[node][1] for node in waves(graph, outputs)], {graph.time: ONE}
+    )
 
 
 def _is_constant(name: str, value: float) -> bool:

@@ -1,7 +1,7 @@
 """The one schedule that every solver follows: the edges of interventions, switches in t, knots and timed events.
 
 No solver steps over an edge. Between two of them, whatever switches is decided by the graph's phase and not by its
-time, so that it holds to the very end of the stretch.
+time, so that it holds to the very end of the segment.
 """
 
 from __future__ import annotations
@@ -83,7 +83,7 @@ class Schedule:
     def _line(self, node: int) -> tuple[int, int] | None:
         """If the node is a straight line in t: the time at which it is 0, and its slope."""
         graph = self.graph
-        (slope,) = calculus.slopes(graph, [node], {graph.time: ONE})
+        (slope,) = calculus.directional_derivatives(graph, [node], {graph.time: ONE})
         jumps = any(graph.nodes[part][0] in JUMPING and graph.depends[part] & TIME for part in graph.operations([node]))
         if jumps or graph.depends[node] & PHASE or graph.depends[slope] & TIME or slope == ZERO:
             return None

@@ -21,7 +21,7 @@ from syphsim.arrays import Array, pieces
 from syphsim.errors import ComputationError, listing
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import EQUILIBRIUM, Scenario, Solver
-from syphsim.solve.member_slopes import DenseSlopes, SparseSlopes
+from syphsim.solve.member_jacobians import DenseJacobians, SparseJacobians
 from syphsim.solve.single.adaptive import solve_adaptive
 from syphsim.solve.single.field import Field
 from syphsim.structure.conservation import Laws, conserved
@@ -105,8 +105,8 @@ class BurnIn:
             found.append(np.minimum(2 / slowest, 2000 / fastest))
         return np.concatenate(found)
 
-    def _slopes(self, states: Array, values: Array) -> DenseSlopes | SparseSlopes:
-        kind = SparseSlopes if is_large(len(self._among)) else DenseSlopes
+    def _slopes(self, states: Array, values: Array) -> DenseJacobians | SparseJacobians:
+        kind = SparseJacobians if is_large(len(self._among)) else DenseJacobians
         return kind(self.dynamics.jacobian, (states, values), self._among, self._laws)
 
     def _nearby_rest(self, states: Array, values: Array, lengths: Array) -> tuple[Array, Array]:
@@ -150,8 +150,8 @@ def starting_state(dynamics: Dynamics) -> Array:
         if steps > _MOST_STEPS or np.abs(states).max() > 1e30 * (dynamics.initial_state().max() or 1.0):
             return states * np.nan
         if lengths[0] > 0:
-            (stretch,) = solve_adaptive(field, states[field.live, 0], np.array([0.0, lengths[0]]), solver)[0]
-            steps, last = steps + len(stretch.steps), stretch.states(stretch.steps[-1:])[:, 0]
+            (segment,) = solve_adaptive(field, states[field.live, 0], np.array([0.0, lengths[0]]), solver)[0]
+            steps, last = steps + len(segment.steps), segment.states(segment.steps[-1:])[:, 0]
         return last[:, None].copy()
 
     try:

@@ -47,7 +47,7 @@ class Request:
 
 @dataclass
 class Outcome:
-    """A column of `numbers` for each member. Those `pending` still need a careful run, and a failed one is NaN."""
+    """A column of `numbers` for each member. Those `pending` still need an individual run, and a failed one is NaN."""
 
     request: Request
     numbers: Array

@@ -16,8 +16,8 @@ from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import for_ever
 from syphsim.model.scenario import Scenario
 from syphsim.solve.compiled import ssa, ssa_lanes, tau_leap
-from syphsim.solve.compiled.chance import lane_states
 from syphsim.solve.compiled.net import BAD_FLOW, NOW, Run, build_net
+from syphsim.solve.compiled.rng import lane_states
 from syphsim.solve.single.adaptive import FORCED_STEPS
 
 

@@ -6,7 +6,7 @@ from pytest import approx
 
 from syphsim.algebra.native.kernel import Kernel
 from syphsim.algebra.native.lanes import fill, store
-from syphsim.solve.compiled.chance import lane_states, wait_and_pick
+from syphsim.solve.compiled.rng import lane_states, wait_and_pick
 
 
 def _mixed(table, out, limit):

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 import syphsim
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from tests.support import fault, json_of, model, said
 
 
@@ -127,7 +127,7 @@ class Twins:
 @pytest.mark.parametrize("seed", range(60))
 def test_equations_and_flows_agree_whatever_counters_are_added(seed):
     twins = Twins(seed)
-    flows, equations = Invasion(twins.as_flows()), Invasion(twins.as_equations())
+    flows, equations = Linearization(twins.as_flows()), Linearization(twins.as_equations())
     assert (flows.r0, equations.r0) == approx((twins.r0, twins.r0))
     assert flows.state == approx(equations.state, nan_ok=True)
     assert flows.state[twins.order.index("S")] == approx(twins.size)

@@ -6,7 +6,7 @@ from pytest import approx
 
 import syphsim
 from syphsim.analysis.reproduction.batch import ManyR0
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.formats.scenario.values import arithmetic
 from tests.support import RandomModel, case, model
 
@@ -37,7 +37,7 @@ def test_the_papers_closed_forms_hold_at_random_values(name):
     for column, together in zip(values.T, ManyR0(base, names).together(values), strict=True):
         scenario = base.with_values(dict(zip(names, column, strict=True)))
         expected = _value(PAPERS[name], scenario)
-        assert [Invasion(scenario).r0, together, _value(formula, scenario)] == approx([expected] * 3, rel=1e-11)
+        assert [Linearization(scenario).r0, together, _value(formula, scenario)] == approx([expected] * 3, rel=1e-11)
 
 
 def test_matrix_square_and_elasticities():
@@ -257,7 +257,7 @@ def test_an_elasticity_at_a_corner_is_not_given():
 @pytest.mark.parametrize("seed", range(25))
 def test_r0_agrees_with_the_jacobian_on_random_models(seed):
     random = RandomModel(seed, closed=seed % 2)
-    r0 = Invasion(random.scenario).r0
+    r0 = Linearization(random.scenario).r0
     assert (r0 > 1) == (random.growth_rate() > 0)
     assert random.growth_rate(beta=1 / r0) == approx(0, abs=1e-10)
 

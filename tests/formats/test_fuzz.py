@@ -239,4 +239,4 @@ def test_any_formula_over_strata_is_run_or_explained(formula, where):
     with contextlib.suppress(SyphsimError):
         loaded = syphsim.load(source)
         assert syphsim.load(write("again.yaml", resolved(loaded, "a test").encode())).model.flows == loaded.model.flows
-        assert integrate(Dynamics(loaded)).stretches[-1].end == 1
+        assert integrate(Dynamics(loaded)).segments[-1].end == 1

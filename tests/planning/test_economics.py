@@ -10,7 +10,7 @@ from scipy import stats
 
 import syphsim
 from syphsim import InputError
-from syphsim.analysis.planning.worth import appraise, frontier
+from syphsim.analysis.planning.cost_effectiveness import appraise, frontier
 from tests.support import command, json_of, said, scenario, write
 
 DECAY = """

@@ -25,7 +25,7 @@ def test_one_seed_gives_the_same_numbers_on_any_number_of_workers():
 
 
 def _careful(workers, count):
-    loaded = model(["A -> B: k*A"], {"A": 1, "B": 0}, (), {"k": 1}, "1/k")  # a varied horizon needs careful runs
+    loaded = model(["A -> B: k*A"], {"A": 1, "B": 0}, (), {"k": 1}, "1/k")  # a varied horizon needs individual runs
     values = {"k": np.linspace(1, 2, count)}
     return syphsim.sweep(loaded, values, measures=["final:A"], curves=False, workers=workers).table
 

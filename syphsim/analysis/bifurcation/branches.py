@@ -15,7 +15,7 @@ from syphsim.analysis.equilibria.system import Steady
 from syphsim.analysis.frames import frame
 from syphsim.analysis.reproduction.critical import R0Along
 from syphsim.analysis.reproduction.disease_free import Undefined
-from syphsim.analysis.reproduction.invasion import AT_THRESHOLD, Invasion
+from syphsim.analysis.reproduction.linearization import AT_THRESHOLD, Linearization
 from syphsim.arrays import Array
 
 
@@ -32,11 +32,11 @@ class SpecialPoint:
 
 def healthy_along(steady: Steady, values: Array) -> Array:
     """The disease-free core at each value, NaN where it is not found."""
-    healthy, name = steady.invasion.healthy, steady.dynamics.varied[0]
+    healthy, name = steady.linearization.healthy, steady.dynamics.varied[0]
     states, trusted = healthy.states(values[None])
     for index in np.flatnonzero(~trusted):
         try:
-            states[:, index] = Invasion(steady.dynamics.scenario.with_values({name: values[index]})).state
+            states[:, index] = Linearization(steady.dynamics.scenario.with_values({name: values[index]})).state
         except Undefined:
             states[:, index] = np.nan
     return states[steady.core]
@@ -54,7 +54,7 @@ def born_at_threshold(tracer: Continuation, steady: Steady, manifold: CentreMani
 
 def add_those_through(branches: list[Branch], tracer: Continuation, steady: Steady, value: float) -> None:
     """Follow both ways any endemic state at this value that is on no branch yet."""
-    there = Steady(Invasion(steady.dynamics.scenario.with_values({steady.dynamics.varied[0]: value})))
+    there = Steady(Linearization(steady.dynamics.scenario.with_values({steady.dynamics.varied[0]: value})))
     for root in find_roots(there, True)[:8]:
         point = np.append(there.full(root)[steady.core], value)
         if not any(_passes(tracer, branch, point) for branch in branches):

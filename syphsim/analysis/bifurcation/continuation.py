@@ -34,7 +34,7 @@ class Continuation:
 
     def __init__(self, steady: Steady, limits: tuple[float, float], window: tuple[float, float]) -> None:
         self._steady, self._limits, self._window = steady, limits, window
-        graph, start = steady.dynamics.graph, steady.invasion.healthy.start_nodes
+        graph, start = steady.dynamics.graph, steady.linearization.healthy.start_nodes
         nodes = list(steady.nodes)
         for weights, pivot in zip(steady.laws.weights, steady.laws.pivots, strict=True):
             gaps = [graph.sub(graph.states[index], start[index]) for index in steady.core]

@@ -24,7 +24,7 @@ from syphsim.analysis.bifurcation.normal_form_symbols import symbolic_terms
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.analysis.reproduction.critical import critical_values
 from syphsim.analysis.reproduction.disease_free import Undefined
-from syphsim.analysis.reproduction.invasion import AT_THRESHOLD, Invasion
+from syphsim.analysis.reproduction.linearization import AT_THRESHOLD, Linearization
 from syphsim.arrays import Array, split_space
 from syphsim.errors import InputError
 from syphsim.model.scenario import Scenario
@@ -64,18 +64,18 @@ def normal_form(scenario: Scenario, order: int, critical: str | None) -> NormalF
         raise InputError(f"an order of {order} is out of range.", f"Use one from 2 to {limits.SERIES_ORDER}.")
     moved = {critical: critical_values(scenario, critical)[0]} if critical else {}
     scenario = scenario.with_values(moved)
-    invasion = Invasion(scenario)
+    linearization = Linearization(scenario)
     try:
-        state = invasion.state
+        state = linearization.state
     except Undefined as error:
         raise OutOfScope(error.cause) from None
-    r0 = invasion.r0
+    r0 = linearization.r0
     if r0 is not None and r0 > 0 and abs(r0 - 1) > AT_THRESHOLD:
         raise OutOfScope(
             f"R0 is {r0:.10g}, not 1, so linearisation already decides stability.",
             "Add --critical P to move a parameter P to where R0 = 1.",
         )
-    steady = Steady(invasion)
+    steady = Steady(linearization)
     found = centre_manifold(steady, state[steady.core], order)
     eigenvalues, basis = _linear_change(steady, found)
     names, spread = _compartments(steady)
@@ -84,7 +84,7 @@ def normal_form(scenario: Scenario, order: int, critical: str | None) -> NormalF
     return NormalForm(
         scenario=scenario,
         moved=moved,
-        state=dict(zip(invasion.dynamics.names, state.tolist(), strict=True)),
+        state=dict(zip(linearization.dynamics.names, state.tolist(), strict=True)),
         eigenvalues=eigenvalues,
         change=dict(zip(names, (spread @ steady.lift @ basis + 0.0).tolist(), strict=True)),
         manifold={name: dict(enumerate(row.tolist()[1:], 1)) for name, row in zip(names, offsets, strict=True)},

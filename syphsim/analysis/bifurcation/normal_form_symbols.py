@@ -12,7 +12,7 @@ from syphsim.algebra import symbolic
 from syphsim.analysis.bifurcation.centre_manifold import CentreManifold
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.analysis.reproduction.closed_form import Symbols
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 
 _MOST_DIMENSIONS, _MOST_NODES, _MOST_OPERATIONS = 4, 90, 350
 
@@ -22,18 +22,18 @@ def symbolic_terms(steady: Steady, found: CentreManifold, critical: str | None) 
     scenario, size = steady.dynamics.scenario, len(steady.free)
     if size > _MOST_DIMENSIONS or found.leading_power > (3 if size <= 2 else 2) + 4 * (size == 1):
         return {}
-    invasion = Invasion(scenario, [name for name in scenario.model.parameters if scenario.values[name]])
-    graph = invasion.dynamics.graph
-    nodes = [invasion.dynamics.derivatives[steady.core[position]] for position in steady.free]
-    nodes = graph.emptied(nodes, set(range(invasion.dynamics.size)) - set(steady.core))
+    linearization = Linearization(scenario, [name for name in scenario.model.parameters if scenario.values[name]])
+    graph = linearization.dynamics.graph
+    nodes = [linearization.dynamics.derivatives[steady.core[position]] for position in steady.free]
+    nodes = graph.emptied(nodes, set(range(linearization.dynamics.size)) - set(steady.core))
     if len(graph.needed(nodes)) > _MOST_NODES:
         return {}
-    symbols = Symbols(invasion, steady.full(found.path[:, 0]))
+    symbols = Symbols(linearization, steady.full(found.path[:, 0]))
     symbols.solve_disease_free()
     shifts = sympy.Matrix([sympy.Dummy() for _ in range(size)])
     lifted = sympy.Matrix(steady.lift).applyfunc(lambda entry: sympy.nsimplify(entry, rational=True)) * shifts
     for index, shift in zip(steady.core, lifted, strict=True):
-        rest = symbols.leaves[graph.states[index]] if index in invasion.healthy.live else 0
+        rest = symbols.leaves[graph.states[index]] if index in linearization.healthy.live else 0
         symbols.leaves[graph.states[index]] = rest + shift
     field = sympy.Matrix(symbols.of(nodes))
     matrix = field.jacobian(shifts).xreplace(dict.fromkeys(shifts, 0)).applyfunc(symbolic.tidy)

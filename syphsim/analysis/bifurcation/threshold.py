@@ -25,7 +25,7 @@ from syphsim.analysis.reproduction.critical import (
     critical_with_immunity,
     with_immunity_along,
 )
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
 from syphsim.errors import ComputationError
 from syphsim.model.scenario import Scenario
@@ -77,7 +77,7 @@ class ThresholdResult(Shown):
 
 def threshold(scenario: Scenario, name: str) -> ThresholdResult:
     scenario.require_input(name)
-    present = reproduction(Invasion(scenario))
+    present = reproduction(Linearization(scenario))
     warnings = (
         *scenario.warnings,
         *scenario.about_covering([name]),
@@ -109,9 +109,9 @@ def _through_the_crossing(result: ThresholdResult, critical: float, others: list
     below, above = np.nan_to_num(r0_at(np.array([critical - nudge, critical + nudge])), nan=1.0)
     warnings = [*result.warnings, *(f"R0 is also 1 at {name} = {value:.6g}." for value in others)]
     result = replace(result, critical_value=critical, safe_side="above" if above < below else "below", window=window)
-    steady, branches = Steady(Invasion(at_critical, [name]), spread=True), list[Branch]()
+    steady, branches = Steady(Linearization(at_critical, [name]), spread=True), list[Branch]()
     try:
-        manifold = centre_manifold(steady, steady.invasion.state[steady.core], 2)
+        manifold = centre_manifold(steady, steady.linearization.state[steady.core], 2)
     except OutOfScope as error:
         warnings.append(f"No direction is given: {error.cause} {error.remedy}".strip())
     else:
@@ -167,9 +167,11 @@ def _with_elimination(
 def _by_immunity(result: ThresholdResult) -> ThresholdResult | None:
     """The critical coverage, for an input that sets how many start immune."""
     scenario, name = result.scenario, result.parameter
-    invasion = Invasion(scenario, [name])
-    immune = [invasion.dynamics.initial[index] for index in invasion.put_back.immune] if invasion.put_back else []
-    critical = critical_with_immunity(scenario, name) if invasion.dynamics.graph.uses(immune, VALUE) else None
+    linearization = Linearization(scenario, [name])
+    immune = (
+        [linearization.dynamics.initial[index] for index in linearization.guess.immune] if linearization.guess else []
+    )
+    critical = critical_with_immunity(scenario, name) if linearization.dynamics.graph.uses(immune, VALUE) else None
     if critical is None:
         return None
     window = _reach(result, critical)[1]
@@ -195,7 +197,7 @@ def _without_a_crossing(result: ThresholdResult, never: NeverOne) -> ThresholdRe
     limits, window = _reach(result, today)
     size = abs(today) or min(1.0, limits[1] / 2)
     typical = result.scenario.with_values({name: today or size})
-    steady, branches = Steady(Invasion(typical, [name]), spread=True), list[Branch]()
+    steady, branches = Steady(Linearization(typical, [name]), spread=True), list[Branch]()
     tracer = Continuation(steady, limits, window)
     for value in (today, *np.clip(size * np.array([0.01, 0.1, 10, 100]), *limits)):
         if not branches:

@@ -80,7 +80,7 @@ def _continuum(steady: Steady, x: Array, values: Array | None, jacobian: Array, 
     kernel = split_space(np.vstack([cleaned, steady.laws.weights])[:, healthy].T)[1]
     along = np.zeros((len(x), kernel.shape[1]))
     along[healthy] = kernel
-    if steady.invasion.healthy.affine or not along.size:
+    if steady.linearization.healthy.affine or not along.size:
         return along
     # A zero eigenvalue may also be a fold of a nonlinear population. On a continuum, a step aside finds another rest.
     aside = 1e-2 * steady.scale * along @ np.random.default_rng(0).uniform(0.5, 1, along.shape[1])

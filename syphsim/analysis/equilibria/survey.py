@@ -52,7 +52,7 @@ class Equilibria:
 
 def find_equilibria(steady: Steady, run: Array | None = None) -> Equilibria:
     """`run` holds the states of a run, as columns. Its end is a start for the search, and it checks the totals."""
-    dynamics, shares = steady.dynamics, steady.invasion.shares
+    dynamics, shares = steady.dynamics, steady.linearization.shares
     if dynamics.graph.uses(steady.nodes, TIME):
         return Equilibria([], notes=("Rates depend on t, so no equilibria were sought.",), sought=False)
     if shares and shares.arrivals:
@@ -86,7 +86,7 @@ def _principal(steady: Steady) -> list[Equilibrium]:
     state = steady.healthy
     if state is None or (not steady.core and np.isnan(state).any()):  # counters alone are at rest only if all are
         return []
-    item, outcome = describe(steady, state[steady.core], _healthy_kind(steady), state), steady.invasion.outcome
+    item, outcome = describe(steady, state[steady.core], _healthy_kind(steady), state), steady.linearization.outcome
     if isinstance(outcome, Undefined) and not outcome.linear:
         explanation = "A rate is 0/0 or has a corner there, so its slopes say nothing about a small outbreak."
         item = Equilibrium(item.kind, item.state, np.array([], complex), "critical", [], explanation=explanation)
@@ -94,7 +94,7 @@ def _principal(steady: Steady) -> list[Equilibrium]:
 
 
 def _other_healthy(steady: Steady, has_principal: bool) -> list[Equilibrium]:
-    if has_principal and steady.invasion.healthy.affine:
+    if has_principal and steady.linearization.healthy.affine:
         return []
     known = [] if steady.healthy is None else [steady.healthy[steady.core]]
     roots = [x for x in find_roots(steady, False) if not any(same_state(steady, x, y) for y in known)]

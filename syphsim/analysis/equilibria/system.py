@@ -13,7 +13,7 @@ from syphsim.algebra.graph import ZERO
 from syphsim.algebra.matrices import MatrixProgram
 from syphsim.algebra.program import Program
 from syphsim.analysis.reproduction.disease_free import Undefined
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.arrays import Array
 from syphsim.structure.conservation import Laws, conserved
 
@@ -27,16 +27,16 @@ class Steady:
     Vectors here run over the core, with a column for each of several points where there are several.
     """
 
-    def __init__(self, invasion: Invasion, spread: bool = False) -> None:
-        dynamics = self.dynamics = invasion.dynamics
-        self.invasion, self._spread = invasion, spread
-        self.live = sorted({*invasion.pathways.reachable(), *invasion.healthy.live})
+    def __init__(self, linearization: Linearization, spread: bool = False) -> None:
+        dynamics = self.dynamics = linearization.dynamics
+        self.linearization, self._spread = linearization, spread
+        self.live = sorted({*linearization.pathways.reachable(), *linearization.healthy.live})
         self.core = sorted(set(self.live) - set(dynamics.dead_ends))
         self.infected = np.isin(self.core, dynamics.infected)
         self.origin = dynamics.initial_state()
         self.healthy: Array | None = None
         with contextlib.suppress(Undefined):
-            self.healthy = invasion.state
+            self.healthy = linearization.state
         known = [self.origin] if self.healthy is None else [self.origin, self.healthy]
         self.scale = max(float(np.abs(state[self.core]).sum()) for state in known) or 1.0
         self.laws = conserved(dynamics, self.live, self.core, self.scale, spread)
@@ -100,7 +100,7 @@ class Steady:
         """The laws over every live compartment. A counter is in them if it holds people, as the dead are."""
         if len(self.live) == len(self.core):
             return self.laws
-        among = [index for index in self.live if index in self.core or index not in self.invasion.pathways.apart]
+        among = [index for index in self.live if index in self.core or index not in self.linearization.pathways.apart]
         laws = conserved(self.dynamics, self.live, among, self.scale, self._spread)
         weights, positions = np.zeros((len(laws.weights), len(self.live))), np.searchsorted(self.live, among)
         weights[:, positions] = laws.weights

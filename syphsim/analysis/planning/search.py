@@ -150,7 +150,7 @@ def _within_the_run(scenario: Scenario, parameter: str, earliest: float) -> Arra
 
     def linear_in(nodes: list[int]) -> list[tuple[float, float]]:
         """The present value and the slope of each node that is a straight line in the parameter."""
-        slopes = [graph.constants.get(slope) for slope in calculus.slopes(graph, nodes, {varied: ONE})]
+        slopes = [graph.constants.get(slope) for slope in calculus.directional_derivatives(graph, nodes, {varied: ONE})]
         lines = [(node, slope) for node, slope in zip(nodes, slopes, strict=True) if slope]
         return [(dynamics.numbers([node])[0], slope) for node, slope in lines]
 

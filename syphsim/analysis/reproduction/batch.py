@@ -9,7 +9,7 @@ import numpy as np
 
 from syphsim.algebra.graph import ZERO
 from syphsim.algebra.program import Program
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.arrays import Array, pieces
 from syphsim.model.scenario import Scenario
 
@@ -25,12 +25,12 @@ class ManyR0:
 
     def __init__(self, scenario: Scenario, names: Sequence[str], relative: bool = False) -> None:
         self._scenario, self._names = scenario, list(names)
-        self._invasion = Invasion(scenario, names, relative)
+        self._invasion = Linearization(scenario, names, relative)
         healthy = self._invasion.healthy
         self._together = self._invasion.r0 is not None and all(leak == ZERO for leak in healthy.leaks)
-        dynamics, put_back = self._invasion.dynamics, self._invasion.put_back
-        if put_back and put_back.weighed:  # a pair is two people at any values, but other weights may vary
-            self._together &= np.allclose(2 * put_back.totals, (2 * put_back.totals).round())
+        dynamics, guess = self._invasion.dynamics, self._invasion.guess
+        if guess and guess.weighed:  # a pair is two people at any values, but other weights may vary
+            self._together &= np.allclose(2 * guess.totals, (2 * guess.totals).round())
         in_order = [dynamics.graph.sub(later, earlier) for earlier, later in dynamics.schedule.precedence]
         self._order = Program(dynamics.graph, in_order)
         if self._together:
@@ -73,7 +73,7 @@ class ManyR0:
             changed = {name: factor for name, factor in given.items() if factor != 1}
             present, covered = self._scenario.values, self._scenario.covered
             given = {member: factor * present[member] for name, factor in changed.items() for member in covered(name)}
-        value = Invasion(self._scenario.with_values(given)).r0
+        value = Linearization(self._scenario.with_values(given)).r0
         return math.nan if value is None else value
 
 

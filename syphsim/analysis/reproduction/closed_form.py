@@ -10,7 +10,7 @@ import sympy
 
 from syphsim.algebra import calculus, symbolic
 from syphsim.algebra.graph import TIME
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.next_generation import classes
 from syphsim.arrays import Array
 from syphsim.model.scenario import Scenario
@@ -25,7 +25,7 @@ def r0_formula(scenario: Scenario, state: Array, r0: float) -> str | None:
         return None
     # A parameter that is 0 today belongs in the formula, unless it would make the formula impossible.
     for names in dict.fromkeys([tuple(parameters), tuple(name for name in parameters if scenario.values[name])]):
-        formula = _formula(Invasion(scenario, names), np.nan_to_num(state), r0)
+        formula = _formula(Linearization(scenario, names), np.nan_to_num(state), r0)
         if formula and len(formula) <= _LONGEST:
             return formula
     return None
@@ -34,9 +34,9 @@ def r0_formula(scenario: Scenario, state: Array, r0: float) -> str | None:
 class Symbols:
     """A scenario's parameters and disease-free state as sympy symbols, with the numbers that they have."""
 
-    def __init__(self, invasion: Invasion, state: Array) -> None:
-        dynamics = self._dynamics = invasion.dynamics
-        self._healthy, self._state, graph = invasion.healthy, state, dynamics.graph
+    def __init__(self, linearization: Linearization, state: Array) -> None:
+        dynamics = self._dynamics = linearization.dynamics
+        self._healthy, self._state, graph = linearization.healthy, state, dynamics.graph
         points = zip([*dynamics.names, *dynamics.varied], [*state, *dynamics.nominal], strict=True)
         self.numbers = {symbolic.symbol(name, value): value for name, value in points}
         self.leaves = dict(zip([*graph.states, *graph.values], self.numbers, strict=True))
@@ -60,8 +60,8 @@ class Symbols:
             self.leaves.update({graph.states[i]: symbolic.tidy(value) for i, value in zip(core, solved, strict=True)})
 
 
-def _formula(invasion: Invasion, state: Array, r0: float) -> str | None:
-    generation, graph = invasion.generation, invasion.dynamics.graph
+def _formula(linearization: Linearization, state: Array, r0: float) -> str | None:
+    generation, graph = linearization.generation, linearization.dynamics.graph
     sources, entries = generation.sources, generation.entries
     if len(sources) > _MOST_SOURCES or sum(len(generation.v_rows[index]) for index in sources) > _MOST_ENTRIES:
         return None
@@ -69,7 +69,7 @@ def _formula(invasion: Invasion, state: Array, r0: float) -> str | None:
         return None
     if not entries:
         return "0"
-    symbols = Symbols(invasion, state)
+    symbols = Symbols(linearization, state)
     symbols.solve_disease_free()
     f, v = (
         sympy.Matrix([[symbolic.tidy(e) for e in symbols.of([rows[i].get(j, 0) for j in sources])] for i in chosen])

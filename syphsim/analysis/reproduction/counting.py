@@ -6,24 +6,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from syphsim.algebra.graph import ZERO
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.errors import listing
 from syphsim.model.measures import NEW_INFECTIONS, Measure
 from syphsim.model.scenario import Scenario
 
 
-def counting_doubts(scenario: Scenario, measures: Sequence[Measure]) -> list[str]:
+def counting_warnings(scenario: Scenario, measures: Sequence[Measure]) -> list[str]:
     """The warnings that bear on these measures."""
     totalled = Measure("total", NEW_INFECTIONS) in measures
     if not scenario.model.flows or not (totalled or any(not measure.needs_run for measure in measures)):
         return []
-    invasion = Invasion(scenario)
-    return shedding_counted(invasion) + (second_infections(invasion) if totalled else [])
+    linearization = Linearization(scenario)
+    return shedding_counted(linearization) + (second_infections(linearization) if totalled else [])
 
 
-def shedding_counted(invasion: Invasion) -> list[str]:
+def shedding_counted(linearization: Linearization) -> list[str]:
     """A warning, if a flow into a reservoir is counted only by default."""
-    dynamics, reservoirs = invasion.counts, invasion.pathways.reservoirs
+    dynamics, reservoirs = linearization.counts, linearization.pathways.reservoirs
     model = dynamics.model
     shedding = [
         flow.name
@@ -34,7 +34,7 @@ def shedding_counted(invasion: Invasion) -> list[str]:
     if not shedding:
         return []
     flows = tuple(replace(flow, new_infection=False) if flow.name in shedding else flow for flow in model.flows)
-    other = Invasion(replace(dynamics.scenario, model=replace(model, flows=flows))).r0
+    other = Linearization(replace(dynamics.scenario, model=replace(model, flows=flows))).r0
     then = "" if other is None else f", and R0 is then {other:.5g}"
     filled = listing(dynamics.names[index] for index in sorted(reservoirs))
     return [
@@ -44,9 +44,9 @@ def shedding_counted(invasion: Invasion) -> list[str]:
     ]
 
 
-def second_infections(invasion: Invasion) -> list[str]:
+def second_infections(linearization: Linearization) -> list[str]:
     """A warning, if people who are already infected catch something, and by default that is not counted."""
-    dynamics, graph = invasion.counts, invasion.counts.graph
+    dynamics, graph = linearization.counts, linearization.counts.graph
     infected, found = set(dynamics.infected), []
     undecided = [flow for flow in dynamics.model.flows if flow.new_infection is None]
     for flow in undecided:
@@ -56,7 +56,7 @@ def second_infections(invasion: Invasion) -> list[str]:
             continue
         needs_others = graph.emptied([rate], infected - emptied) == [ZERO]
         # Tracing also needs other cases, but leads to treatment, from which nobody is infected.
-        if needs_others and filled & {dynamics.infected[source] for source in invasion.generation.sources}:
+        if needs_others and filled & {dynamics.infected[source] for source in linearization.generation.sources}:
             found.append(flow.name)
     if not found:
         return []
@@ -66,9 +66,9 @@ def second_infections(invasion: Invasion) -> list[str]:
     ]
 
 
-def about_equations(invasion: Invasion) -> list[str]:
+def about_equations(linearization: Linearization) -> list[str]:
     """The same two points for a model of equations. Its author chose the terms, so these are only notes."""
-    dynamics, pathways, found = invasion.counts, invasion.pathways, []
+    dynamics, pathways, found = linearization.counts, linearization.pathways, []
     if not dynamics.model.equations:
         return []
     if shed := [index for index in sorted(pathways.reservoirs) if dynamics.new_infections[index] != ZERO]:
@@ -80,7 +80,7 @@ def about_equations(invasion: Invasion) -> list[str]:
         if process.takes and not process.per_head and pathways.infected.issuperset(process.takes)
         if pathways.infected & process.drivers - process.takes.keys()
         for index in process.gives
-        if among_infected[index] == ZERO and index in {dynamics.infected[i] for i in invasion.generation.sources}
+        if among_infected[index] == ZERO and index in {dynamics.infected[i] for i in linearization.generation.sources}
     }
     if caught:
         names = listing(dynamics.names[index] for index in sorted(caught))

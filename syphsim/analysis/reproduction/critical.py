@@ -10,7 +10,7 @@ import numpy as np
 
 from syphsim.analysis.reproduction.batch import ManyR0
 from syphsim.analysis.reproduction.immunity import with_immunity
-from syphsim.analysis.reproduction.invasion import AT_THRESHOLD, Invasion
+from syphsim.analysis.reproduction.linearization import AT_THRESHOLD, Linearization
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError
 from syphsim.model.scenario import Scenario
@@ -56,7 +56,7 @@ def crossings(scenario: Scenario, name: str, grid: Array) -> list[float]:
 
 def _scan(scenario: Scenario, name: str, grid: Array) -> tuple[list[float], Array]:
     found, r0 = _roots(R0Along(scenario, name, grid), grid)
-    checked = ((value, Invasion(scenario.with_values({name: value})).r0) for value in found)
+    checked = ((value, Linearization(scenario.with_values({name: value})).r0) for value in found)
     return [value for value, at in checked if at is not None and abs(at - 1) < AT_THRESHOLD], r0
 
 
@@ -98,7 +98,7 @@ def critical_values(scenario: Scenario, name: str) -> list[float]:
     found, r0 = _scan(scenario, name, grid)
     if found:
         return sorted(found, key=lambda value: abs(value - scenario.values[name]))
-    today = Invasion(scenario)
+    today = Linearization(scenario)
     if np.isfinite(r0).sum() <= 1 or today.r0 is None:  # one value at most, where a 0 removes the cause
         raise ComputationError(f"R0 is not defined: {today.reason}".replace("syphsim r0 --at", "--at"))
     least, most = np.nanmin(r0), np.nanmax(r0)
@@ -123,9 +123,9 @@ def with_immunity_along(scenario: Scenario, name: str, values: Array) -> Array:
     for index, value in enumerate(values):
         moved = scenario.with_values({name: value})
         if min(moved.values[compartment] for compartment in scenario.model.compartments) >= 0:
-            invasion = Invasion(moved)
-            immunity = with_immunity(invasion)
-            result[index] = immunity.value if immunity else invasion.r0
+            linearization = Linearization(moved)
+            immunity = with_immunity(linearization)
+            result[index] = immunity.value if immunity else linearization.r0
     return result
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from syphsim.analysis.reproduction.disease_free import DiseaseFree, Undefined
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.next_generation import NextGeneration
 
 
@@ -21,20 +21,20 @@ class Immunity:
     lasts: bool
 
 
-def with_immunity(invasion: Invasion) -> Immunity | None:
+def with_immunity(linearization: Linearization) -> Immunity | None:
     """None where nobody starts immune."""
-    if invasion.put_back is None or not invasion.put_back.immune or invasion.r0 is None:
+    if linearization.guess is None or not linearization.guess.immune or linearization.r0 is None:
         return None
-    dynamics, immune = invasion.dynamics, invasion.put_back.immune
-    healthy = DiseaseFree(dynamics, invasion.put_back.start(keep_immune=True))
+    dynamics, immune = linearization.dynamics, linearization.guess.immune
+    healthy = DiseaseFree(dynamics, linearization.guess.start(keep_immune=True))
     start = healthy.start()
     try:
         settled = np.nan_to_num(healthy.state)
     except Undefined:
-        settled = np.nan_to_num(invasion.state)
-    compared = sorted({*healthy.core, *invasion.healthy.core})
-    usual = np.nan_to_num(invasion.state)[compared]
+        settled = np.nan_to_num(linearization.state)
+    compared = sorted({*healthy.core, *linearization.healthy.core})
+    usual = np.nan_to_num(linearization.state)[compared]
     lasts = not np.allclose(settled[compared], usual, rtol=1e-7, atol=1e-9 * usual.max(initial=0))
-    value = invasion.radius(settled if lasts else start, NextGeneration.without_infection(dynamics, healthy.live))
+    value = linearization.radius(settled if lasts else start, NextGeneration.without_infection(dynamics, healthy.live))
     names = tuple(dynamics.names[index] for index in immune)
     return Immunity(value, names, float(start[immune].sum()), lasts) if np.isfinite(value) else None

@@ -13,7 +13,7 @@ from syphsim.analysis.reproduction.by_stratum import Part, by_stratum
 from syphsim.analysis.reproduction.counting import about_equations, shedding_counted
 from syphsim.analysis.reproduction.disease_free import Undefined
 from syphsim.analysis.reproduction.immunity import Immunity, with_immunity
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.next_generation import NextGeneration, alternates
 from syphsim.analysis.reproduction.periodic import Periodic, periodic_r0
 from syphsim.analysis.reproduction.remembered import as_it_stands
@@ -67,18 +67,18 @@ class Reproduction(Shown):
     scenario: Scenario | None = field(default=None, repr=False, compare=False)  # where this is a result of its own
 
 
-def reproduction(invasion: Invasion) -> Reproduction:
-    dynamics, outcome = invasion.dynamics, invasion.outcome
+def reproduction(linearization: Linearization) -> Reproduction:
+    dynamics, outcome = linearization.dynamics, linearization.outcome
     model, held = dynamics.model, dynamics.scenario.held
     counted = tuple(dynamics.infection_flows) or tuple(term.text for term in model.new_infections.values())
     inferred = {name: term.text for name, term in model.new_infections.items() if model.infections_inferred}
     state = None
     with contextlib.suppress(Undefined):
-        state = dict(zip(dynamics.names, invasion.state.tolist(), strict=True)) if model.infected else None
+        state = dict(zip(dynamics.names, linearization.state.tolist(), strict=True)) if model.infected else None
     at = dynamics.scenario.number(held.time) if held else None
     parameters = {name: dynamics.scenario.values[name] for name in model.parameters}
     if isinstance(outcome, Undefined):
-        periodic = _periodic(invasion) if state and outcome.rt_holds else None
+        periodic = _periodic(linearization) if state and outcome.rt_holds else None
         undefined = [f"R0 is not defined: {outcome.cause}"] if model.infected and not periodic else []
         return Reproduction(
             None,
@@ -87,14 +87,14 @@ def reproduction(invasion: Invasion) -> Reproduction:
             outcome.cause,
             state,
             has_rt=outcome.rt_holds,
-            warnings=(*undefined, *shedding_counted(invasion)),
+            warnings=(*undefined, *shedding_counted(linearization)),
             periodic=periodic,
             inferred=inferred,
             parameters=parameters,
             at=at,
             ending=bool(held and held.ending),
         )
-    immunity = with_immunity(invasion)
+    immunity = with_immunity(linearization)
     return Reproduction(
         outcome.r0,
         model.infected,
@@ -103,85 +103,93 @@ def reproduction(invasion: Invasion) -> Reproduction:
         matrix=outcome.matrix,
         squared=outcome.r0**2 if alternates(outcome.matrix) else None,
         growth_rate=outcome.growth_rate,
-        warnings=(*_about_the_state(invasion), *_about_immunity(outcome.r0, immunity), *_about_counting(invasion)),
+        warnings=(
+            *_about_the_state(linearization),
+            *_about_immunity(outcome.r0, immunity),
+            *_about_counting(linearization),
+        ),
         immunity=immunity,
         by_stratum=by_stratum(model, outcome.matrix, outcome.r0),
         inferred=inferred,
-        population=_growth(invasion),
-        notes=(*_how_it_was_found(invasion), *about_equations(invasion)),
+        population=_growth(linearization),
+        notes=(*_how_it_was_found(linearization), *about_equations(linearization)),
         parameters=parameters,
         at=at,
         ending=bool(held and held.ending),
     )
 
 
-def invasion_at_end(invasion: Invasion, memory: Array | None = None) -> Invasion | None:
+def linearization_at_end(linearization: Linearization, memory: Array | None = None) -> Linearization | None:
     """With the values in force as the run ends. None where they are those that it began with.
 
     `memory` is what events had set by then, where a run has already been made.
     """
-    scenario = invasion.dynamics.scenario
+    scenario = linearization.dynamics.scenario
     if (
         scenario.horizon_expression is None
         or scenario.held
-        or not (scenario.is_scheduled or invasion.counts.depends_on_time)
+        or not (scenario.is_scheduled or linearization.counts.depends_on_time)
     ):
         return None
     later = as_it_stands(scenario, scenario.end, True, memory)
-    return Invasion(later) if differs(invasion.counts, later) or invasion.counts.depends_on_time else None
+    return (
+        Linearization(later) if differs(linearization.counts, later) or linearization.counts.depends_on_time else None
+    )
 
 
-def reproduction_at_end(first: Reproduction, later: Invasion) -> Reproduction:
+def reproduction_at_end(first: Reproduction, later: Linearization) -> Reproduction:
     """Rates that repeat go on repeating, so their periodic R0 is given beside that of the last moment."""
     result = reproduction(later)
     if first.periodic is None:
         return result
-    return replace(result, periodic=reproduction(Invasion(replace(later.dynamics.scenario, held=None))).periodic)
+    return replace(result, periodic=reproduction(Linearization(replace(later.dynamics.scenario, held=None))).periodic)
 
 
-def _periodic(invasion: Invasion) -> Periodic | None:
-    if not invasion.dynamics.graph.uses(invasion.generation.nodes, TIME):
+def _periodic(linearization: Linearization) -> Periodic | None:
+    if not linearization.dynamics.graph.uses(linearization.generation.nodes, TIME):
         return None
-    return periodic_r0(invasion.dynamics, invasion.generation, np.nan_to_num(invasion.state))
+    return periodic_r0(linearization.dynamics, linearization.generation, np.nan_to_num(linearization.state))
 
 
-def _growth(invasion: Invasion) -> Growth | None:
-    if invasion.shares is None:
+def _growth(linearization: Linearization) -> Growth | None:
+    if linearization.shares is None:
         return None
-    state = np.nan_to_num(invasion.state)
-    (rate,) = Program(invasion.dynamics.graph, [invasion.shares.growth])(state, *invasion.point)
-    by_count = invasion.radius(state, NextGeneration.without_infection(invasion.counts, invasion.healthy.live))
+    state = np.nan_to_num(linearization.state)
+    (rate,) = Program(linearization.dynamics.graph, [linearization.shares.growth])(state, *linearization.point)
+    by_count = linearization.radius(
+        state, NextGeneration.without_infection(linearization.counts, linearization.healthy.live)
+    )
     return Growth(float(rate), by_count)
 
 
-def _how_it_was_found(invasion: Invasion) -> list[str]:
-    names, put_back, found = np.array(invasion.dynamics.names), invasion.put_back, []
-    if put_back is None:
+def _how_it_was_found(linearization: Linearization) -> list[str]:
+    names, guess, found = np.array(linearization.dynamics.names), linearization.guess, []
+    if guess is None:
         return []
-    if put_back.immune:
-        found.append(f"Those who start in {listing(names[put_back.immune])} were put back as never infected.")
-    apart = [index for index in sorted(invasion.pathways.apart) if invasion.dynamics.initial[index] != ZERO]
+    if guess.immune:
+        found.append(f"Those who start in {listing(names[guess.immune])} were put back as never infected.")
+    apart = [index for index in sorted(linearization.pathways.apart) if linearization.dynamics.initial[index] != ZERO]
     if apart:
         found.append(f"Not counted as people: {listing(names[apart])}.")
     return found
 
 
-def _about_the_state(invasion: Invasion) -> list[str]:
-    names, state, put_back, found = np.array(invasion.dynamics.names), invasion.state, invasion.put_back, []
-    if (below := state < invasion.dynamics.floors).any():
+def _about_the_state(linearization: Linearization) -> list[str]:
+    names, state, guess, found = np.array(linearization.dynamics.names), linearization.state, linearization.guess, []
+    if (below := state < linearization.dynamics.floors).any():
         found.append(f"The disease-free state needs a negative {listing(names[below])}. Check the values.")
-    if invasion.r0 == 0 and invasion.radius(invasion.healthy.start()) > 0:
+    if linearization.r0 == 0 and linearization.radius(linearization.healthy.start()) > 0:
         found.append("R0 is 0 only because no susceptibles remain at the disease-free state. Read Rt instead.")
-    if put_back is None or not invasion.dynamics.graph.states_used(invasion.generation.nodes):
+    if guess is None or not linearization.dynamics.graph.states_used(linearization.generation.nodes):
         return found
     otherwise = "`disease_free` in the model can say otherwise."
-    if put_back.shared:
+    if guess.shared:
         found.append(
-            f"People in {listing(names[put_back.shared])} could have been infected from several compartments, "
+            f"People in {listing(names[guess.shared])} could have been infected from several compartments, "
             f"and were put back in proportion to their sizes. {otherwise}"
         )
-    totals, initial = put_back.totals, invasion.dynamics.initial_state()
-    gaps = np.abs(totals @ (invasion.healthy.start() - initial)) > 1e-8 * (np.abs(totals) @ initial)
+    totals, initial = guess.totals, linearization.dynamics.initial_state()
+    gaps = np.abs(totals @ (linearization.healthy.start() - initial)) > 1e-8 * (np.abs(totals) @ initial)
     for weights in totals[gaps & (totals >= 0).all(axis=1)][:1]:
         found.append(
             f"The total of {listing(names[weights != 0])} never changes, but the disease-free state that was found "
@@ -199,12 +207,14 @@ def _about_immunity(r0: float, immunity: Immunity | None) -> list[str]:
     ]
 
 
-def _about_counting(invasion: Invasion) -> list[str]:
-    dynamics, pathways = invasion.counts, invasion.pathways
+def _about_counting(linearization: Linearization) -> list[str]:
+    dynamics, pathways = linearization.counts, linearization.pathways
     if not dynamics.model.equations:
-        return shedding_counted(invasion)
-    generation = NextGeneration.without_infection(dynamics, invasion.healthy.live) if invasion.shares else None
-    _, v = (generation or invasion.generation).matrices(np.nan_to_num(invasion.state), *invasion.point)
+        return shedding_counted(linearization)
+    generation = (
+        NextGeneration.without_infection(dynamics, linearization.healthy.live) if linearization.shares else None
+    )
+    _, v = (generation or linearization.generation).matrices(np.nan_to_num(linearization.state), *linearization.point)
     # Germs that are shed, and the two people of a pair that parts, are more than were lost and yet no infections.
     people = ~np.isin(dynamics.infected, list(pathways.apart))
     whole = ~np.isin(dynamics.infected, list(pathways.splitting))

@@ -105,6 +105,6 @@ class _Split:
         linear = graph.total(graph.mul(slope, self._infected[column]) for column, slope in row.items())
         # Once the change is lost in rounding beside the healthy value, the slopes themselves are the answer.
         noise = graph.mul(graph.number(1e-8), graph.apply(Op.ABS, self._healthy[node]))
-        stretch = graph.div(graph.sub(node, self._healthy[node]), linear)
+        segment = graph.div(graph.sub(node, self._healthy[node]), linear)
         felt = graph.apply(Op.ABOVE, graph.apply(Op.ABS, linear), noise)
-        return calculus.scaled(graph, row, graph.choose(felt, stretch, ONE))
+        return calculus.scaled(graph, row, graph.choose(felt, segment, ONE))

@@ -9,9 +9,9 @@ import numpy as np
 
 from syphsim.analysis.planning.targets import with_chances
 from syphsim.analysis.reproduction.counting import second_infections
-from syphsim.analysis.reproduction.invasion import Invasion
-from syphsim.analysis.reproduction.r0 import Reproduction, invasion_at_end, reproduction, reproduction_at_end
-from syphsim.analysis.simulation.trajectory import Course, deterministic_course, mean_course
+from syphsim.analysis.reproduction.linearization import Linearization
+from syphsim.analysis.reproduction.r0 import Reproduction, linearization_at_end, reproduction, reproduction_at_end
+from syphsim.analysis.simulation.trajectory import Trajectory, deterministic_trajectory, mean_trajectory
 from syphsim.analysis.uncertainty import sampling
 from syphsim.analysis.uncertainty.bands import curves, every_measure
 from syphsim.analysis.uncertainty.ensemble import evaluate
@@ -32,7 +32,7 @@ class Results:
     `noise` is the share of a total within which the solver cannot tell it from another.
     """
 
-    course: Course
+    course: Trajectory
     measures: dict[str, float]
     in_force: Reproduction
     warnings: list[str]
@@ -48,26 +48,26 @@ class ArmRun:
 
     def __init__(
         self,
-        invasion: Invasion,
+        linearization: Linearization,
         asked: Sequence[Measure],
         uniform: Mapping[str, Array],
         drawn: list[str],
         workers: Workers,
     ) -> None:
-        scenario: Scenario = invasion.dynamics.scenario
+        scenario: Scenario = linearization.dynamics.scenario
         self._scenario, self._drawn, self._workers = scenario, drawn, workers
-        self._dynamics = invasion.for_a_run()
-        self._before, later = reproduction(invasion), invasion_at_end(invasion)
+        self._dynamics = linearization.for_a_run()
+        self._before, later = reproduction(linearization), linearization_at_end(linearization)
         self._after = reproduction_at_end(self._before, later) if later else self._before
         defined = [measure for measure, r0 in ((R0, self._before), (R0_END, self._after)) if r0.value is not None]
         self._wanted = list(dict.fromkeys([*every_measure(scenario, defined), *asked]))
         self._names = list(scenario.uncertainty)
         self._sample = sampling.draw(scenario, scenario.uncertainty, uniform) if self._names else None
-        self._warnings = [*self._before.warnings, *second_infections(invasion)]
+        self._warnings = [*self._before.warnings, *second_infections(linearization)]
         if self._sample is not None:
-            self._warnings += sampling.sampling_doubts(scenario, scenario.uncertainty, self._sample)
+            self._warnings += sampling.sampling_warnings(scenario, scenario.uncertainty, self._sample)
 
-    def _results(self, course: Course) -> Results:
+    def _results(self, course: Trajectory) -> Results:
         if self._sample is not None and course.targets:
             targets = with_chances(self._scenario, course.targets, self._sample, self._workers, self._warnings)
             course = replace(course, targets=targets)
@@ -78,7 +78,7 @@ class ArmRun:
 
     def deterministic(self) -> Results:
         scenario, sample = self._scenario, self._sample
-        results = self._results(deterministic_course(self._dynamics))
+        results = self._results(deterministic_trajectory(self._dynamics))
         if sample is None:
             return results
         ensemble = evaluate(scenario, self._names, sample, self._wanted, self._workers)
@@ -93,7 +93,7 @@ class ArmRun:
         from syphsim.analysis.simulation.stochastic import simulate
 
         runs = simulate(self._dynamics, self._workers, self._sample)
-        results = self._results(mean_course(runs.mean_field, runs.levels, runs.firings, runs.peaks))
+        results = self._results(mean_trajectory(runs.mean_field, runs.levels, runs.firings, runs.peaks))
         draws = {key: runs.by_run[key] for key in results.measures if key in runs.by_run}
         thresholds = [measure for measure in self._wanted if not measure.needs_run or measure in ECONOMIC]
         if self._sample is not None and thresholds:

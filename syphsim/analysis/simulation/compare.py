@@ -10,14 +10,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from syphsim.algebra.parser import stem
-from syphsim.analysis.planning.worth import Appraisal
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.planning.cost_effectiveness import CostEffectiveness
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction
 from syphsim.analysis.simulation.arm import ArmRun, Results
 from syphsim.analysis.simulation.comparability import comparability
 from syphsim.analysis.simulation.costing import appraisal_of, is_costed
 from syphsim.analysis.simulation.harms import harms
-from syphsim.analysis.simulation.trajectory import Course
+from syphsim.analysis.simulation.trajectory import Trajectory
 from syphsim.analysis.uncertainty import sampling
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
@@ -47,7 +47,7 @@ class Arm:
 
     name: str
     scenario: Scenario
-    course: Course
+    course: Trajectory
     measures: dict[str, float]
     differences: dict[str, float]
     measure_intervals: dict[str, Array]
@@ -98,7 +98,7 @@ class Comparison(Shown):
     harms: list[str]
     stochastic: bool
     by_medians: bool
-    appraisal: Appraisal | None = None
+    appraisal: CostEffectiveness | None = None
 
     def shown(self, arm: Arm) -> tuple[dict[str, float], dict[str, float]]:
         """The measures and differences to show."""
@@ -173,13 +173,13 @@ def compare(
     samples = scenarios[0].solver.runs if uniform or stochastic else 0
     whole = _drawn(scenarios, [*measures[0], *(m for m in headline_of(scenarios[0].model) if m.kind != "total")])
     drawn = _with_parts(scenarios, whole, by)
-    invasions = [Invasion(scenario) for scenario in paired]
-    runs = [ArmRun(each, asked, uniform, drawn, workers) for each, asked in zip(invasions, measures, strict=True)]
+    linearizations = [Linearization(scenario) for scenario in paired]
+    runs = [ArmRun(each, asked, uniform, drawn, workers) for each, asked in zip(linearizations, measures, strict=True)]
     results = [run.stochastic() if stochastic else run.deterministic() for run in runs]
     arms = _arms(scenarios, results, samples, stochastic)
     warnings += _of_the_arms(arms, results)
     warnings += comparability([arm.name for arm in arms], paired, results)
-    harmful, headline = _what_to_show(arms, measures[0], whole, invasions[0])
+    harmful, headline = _what_to_show(arms, measures[0], whole, linearizations[0])
     headline = _split(arms, headline, by)
     by_medians = _needs_medians(arms, harmful + headline, stochastic, warnings)
     appraisal = appraisal_of(results, wtp, warnings) if costed else None
@@ -219,7 +219,7 @@ def _arms(scenarios: Sequence[Scenario], results: list[Results], samples: int, s
 
 
 def _what_to_show(
-    arms: list[Arm], asked: Sequence[Measure], drawn: list[str], baseline: Invasion
+    arms: list[Arm], asked: Sequence[Measure], drawn: list[str], baseline: Linearization
 ) -> tuple[list[str], list[str]]:
     """The harms, and the measures for the summary, among those that every arm has."""
     shared = [key for key in arms[0].measures if all(key in arm.differences for arm in arms)]
@@ -348,7 +348,9 @@ def _of_the_arms(arms: list[Arm], results: list[Results]) -> list[str]:
     ]
 
 
-def _usual(arms: list[Arm], shared: list[str], harmful: list[str], drawn: list[str], baseline: Invasion) -> list[str]:
+def _usual(
+    arms: list[Arm], shared: list[str], harmful: list[str], drawn: list[str], baseline: Linearization
+) -> list[str]:
     """Harms, then R0, then the infected. Other flows only fill the room that harms leave."""
 
     def differs(key: str) -> bool:

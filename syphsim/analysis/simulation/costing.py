@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from syphsim.analysis.planning.worth import Appraisal, appraise
+from syphsim.analysis.planning.cost_effectiveness import CostEffectiveness, appraise
 from syphsim.analysis.simulation.arm import Results
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
@@ -43,7 +43,7 @@ def _obstacle(scenarios: Sequence[Scenario]) -> tuple[str, str]:
     return "", ""
 
 
-def appraisal_of(results: Sequence[Results], wtp: float | None, warnings: list[str]) -> Appraisal | None:
+def appraisal_of(results: Sequence[Results], wtp: float | None, warnings: list[str]) -> CostEffectiveness | None:
     rows = [own.draws.get(key, np.array([own.measures[key]])) for key in ("cost", "dalys") for own in results]
     table = np.array(np.broadcast_arrays(*rows))
     table = table[:, np.isfinite(table).all(axis=0)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from syphsim.analysis.bifurcation.centre_manifold import with_verdicts
 from syphsim.analysis.equilibria.survey import Equilibria, find_equilibria
 from syphsim.analysis.equilibria.system import Steady
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
 from syphsim.arrays import Array
 
@@ -22,9 +22,9 @@ class Outlook:
         return self.reproduction.value
 
 
-def outlook(invasion: Invasion, run: Array | None, found: Reproduction | None = None) -> Outlook:
-    """`run` is as for `find_equilibria`. `found` is the invasion's R0, where that is already worked out."""
-    steady = Steady(invasion)
+def outlook(linearization: Linearization, run: Array | None, found: Reproduction | None = None) -> Outlook:
+    """`run` is as for `find_equilibria`. `found` is the linearization's R0, where that is already worked out."""
+    steady = Steady(linearization)
     equilibria = find_equilibria(steady, run)
     equilibria = replace(equilibria, found=with_verdicts(steady, equilibria.found))
-    return Outlook(found or reproduction(invasion), equilibria)
+    return Outlook(found or reproduction(linearization), equilibria)

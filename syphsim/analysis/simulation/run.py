@@ -13,13 +13,13 @@ from syphsim.analysis.equilibria.survey import Equilibria, Equilibrium
 from syphsim.analysis.frames import dated, frame
 from syphsim.analysis.planning.targets import with_chances
 from syphsim.analysis.reproduction.counting import second_infections
-from syphsim.analysis.reproduction.invasion import Invasion
-from syphsim.analysis.reproduction.r0 import Reproduction, invasion_at_end, reproduction_at_end
+from syphsim.analysis.reproduction.linearization import Linearization
+from syphsim.analysis.reproduction.r0 import Reproduction, linearization_at_end, reproduction_at_end
 from syphsim.analysis.reproduction.rt import effective_reproduction
 from syphsim.analysis.simulation.long_form import flows_by_stratum, levels_by_stratum, long_table
 from syphsim.analysis.simulation.outlook import Outlook, outlook
 from syphsim.analysis.simulation.reported import project_reported
-from syphsim.analysis.simulation.trajectory import Course, Peak, deterministic_course, mean_course
+from syphsim.analysis.simulation.trajectory import Peak, Trajectory, deterministic_trajectory, mean_trajectory
 from syphsim.analysis.uncertainty.bands import Bands, find_bands, rt_band, scenario_draws
 from syphsim.arrays import Array
 from syphsim.model.dynamics import Dynamics
@@ -64,7 +64,7 @@ class RunResult(Shown):
     """
 
     scenario: Scenario
-    course: Course
+    course: Trajectory
     rt: Array
     rt_curve: tuple[Array, Array]
     reproduction: Reproduction
@@ -175,13 +175,13 @@ def _band_columns(bands: dict[str, Array]) -> dict[str, Array]:
 def run_scenario(scenario: Scenario, workers: Workers, by: tuple[str, ...] = ()) -> RunResult:
     dynamics = Dynamics(scenario)
     course, stochastic = _course(dynamics, workers)
-    invasion = Invasion(scenario, built=dynamics)
+    linearization = Linearization(scenario, built=dynamics)
     # Means of stochastic runs start from rounded and drawn counts, so they cannot check a total.
-    before, at_end = _outlooks(invasion, None if stochastic else course, course.memories[:, -1])
+    before, at_end = _outlooks(linearization, None if stochastic else course, course.memories[:, -1])
     rt, rt_curve = _rt(dynamics, course, before.reproduction.has_rt)
     bands = None if stochastic else _bands(scenario, before, at_end, workers)
     parts = (scenario, course, before.reproduction)
-    warnings = [*(warning for part in parts for warning in part.warnings), *second_infections(invasion)]
+    warnings = [*(warning for part in parts for warning in part.warnings), *second_infections(linearization)]
     if many := bands or stochastic:
         warnings += many.warnings
     if scenario.uncertainty and course.targets:
@@ -197,7 +197,7 @@ def run_scenario(scenario: Scenario, workers: Workers, by: tuple[str, ...] = ())
         equilibria=before.equilibria,
         bands=bands,
         stochastic=stochastic,
-        phase_plane=_phase_plane(invasion, course, before.equilibria),
+        phase_plane=_phase_plane(linearization, course, before.equilibria),
         warnings=(*warnings, *_renamed_columns(scenario, course)),
         at_end=at_end,
         by=by,
@@ -207,20 +207,20 @@ def run_scenario(scenario: Scenario, workers: Workers, by: tuple[str, ...] = ())
     )
 
 
-def _course(dynamics: Dynamics, workers: Workers) -> tuple[Course, StochasticRuns | None]:
+def _course(dynamics: Dynamics, workers: Workers) -> tuple[Trajectory, StochasticRuns | None]:
     if not dynamics.scenario.solver.stochastic:
-        return deterministic_course(dynamics), None
+        return deterministic_trajectory(dynamics), None
     from syphsim.analysis.simulation.stochastic import simulate
 
     runs = simulate(dynamics, workers)
-    return mean_course(runs.mean_field, runs.levels, runs.firings, runs.peaks), runs
+    return mean_trajectory(runs.mean_field, runs.levels, runs.firings, runs.peaks), runs
 
 
-def _outlooks(invasion: Invasion, course: Course | None, memory: Array) -> tuple[Outlook, Outlook | None]:
+def _outlooks(linearization: Linearization, course: Trajectory | None, memory: Array) -> tuple[Outlook, Outlook | None]:
     """Before any intervention, and at the end if the values then differ. The `course` checks what is conserved."""
-    states = np.array([course.levels[name] for name in invasion.counts.names]) if course else None
-    before = outlook(invasion, states)
-    if later := invasion_at_end(invasion, memory):
+    states = np.array([course.levels[name] for name in linearization.counts.names]) if course else None
+    before = outlook(linearization, states)
+    if later := linearization_at_end(linearization, memory):
         return before, outlook(later, states, reproduction_at_end(before.reproduction, later))
     return before, None
 
@@ -232,7 +232,7 @@ def _bands(scenario: Scenario, before: Outlook, at_end: Outlook | None, workers:
     return find_bands(scenario, thresholds, workers)
 
 
-def _rt(dynamics: Dynamics, course: Course, defined: bool) -> tuple[Array, tuple[Array, Array]]:
+def _rt(dynamics: Dynamics, course: Trajectory, defined: bool) -> tuple[Array, tuple[Array, Array]]:
     """Rt at each row, and as a finer curve to draw."""
     times = dynamics.scenario.times
     states = np.array([np.append(course.levels[name], course.smooth.levels[name]) for name in dynamics.names])
@@ -252,19 +252,19 @@ def _restarted(dynamics: Dynamics) -> tuple[str, ...]:
     return tuple(dict.fromkeys(dynamics.model.family_of.get(name, name) for name in names))
 
 
-def _renamed_columns(scenario: Scenario, course: Course) -> list[str]:
+def _renamed_columns(scenario: Scenario, course: Trajectory) -> list[str]:
     dates = ["date", "end_date"] if scenario.dated else []
     taken = [name for name in ("time", "Rt", *dates[:1]) if name in course.levels | course.settings]
     taken += [name for name in ("start", "end", *dates) if name in course.periods]
     return [f"The column `{name}` is syphsim's own, so the model's is written as `{name}_`." for name in taken]
 
 
-def _phase_plane(invasion: Invasion, course: Course, equilibria: Equilibria) -> PhasePlane | None:
-    dynamics = invasion.counts
+def _phase_plane(linearization: Linearization, course: Trajectory, equilibria: Equilibria) -> PhasePlane | None:
+    dynamics = linearization.counts
     if dynamics.size != 2 or dynamics.depends_on_time:
         return None
     states = np.array([course.smooth.levels[name] for name in dynamics.names])
-    resting = [] if invasion.shares else equilibria.found  # steady shares are no points of the plane
+    resting = [] if linearization.shares else equilibria.found  # steady shares are no points of the plane
     points = np.column_stack([states, *(list(item.state.values()) for item in resting)])
     first, second = (np.linspace(min(np.nanmin(row), 0), 1.2 * np.nanmax(np.abs(row)) or 1.0, 121) for row in points)
     grid = np.array(np.meshgrid(first, second))

@@ -37,7 +37,7 @@ class Smooth:
 
 
 @dataclass(frozen=True)
-class Course:
+class Trajectory:
     """`periods` has each flow and all new infections. `incidence` has those by the compartment that they enter.
 
     `memories` has what events had set by each row, `settings` the parameters that they set, and `fired` their times.
@@ -81,7 +81,7 @@ def _peaks(names: list[str], values: Array, times: Array) -> dict[str, Peak]:
     return {name: Peak(float(value), float(time)) for name, value, time in zip(names, values, times, strict=True)}
 
 
-def deterministic_course(dynamics: Dynamics) -> Course:
+def deterministic_trajectory(dynamics: Dynamics) -> Trajectory:
     model, times = dynamics.model, dynamics.scenario.times
     solution = _solved_for_planning(dynamics)
     nodes = [dynamics.scope[name] for name in model.variables]
@@ -96,7 +96,7 @@ def deterministic_course(dynamics: Dynamics) -> Course:
     warnings += [f"{listing(broken)} is not a finite number on some rows, which are left empty."] if broken else []
     economics = _economics(solution, warnings)
     settings = solution.levels([dynamics.scope[name] for name in model.set_by_events], times)
-    return Course(
+    return Trajectory(
         levels=levels,
         periods=dict(zip(flowing, periods, strict=False)),
         incidence=dict(zip(entered, periods[len(flowing) :], strict=True)),
@@ -148,9 +148,9 @@ def _uncounted(solution: Solution) -> dict[str, float]:
 
 def _smooth(solution: Solution, nodes: list[int]) -> Smooth:
     scenario = solution.dynamics.scenario
-    steps = np.concatenate([stretch.start + stretch.steps for stretch in solution.stretches])
-    just_before = [stretch.end - 1e-7 * (stretch.end - stretch.start) for stretch in solution.stretches]
-    ends = [stretch.end for stretch in solution.stretches]
+    steps = np.concatenate([segment.start + segment.steps for segment in solution.segments])
+    just_before = [segment.end - 1e-7 * (segment.end - segment.start) for segment in solution.segments]
+    ends = [segment.end for segment in solution.segments]
     times = np.unique(
         [*np.linspace(scenario.start, scenario.end, 400), *steps[:: 1 + len(steps) // 600], *just_before, *ends]
     )
@@ -194,7 +194,7 @@ def infections_of(dynamics: Dynamics, firings: dict[str, Array]) -> dict[str, Ar
     return incidence
 
 
-def mean_course(mean_field: Solution, levels: Array, firings: Array, tops: Array) -> Course:
+def mean_trajectory(mean_field: Solution, levels: Array, firings: Array, tops: Array) -> Trajectory:
     """From means over stochastic runs. What events have set is taken from the equations."""
     dynamics = mean_field.dynamics
     model, scenario = dynamics.model, dynamics.scenario
@@ -218,7 +218,7 @@ def mean_course(mean_field: Solution, levels: Array, firings: Array, tops: Array
         )
     planned = _solved_for_planning(Dynamics(scenario)) if model.economics or model.targets else mean_field
     economics = _economics(planned, warnings)
-    return Course(
+    return Trajectory(
         levels=named,
         periods=periods,
         incidence=incidence,

@@ -93,7 +93,7 @@ def find_bands(scenario: Scenario, thresholds: Sequence[Measure], workers: Worke
     ensemble = evaluate(scenario, names, values, measures, workers)
     totals = [measure.target for measure in measures if measure.kind == "total"]
     r0 = ensemble.measures.get("r0", np.empty(0))
-    doubts = sampling.sampling_doubts(scenario, scenario.uncertainty, values)
+    doubts = sampling.sampling_warnings(scenario, scenario.uncertainty, values)
     model, banded = scenario.model, _banded(scenario.model)
     if model.headline:
         banded = [name for name in banded if name.partition(".")[0] in leading_variables(model)]

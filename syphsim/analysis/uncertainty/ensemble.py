@@ -23,7 +23,7 @@ from syphsim.solve.request import Outcome, Request
 from syphsim.solve.single.rk4 import rk4_step
 from syphsim.solve.workers import Workers
 
-_SMALL_JOB = 240  # members times compartments: up to this, careful runs finish before the kernel is compiled
+_SMALL_JOB = 240  # members times compartments: up to this, individual runs finish before the kernel is compiled
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class _Job:
         return outcome, self._r0(values) if self._r0 else None
 
 
-def _careful_job(scenario: Scenario, names: tuple[str, ...], request: Request) -> functools.partial[Outcome]:
+def _individual_job(scenario: Scenario, names: tuple[str, ...], request: Request) -> functools.partial[Outcome]:
     return functools.partial(solve_individually, scenario, names, request)
 
 
@@ -91,7 +91,7 @@ def run_members(
     pending = np.flatnonzero(outcome.pending)
     groups = [pending[piece] for piece in pieces(len(pending), 8)]
     if groups:
-        careful = functools.partial(_careful_job, typical, names, request)
+        careful = functools.partial(_individual_job, typical, names, request)
         label = "Solving difficult members" if compiled else "Running"
         for index, part in enumerate(workers.map(careful, [values[:, g] for g in groups], label, compiled=False)):
             outcome.take(groups[index], part)

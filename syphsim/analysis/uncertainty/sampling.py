@@ -36,7 +36,7 @@ def draw(scenario: Scenario, uncertainty: Mapping[str, Distribution], uniform: M
     return np.array(rows)
 
 
-def sampling_doubts(scenario: Scenario, uncertainty: Mapping[str, Distribution], values: Array) -> list[str]:
+def sampling_warnings(scenario: Scenario, uncertainty: Mapping[str, Distribution], values: Array) -> list[str]:
     found = []
     normal = {name: spread for name, spread in uncertainty.items() if spread.family in ("normal", "central", "cauchy")}
     crossing = [

@@ -11,8 +11,8 @@ from scipy.stats import qmc
 
 from syphsim import limits
 from syphsim.analysis.frames import frame
-from syphsim.analysis.reproduction.counting import counting_doubts
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.counting import counting_warnings
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.uncertainty import indices, sampling
 from syphsim.analysis.uncertainty.bands import share_above_one
 from syphsim.analysis.uncertainty.ensemble import evaluate
@@ -112,11 +112,11 @@ def _measures(
     middles = sampling.draw(scenario, ranges, dict.fromkeys(sampling.dimensions(ranges), np.array([0.5])))[:, 0]
     typical = scenario.with_values(dict(zip(ranges, middles, strict=True)))
     for measure in [measure for measure in measures if not measure.needs_run]:
-        invasion = Invasion(typical.at_end() if measure == R0_END else typical)
-        if invasion.r0 is None and asked:
-            raise ComputationError(f"R0 is not defined: {invasion.reason}", "Choose another measure.")
-        if invasion.r0 is None:
-            warnings.append(f"R0 is not defined: {invasion.reason}")
+        linearization = Linearization(typical.at_end() if measure == R0_END else typical)
+        if linearization.r0 is None and asked:
+            raise ComputationError(f"R0 is not defined: {linearization.reason}", "Choose another measure.")
+        if linearization.r0 is None:
+            warnings.append(f"R0 is not defined: {linearization.reason}")
             measures.remove(measure)
     return measures
 
@@ -181,8 +181,8 @@ def sensitivity(
     ensemble = evaluate(scenario, names, values, measures, workers)
     if ensemble.failed.all():
         raise ComputationError("no sample could be solved.", ensemble.warnings[0])
-    warnings += [*sampling.sampling_doubts(scenario, ranges, values), *ensemble.warnings]
-    warnings += counting_doubts(scenario, measures)
+    warnings += [*sampling.sampling_warnings(scenario, ranges, values), *ensemble.warnings]
+    warnings += counting_warnings(scenario, measures)
     ranks = _ranks(values) if method == "prcc" else None
     tables, drivers, idle = [], {}, {}
     dynamics = Dynamics(scenario, names)

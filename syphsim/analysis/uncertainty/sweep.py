@@ -12,9 +12,9 @@ import pandas as pd
 from syphsim import limits
 from syphsim.algebra.expression import constant
 from syphsim.analysis.frames import frame
-from syphsim.analysis.reproduction.counting import counting_doubts
+from syphsim.analysis.reproduction.counting import counting_warnings
 from syphsim.analysis.reproduction.critical import crossings
-from syphsim.analysis.reproduction.invasion import Invasion
+from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.uncertainty.ensemble import evaluate, run_members
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError
@@ -73,10 +73,10 @@ def sweep(
             outcome, _ = run_members(scenario, names, shown[None], Request(targets, times=scenario.times), workers)
             drawn = dict(zip(targets, outcome.levels, strict=True))
     r0 = ensemble.measures.get("r0")
-    if r0 is None and curves and len(names) == 2 and Invasion(scenario).r0 is not None:
+    if r0 is None and curves and len(names) == 2 and Linearization(scenario).r0 is not None:
         r0 = evaluate(scenario, names, values, [R0], workers).measures["r0"]
     table = frame({}, dict(zip(names, values, strict=True)), ensemble.measures)
-    warnings = (*scenario.warnings, *covering, *ensemble.warnings, *counting_doubts(scenario, measures))
+    warnings = (*scenario.warnings, *covering, *ensemble.warnings, *counting_warnings(scenario, measures))
     if scenario.uncertainty:
         warnings += ("A sweep uses the scenario's values, and leaves its `uncertainty` out.",)
     return SweepResult(

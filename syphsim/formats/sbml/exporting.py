@@ -11,7 +11,7 @@ import numpy as np
 
 from syphsim.algebra.expression import TIME, Code, Expression, filled, starts_of, substitute
 from syphsim.algebra.program import Program
-from syphsim.algebra.unbuilding import code_of
+from syphsim.algebra.to_expression import code_of
 from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.formats.sbml.library import libsbml

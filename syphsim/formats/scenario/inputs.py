@@ -18,9 +18,9 @@ from syphsim.formats.scenario.vocabulary import Vocabulary
 from syphsim.formats.strata.declaration import read_axes
 from syphsim.formats.strata.tables import Labels, Wanted, label_columns, read_by_stratum
 from syphsim.formats.tables import entries as tables
-from syphsim.formats.tables.ruler import SHARES, Clock, ruler_for
 from syphsim.formats.tables.summing import note_several_columns
 from syphsim.formats.tables.table import Table, read_table
+from syphsim.formats.tables.time_axis import SHARES, Clock, time_axis_for
 from syphsim.model.model import Label
 from syphsim.model.strata import ByStratum, Strata, covers
 
@@ -234,9 +234,9 @@ class ValueReader:
         entries = tables.read_entries(table, fields["time"].text() if "time" in fields else None, value, where)
         note_several_columns(entries.table, entries.layout.summed_over)
         unit = unit_of(fields["time_unit"]) if "time_unit" in fields else None
-        ruler = ruler_for(entries, unit, section.place, Clock(self._words.calendar, exact=True), by_month=False)
+        time_axis = time_axis_for(entries, unit, section.place, Clock(self._words.calendar, exact=True), by_month=False)
         share = SHARES[fields["dated"].keyword(SHARES, "choices")] if "dated" in fields else 0.0
-        times, known = ruler.to_time(ruler.positions + share * ruler.widths), np.isfinite(entries.values)
+        times, known = time_axis.to_time(time_axis.positions + share * time_axis.widths), np.isfinite(entries.values)
         if len(times) > limits.KNOTS:
             raise InputError(f"the series has {len(times):,} times.", f"The limit is {limits.KNOTS:,}.", section.place)
         pairs = zip(times[known], entries.values[known], strict=True)

@@ -12,7 +12,6 @@ from syphsim.algebra.parser import stem
 from syphsim.errors import InputError, Place, listing
 from syphsim.formats.scenario import values
 from syphsim.formats.scenario.document import Node, parse_document
-from syphsim.formats.scenario.doubts import doubts
 from syphsim.formats.scenario.fit_section import read_fit, read_reported
 from syphsim.formats.scenario.inheritance import (
     INTERVENTION_KEYS,
@@ -24,6 +23,7 @@ from syphsim.formats.scenario.inheritance import (
     with_additions,
 )
 from syphsim.formats.scenario.inputs import ValueReader, read_entries
+from syphsim.formats.scenario.lint import lint
 from syphsim.formats.scenario.model_file import MODEL_KEYS, built_in_models, locate_model, read_model, time_unit
 from syphsim.formats.scenario.planning import with_planning
 from syphsim.formats.scenario.sources import read_document
@@ -110,7 +110,7 @@ def overridden(scenario: Scenario, overrides: Overrides) -> Scenario:
     if "start" in overrides and "start" not in scenario.inputs and scenario.calendar.origin:
         remedy = "Give it where the file is read, as in load(file, {'start': '2020-01-01'})."
         raise InputError("the dates of a loaded scenario are counted from its start, which cannot then move.", remedy)
-    outdated = doubts(scenario)
+    outdated = lint(scenario)
     warnings = [warning for warning in scenario.warnings if warning not in outdated]
     flat = _flat(scenario.written or scenario, overrides, Vocabulary.of(scenario.model, scenario.calendar), warnings)
     keys = ("name", "solver", "reference", "uncertainty", "fit", "files", "reported", "cautions")
@@ -130,7 +130,7 @@ def _finished(scenario: Scenario, overrides: Overrides, warnings: list[str]) -> 
     for name in scenario.fit.bounds if scenario.fit else ():
         if fixed.intersection(scenario.covered(name)):
             warnings.append(f"{name} is fitted by `fit`, which takes the value given only as its first guess.")
-    return replace(scenario, uncertainty=uncertainty, warnings=tuple(dict.fromkeys([*warnings, *doubts(scenario)])))
+    return replace(scenario, uncertainty=uncertainty, warnings=tuple(dict.fromkeys([*warnings, *lint(scenario)])))
 
 
 def _model(

@@ -13,7 +13,7 @@ from syphsim.formats.scenario import events, fit_section, flows, inheritance, in
 from syphsim.formats.scenario.scenario_file import REFERENCE_KEYS
 from syphsim.formats.scenario.sources import read_document
 from syphsim.formats.scenario.uncertainty import FAMILIES
-from syphsim.formats.tables.ruler import SHARES
+from syphsim.formats.tables.time_axis import SHARES
 from syphsim.model.calendar import DAYS
 from syphsim.model.model import Role
 from syphsim.model.scenario import METHODS

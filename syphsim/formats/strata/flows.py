@@ -135,7 +135,7 @@ class FlowExpansion:
             axes = self._axes(filter(None, (source, target)))
             share = Value(self._spreader, move.share).within(axes, "the share", "this move")
             share.as_count([axis for axis in axes if axis not in source.open_axes], "the share", self._warnings)
-            share.doubt_amounts(source.open_axes, f"the share of '{event.name}'", self._warnings, is_share=True)
+            share.warn_of_fixed_amounts(source.open_axes, f"the share of '{event.name}'", self._warnings, is_share=True)
             for stratum in self._strata.every(axes):
                 where = {**stratum, **source.picked}
                 where = {axis: where[axis] for axis in self._strata.ordered(where)}

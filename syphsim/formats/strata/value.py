@@ -99,9 +99,11 @@ class Value:
             lacking = self._lacking(part.axes, axes)
             if lacking and part.degree == NOBODY and term[-1][0] != "neg" and term != _ZERO:
                 raise _each_or_all(f"{what} has the inflow '{shorten(text_of(term))}'", written, lacking)
-        self.doubt_amounts(axes, what, warnings)
+        self.warn_of_fixed_amounts(axes, what, warnings)
 
-    def doubt_amounts(self, axes: Sequence[str], what: str, warnings: list[str], is_share: bool = False) -> None:
+    def warn_of_fixed_amounts(
+        self, axes: Sequence[str], what: str, warnings: list[str], is_share: bool = False
+    ) -> None:
         """Warn of a number of people, such as the 1000 in min(1, 1000/S), that every level gets in full."""
         written = self.written
         if not written.code or isinstance(written, Series):

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from syphsim.analysis.planning.worth import curve_table
+from syphsim.analysis.planning.cost_effectiveness import curve_table
 from syphsim.analysis.simulation.compare import Arm, Comparison
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands.planning import lead_with_the_best, show_appraisal, show_targets

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from syphsim.analysis.planning.cost_effectiveness import CostEffectiveness
 from syphsim.analysis.planning.targets import Progress
-from syphsim.analysis.planning.worth import Appraisal
 from syphsim.model.scenario import Scenario
 from syphsim.report.blocks import Page
 from syphsim.report.labels import in_sentence, label_of
@@ -53,7 +53,7 @@ def economic_terms(scenario: Scenario) -> str:
     return f"{span}, discounted at {rate:.3g}% a year{unit}"
 
 
-def lead_with_the_best(page: Page, appraisal: Appraisal, names: Sequence[str]) -> None:
+def lead_with_the_best(page: Page, appraisal: CostEffectiveness, names: Sequence[str]) -> None:
     """Name the scenario with the highest net benefit, if a willingness to pay was given."""
     if appraisal.best is None:
         return
@@ -65,7 +65,7 @@ def lead_with_the_best(page: Page, appraisal: Appraisal, names: Sequence[str]) -
     )
 
 
-def show_appraisal(page: Page, appraisal: Appraisal, names: Sequence[str], baseline: Scenario) -> None:
+def show_appraisal(page: Page, appraisal: CostEffectiveness, names: Sequence[str], baseline: Scenario) -> None:
     """The incremental cost-effectiveness table, in order of cost."""
     first, decided = appraisal.strategies[0], appraisal.wtp is not None
     rows = []

@@ -9,7 +9,7 @@ from syphsim.algebra.expression import TIME
 from syphsim.algebra.parser import REFERENCE
 from syphsim.analysis.reproduction.disease_free import AT_A_TIME
 from syphsim.analysis.reproduction.immunity import Immunity
-from syphsim.analysis.reproduction.invasion import AT_THRESHOLD
+from syphsim.analysis.reproduction.linearization import AT_THRESHOLD
 from syphsim.analysis.reproduction.r0 import Growth, Reproduction
 from syphsim.errors import listing, shorten
 from syphsim.model.model import Model

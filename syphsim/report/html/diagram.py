@@ -10,7 +10,7 @@ from syphsim.algebra.parser import stem
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing, shorten
 from syphsim.model.dynamics import Dynamics
-from syphsim.report.sketch import Key, Route, sketch
+from syphsim.report.layout import Key, Route, sketch
 
 _MOST_NODES = 60
 _STRETCH = np.array([170.0, 120.0])  # pixels to a column and to a row

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from syphsim.algebra.parser import stem
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
+from syphsim.report.layout import Key, Route, sketch
 from syphsim.report.plots.style import BLUE, GREY, ORANGE, Figures, text
-from syphsim.report.sketch import Key, Route, sketch
 
 
 def _draw_arrow(ax: Any, route: Route, boxes: dict[Key | None, Any]) -> None:

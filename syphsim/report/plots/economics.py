@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 from matplotlib.figure import Figure
 
-from syphsim.analysis.planning.worth import FRONTIER, Appraisal
+from syphsim.analysis.planning.cost_effectiveness import FRONTIER, CostEffectiveness
 from syphsim.arrays import Array
 from syphsim.report.plots import style
 from syphsim.report.plots.style import COLOURS, GREY, Figures, text
@@ -15,13 +15,13 @@ from syphsim.report.plots.style import COLOURS, GREY, Figures, text
 _COLOURS = ("black", *COLOURS[:-1])
 
 
-def figures(appraisal: Appraisal, names: list[str]) -> Figures:
+def figures(appraisal: CostEffectiveness, names: list[str]) -> Figures:
     yield "plane.png", _plane(appraisal, names)
     if appraisal.curves is not None:
         yield "acceptability.png", _acceptability(appraisal.curves, appraisal.wtp, names)
 
 
-def _plane(appraisal: Appraisal, names: list[str]) -> Figure:
+def _plane(appraisal: CostEffectiveness, names: list[str]) -> Figure:
     figure, (ax,) = style.panels(1, f"Cost-effectiveness plane, compared with {names[0]}")
     averted, extra = appraisal.dalys[0] - appraisal.dalys, appraisal.costs - appraisal.costs[0]
     for name, colour, x, y in zip(names, cycle(_COLOURS), averted, extra):

@@ -78,7 +78,7 @@ def _rearm(plan: Plan, work: Work) -> None:
 
 @helper
 def fire(plan: Plan, work: Work) -> None:
-    """In the lanes that are `DUE`. One with an impossible value, or with no end of firing, is left to a careful run."""
+    """In the lanes that are `DUE`. One with an impossible value, or that never stops, is solved individually."""
     table, clock = plan.events.table, work.clock
     evaluate(plan, work, load(clock, NOW), True)
     for turn in range(AT_ONE_INSTANT + 1):

@@ -28,7 +28,7 @@ from syphsim.solve.single.adaptive import FORCED_STEPS
 from syphsim.solve.single.firing import MOST_TURNS
 from syphsim.solve.single.rk4 import rk4_step
 
-_TRIES = 20_000  # a member that needs more steps is left to a careful run
+_TRIES = 20_000  # a member that needs more steps is left to an individual run
 _TRIES_FOR_A_TURN = 200  # ample for locating one, which takes about 60
 _RK4_RTOL = 1e-3  # one RK4 step whose third-order error estimate passes this is too coarse
 _IMPLICIT_STEPS, _STEP_COST = (
@@ -71,7 +71,11 @@ class Members:
         moving = {graph.time, *graph.states}
         self._slopes, self._levels = [copied(graph, node) if node in moving else node for node in slopes], levels
         motion = {graph.time: ONE, **dict(zip(graph.states, self._slopes, strict=False))}
-        self._peaks = [node for pair in zip(peaks, calculus.slopes(graph, peaks, motion), strict=True) for node in pair]
+        self._peaks = [
+            node
+            for pair in zip(peaks, calculus.directional_derivatives(graph, peaks, motion), strict=True)
+            for node in pair
+        ]
         self._events = _EventNodes(dynamics, totals, peaks, motion)
         self._edges = None if dynamics.schedule.varies else np.unique(dynamics.edges())[:, None]
         self._implicit: list[tuple[Tape, Plan] | None] = []
@@ -188,7 +192,7 @@ class _EventNodes:
         of_totals = [node for node in graph.operations(totals) if graph.nodes[node][0] in JUMPING]
         jumps = switches(graph, [node for node in of_totals if node not in of_rates])
         watched = list(dict.fromkeys([*crossings(graph, dynamics.jumps), *switches(graph, peaks), *jumps]))
-        paces = calculus.slopes(graph, [gap for _, gap in watched], motion)
+        paces = calculus.directional_derivatives(graph, [gap for _, gap in watched], motion)
         self.watched = [node for pair, pace in zip(watched, paces, strict=True) for node in (*pair, pace)]
         self.rest = [node for jump in dynamics.jumps for node in (jump.level, jump.sound)]
         self.rest += [node for changes in self._changes for _, _, node in changes]

@@ -14,7 +14,6 @@ from syphsim.algebra.native.kernel import Kernel
 from syphsim.algebra.native.tape import PHASE_ROW, TIME_ROW
 from syphsim.algebra.native.translate import helper, inlined
 from syphsim.arrays import Array
-from syphsim.solve.compiled.chance import exponential, uniform
 from syphsim.solve.compiled.net import (
     BAD_FLOW,
     CHANGES,
@@ -28,6 +27,7 @@ from syphsim.solve.compiled.net import (
     Net,
     Run,
 )
+from syphsim.solve.compiled.rng import exponential, uniform
 from syphsim.solve.compiled.ssa_events import LEVEL, fire, has_turned
 
 
@@ -155,7 +155,7 @@ def _switch_to(net: Net, run: Run, phase: float, now: float) -> None:
 
 @helper
 def enter(net: Net, run: Run, random: Any, edge: int) -> float:
-    """Start the stretch that begins at this edge, and give its end."""
+    """Start the segment that begins at this edge, and give its end."""
     begins, ends = run.edges[edge], run.edges[edge + 1]
     if edge == 0:
         net.once(run.rows)

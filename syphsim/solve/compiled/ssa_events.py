@@ -8,7 +8,6 @@ from syphsim.algebra.native.lanes import nearest_whole
 from syphsim.algebra.native.tape import FIRST_STATE_ROW, TIME_ROW
 from syphsim.algebra.native.translate import helper
 from syphsim.model.events import AT_ONE_INSTANT
-from syphsim.solve.compiled.chance import binomial
 from syphsim.solve.compiled.net import (
     BAD_FLOW,
     EVENTS_LEFT,
@@ -21,6 +20,7 @@ from syphsim.solve.compiled.net import (
     Net,
     Run,
 )
+from syphsim.solve.compiled.rng import binomial
 
 # Columns of `Run.armed`.
 LEVEL, LAST_FIRED, STREAK = range(3)

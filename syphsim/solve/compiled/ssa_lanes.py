@@ -13,8 +13,8 @@ from syphsim.algebra.native.lanes import add_product, any_less, fill, if_less, l
 from syphsim.algebra.native.tape import PHASE_ROW
 from syphsim.algebra.native.translate import helper, inlined
 from syphsim.arrays import Array
-from syphsim.solve.compiled.chance import wait_and_pick
 from syphsim.solve.compiled.net import CHANGES, NEEDS, ROUNDING, Net
+from syphsim.solve.compiled.rng import wait_and_pick
 
 # Rows of `Block.status`.
 NOW, NEXT_ROW, NEXT_TIME, BAD_FLOW, STATUS_ROWS = range(5)

@@ -62,7 +62,7 @@ _BITS_OF_ONE = 0x3FF << 52
 @inlined
 def _hold_sunk(value: Any, floor: Any, lowest: Any, tiny: Any) -> Any:
     """A count that sinks to `tiny` is held there, and marked by a floor below it. If it then returns, it does so too
-    early, and a lowest count of minus infinity leaves its lane to a careful run."""
+    early, and a lowest count of minus infinity leaves its lane to an individual run."""
     sinking = if_less(tiny, floor, math.inf, abs(value) * 1e-3)
     marked = if_less(sinking, tiny, tiny * 0.5, floor)
     held = if_less(sinking, tiny, max(value, tiny), value)
@@ -212,7 +212,7 @@ def _begin(plan: Plan, work: Work) -> None:
 
 
 @inlined
-def _stretch(plan: Plan, work: Work, target: Any, edge: Any) -> None:
+def _segment(plan: Plan, work: Work, target: Any, edge: Any) -> None:
     """Go to the target, which is the next `edge` or an output time, with the events at the start and on the way."""
     clock = work.clock
     moved = if_less(load(clock, NOW), target, 1.0, 0.0)
@@ -280,7 +280,7 @@ def solve_blocks(plan: Plan, work: Work, given: Array, results: Array) -> None:
             store(work.rows, plan.first_given + v, load(given, first + v))
         _begin(plan, work)
         edges = first + plan.values
-        done = edges  # every lane is past the stretches before this one
+        done = edges  # every lane is past the segments before this one
         for moment in range(len(plan.times)):
             for edge in range(done, edges + plan.edges - 1):
                 begins, ends = load(given, edge), load(given, edge + 1)
@@ -289,7 +289,7 @@ def solve_blocks(plan: Plan, work: Work, given: Array, results: Array) -> None:
                 target = min(ends, plan.times[moment])
                 if any_less(load(work.clock, NOW), target):
                     store(work.rows, PHASE_ROW, (begins + ends) * 0.5 + plan.start)
-                    _stretch(plan, work, target, ends)
+                    _segment(plan, work, target, ends)
                 if not any_less(plan.times[moment], ends):
                     done = edge + 1
             out = _record(plan, work, results, out, moment)

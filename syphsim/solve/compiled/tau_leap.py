@@ -12,8 +12,8 @@ from typing import Any
 from syphsim.algebra.native.kernel import Kernel
 from syphsim.algebra.native.tape import FIRST_STATE_ROW
 from syphsim.algebra.native.translate import helper, inlined
-from syphsim.solve.compiled.chance import binomial, exponential, poisson, uniform
 from syphsim.solve.compiled.net import CHANGES, EVENTS_LEFT, NEEDS, NEXT_ROW, NOW, Net, Run
+from syphsim.solve.compiled.rng import binomial, exponential, poisson, uniform
 from syphsim.solve.compiled.ssa import advance, enabled, enter, finish, move, record, refresh, respond
 from syphsim.solve.compiled.ssa_events import has_turned
 

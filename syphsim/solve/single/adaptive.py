@@ -23,8 +23,8 @@ from syphsim.solve.single.dense import Dense
 from syphsim.solve.single.field import Field
 from syphsim.solve.single.firing import Curve, Events, follow
 from syphsim.solve.single.lsoda import one_at_a_time
-from syphsim.solve.single.solution import Firing, Stretch
-from syphsim.solve.single.troughs import LIFTED_TOLERANCE, Group, Lift, Lookout
+from syphsim.solve.single.solution import Firing, Segment
+from syphsim.solve.single.troughs import LIFTED_TOLERANCE, Group, Lift, TroughMonitor
 
 RTOL = 1e-10
 FORCED_STEPS = 400  # at least this many steps where a rate depends on t, so that a pulse is not stepped over
@@ -41,8 +41,8 @@ class _Trough(Exception):
 
 
 @one_at_a_time()
-def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> tuple[list[Stretch], str, list[str]]:
-    """The stretches between the edges, the method that solved them, and any warning."""
+def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> tuple[list[Segment], str, list[str]]:
+    """The segments between the edges, the method that solved them, and any warning."""
     occupied = state[state > 0]
     smallest, largest = (occupied.min(), occupied.max()) if len(occupied) else (1.0, 1.0)
     method, longest = "lsoda" if solver.method == "auto" else solver.method, np.inf
@@ -63,9 +63,9 @@ def solve_adaptive(field: Field, state: Array, edges: Array, solver: Solver) -> 
         options = {"rtol": rtol, "max_step": longest if method == "dop853" else np.inf}
         march = _March(field, method, options, atol, strict, lifted if strict else [])
         try:
-            return march.over(state, edges), method, march.lookout.warnings()
+            return march.over(state, edges), method, march.monitor.warnings()
         except _Trough:
-            lifted += march.lookout.found
+            lifted += march.monitor.found
         except _Stalled as error:
             attempts.pop(0)
             if not attempts:
@@ -91,21 +91,21 @@ class _March:
         )
         self._watched = np.flatnonzero(np.isin(field.live, field.dynamics.infected)) if strict else np.empty(0, int)
         self._low, self._reached = 1e15 * atol, False
-        self.lookout, self._lift = Lookout(field), Lift(field, lifted) if lifted else None
+        self.monitor, self._lift = TroughMonitor(field), Lift(field, lifted) if lifted else None
         self._lifted = {position for group in lifted for position in group}
         self._options["atol"][list(self._lifted)] = LIFTED_TOLERANCE
 
     def explained(self, error: ComputationError) -> ComputationError:
-        if not self.lookout.found:
+        if not self.monitor.found:
             return ComputationError(error.cause, error.remedy, error.place)
         remedy = "Leave out the solver's `atol`, or add a trickle of imported infection."
-        return ComputationError(f"{self.lookout.in_words()} from what is only rounding.", remedy)
+        return ComputationError(f"{self.monitor.in_words()} from what is only rounding.", remedy)
 
-    def over(self, state: Array, edges: Array) -> list[Stretch]:
+    def over(self, state: Array, edges: Array) -> list[Segment]:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")  # a failure is reported in the user's terms
             self._events = Events(self._field, state, edges[0])
-            return follow(self._field, self._events, state, edges, self._stretch, self._fire)
+            return follow(self._field, self._events, state, edges, self._segment, self._fire)
 
     def _fire(self, state: Array, now: float, phase: float) -> tuple[Array, list[Firing]]:
         counts, fired = self._events.fire(state * self._lift.factors if self._lift else state, now, phase)
@@ -113,7 +113,7 @@ class _March:
             return state, fired
         if self._lift:
             counts = self._lift.after_events(state, counts, fired)
-        self.lookout.forget(counts == 0)
+        self.monitor.forget(counts == 0)
         return counts, fired
 
     def _stepper(self, elapsed: float, state: Array, length: float) -> Any:
@@ -124,7 +124,7 @@ class _March:
         kind = large.sparse_radau if self._method == "radau" and is_large(len(state)) else kind
         return kind(self._field, elapsed, state, length, first_step=first, **self._options)
 
-    def _stretch(self, origin: Array, start: float, end: float) -> tuple[Stretch, Array]:
+    def _segment(self, origin: Array, start: float, end: float) -> tuple[Segment, Array]:
         """Also gives the state at its end, as the solver holds it."""
         _require_finite(self._field, 0.0, origin)
         self._budget += 200
@@ -168,8 +168,8 @@ class _March:
 
     def _look_out(self, steps: list[float], state: Array, last: bool) -> None:
         margin = 1e12 if self._strict else 1e7
-        self.lookout.step(steps[-1], steps[-1] - steps[-2], state, margin * self._options["atol"], last)
-        if self._strict and any(self._lifted.isdisjoint(group) for group in self.lookout.found):
+        self.monitor.step(steps[-1], steps[-1] - steps[-2], state, margin * self._options["atol"], last)
+        if self._strict and any(self._lifted.isdisjoint(group) for group in self.monitor.found):
             raise _Trough
 
     def _infection_is_vanishing(self, state: Array) -> bool:

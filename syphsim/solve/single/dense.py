@@ -8,10 +8,10 @@ import numpy as np
 
 from syphsim.arrays import Array
 from syphsim.solve.single.field import Field
-from syphsim.solve.single.solution import Stretch
+from syphsim.solve.single.solution import Segment
 
 
-class Dense(Stretch):
+class Dense(Segment):
     """`curves` are scipy's dense outputs, one for each step. With lifted counts, `factors` has a row for each too."""
 
     def __init__(

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Field:
-    """Derivatives of the occupied compartments within one stretch, on that stretch's clock.
+    """Derivatives of the occupied compartments within one segment, on that segment's clock.
 
     Compartments that stay empty are left out, so that a solver's rounding cannot seed them.
     `passes_trigger_limit` tells whether the whole run would, from an initial state.

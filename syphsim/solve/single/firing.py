@@ -1,4 +1,4 @@
-"""Events in a single run: firing them, finding where a trigger turns, and going from one stretch to the next."""
+"""Events in a single run: firing them, finding where a trigger turns, and going from one segment to the next."""
 
 from __future__ import annotations
 
@@ -14,10 +14,10 @@ from syphsim.arrays import Array
 from syphsim.errors import ComputationError
 from syphsim.model.events import AT_ONE_INSTANT, Jump, crossings, for_ever
 from syphsim.solve.single.field import Field
-from syphsim.solve.single.solution import Firing, Instant, Stretch
+from syphsim.solve.single.solution import Firing, Instant, Segment
 
 Curve = Callable[[Array], Array]
-"""The live compartments at some times of the present stretch's clock."""
+"""The live compartments at some times of the present segment's clock."""
 MOST_TURNS = 2 * limits.FIRINGS  # a trigger turns on, and then off
 _TURNS_FOR_A_RATE = 100
 _POINTS = np.linspace(0, 1, 9)
@@ -157,24 +157,24 @@ def follow(
     events: Events,
     state: Array,
     edges: Array,
-    advance: Callable[[Array, float, float], tuple[Stretch, Array]],
+    advance: Callable[[Array, float, float], tuple[Segment, Array]],
     fire: Callable[[Array, float, float], tuple[Array, list[Firing]]] | None = None,
-) -> list[Stretch]:
+) -> list[Segment]:
     """`advance` solves from a state towards an end, and stops short where a trigger turns."""
-    fire, rounding, stretches = fire or events.fire, field.dynamics.scenario.rounding, list[Stretch]()
+    fire, rounding, segments = fire or events.fire, field.dynamics.scenario.rounding, list[Segment]()
     for start, end in itertools.pairwise(edges):
         while True:
             field.enter(start, end)
             state, fired = fire(state, start, field.phase)
-            stretch, state = advance(state, start, end)
-            stretch.phase, stretch.memory, stretch.fired = field.phase, np.array(field.memory), fired
-            stretches.append(stretch)
-            if end - stretch.end <= rounding:
+            segment, state = advance(state, start, end)
+            segment.phase, segment.memory, segment.fired = field.phase, np.array(field.memory), fired
+            segments.append(segment)
+            if end - segment.end <= rounding:
                 break
-            start = stretch.end
+            start = segment.end
             events.count_turn(start)
-    last = stretches[-1]
+    last = segments[-1]
     if field.dynamics.jumps:
         state, fired = events.fire(last.states(last.steps[-1:])[field.live, 0], edges[-1], edges[-1] + rounding)
-        stretches += [Instant(edges[-1], field.full(state), last.phase, np.array(field.memory), fired)] if fired else []
-    return stretches
+        segments += [Instant(edges[-1], field.full(state), last.phase, np.array(field.memory), fired)] if fired else []
+    return segments

@@ -23,12 +23,12 @@ def integrate(dynamics: Dynamics, rtol: float | None = None) -> Solution:
     field = Field(dynamics, functools.partial(_passes_trigger_limit, dynamics))
     state, edges = starting_state(dynamics)[field.live], np.unique(dynamics.edges())
     if solver.method == "rk4":
-        stretches, error, warnings = solve_rk4(field, state, edges, rk4_step(dynamics.scenario))
-        return Solution(dynamics, tuple(stretches), "rk4", error, tuple(warnings))
-    stretches, method, warnings = solve_adaptive(
+        segments, error, warnings = solve_rk4(field, state, edges, rk4_step(dynamics.scenario))
+        return Solution(dynamics, tuple(segments), "rk4", error, tuple(warnings))
+    segments, method, warnings = solve_adaptive(
         field, state, edges, replace(solver, method="auto", rtol=rtol) if solver.stochastic else solver
     )
-    return Solution(dynamics, tuple(stretches), method, warnings=tuple(warnings))
+    return Solution(dynamics, tuple(segments), method, warnings=tuple(warnings))
 
 
 def _passes_trigger_limit(dynamics: Dynamics, initial: Array) -> bool:

@@ -1,6 +1,6 @@
 """Classical fixed-step Runge-Kutta, with cubic Hermite interpolation between steps.
 
-Steps start afresh at each edge and event, and the last one of a stretch is cut short to land on its end.
+Steps start afresh at each edge and event, and the last one of a segment is cut short to land on its end.
 The error is estimated by running again at half the step (Richardson; Hairer, Nørsett and Wanner, section II.4).
 """
 
@@ -20,8 +20,8 @@ from syphsim.model.scenario import Scenario
 from syphsim.solve.single.field import Field
 from syphsim.solve.single.firing import Events, follow
 from syphsim.solve.single.quadrature import Rule, gauss_legendre
-from syphsim.solve.single.solution import Stretch
-from syphsim.solve.single.troughs import Lookout
+from syphsim.solve.single.solution import Segment
+from syphsim.solve.single.troughs import TroughMonitor
 
 _LEAST = 1e-305
 _COARSE = 1e-4  # an estimated relative error above this is worth a warning
@@ -74,7 +74,7 @@ def _shorter_steps(field: Field, now: float, state: Array, ends: Array) -> Array
     return np.column_stack([_step(field, now, state, end - now)[0] for end in ends.tolist()])
 
 
-class _Steps(Stretch):
+class _Steps(Segment):
     def __init__(self, field: Field, state: Array, start: float, end: float, steps: Array) -> None:
         super().__init__(start, end, steps)
         self._field = field
@@ -114,35 +114,35 @@ class _Steps(Stretch):
         return result
 
 
-def _march(field: Field, state: Array, edges: Array, step: float, halved: bool) -> list[Stretch]:
+def _march(field: Field, state: Array, edges: Array, step: float, halved: bool) -> list[Segment]:
     events = Events(field, state, edges[0])
 
-    def advance(origin: Array, start: float, end: float) -> tuple[Stretch, Array]:
+    def advance(origin: Array, start: float, end: float) -> tuple[Segment, Array]:
         steps = np.append(step * np.arange(max(1, math.ceil((end - start) / step - 1e-9))), end - start)
         if halved:
             steps = np.sort(np.append(steps, (steps[:-1] + steps[1:]) / 2))
         if events.has_triggers:
             steps = _until_a_turn(field, events, origin, steps)
-        stretch = _Steps(field, origin, start, end if steps[-1] == end - start else start + steps[-1], steps)
-        return stretch, stretch.values[:, -1]
+        segment = _Steps(field, origin, start, end if steps[-1] == end - start else start + steps[-1], steps)
+        return segment, segment.values[:, -1]
 
     with np.errstate(all="ignore"):
         return follow(field, events, state, edges, advance)
 
 
-def _troughs(field: Field, stretches: list[Stretch]) -> list[str]:
+def _troughs(field: Field, segments: list[Segment]) -> list[str]:
     """RK4 follows a count until the numbers run out."""
-    lookout, stepped = Lookout(field), [stretch for stretch in stretches if isinstance(stretch, _Steps)]
-    if any((np.abs(stretch.values[:, 1:]) < _LEAST).any() for stretch in stepped):
-        for stretch in stepped:
-            field.start, field.phase, field.memory = stretch.start, stretch.phase, stretch.memory.tolist()
-            lookout.forget((stretch.values[:, 0] == 0) & bool(stretch.fired))
-            for now, length, state in zip(stretch.steps[1:], np.diff(stretch.steps), stretch.values.T[1:], strict=True):
-                lookout.step(now, length, state, _LEAST, last=now == stretch.steps[-1])
-    return lookout.warnings()
+    monitor, stepped = TroughMonitor(field), [segment for segment in segments if isinstance(segment, _Steps)]
+    if any((np.abs(segment.values[:, 1:]) < _LEAST).any() for segment in stepped):
+        for segment in stepped:
+            field.start, field.phase, field.memory = segment.start, segment.phase, segment.memory.tolist()
+            monitor.forget((segment.values[:, 0] == 0) & bool(segment.fired))
+            for now, length, state in zip(segment.steps[1:], np.diff(segment.steps), segment.values.T[1:], strict=True):
+                monitor.step(now, length, state, _LEAST, last=now == segment.steps[-1])
+    return monitor.warnings()
 
 
-def _errors(coarse: list[Stretch], fine: list[Stretch]) -> Array:
+def _errors(coarse: list[Segment], fine: list[Segment]) -> Array:
     """By compartment. Where the two runs have different events, only their ends can be compared."""
     if len(coarse) == len(fine):
         pairs = [
@@ -155,8 +155,8 @@ def _errors(coarse: list[Stretch], fine: list[Stretch]) -> Array:
     return np.abs(ours - better).max(axis=1) * 16 / 15 / np.maximum(np.abs(better).max(axis=1), 1e-300)
 
 
-def solve_rk4(field: Field, state: Array, edges: Array, step: float) -> tuple[list[Stretch], float, list[str]]:
-    """The stretches, the estimated error relative to each compartment's largest size, and a warning if it is large."""
+def solve_rk4(field: Field, state: Array, edges: Array, step: float) -> tuple[list[Segment], float, list[str]]:
+    """The segments, the estimated error relative to each compartment's largest size, and a warning if it is large."""
     coarse, fine = _march(field, state, edges, step, False), _march(field, state, edges, step, True)
     errors = _errors(coarse, fine)
     error = float(errors.max())

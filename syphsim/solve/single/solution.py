@@ -27,7 +27,7 @@ class Firing:
     memory: Array
 
 
-class Stretch(ABC):
+class Segment(ABC):
     """The solution between two edges or events, and those that `fired` at its start.
 
     Its own clock starts at 0, which keeps tiny steps exact.
@@ -55,7 +55,7 @@ class Stretch(ABC):
         return totals.T
 
 
-class Instant(Stretch):
+class Instant(Segment):
     """What events leave at the very end of a run."""
 
     def __init__(self, time: float, state: Array, phase: float, memory: Array, fired: list[Firing]) -> None:
@@ -71,31 +71,31 @@ class Solution:
     """`error` is RK4's estimate of its own largest relative error."""
 
     dynamics: Dynamics
-    stretches: tuple[Stretch, ...]
+    segments: tuple[Segment, ...]
     method: str
     error: float | None = None
     warnings: tuple[str, ...] = ()
 
     def _owners(self, times: Array) -> Array:
-        """The stretch of each time. One within rounding of an edge belongs to what starts there."""
-        starts = np.array([stretch.start for stretch in self.stretches[1:]])
+        """The segment of each time. One within rounding of an edge belongs to what starts there."""
+        starts = np.array([segment.start for segment in self.segments[1:]])
         return np.searchsorted(starts - self.dynamics.scenario.rounding, times, side="right")
 
     def phases(self, times: Array) -> Array:
-        return np.array([stretch.phase for stretch in self.stretches])[self._owners(times)]
+        return np.array([segment.phase for segment in self.segments])[self._owners(times)]
 
     def memories(self, times: Array) -> Array:
-        return np.array([stretch.memory for stretch in self.stretches])[self._owners(times)].T
+        return np.array([segment.memory for segment in self.segments])[self._owners(times)].T
 
     @property
     def firings(self) -> list[Firing]:
-        return [firing for stretch in self.stretches for firing in stretch.fired]
+        return [firing for segment in self.segments for firing in segment.fired]
 
     def states(self, times: Array) -> Array:
         result, owners = np.empty((self.dynamics.size, len(times))), self._owners(times)
         for owner in np.unique(owners):
-            stretch, mine = self.stretches[owner], owners == owner
-            result[:, mine] = stretch.states(np.maximum(times[mine] - stretch.start, 0))
+            segment, mine = self.segments[owner], owners == owner
+            result[:, mine] = segment.states(np.maximum(times[mine] - segment.start, 0))
         return result
 
     def levels(self, nodes: Sequence[int], times: Array) -> Array:
@@ -107,7 +107,7 @@ class Solution:
     @property
     def initial_state(self) -> Array:
         """After any burn-in, and before any event at the start."""
-        first = self.stretches[0]
+        first = self.segments[0]
         return first.fired[0].state if first.fired else first.states(np.zeros(1))[:, 0]
 
     def levels_before(self, nodes: Sequence[int], time: float) -> Array:
@@ -129,13 +129,13 @@ class Solution:
         rules = [
             (rows, Program(graph, [nodes[row] for row in rows.tolist()]), rule) for rows, rule in kinds if len(rows)
         ]
-        for stretch in self.stretches:
-            first = max(int(np.searchsorted(bounds, stretch.start, side="right")) - 1, 0)
-            last = min(int(np.searchsorted(bounds, stretch.end)), len(bounds) - 1)
-            if first < last and stretch.start < stretch.end:
-                own = np.clip(bounds[first : last + 1], stretch.start, stretch.end) - stretch.start
+        for segment in self.segments:
+            first = max(int(np.searchsorted(bounds, segment.start, side="right")) - 1, 0)
+            last = min(int(np.searchsorted(bounds, segment.end)), len(bounds) - 1)
+            if first < last and segment.start < segment.end:
+                own = np.clip(bounds[first : last + 1], segment.start, segment.end) - segment.start
                 for rows, program, rule in rules:
-                    result[rows, first:last] += stretch.integrals(program, own, rule)
+                    result[rows, first:last] += segment.integrals(program, own, rule)
         self._add_moves(result, nodes, bounds, closed)
         return result
 
@@ -152,7 +152,7 @@ class Solution:
                 )
 
     def totals(self, nodes: Sequence[int]) -> Array:
-        return self.integrals(nodes, np.array([self.stretches[0].start, self.stretches[-1].end]))[:, 0]
+        return self.integrals(nodes, np.array([self.segments[0].start, self.segments[-1].end]))[:, 0]
 
     def finals(self, nodes: Sequence[int]) -> Array:
-        return self.levels(nodes, np.array([self.stretches[-1].end]))[:, 0]
+        return self.levels(nodes, np.array([self.segments[-1].end]))[:, 0]

@@ -26,7 +26,7 @@ Group = tuple[int, ...]
 """Positions among the field's live compartments, which rise and fall together."""
 
 
-class Lookout:
+class TroughMonitor:
     """Watches a run step by step. `found` has the groups that grew again from below what could be followed."""
 
     def __init__(self, field: Field) -> None:

@@ -16,7 +16,7 @@ _CURVE = 101
 
 
 @dataclass(frozen=True)
-class Worth:
+class StrategyOutcome:
     """One strategy. `icer` is against the next cheaper on the frontier, and `net_benefit` against the first."""
 
     cost: float
@@ -28,13 +28,13 @@ class Worth:
 
 
 @dataclass(frozen=True)
-class Appraisal:
+class CostEffectiveness:
     """`costs` and `dalys` are by strategy and draw, and all else is from their means. `best` is a position.
 
     `curves` has, for each willingness to pay, the EVPI and then each strategy's chance of being best.
     """
 
-    strategies: list[Worth]
+    strategies: list[StrategyOutcome]
     costs: Array
     dalys: Array
     wtp: float | None
@@ -67,7 +67,7 @@ def _decide(costs: Array, dalys: Array, wtp: float) -> tuple[Array, float, Array
     return means, float((benefits.max(axis=0) - benefits[means.argmax()]).mean()), chances
 
 
-def appraise(costs: Array, dalys: Array, wtp: float | None) -> Appraisal:
+def appraise(costs: Array, dalys: Array, wtp: float | None) -> CostEffectiveness:
     """One column is no uncertainty."""
     means = costs.mean(axis=1), dalys.mean(axis=1)
     ranked, uncertain = frontier(*means), costs.shape[1] > 1
@@ -76,14 +76,18 @@ def appraise(costs: Array, dalys: Array, wtp: float | None) -> Appraisal:
     for index, (status, icer) in enumerate(ranked):
         chance = float(chances[index]) if uncertain and wtp is not None else None
         benefit = None if wtp is None else float(benefits[index]) + 0.0
-        strategies.append(Worth(float(means[0][index]), float(means[1][index]), status, icer, benefit, chance))
+        strategies.append(
+            StrategyOutcome(float(means[0][index]), float(means[1][index]), status, icer, benefit, chance)
+        )
     curves = None
     if uncertain:
         top = 2 * max([wtp or 0, *(icer or 0 for _, icer in ranked)]) or _typical_ratio(costs, dalys)
         decided = ((at, *_decide(costs, dalys, at)[1:]) for at in np.linspace(0, top, _CURVE))
         curves = np.array([[at, value, *shares] for at, value, shares in decided])
     best = None if wtp is None else int(benefits.argmax())
-    return Appraisal(strategies, costs, dalys, wtp, best, evpi if uncertain and wtp is not None else None, curves)
+    return CostEffectiveness(
+        strategies, costs, dalys, wtp, best, evpi if uncertain and wtp is not None else None, curves
+    )
 
 
 def _typical_ratio(costs: Array, dalys: Array) -> float:
@@ -91,7 +95,7 @@ def _typical_ratio(costs: Array, dalys: Array) -> float:
     return float(2 * ratio) or 1.0
 
 
-def curve_table(appraisal: Appraisal, names: list[str]) -> pd.DataFrame:
+def curve_table(appraisal: CostEffectiveness, names: list[str]) -> pd.DataFrame:
     assert appraisal.curves is not None
     rows = [
         (wtp, name, chance, evpi)

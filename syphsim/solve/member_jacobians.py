@@ -12,7 +12,7 @@ from syphsim.arrays import Array, eigenvalues_each, solve_each
 from syphsim.structure.conservation import Laws
 
 
-class DenseSlopes:
+class DenseJacobians:
     def __init__(self, jacobian: MatrixProgram, points: tuple[Array, Array], among: list[int], laws: Laws) -> None:
         self._stack, self._laws = jacobian(*points)[:, among][:, :, among], laws
         self._stack[~np.isfinite(self._stack)] = 0
@@ -30,7 +30,7 @@ class DenseSlopes:
         return _none_grows(self._stack[members])
 
 
-class SparseSlopes:
+class SparseJacobians:
     """For a large model."""
 
     def __init__(self, jacobian: MatrixProgram, points: tuple[Array, Array], among: list[int], laws: Laws) -> None:

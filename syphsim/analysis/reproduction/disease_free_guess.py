@@ -15,7 +15,7 @@ from syphsim.structure.conservation import conserved
 from syphsim.structure.pathways import Pathways
 
 
-class PutBack:
+class DiseaseFreeGuess:
     """`returned` gives, for each compartment that is put back, what one of its units adds to each clean one.
 
     Those in `shared` had several origins. Those `weighed` were settled by the conserved totals, as pairs are.

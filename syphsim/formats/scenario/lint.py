@@ -18,7 +18,7 @@ from syphsim.model.scenario import Intervention, Scenario
 from syphsim.structure.ties import about_ties
 
 
-def doubts(scenario: Scenario) -> list[str]:
+def lint(scenario: Scenario) -> list[str]:
     if scenario.horizon_expression is None:
         return [*_bypassed(scenario), *unreciprocal(scenario), *about_ties(scenario)]
     checks = (

@@ -14,8 +14,8 @@ from syphsim.algebra.calculus import reach
 from syphsim.algebra.graph import TIME, ZERO
 from syphsim.algebra.program import Program
 from syphsim.analysis.reproduction.disease_free import AT_A_TIME, DiseaseFree, Undefined, declared_start
+from syphsim.analysis.reproduction.disease_free_guess import DiseaseFreeGuess
 from syphsim.analysis.reproduction.next_generation import NextGeneration
-from syphsim.analysis.reproduction.put_back import PutBack
 from syphsim.analysis.reproduction.shares import Shares, in_shares
 from syphsim.arrays import Array
 from syphsim.errors import listing
@@ -27,13 +27,13 @@ AT_THRESHOLD = 1e-9  # R0 this close to 1 is 1, to within the rounding of typed 
 
 
 @dataclass(frozen=True)
-class Linearised:
+class NextGenerationResult:
     r0: float
     matrix: Array
     growth_rate: float
 
 
-class Invasion:
+class Linearization:
     """Before any intervention, unless the scenario is held at a time.
 
     `counts` is the model as it was written. `dynamics` is the same, or its `shares` where it has no fixed size.
@@ -48,13 +48,13 @@ class Invasion:
         self.counts = self.dynamics = built
         self.pathways = Pathways(self.counts)
         self._names = np.array(scenario.model.infected)
-        self.put_back: PutBack | None = None
+        self.guess: DiseaseFreeGuess | None = None
         start = self.counts.initial
         if scenario.model.disease_free is not None:
             start = declared_start(self.counts)
         elif scenario.model.infected:
-            self.put_back = PutBack(self.pathways)
-            start = self.put_back.start()
+            self.guess = DiseaseFreeGuess(self.pathways)
+            start = self.guess.start()
         self.healthy = DiseaseFree(self.counts, start)
         self.shares: Shares | None = None
         if scenario.model.infected and not self._has_a_size():
@@ -102,7 +102,7 @@ class Invasion:
         return self.dynamics.nominal, self.dynamics.scenario.start
 
     @cached_property
-    def outcome(self) -> Linearised | Undefined:
+    def outcome(self) -> NextGenerationResult | Undefined:
         """R0 with its matrix, or else why there is none."""
         try:
             if not self.dynamics.infected:
@@ -114,7 +114,7 @@ class Invasion:
 
     @property
     def r0(self) -> float | None:
-        return self.outcome.r0 if isinstance(self.outcome, Linearised) else None
+        return self.outcome.r0 if isinstance(self.outcome, NextGenerationResult) else None
 
     @property
     def reason(self) -> str:
@@ -138,7 +138,7 @@ class Invasion:
                 rt_holds=False,
             )
 
-    def _linearise(self) -> Linearised:
+    def _linearise(self) -> NextGenerationResult:
         generation, names, state = self.generation, self._names, np.nan_to_num(self.state)
         if self.dynamics.graph.uses(generation.nodes, TIME):
             raise Undefined(f"transmission or recovery depends on t, and the method needs constant rates. {AT_A_TIME}")
@@ -172,7 +172,7 @@ class Invasion:
         growth = generation.growth_rate(state, *self.point)
         if sources and abs(value - 1) > 1e-6 and (value > 1) != (growth > 0):
             raise Undefined(f"the matrix gives {value:g}, but the disease-free Jacobian contradicts it.")
-        return Linearised(value, matrix, growth)
+        return NextGenerationResult(value, matrix, growth)
 
     def radius(self, state: Array, generation: NextGeneration | None = None) -> float:
         return float(

@@ -22,7 +22,7 @@ _SUNDAY_WEEKS = re.compile(r"epi|mmwr|semana|(?<![a-z])sem?(?![a-z])", re.IGNORE
 
 
 @dataclass(frozen=True)
-class Ruler:
+class TimeAxis:
     """Each label covers `widths` from its position: 0 for a plain number, a day for a date, or its named period.
 
     `to_time` takes a position for each row. `kind` is number, date or period. `closing` is whether the labels are
@@ -51,7 +51,9 @@ class Clock:
     origin: float = 0.0
 
 
-def ruler_for(entries: Entries, time_unit: str | None, place: Place | None, clock: Clock, by_month: bool) -> Ruler:
+def time_axis_for(
+    entries: Entries, time_unit: str | None, place: Place | None, clock: Clock, by_month: bool
+) -> TimeAxis:
     """With `by_month`, dates that all open or all close a month stand for months, whose spacing is then even."""
     name = Path(entries.table.grid.file).name
     periods = [stamp for stamp in entries.stamps if isinstance(stamp, Period)]
@@ -75,20 +77,20 @@ def ruler_for(entries: Entries, time_unit: str | None, place: Place | None, cloc
     closing = all((day + timedelta(1)).day == 1 for day in days)
     if (opening and len(set(days)) > 1) or (closing and by_month):
         return _months(days, np.ones(len(days)), calendar, exact, "date", closing)
-    return Ruler(_ordinals(days), np.ones(len(days)), _by_day(calendar), "date", closing)
+    return TimeAxis(_ordinals(days), np.ones(len(days)), _by_day(calendar), "date", closing)
 
 
-def _numbers(entries: Entries, time_unit: str | None, place: Place | None, clock: Clock) -> Ruler:
+def _numbers(entries: Entries, time_unit: str | None, place: Place | None, clock: Clock) -> TimeAxis:
     positions, unit = np.array(entries.stamps, float), clock.calendar.unit
     own = time_unit or counted_unit(entries.time_header)
     if time_unit and unit is None:
         cause = f"the series is in {own}s, and the model has no `time_unit` to bring it to."
         raise InputError(cause, "Add the unit that its rates are per to the scenario, as `time_unit: day`.", place)
     if own is None or unit in (None, own):
-        return Ruler(positions, np.zeros(len(positions)), lambda at: at, "number")
+        return TimeAxis(positions, np.zeros(len(positions)), lambda at: at, "number")
     factor, origin = DAYS[own] / DAYS[str(unit)], clock.origin
     note = f"Its {own}s are brought to the model's {unit}s."
-    return Ruler(
+    return TimeAxis(
         positions, np.zeros(len(positions)), lambda at: origin + factor * at, "number", note=note, converted=True
     )
 
@@ -101,22 +103,22 @@ def _by_day(calendar: Calendar) -> Callable[[Array], Array]:
     return lambda ordinals: np.array([calendar.time(datetime.min + timedelta(day - 1)) for day in ordinals.tolist()])
 
 
-def _weeks(periods: list[Period], calendar: Calendar, exact: bool, sunday: bool) -> Ruler:
+def _weeks(periods: list[Period], calendar: Calendar, exact: bool, sunday: bool) -> TimeAxis:
     widths = np.full(len(periods), 7.0)
     if exact:
         rule = "Sunday, as epidemiological weeks do" if sunday else "Monday, as ISO weeks do"
         positions = _ordinals([period.opens(sunday=sunday) for period in periods])
-        return Ruler(positions, widths, _by_day(calendar), "period", note=f"Its weeks start on {rule}.")
+        return TimeAxis(positions, widths, _by_day(calendar), "period", note=f"Its weeks start on {rule}.")
     starts = np.array([period.start for period in periods])
     distinct, rows = np.unique(starts, return_inverse=True)
     steps = np.maximum((np.diff(distinct) / periods[0].length).round(), 1)  # a year is no whole number of weeks
     positions = 7 * np.append(0, steps.cumsum())[rows]
-    return Ruler(positions, widths, lambda at: starts + (at - positions) / DAYS["year"], "period")
+    return TimeAxis(positions, widths, lambda at: starts + (at - positions) / DAYS["year"], "period")
 
 
 def _months(
     days: list[datetime], widths: Array, calendar: Calendar, exact: bool, kind: str, closing: bool = False
-) -> Ruler:
+) -> TimeAxis:
     def to_time(months: Array) -> Array:
         if not exact:
             return months / 12
@@ -124,4 +126,4 @@ def _months(
         return np.array([calendar.time(by_month.moment(month - 12) or datetime.min) for month in months.tolist()])
 
     positions = np.array([12 * day.year + day.month - 1 for day in days], float)
-    return Ruler(positions, widths, to_time, kind, closing, in_months=True)
+    return TimeAxis(positions, widths, to_time, kind, closing, in_months=True)

@@ -42,17 +42,17 @@ class Route:
     def is_inner(self) -> bool:
         return bool(self.arrow.source and self.arrow.target)
 
-    def control(self, stretch: Array) -> Array:
+    def control(self, segment: Array) -> Array:
         """Of its quadratic curve, where a unit across and a unit up are drawn so long."""
-        dx, dy = (self.head - self.tail) * stretch
-        return (self.tail + self.head) / 2 + self.bend * np.array([dy, -dx]) / stretch
+        dx, dy = (self.head - self.tail) * segment
+        return (self.tail + self.head) / 2 + self.bend * np.array([dy, -dx]) / segment
 
-    def point(self, share: float | Array, stretch: Array) -> Array:
-        return (1 - share) ** 2 * self.tail + 2 * share * (1 - share) * self.control(stretch) + share**2 * self.head
+    def point(self, share: float | Array, segment: Array) -> Array:
+        return (1 - share) ** 2 * self.tail + 2 * share * (1 - share) * self.control(segment) + share**2 * self.head
 
-    def label_spot(self, stretch: Array) -> Array:
+    def label_spot(self, segment: Array) -> Array:
         if self.is_inner:
-            return self.point(0.42 if self.head[1] != self.tail[1] else 0.5, stretch)
+            return self.point(0.42 if self.head[1] != self.tail[1] else 0.5, segment)
         return self.head - (0, 0.05) if self.arrow.source else self.tail + (0, 0.05)
 
 
@@ -62,10 +62,10 @@ class Sketch:
     routes: list[Route]
     caption: str
 
-    def corners(self, stretch: Array) -> tuple[Array, Array]:
+    def corners(self, segment: Array) -> tuple[Array, Array]:
         """Of a frame that holds every box, and the top of every arch."""
         spots = np.array(list(self.spots.values()))
-        tops = [route.point(0.5, stretch) + (0, side) for route in self.routes for side in (-0.2, 0.2)]
+        tops = [route.point(0.5, segment) + (0, side) for route in self.routes for side in (-0.2, 0.2)]
         points = np.vstack([spots - (0.5, 0.7), spots + (0.5, 0.7), *tops])
         return points.min(axis=0), points.max(axis=0)
 
