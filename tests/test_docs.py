@@ -78,6 +78,7 @@ def _figures():
     return re.findall(r"^\|[^|]+\|[^|]+\| ([^|]+) \| `(.+?)`: `(.+?)` \|", page, re.MULTILINE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ours", "line", "keys"), _figures())
 def test_each_figure_beside_the_papers(ours, line, keys):
     for shown, key in zip(ours.split(", "), keys.split(), strict=True):

@@ -42,6 +42,7 @@ def test_theorem_1_as_corrected_in_symbols():
     assert sympy.simplify(leading.subs(h, a * c / (b * d * m))) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_quasi_normal_form_leaves_a_residual_of_the_next_order(seed):
     a, c, b, d, m = np.random.default_rng(seed).uniform(0.5, 2, 5)

@@ -184,6 +184,7 @@ def test_published_kinds_of_model(name):
     assert ManyR0(scenario, list(parameters))(values) == approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FAMILIES)
 def test_the_same_models_typed_as_equations(name):
     flows, initial, infected, parameters, formula = FAMILIES[name]

@@ -73,6 +73,7 @@ def test_built_in_models_are_described_and_can_be_drawn(name):
     assert "diagram.png" in data["files"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [

@@ -85,6 +85,7 @@ def run_into(stdout, line):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 @pytest.mark.parametrize("line", ["--version", "--help", "init sis", "init sis --json", "models sis", "r0 --json"])
 def test_output_to_a_full_disk_gives_one_plain_error(line):

@@ -23,6 +23,7 @@ def refusal(file):
     return " ".join(done.stderr.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", range(4))
 def test_a_sample_of_the_sbml_test_suite(part):
     verdicts = [outcome(folder) for folder in sorted(sample("sbml").glob("[0-9]*"))[part * 3 :: 24]]
@@ -41,6 +42,7 @@ def test_what_is_out_of_scope_is_refused_by_name():
         assert (reasons[file.name[:5]] in error.value.cause, error.value.place.line > 1) == (True, True), file.name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [294, 708, 716, 726, 949, 955, 957, 960, 963, 971, 976, 1045])
 def test_biomodels_match_libroadrunner(number):
     file = sample(f"biomodels/BIOMD{number:010}.xml")
@@ -174,6 +176,7 @@ def test_bad_files_are_refused_with_their_line(old, new, expected):
     assert "model.xml, line" in message
 
 
+@pytest.mark.slow
 def test_size_is_refused_before_the_work():
     assert "over the limit of 30 MB" in refusal(write("big.xml", b"<sbml>" + b" " * 30_000_000))
     assert "5,001 species" in refusal(sbml([species(f"s{n}", 1) for n in range(5001)]))

@@ -114,6 +114,7 @@ _SECTIONS = [
 ]
 
 
+@pytest.mark.slow
 @given(st.sampled_from(_SEEDS), st.data())
 def test_scenario_structures(text, data):
     root = node = yaml.safe_load(text)

@@ -84,6 +84,7 @@ def follow(path, options, seen=()):
         follow(path, merged(options, keys), (*seen, cause))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("content", "options"), CASES, ids=itertools.count())
 def test_every_remedy_works_on_the_command_line(content, options):
     follow(path_of(content), options)

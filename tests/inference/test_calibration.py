@@ -155,6 +155,7 @@ def test_strata_with_a_burn_in():
     assert (found.lower, found.upper) == approx(1 / (1 - stats.beta(301, 699).ppf([0.025, 0.975])), abs=0.004)
 
 
+@pytest.mark.slow
 def test_a_fit_that_has_not_converged_says_so_wherever_it_goes():
     done = command("fit", SCHOOL, "--bayes", "--budget", 50_000, "--set", "I=1e-9", "--no-plots", "--out", "fit")
     assert (done.exit_code, done.stdout[:13]) == (1, "NOT CONVERGED")

@@ -175,6 +175,7 @@ def test_years_among_days_are_pointed_out_in_economics_and_targets():
     assert (result.measure("cost"), result.course.targets[0].value, result.warnings) == (approx(2922), approx(2922), ())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", ["infection > 180", "new_infections > 180"])
 @pytest.mark.parametrize("strata", [False, True])
 def test_a_trigger_on_incidence(test, strata):

@@ -157,6 +157,7 @@ def test_dalys_are_in_years_or_the_user_is_told(dalys, warned):
         assert result.measure("dalys") == approx(20 * (1 - 1.03**-10) / math.log(1.03))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", ["", "solver: rk4", "solver: {method: rk23, rtol: 1e-4}"])
 @pytest.mark.parametrize("uncertainty", ["", "uncertainty: {beta: [1.5, 2.5]}"])
 @pytest.mark.parametrize("year", ["2028", "2031"])

@@ -31,6 +31,7 @@ def default():
     return syphsim.load("programme")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scale", "expected"),
     [

@@ -52,6 +52,7 @@ def test_a_level_is_read_before_an_event_moves_people(since):
     assert (target.bound, target.value, target.chance) == (approx(2500), approx(infected(2, 1, 1, 500)), 1)
 
 
+@pytest.mark.slow
 def test_the_times_of_a_target_follow_their_parameters():
     body = changed("cut-since-policy-start", add={"parameters": {"t0": 2026, "wait": 4}})
     body["interventions"][0]["from"] = "t0"

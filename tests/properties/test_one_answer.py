@@ -48,6 +48,7 @@ def assert_same(found, expected, tolerance, case):
         assert found[key] == approx(value, rel=tolerance, abs=slack, nan_ok=True), key
 
 
+@pytest.mark.slow
 @seeds(3, 13, 21, 29, 37, share=0.25)
 def test_a_sweep_agrees_with_set(seed):
     case = RandomScenario(seed)
@@ -120,6 +121,7 @@ def command_lines(case):
     return lines
 
 
+@pytest.mark.slow
 @seeds(*range(0, 84, 7), share=0.35)
 def test_every_command_runs_or_refuses_by_name(seed):
     case = RandomScenario(seed)

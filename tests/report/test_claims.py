@@ -141,6 +141,7 @@ def test_a_share_averted_says_what_it_is_a_share_of():
     assert "over the whole run, which starts at 0, and not just from 5" in said("compare", *files, "--no-plots")
 
 
+@pytest.mark.slow
 def test_a_policy_for_births_leads_with_births():
     fixed = "{like_with_like: 0.4, turnover: 0.2, waning: 0.5, early_latent_infectious: 0.1}"
     base = f"model: programme\nend: 2031\nparameters: {fixed}"

@@ -41,6 +41,7 @@ def test_the_parts_come_in_order_and_reproduce_the_result():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [
@@ -63,6 +64,7 @@ def test_every_figure_that_can_be_drawn_has_a_caption():
     assert set(re.findall(r'"(\w+\.png)"', code)) == set(CAPTIONS)
 
 
+@pytest.mark.slow
 def test_a_page_is_never_stale_and_never_replaces_a_users_own():
     said("sweep", "gamma", "0.2,0.3", "--out", "out")
     said("sweep", "gamma", "0.2,0.4", "--out", "out", "--no-plots")

@@ -35,6 +35,7 @@ def _birth_and_death(method, start=100, runs=10_000):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "start", "runs"), [("ssa", 100, 10_000), ("tau-leap", 100, 3000), ("tau-leap", 10**6, 3000)]
 )

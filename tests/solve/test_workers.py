@@ -123,6 +123,7 @@ def test_without_dask_the_extra_is_named(monkeypatch):
         _samples(Workers(scheduler="tcp://127.0.0.1:1"))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_ends_long_work_cleanly(tmp_path):
     long = write("long.yaml", SIR.replace("990", "100000000") + "solver: {method: ssa, runs: 40}")
