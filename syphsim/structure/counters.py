@@ -50,9 +50,9 @@ def name_hint(name: str, description: str) -> Hint:
     return Hint.INITIAL_C if name[0] in "Cc" else Hint.NONE
 
 
-def is_named_as_deaths(name: str, description: str) -> bool:
-    """The same kind of hint, for the dead."""
-    return bool(_DEATH_WORDS.search(_words(name, description)))
+def is_named_as_count(name: str, description: str) -> bool:
+    """Whether it is named as a count is, or as the dead are."""
+    return name_hint(name, description) is Hint.COUNT or bool(_DEATH_WORDS.search(_words(name, description)))
 
 
 def subsets(items: Sequence[int]) -> list[tuple[int, ...]]:

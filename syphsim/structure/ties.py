@@ -9,7 +9,7 @@ from syphsim.errors import listing
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Role
 from syphsim.model.scenario import Scenario
-from syphsim.structure.counters import Hint, Tie, is_named_as_deaths, name_hint
+from syphsim.structure.counters import Tie, is_named_as_count
 from syphsim.structure.pathways import Pathways
 
 
@@ -18,7 +18,7 @@ def about_ties(scenario: Scenario) -> list[str]:
     model = scenario.model
     needs_disease_free_state = bool(model.infected) and model.disease_free is None
     several_targets = any(len(flow.targets) > 1 for flow in model.flows)
-    named_as_counts = [name for name, about in model.compartments.items() if _is_named_as_count(name, about)]
+    named_as_counts = [name for name, about in model.compartments.items() if is_named_as_count(name, about)]
     has_choices = model.equations or several_targets or (scenario.burn_in and named_as_counts)
     if not (needs_disease_free_state or scenario.burn_in) or not has_choices:
         return []
@@ -32,10 +32,6 @@ def about_ties(scenario: Scenario) -> list[str]:
         if changes_r0 or changes_burn_in:
             found.append(_warning(dynamics, tie, "R0" if changes_r0 else "what the burn-in leaves"))
     return list(dict.fromkeys(found))
-
-
-def _is_named_as_count(name: str, description: str) -> bool:
-    return name_hint(name, description) is Hint.COUNT or is_named_as_deaths(name, description)
 
 
 def _kept_by_the_burn_in(pathways: Pathways, named_as_counts: list[str]) -> list[str]:

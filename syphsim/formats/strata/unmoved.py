@@ -13,7 +13,7 @@ from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Model, Role
 from syphsim.model.scenario import Scenario
 from syphsim.model.validity import check_values
-from syphsim.structure.counters import Hint, is_named_as_deaths, name_hint, summed_with
+from syphsim.structure.counters import Hint, is_named_as_count, name_hint, summed_with
 from syphsim.structure.pathways import Pathways
 
 
@@ -39,7 +39,7 @@ def roles_under_moves(
         moves = listing(f"'{move.name}'" for move in model.moves if not move.only and name in moved_by(model, move))
         hint, receives_people = name_hint(name, about), members.isdisjoint(receiving_nobody)
         is_dead_end = members.isdisjoint(living)
-        if is_dead_end and (not receives_people or hint is Hint.COUNT or is_named_as_deaths(name, about)):
+        if is_dead_end and (not receives_people or is_named_as_count(name, about)):
             roles[name] = Role.COUNTER
             warnings.append(
                 f"{name} looks like a counter of events, so the moves ({moves}) leave it alone. To confirm that, give "
