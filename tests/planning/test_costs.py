@@ -132,6 +132,7 @@ def test_a_total_that_only_the_policy_has_is_0_in_the_baseline(more):
         ("0.2*I", True),
         ("0.002*I + 30*dying", True),
         ("burden", True),
+        ("0.00274*I", True),
         ("dying*(30 years)", True),
         ("0.2*I/(1 year) + 0.1*I", True),
         ("0.2*dying*(2 weeks)/(1 year)", False),

@@ -148,8 +148,8 @@ def _is_per_unit(scenario: Scenario, term: Code) -> bool:
         kind, argument = code[-1]
         if kind == "name":
             return power_of_time(known[argument].code) if argument in known else -(argument in flows)
-        if kind == "number":  # the 365 in I/365 is a year
-            return sum(power for power in (1, -1) if math.isclose(argument, in_a_year**power, rel_tol=0.004))
+        if kind == "number":  # the 365 in I/365 is a year, but 0.25 or 0.083 may be a disability weight
+            return int(math.isclose(argument, in_a_year, rel_tol=0.004))
         if is_duration(code, unit):
             return 1
         powers = [power_of_time(part) for part in operands(code) if part != (("number", 0.0),)]
