@@ -75,7 +75,7 @@ bench: $(VENV)/.bench
 
 # Bad input at length, and then so many random scenarios that each join two features.
 fuzz: $(VENV)/.dev
-	$(BIN)/python -m pytest -q -n auto tests/formats/test_fuzz.py tests/exchange/test_fuzz.py --hypothesis-profile long
+	$(BIN)/python -m pytest -q -n auto tests/io/test_fuzz.py tests/exchange/test_fuzz.py --hypothesis-profile long
 	SCENARIOS=$(SCENARIOS) $(BIN)/python -m pytest -q -n auto tests/properties
 
 # Every case of the SBML Test Suite in ../shared/samples, of which `make test` runs a sample.

@@ -16,14 +16,14 @@ import roadrunner
 import syphsim
 from benchmarks.measure import best_of, command, show
 from benchmarks.models import STAGED
-from syphsim.algebra.calculus import reach
-from syphsim.algebra.expression import Expression
-from syphsim.algebra.printing import text_of
 from syphsim.arrays import Array
+from syphsim.expr.calculus import reach
+from syphsim.expr.expression import Expression
+from syphsim.expr.printing import text_of
 from syphsim.model.scenario import Scenario, Solver
-from syphsim.solve.engine import Engine
-from syphsim.solve.individually import solve_individually
-from syphsim.solve.request import Request
+from syphsim.solvers.engine import Engine
+from syphsim.solvers.individually import solve_individually
+from syphsim.solvers.request import Request
 
 CHECKED = 12
 STAGED_RATES = ("beta", "like_with_like", "turnover", "onset", "to_secondary", "to_latent", "waning", "background")

@@ -1,9 +1,12 @@
-"""The errors that users see. Each says where, why, and what to do about it."""
+"""The errors and warnings that users see. Each says where, why, and what to do about it."""
 
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 
@@ -50,6 +53,7 @@ class ComputationError(SyphsimError):
 
 
 def shorten(text: str, length: int = 60) -> str:
+    """The text, cut with an ellipsis if it is longer than `length`."""
     return text if len(text) <= length else text[: length - 3] + "..."
 
 
@@ -62,6 +66,7 @@ def listing(names: Iterable[object], most: int = 12) -> str:
 
 
 def counted(number: int, noun: str) -> str:
+    """Such as "1 row" or "1,200 rows"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
@@ -72,3 +77,35 @@ def choices(wrong: str, valid: Iterable[str], kind: str) -> str:
     close = close or difflib.get_close_matches(wrong[:100], names, n=1)
     guess = f"Did you mean '{close[0]}'? " if close else ""
     return f"{guess}The {kind} are: {listing(names, 20)}."
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
+
+
+class UncollectedWarning(UserWarning):
+    """A warning that was raised outside `collect_warnings`, and so belongs to no result."""
+
+
+def warn(*messages: str) -> None:
+    """Add warnings to the result that is being built. A repeated one is kept once."""
+    collected = _collected.get()
+    for message in messages:
+        if collected is None:
+            warnings.warn(message, UncollectedWarning, stacklevel=2)
+        elif message not in collected:
+            collected.append(message)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Give the list that `warn` adds to within the block.
+
+    Blocks nest, and the innermost takes the warnings. So a trial reading can drop its own, or pass them on with `warn`.
+    Worker threads and processes have no collector, and return what they find as data.
+    """
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)

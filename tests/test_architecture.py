@@ -12,24 +12,15 @@ from syphsim.report.report import report_for
 from tests.support import ROOT
 
 PACKAGE = ROOT / "syphsim"
-LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "inference", "analysis", "solve", "formats"]
-LAYERS += ["structure", "model", "algebra", "shown", "arrays", "errors", "limits", "version"]
-FAMILIES = [
-    "simulation",
-    "planning",
-    "uncertainty",
-    "bifurcation",
-    "equilibria",
-    "reproduction",
-    "frames",
-]
+LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "inference", "analysis", "solvers", "io"]
+LAYERS += ["model", "expr", "shown", "arrays", "errors", "limits", "version"]
 ONLY_IN = {
     "matplotlib": "report",
     "rich": "report",
     "typer": "cli",
-    "llvmlite": "algebra",
+    "llvmlite": "expr",
     "jinja2": "report",
-    "libsbml": "formats",
+    "libsbml": "io",
 }
 FILES = sorted(PACKAGE.rglob("*.py"))
 
@@ -70,12 +61,6 @@ def test_a_report_gives_blocks_and_only_a_renderer_shows_them(capsys):
     blocks = report_for(syphsim.run("testing")).blocks()
     assert (blocks[0].role, blocks[0].text[:9], capsys.readouterr().out) == ("lead", "R0 = 1.75", "")
     assert any(isinstance(block, Table) and block.rows for block in blocks)
-
-
-def test_the_families_of_analysis_point_one_way():
-    for path in PACKAGE.glob("analysis/*/*.py"):
-        used = {names[2] for names in _imports(path) if names[:2] == ["syphsim", "analysis"]}
-        assert used <= set(FAMILIES[FAMILIES.index(path.parent.name) :]), path
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import syphsim
-from syphsim.solve.workers import cores
+from syphsim.solvers.workers import cores
 from tests.support import ROOT, SCENARIOS, SIR, command, write
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs POSIX signals and /proc")

@@ -7,7 +7,7 @@ import yaml
 from pytest import approx
 
 import syphsim
-from syphsim.formats.scenario.values import arithmetic
+from syphsim.io.scenario.values import arithmetic
 from tests.support import DATA, REFERENCE, case, command, json_of
 
 _DISEASE_FREE = {"psi": 0.3, "beta": 0.8, "d1": 0.4, "d2": 0.2, "d3": 0.7, "b": 0.5}

@@ -20,6 +20,6 @@ from syphsim.api.scenarios import (
     sweep,
     threshold,
 )
-from syphsim.formats.tables.reading import Reading
+from syphsim.io.tables.reading import Reading
 from syphsim.model.scenario import Scenario
-from syphsim.solve.workers import Workers
+from syphsim.solvers.workers import Workers

@@ -11,11 +11,11 @@ from typing import Any
 
 from syphsim import limits
 from syphsim.errors import InputError, choices
-from syphsim.formats.tables.reading import Reading
+from syphsim.io.tables.reading import Reading
 from syphsim.model.measures import Measure, parse_measure
 from syphsim.model.scenario import METHODS, Scenario, Solver
 from syphsim.model.totals import require_dimensions, with_splits
-from syphsim.solve.workers import Workers
+from syphsim.solvers.workers import Workers
 
 File = str | os.PathLike[str]
 Source = Scenario | File | Mapping[str, Any]
@@ -78,7 +78,7 @@ def held_at(scenario: Scenario, at: str | float | datetime.date | None) -> Scena
     if at is None:
         return scenario
     from syphsim.analysis.reproduction.remembered import as_it_stands
-    from syphsim.formats.scenario.span import read_time
+    from syphsim.io.scenario.span import read_time
 
     word = "" if str(at) in scenario.model.parameters else str(at).strip().lower()
     if word in ("start", "end"):

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from syphsim.api.arguments import AS_FOUND, EVERY_CORE, File, seed_from
-from syphsim.formats.tables.reading import Reading
-from syphsim.solve.workers import Workers
+from syphsim.io.tables.reading import Reading
+from syphsim.solvers.workers import Workers
 
 if TYPE_CHECKING:
     from syphsim.congenital.evaluate import Evaluation
     from syphsim.congenital.forecast import Forecast
     from syphsim.congenital.importing import Imported
-    from syphsim.formats.tables.series import Series
+    from syphsim.io.tables.series import Series
 
 
 def read_series(
@@ -46,9 +46,9 @@ def read_series(
         >>> syphsim.read_series("scenarios/china/china-2010-2020.csv").labels[:2]
         ['2010', '2011']
     """
-    from syphsim.formats.tables.entries import read_entries
-    from syphsim.formats.tables.series import as_series
-    from syphsim.formats.tables.table import read_table
+    from syphsim.io.tables.entries import read_entries
+    from syphsim.io.tables.series import as_series
+    from syphsim.io.tables.table import read_table
 
     reading = replace(reading, sum=sum or reading.sum, count=count or reading.count)
     return as_series(read_entries(read_table(Path(file), reading), time, value, where or {}))

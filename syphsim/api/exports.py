@@ -86,6 +86,6 @@ def schema() -> dict[str, Any]:
         >>> "horizon" in syphsim.schema()["properties"]
         True
     """
-    from syphsim.formats.scenario.schema import schema
+    from syphsim.io.scenario.schema import schema
 
     return schema()

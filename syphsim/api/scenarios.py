@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from syphsim.algebra.expression import plain
 from syphsim.api.arguments import (
     EVERY_CORE,
     Source,
@@ -20,11 +19,12 @@ from syphsim.api.arguments import (
     with_solver,
 )
 from syphsim.errors import InputError
-from syphsim.formats.scenario import model_file, scenario_file
-from syphsim.formats.scenario.document import document_from
+from syphsim.expr.expression import plain
+from syphsim.io.scenario import model_file, scenario_file
+from syphsim.io.scenario.document import document_from
 from syphsim.model.measures import default_measures
 from syphsim.model.scenario import Scenario
-from syphsim.solve.workers import Workers
+from syphsim.solvers.workers import Workers
 
 if TYPE_CHECKING:
     from syphsim.analysis.bifurcation.normal_form import NormalForm
@@ -237,7 +237,7 @@ def threshold(
     """
     if target is not None:
         from syphsim.analysis.planning.search import search
-        from syphsim.formats.scenario.span import read_time
+        from syphsim.io.scenario.span import read_time
 
         scenario = load(source)
         since = scenario.start if at == "start" else None if at is None else read_time(scenario, str(at), "--at")

@@ -27,8 +27,8 @@ def command(
     as_json: o.Json = False,
 ) -> None:
     """Print a commented scenario to start from."""
-    from syphsim.formats.scenario.countries import country_starter
-    from syphsim.formats.scenario.writer import starter
+    from syphsim.io.scenario.countries import country_starter
+    from syphsim.io.scenario.writer import starter
     from syphsim.report.terminal import warn
 
     scenario = syphsim.load(name)

@@ -163,7 +163,7 @@ def scenario(
 
 def number(text: str, label: str, scenario: Scenario | None = None, name: str = "") -> float:
     """With a scenario, a date is read too. `name` is the input that the number is a value of."""
-    from syphsim.formats.scenario import dates, values
+    from syphsim.io.scenario import dates, values
     from syphsim.model.parameter_kinds import time_parameters, with_names
 
     is_time = bool(scenario and dates.date_like(text) and name in time_parameters(with_names(scenario)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from syphsim.formats.text import loose
+from syphsim.io.text import loose
 
 CONGENITAL, MATERNAL = "A50", "O981"
 """The diseases, as the start of their ICD-10 codes."""

@@ -11,16 +11,16 @@ import numpy as np
 from syphsim import limits
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, listing, shorten
-from syphsim.formats.tables.grid import Grid, Row
-from syphsim.formats.tables.header import time_columns
-from syphsim.formats.tables.periods import Period, is_total
-from syphsim.formats.tables.reading import Reading
-from syphsim.formats.tables.selection import select_rows
-from syphsim.formats.tables.summing import add_up, note_several_columns
-from syphsim.formats.tables.table import Table, find_table, read_table
-from syphsim.formats.tables.timeline import read_timeline, regular
-from syphsim.formats.tables.values import read_numbers
-from syphsim.formats.text import loose, spelling
+from syphsim.io.tables.grid import Grid, Row
+from syphsim.io.tables.header import time_columns
+from syphsim.io.tables.periods import Period, is_total
+from syphsim.io.tables.reading import Reading
+from syphsim.io.tables.selection import select_rows
+from syphsim.io.tables.summing import add_up, note_several_columns
+from syphsim.io.tables.table import Table, find_table, read_table
+from syphsim.io.tables.timeline import read_timeline, regular
+from syphsim.io.tables.values import read_numbers
+from syphsim.io.text import loose, spelling
 
 DATA = Path(__file__).parent / "data"
 PAPER_TABLE, FINAL_RECORDS = DATA / "brazil-valentim-2010-2020.csv", DATA / "brazil-sinan-2007-2023.csv"

@@ -19,10 +19,10 @@ from syphsim.congenital.counts import Counts
 from syphsim.congenital.regressions import DEGREES, LEAST_YEARS, regress
 from syphsim.congenital.tokens import final_values
 from syphsim.errors import InputError, Place, listing
-from syphsim.formats.scenario.scenario_file import model_scenario
 from syphsim.inference.predictive import mape
+from syphsim.io.scenario.scenario_file import model_scenario
 from syphsim.shown import Shown
-from syphsim.solve.workers import Workers
+from syphsim.solvers.workers import Workers
 
 PUMLCS = (0.75, 0.8, 0.85, 0.9, 0.95)
 CAVEAT = (

@@ -15,8 +15,8 @@ from syphsim.congenital.counts import KINDS, runs_of
 from syphsim.congenital.sinan import FIELDS, RecordFile
 from syphsim.congenital.yearly import read_yearly
 from syphsim.errors import InputError, Place, listing
-from syphsim.formats.records import Records, read_records
-from syphsim.formats.tables.reading import Reading
+from syphsim.io.records import Records, read_records
+from syphsim.io.tables.reading import Reading
 from syphsim.shown import Shown
 
 YEARS = ("birth", "notification")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from syphsim.formats.text import loose
+from syphsim.io.text import loose
 
 UNKNOWN = "unknown"
 LEVELS = {"state": 2, "municipality": 6}

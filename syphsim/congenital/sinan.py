@@ -18,9 +18,9 @@ import pandas as pd
 from syphsim.congenital import codes, places
 from syphsim.congenital.counts import KINDS
 from syphsim.errors import InputError, Place, counted, listing, shorten
-from syphsim.formats.records import Records
-from syphsim.formats.tables.periods import day_comes_first, parse_period
-from syphsim.formats.tables.reading import Reading
+from syphsim.io.records import Records
+from syphsim.io.tables.periods import day_comes_first, parse_period
+from syphsim.io.tables.reading import Reading
 
 _DATES = ("DT_NASC", "DT_DIAG", "DT_NOTIFIC")
 _IDENTITY = ("NU_NOTIFIC", "DT_NOTIFIC", "ID_MUNICIP")  # what SINAN itself tells notifications apart by

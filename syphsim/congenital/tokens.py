@@ -11,8 +11,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from syphsim.algebra.program import Program
 from syphsim.arrays import Array
+from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 

@@ -12,14 +12,14 @@ import numpy as np
 
 from syphsim.congenital import places
 from syphsim.errors import counted, listing
-from syphsim.formats.tables.across import runs_across
-from syphsim.formats.tables.entries import Entries, read_entries
-from syphsim.formats.tables.grid import Row
-from syphsim.formats.tables.periods import Period, is_unknown
-from syphsim.formats.tables.reading import Reading
-from syphsim.formats.tables.selection import select_rows
-from syphsim.formats.tables.table import Table, read_table
-from syphsim.formats.text import loose
+from syphsim.io.tables.across import runs_across
+from syphsim.io.tables.entries import Entries, read_entries
+from syphsim.io.tables.grid import Row
+from syphsim.io.tables.periods import Period, is_unknown
+from syphsim.io.tables.reading import Reading
+from syphsim.io.tables.selection import select_rows
+from syphsim.io.tables.table import Table, read_table
+from syphsim.io.text import loose
 
 _GREAT_REGION = re.compile(r"\d?(regiao)?(norte|nordeste|sudeste|sul|centrooeste)|brasil|brazil")
 _WRONG_TITLE = {"maternal": "adquirida|congenita|nascidosvivos", "live_births": "sifilis"}

@@ -28,8 +28,8 @@ from syphsim.inference.summaries import Marginal, Mode
 from syphsim.model.likelihoods import LIKELIHOODS, as_likelihood
 from syphsim.model.scenario import FitPlan, Scenario
 from syphsim.shown import Shown
-from syphsim.solve.single.integrate import integrate
-from syphsim.solve.workers import Workers
+from syphsim.solvers.ode.integrate import integrate
+from syphsim.solvers.workers import Workers
 
 _PREDICTIVE_DRAWS = 2048  # behind each predictive check
 _PRIOR_DRAWS = 50_000  # to plot beside the posterior

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from syphsim import limits
-from syphsim.algebra.expression import Expression, constant
 from syphsim.analysis.frames import free_name
 from syphsim.arrays import Array
+from syphsim.expr.expression import Expression, constant
 from syphsim.inference.observations import Observations
 from syphsim.model.calendar import DAYS
 from syphsim.model.recurrence import repeated

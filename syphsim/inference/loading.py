@@ -11,13 +11,13 @@ import numpy as np
 
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, counted, listing
-from syphsim.formats.numbers import readings
-from syphsim.formats.tables.entries import read_entries
-from syphsim.formats.tables.periods import Period, counted_unit, named_unit
-from syphsim.formats.tables.reading import Reading
-from syphsim.formats.tables.table import Table, read_table
 from syphsim.inference.observations import Observations
 from syphsim.inference.timing import Timing
+from syphsim.io.numbers import readings
+from syphsim.io.tables.entries import read_entries
+from syphsim.io.tables.periods import Period, counted_unit, named_unit
+from syphsim.io.tables.reading import Reading
+from syphsim.io.tables.table import Table, read_table
 from syphsim.model.calendar import DAYS
 from syphsim.model.likelihoods import FIT_METHODS, ValueRule
 from syphsim.model.recurrence import repeated

@@ -24,8 +24,8 @@ from syphsim.inference.problem import Loss, ParameterTransform, Problem, set_up,
 from syphsim.inference.profile import Profile, Profiler
 from syphsim.model.scenario import FitPlan, Scenario
 from syphsim.shown import Shown
-from syphsim.solve.single.integrate import integrate
-from syphsim.solve.workers import Workers
+from syphsim.solvers.ode.integrate import integrate
+from syphsim.solvers.workers import Workers
 
 _MOST_RESTARTS = 2  # of the profiles, from a better optimum that one of them found
 _REFITS_PER_TASK = 20

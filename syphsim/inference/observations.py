@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from syphsim.algebra.program import Program
 from syphsim.arrays import Array, pieces
+from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.likelihoods import LIKELIHOODS, Likelihood
 from syphsim.model.scenario import DataSource, Scenario
-from syphsim.solve.engine import Engine
-from syphsim.solve.individually import solve_individually
-from syphsim.solve.request import Outcome, Request
+from syphsim.solvers.engine import Engine
+from syphsim.solvers.individually import solve_individually
+from syphsim.solvers.request import Outcome, Request
 
 _BY_ROW = ("times", "ends", "values", "tested", "held_out", "labels", "lines")
 _BATCH_NUMBERS = 4_000_000  # the most output that one call of the engine holds

@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from syphsim import limits
-from syphsim.algebra.expression import constant
 from syphsim.analysis.uncertainty import sampling
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, Place, listing
-from syphsim.formats.scenario.span import with_span
+from syphsim.expr.expression import constant
 from syphsim.inference.loading import load_observations
 from syphsim.inference.observations import Observations, Predictor
 from syphsim.inference.optimise import UNSOLVED_COST, Optimum, choose_starts, levenberg_marquardt, trust_region
+from syphsim.io.scenario.span import with_span
 from syphsim.model.calendar import Calendar
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import FitPlan, Scenario
-from syphsim.solve.workers import Workers
+from syphsim.solvers.workers import Workers
 
 RTOL = 1e-9  # tight enough for finite differences
 _TRIAL_RTOL = 1e-5

@@ -21,7 +21,7 @@ from syphsim.inference.convergence import MOST_RHAT, Convergence, diagnose
 from syphsim.inference.mode_search import find_missed_modes
 from syphsim.inference.posterior import LogDensity
 from syphsim.inference.proposal import Proposal
-from syphsim.solve.workers import Workers
+from syphsim.solvers.workers import Workers
 
 GROUPS = 4
 PARTICLES = 256  # in each group

@@ -10,8 +10,8 @@ import numpy as np
 
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
-from syphsim.formats.tables.entries import Entries
-from syphsim.formats.tables.time_axis import SHARES, Clock, time_axis_for
+from syphsim.io.tables.entries import Entries
+from syphsim.io.tables.time_axis import SHARES, Clock, time_axis_for
 from syphsim.model.recurrence import repeated
 from syphsim.model.scenario import DataSource, Scenario
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from syphsim.algebra.expression import TIME, Expression, compose, constant, named
 from syphsim.errors import listing
+from syphsim.expr.expression import TIME, Expression, compose, constant, named
 from syphsim.model.calendar import DAYS
 from syphsim.model.dynamics import ECONOMICS_START, Dynamics
 from syphsim.model.model import UNKNOWN

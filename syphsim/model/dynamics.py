@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from syphsim.algebra import calculus, matrices
-from syphsim.algebra.expression import TIME as TIME_NAME
-from syphsim.algebra.expression import Expression
-from syphsim.algebra.graph import ONE, TIME, VALUE, ZERO, Graph
-from syphsim.algebra.matrices import MatrixProgram
-from syphsim.algebra.operations import Op
-from syphsim.algebra.parser import stem
-from syphsim.algebra.program import Program
 from syphsim.arrays import Array
+from syphsim.expr import calculus, matrices
+from syphsim.expr.expression import TIME as TIME_NAME
+from syphsim.expr.expression import Expression
+from syphsim.expr.graph import ONE, TIME, VALUE, ZERO, Graph
+from syphsim.expr.matrices import MatrixProgram
+from syphsim.expr.operations import Op
+from syphsim.expr.parser import stem
+from syphsim.expr.program import Program
 from syphsim.model.events import Jump, build_jump, memory_names, remembered
 from syphsim.model.interventions import NEVER, Interventions, Remembered
 from syphsim.model.measures import NEW_INFECTIONS

@@ -15,11 +15,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from syphsim import limits
-from syphsim.algebra.expression import Expression
-from syphsim.algebra.graph import ONE, STATE, TIME, ZERO, Graph
-from syphsim.algebra.operations import Op
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError
+from syphsim.expr.expression import Expression
+from syphsim.expr.graph import ONE, STATE, TIME, ZERO, Graph
+from syphsim.expr.operations import Op
 from syphsim.model.model import Event, Model
 from syphsim.model.recurrence import Recurrence, repeated
 from syphsim.model.scenario import Scenario

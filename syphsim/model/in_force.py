@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from syphsim.algebra.expression import TIME, Expression, compose, constant, substitute
+from syphsim.expr.expression import TIME, Expression, compose, constant, substitute
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import memory_names
 from syphsim.model.interventions import NEVER

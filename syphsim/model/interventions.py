@@ -7,9 +7,9 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from syphsim.algebra.expression import Expression
-from syphsim.algebra.graph import ONE
-from syphsim.algebra.operations import Op
+from syphsim.expr.expression import Expression
+from syphsim.expr.graph import ONE
+from syphsim.expr.operations import Op
 from syphsim.model.scenario import Scenario
 from syphsim.model.schedule import Schedule
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from syphsim.algebra.expression import plain
 from syphsim.errors import InputError, Place, choices, shorten
+from syphsim.expr.expression import plain
 from syphsim.model.model import NEW_INFECTIONS, Model
 from syphsim.model.totals import (
     flow_part,

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
-from syphsim.algebra.expression import SWITCHES, TIME, Expression
-from syphsim.algebra.parser import stem
 from syphsim.errors import Place
+from syphsim.expr.expression import SWITCHES, TIME, Expression
+from syphsim.expr.parser import stem
 from syphsim.model.strata import Family, Strata
 
 NEW_INFECTIONS = "new_infections"

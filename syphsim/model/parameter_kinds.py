@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import re
 
-from syphsim.algebra import calculus
-from syphsim.algebra.graph import ONE, STATE, TIME, Graph
-from syphsim.algebra.operations import Op
+from syphsim.expr import calculus
+from syphsim.expr.graph import ONE, STATE, TIME, Graph
+from syphsim.expr.operations import Op
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Model
 from syphsim.model.scenario import Scenario

@@ -11,10 +11,10 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
-from syphsim.algebra.expression import parse
-from syphsim.algebra.graph import ZERO, Graph
-from syphsim.algebra.program import Program
 from syphsim.arrays import Array
+from syphsim.expr.expression import parse
+from syphsim.expr.graph import ZERO, Graph
+from syphsim.expr.program import Program
 from syphsim.model.calendar import DAYS, Calendar
 
 _MONTHS_IN = {"year": 12, "quarter": 3, "month": 1}

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from syphsim import limits
-from syphsim.algebra.expression import TIME, Expression, Series, compose, constant
-from syphsim.algebra.graph import Graph
-from syphsim.algebra.parser import stem
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, choices, listing
+from syphsim.expr.expression import TIME, Expression, Series, compose, constant
+from syphsim.expr.graph import Graph
+from syphsim.expr.parser import stem
 from syphsim.model.calendar import FIRST_YEAR, LAST_YEAR, Calendar
 from syphsim.model.measures import Measure, with_measures
 from syphsim.model.model import Model, Target

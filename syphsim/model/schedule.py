@@ -11,13 +11,13 @@ import math
 import numpy as np
 
 from syphsim import limits
-from syphsim.algebra import calculus
-from syphsim.algebra.graph import MEMORY, ONE, PHASE, STATE, TIME, VALUE, ZERO, Graph
-from syphsim.algebra.jumps import jump_times
-from syphsim.algebra.operations import JUMPING, Op
-from syphsim.algebra.program import Program
 from syphsim.arrays import Array
 from syphsim.errors import InputError
+from syphsim.expr import calculus
+from syphsim.expr.graph import MEMORY, ONE, PHASE, STATE, TIME, VALUE, ZERO, Graph
+from syphsim.expr.jumps import jump_times
+from syphsim.expr.operations import JUMPING, Op
+from syphsim.expr.program import Program
 from syphsim.model.recurrence import Recurrence
 from syphsim.model.scenario import Scenario
 

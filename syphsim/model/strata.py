@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from syphsim.algebra.expression import Expression
 from syphsim.errors import InputError, Place, choices, listing
+from syphsim.expr.expression import Expression
 
 PRIME = "'"
 Stratum = Mapping[str, str]

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from syphsim.algebra.expression import named, total
-from syphsim.algebra.parser import stem
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, choices, listing
+from syphsim.expr.expression import named, total
+from syphsim.expr.parser import stem
 from syphsim.model.model import NEW_INFECTIONS, Model
 from syphsim.model.strata import Part, dotted, find_part
 

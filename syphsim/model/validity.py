@@ -5,10 +5,10 @@ from __future__ import annotations
 import itertools
 import math
 
-from syphsim.algebra.expression import Expression, Series
-from syphsim.algebra.graph import ONE, VALUE, ZERO, Graph
-from syphsim.algebra.operations import Op
 from syphsim.errors import InputError, shorten
+from syphsim.expr.expression import Expression, Series
+from syphsim.expr.graph import ONE, VALUE, ZERO, Graph
+from syphsim.expr.operations import Op
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Event
 from syphsim.model.scenario import EQUILIBRIUM, Intervention, Scenario

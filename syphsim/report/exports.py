@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from syphsim.algebra.expression import constant
 from syphsim.errors import InputError, choices, listing
-from syphsim.formats.scenario.writer import resolved
+from syphsim.expr.expression import constant
+from syphsim.io.scenario.writer import resolved
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 
@@ -30,8 +30,8 @@ def export(scenario: Scenario, to: str) -> Export:
     if to == "yaml":
         text = resolved(scenario, "a whole scenario, with its model.")
     else:
-        from syphsim.formats.sbml.exporting import how_to_run, to_sbml
-        from syphsim.solve.burn_in import starting_state
+        from syphsim.io.sbml.exporting import how_to_run, to_sbml
+        from syphsim.solvers.burn_in import starting_state
 
         # SBML has no horizon, so a scenario needs none. All its events are then kept.
         whole = (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from syphsim.algebra.parser import stem
+from syphsim.expr.parser import stem
 from syphsim.model.calendar import DAYS
 from syphsim.model.model import NEW_INFECTIONS, Label, Model
 from syphsim.model.strata import PRIME

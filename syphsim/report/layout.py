@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from syphsim import limits
-from syphsim.algebra.parser import stem
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
+from syphsim.expr.parser import stem
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Flow, Model
-from syphsim.structure.pathways import Pathways
+from syphsim.model.structure.pathways import Pathways
 
 Key = tuple[str, str]
 """A kind of node (place or transition) and its name."""

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import numpy as np
 
 from syphsim.arrays import Array, pieces
-from syphsim.formats.text import inert
+from syphsim.io.text import inert
 
 if TYPE_CHECKING:
     import pandas as pd

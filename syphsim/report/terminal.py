@@ -17,12 +17,12 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from syphsim.formats.text import inert
+from syphsim.io.text import inert
 from syphsim.report import blocks
 from syphsim.report.words import TIE
 
 if TYPE_CHECKING:
-    from syphsim.solve.workers import Progress
+    from syphsim.solvers.workers import Progress
 
 WIDTH = 80
 _LONGEST_WORD = 20  # a longer one may be folded

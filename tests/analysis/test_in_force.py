@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import syphsim
-from syphsim.algebra.program import Program
+from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.in_force import in_force
 from tests.support import ROOT, json_of, model, said, write

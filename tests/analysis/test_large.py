@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import syphsim
-from syphsim.algebra import spectra
-from syphsim.algebra.coupled import Coupled
+from syphsim.expr import spectra
+from syphsim.expr.coupled import Coupled
 from syphsim.report.serialise import write_csv
 from tests.support import scenario, write
 

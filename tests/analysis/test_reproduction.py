@@ -7,7 +7,7 @@ from pytest import approx
 import syphsim
 from syphsim.analysis.reproduction.batch import ManyR0
 from syphsim.analysis.reproduction.linearization import Linearization
-from syphsim.formats.scenario.values import arithmetic
+from syphsim.io.scenario.values import arithmetic
 from tests.support import RandomModel, case, model
 
 BRAZIL = "sqrt(alpha1*alpha2*S_m*S_f/((r1 + beta1{0})*(r2 + beta2{0})))"

@@ -7,7 +7,7 @@ from scipy import stats
 
 import syphsim
 from syphsim import InputError
-from syphsim.formats.scenario.writer import resolved
+from syphsim.io.scenario.writer import resolved
 from syphsim.model.distributions import Truncated
 from syphsim.model.scenario import Distribution
 from tests.support import SIR, scenario, write

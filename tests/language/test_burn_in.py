@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 import syphsim
-from syphsim.solve.engine import Engine
-from syphsim.solve.request import Request
+from syphsim.solvers.engine import Engine
+from syphsim.solvers.request import Request
 from tests.support import DATA, SIR, model, said, scenario, write
 
 

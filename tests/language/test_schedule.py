@@ -9,11 +9,11 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import syphsim
-from syphsim.formats.scenario.writer import resolved
+from syphsim.io.scenario.writer import resolved
 from syphsim.model.scenario import Solver
-from syphsim.solve.engine import Engine
-from syphsim.solve.individually import solve_individually
-from syphsim.solve.request import Request
+from syphsim.solvers.engine import Engine
+from syphsim.solvers.individually import solve_individually
+from syphsim.solvers.request import Request
 from tests.support import SIR, command, json_of, model, said, scenario, write
 
 SOLVERS = ["auto", "rk45", "radau", "rk4", "engine", "engine-rk4"]

@@ -11,7 +11,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import syphsim
-from syphsim.formats.scenario.writer import resolved, starter
+from syphsim.io.scenario.writer import resolved, starter
 from tests.support import DATA, command, json_of, model, said, scenario, write
 
 CASES = DATA / "cases" / "strata"

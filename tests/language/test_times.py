@@ -11,7 +11,7 @@ from pytest import approx
 import syphsim
 from syphsim import InputError
 from syphsim.model.dynamics import Dynamics
-from syphsim.solve.single.integrate import integrate
+from syphsim.solvers.ode.integrate import integrate
 from tests.support import fault, json_of, scenario, write
 
 ROUNDS = """

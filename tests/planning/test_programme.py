@@ -10,8 +10,8 @@ import yaml
 from pytest import approx
 
 import syphsim
-from syphsim.algebra.program import Program
-from syphsim.formats.scenario.model_file import LIBRARY
+from syphsim.expr.program import Program
+from syphsim.io.scenario.model_file import LIBRARY
 from syphsim.model.costs import unpriced
 from syphsim.model.dynamics import Dynamics
 from tests.support import ROOT, SCENARIOS, command, fault, json_of, said, write

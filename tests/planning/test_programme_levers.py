@@ -8,7 +8,7 @@ import yaml
 from pytest import approx
 
 import syphsim
-from syphsim.algebra.program import Program
+from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
 from tests.support import fault
 

@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from syphsim.algebra import taylor
-from syphsim.algebra.graph import TIME
-from syphsim.algebra.taylor import NotSmooth
 from syphsim.analysis.equilibria.stability import spectrum
 from syphsim.analysis.equilibria.survey import Equilibrium
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError
+from syphsim.expr import taylor
+from syphsim.expr.graph import TIME
+from syphsim.expr.taylor import NotSmooth
 
 STABLE, ONE_SIDED, UNSTABLE = "stable", "attracting from the feasible side only", "unstable"
 _DEEPEST = 9  # how far the leading term is sought when a lower order was asked for

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from syphsim.algebra import matrices
-from syphsim.algebra.program import Program
 from syphsim.analysis.equilibria.stability import Spectrum, spectrum
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.arrays import Array, solve_each
+from syphsim.expr import matrices
+from syphsim.expr.program import Program
 
 _LONGEST, _SHORTEST, _MOST_POINTS = 0.2, 1e-7, 2000
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from syphsim import limits
-from syphsim.algebra import taylor
 from syphsim.analysis.bifurcation.centre_manifold import (
     STABLE,
     UNSTABLE,
@@ -27,6 +26,7 @@ from syphsim.analysis.reproduction.disease_free import Undefined
 from syphsim.analysis.reproduction.linearization import AT_THRESHOLD, Linearization
 from syphsim.arrays import Array, split_space
 from syphsim.errors import InputError
+from syphsim.expr import taylor
 from syphsim.model.scenario import Scenario
 from syphsim.shown import Shown
 

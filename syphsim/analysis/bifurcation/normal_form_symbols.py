@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from syphsim.algebra import symbolic
 from syphsim.analysis.bifurcation.centre_manifold import CentreManifold
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.analysis.reproduction.closed_form import Symbols
 from syphsim.analysis.reproduction.linearization import Linearization
+from syphsim.expr import symbolic
 
 _MOST_DIMENSIONS, _MOST_NODES, _MOST_OPERATIONS = 4, 90, 350
 

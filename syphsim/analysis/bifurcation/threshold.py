@@ -12,7 +12,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from syphsim.algebra.graph import VALUE
 from syphsim.analysis.bifurcation import branches as endemic
 from syphsim.analysis.bifurcation.branches import SpecialPoint
 from syphsim.analysis.bifurcation.centre_manifold import CentreManifold, OutOfScope, centre_manifold
@@ -28,6 +27,7 @@ from syphsim.analysis.reproduction.critical import (
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
 from syphsim.errors import ComputationError
+from syphsim.expr.graph import VALUE
 from syphsim.model.scenario import Scenario
 from syphsim.shown import Shown
 

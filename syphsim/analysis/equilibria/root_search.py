@@ -12,7 +12,7 @@ import numpy as np
 
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.arrays import Array, pieces, solve_each
-from syphsim.solve.single.lsoda import one_at_a_time
+from syphsim.solvers.ode.lsoda import one_at_a_time
 
 _ITERATIONS = 60
 _DUST = 1e-15

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from syphsim.algebra.spectra import rightmost
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.arrays import Array, split_space
+from syphsim.expr.spectra import rightmost
 
 _ZERO = 1e-9  # an eigenvalue this small, beside the rates that it is a difference of, cannot be told from 0
 

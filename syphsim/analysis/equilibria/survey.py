@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from syphsim.algebra.graph import TIME
 from syphsim.analysis.equilibria.root_search import find_roots, same_state
 from syphsim.analysis.equilibria.stability import Condition, routh_hurwitz, spectrum
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.analysis.reproduction.disease_free import Undefined
 from syphsim.arrays import Array
 from syphsim.errors import listing, shorten
+from syphsim.expr.graph import TIME
 
 SEARCH_NOTE = "The search for equilibria is numerical, so there may be others."
 

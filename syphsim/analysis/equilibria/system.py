@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from syphsim.algebra import calculus, matrices
-from syphsim.algebra.graph import ZERO
-from syphsim.algebra.matrices import MatrixProgram
-from syphsim.algebra.program import Program
 from syphsim.analysis.reproduction.disease_free import Undefined
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.arrays import Array
-from syphsim.structure.conservation import Laws, conserved
+from syphsim.expr import calculus, matrices
+from syphsim.expr.graph import ZERO
+from syphsim.expr.matrices import MatrixProgram
+from syphsim.expr.program import Program
+from syphsim.model.structure.conservation import Laws, conserved
 
 if TYPE_CHECKING:
-    from syphsim.algebra.coupled import Coupled
+    from syphsim.expr.coupled import Coupled
 
 
 class Steady:

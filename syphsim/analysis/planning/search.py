@@ -8,20 +8,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from syphsim.algebra import calculus
-from syphsim.algebra.calculus import reach
-from syphsim.algebra.expression import Expression, constant, named, series, substitute
-from syphsim.algebra.graph import ONE
 from syphsim.analysis.planning.targets import is_inside, when_due
 from syphsim.analysis.uncertainty.bands import scenario_draws
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, choices
+from syphsim.expr import calculus
+from syphsim.expr.calculus import reach
+from syphsim.expr.expression import Expression, constant, named, series, substitute
+from syphsim.expr.graph import ONE
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Parameter, Target
 from syphsim.model.parameter_kinds import time_parameters
 from syphsim.model.scenario import Intervention, Scenario
 from syphsim.shown import Shown
-from syphsim.solve.workers import Workers
+from syphsim.solvers.workers import Workers
 
 _TRIED, _REFINEMENTS = 32, 3
 _LEVER = "value that is sought"  # an input that no user can name

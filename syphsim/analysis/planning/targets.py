@@ -8,20 +8,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from syphsim.algebra.graph import VALUE
-from syphsim.algebra.program import Program
 from syphsim.analysis.uncertainty import sampling
 from syphsim.analysis.uncertainty.ensemble import run_members
 from syphsim.arrays import Array, pieces
 from syphsim.errors import SyphsimError
+from syphsim.expr.graph import VALUE
+from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Target
 from syphsim.model.scenario import Scenario
 from syphsim.model.validity import check_values
-from syphsim.solve.request import Request
-from syphsim.solve.single.integrate import integrate
-from syphsim.solve.single.solution import Solution
-from syphsim.solve.workers import Workers
+from syphsim.solvers.ode.integrate import integrate
+from syphsim.solvers.ode.solution import Solution
+from syphsim.solvers.request import Request
+from syphsim.solvers.workers import Workers
 
 _LOOKS = 2001
 

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from syphsim.algebra.graph import ZERO
-from syphsim.algebra.program import Program
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.arrays import Array, pieces
+from syphsim.expr.graph import ZERO
+from syphsim.expr.program import Program
 from syphsim.model.scenario import Scenario
 
 _NUDGE = 1e-5

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from syphsim.algebra import calculus, symbolic
-from syphsim.algebra.graph import TIME
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.next_generation import classes
 from syphsim.arrays import Array
+from syphsim.expr import calculus, symbolic
+from syphsim.expr.graph import TIME
 from syphsim.model.scenario import Scenario
 
 _MOST_SOURCES, _MOST_ENTRIES, _MOST_NODES, _LONGEST = 10, 22, 400, 700

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from syphsim.algebra.graph import ZERO
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.errors import listing
+from syphsim.expr.graph import ZERO
 from syphsim.model.measures import NEW_INFECTIONS, Measure
 from syphsim.model.scenario import Scenario
 

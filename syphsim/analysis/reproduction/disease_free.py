@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from syphsim.algebra import calculus, matrices
-from syphsim.algebra.graph import TIME, ZERO
-from syphsim.algebra.matrices import MatrixProgram
-from syphsim.algebra.program import Program
 from syphsim.arrays import Array, eigenvalues_each, solve_each, split_space
 from syphsim.errors import ComputationError, listing
+from syphsim.expr import calculus, matrices
+from syphsim.expr.graph import TIME, ZERO
+from syphsim.expr.matrices import MatrixProgram
+from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
-from syphsim.solve.single.lsoda import one_at_a_time
+from syphsim.solvers.ode.lsoda import one_at_a_time
 
 _BALANCED = 1e-12  # net change, as a share of the gross, that is only rounding
 _EVALUATIONS = 20_000

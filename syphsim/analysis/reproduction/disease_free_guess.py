@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from syphsim.algebra.calculus import reach
-from syphsim.algebra.graph import ONE, ZERO
-from syphsim.algebra.operations import Op
 from syphsim.arrays import Array, split_space
-from syphsim.structure.conservation import conserved
-from syphsim.structure.pathways import Pathways
+from syphsim.expr.calculus import reach
+from syphsim.expr.graph import ONE, ZERO
+from syphsim.expr.operations import Op
+from syphsim.model.structure.conservation import conserved
+from syphsim.model.structure.pathways import Pathways
 
 
 class DiseaseFreeGuess:

@@ -9,19 +9,19 @@ from functools import cached_property
 
 import numpy as np
 
-from syphsim.algebra import calculus
-from syphsim.algebra.calculus import reach
-from syphsim.algebra.graph import TIME, ZERO
-from syphsim.algebra.program import Program
 from syphsim.analysis.reproduction.disease_free import AT_A_TIME, DiseaseFree, Undefined, declared_start
 from syphsim.analysis.reproduction.disease_free_guess import DiseaseFreeGuess
 from syphsim.analysis.reproduction.next_generation import NextGeneration
 from syphsim.analysis.reproduction.shares import Shares, in_shares
 from syphsim.arrays import Array
 from syphsim.errors import listing
+from syphsim.expr import calculus
+from syphsim.expr.calculus import reach
+from syphsim.expr.graph import TIME, ZERO
+from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
-from syphsim.structure.pathways import Pathways
+from syphsim.model.structure.pathways import Pathways
 
 AT_THRESHOLD = 1e-9  # R0 this close to 1 is 1, to within the rounding of typed values
 

@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from syphsim.algebra import calculus
-from syphsim.algebra.calculus import Row, Sums, reach
-from syphsim.algebra.graph import Graph
-from syphsim.algebra.matrices import MatrixProgram, is_large
-from syphsim.algebra.operations import Op
-from syphsim.algebra.spectra import perron_root, rightmost
 from syphsim.arrays import Array, eigenvalues_each, pieces, solve_each
+from syphsim.expr import calculus
+from syphsim.expr.calculus import Row, Sums, reach
+from syphsim.expr.graph import Graph
+from syphsim.expr.matrices import MatrixProgram, is_large
+from syphsim.expr.operations import Op
+from syphsim.expr.spectra import perron_root, rightmost
 from syphsim.model.dynamics import Dynamics
 
 if TYPE_CHECKING:
-    from syphsim.algebra.coupled import Coupled
+    from syphsim.expr.coupled import Coupled
 
 
 class NextGeneration:

@@ -11,9 +11,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from syphsim.algebra.graph import ONE, TIME
 from syphsim.analysis.reproduction.next_generation import NextGeneration
 from syphsim.arrays import Array
+from syphsim.expr.graph import ONE, TIME
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.parameter_kinds import wave_speeds, waves
 

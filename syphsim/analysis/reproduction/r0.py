@@ -7,8 +7,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from syphsim.algebra.graph import TIME, ZERO
-from syphsim.algebra.program import Program
 from syphsim.analysis.reproduction.by_stratum import Part, by_stratum
 from syphsim.analysis.reproduction.counting import about_equations, shedding_counted
 from syphsim.analysis.reproduction.disease_free import Undefined
@@ -19,6 +17,8 @@ from syphsim.analysis.reproduction.periodic import Periodic, periodic_r0
 from syphsim.analysis.reproduction.remembered import as_it_stands
 from syphsim.arrays import Array
 from syphsim.errors import listing
+from syphsim.expr.graph import TIME, ZERO
+from syphsim.expr.program import Program
 from syphsim.model.in_force import differs
 from syphsim.model.scenario import Scenario
 from syphsim.shown import Shown

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from syphsim.algebra.expression import constant
 from syphsim.arrays import Array
-from syphsim.formats.scenario.span import with_span
+from syphsim.expr.expression import constant
+from syphsim.io.scenario.span import with_span
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import remembered
 from syphsim.model.in_force import in_force
 from syphsim.model.scenario import Scenario
-from syphsim.solve.single.integrate import integrate
+from syphsim.solvers.ode.integrate import integrate
 
 
 def as_it_stands(scenario: Scenario, time: float, ending: bool = False, memory: Array | None = None) -> Scenario:

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from syphsim.algebra import calculus
-from syphsim.algebra.calculus import Row
-from syphsim.algebra.graph import ONE, ZERO
-from syphsim.algebra.matrices import is_large
-from syphsim.algebra.operations import Op
 from syphsim.analysis.reproduction.next_generation import NextGeneration
 from syphsim.arrays import Array
+from syphsim.expr import calculus
+from syphsim.expr.calculus import Row
+from syphsim.expr.graph import ONE, ZERO
+from syphsim.expr.matrices import is_large
+from syphsim.expr.operations import Op
 from syphsim.model.dynamics import Dynamics
 
 

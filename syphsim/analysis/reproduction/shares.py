@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from syphsim.algebra.graph import ZERO
+from syphsim.expr.graph import ZERO
 from syphsim.model.dynamics import Dynamics
-from syphsim.structure.pathways import Pathways
+from syphsim.model.structure.pathways import Pathways
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,9 @@ from syphsim.analysis.uncertainty.ensemble import evaluate
 from syphsim.arrays import Array
 from syphsim.model.measures import ECONOMIC, R0, R0_END, Measure
 from syphsim.model.scenario import Scenario
-from syphsim.solve.request import ENSEMBLE_RTOL
-from syphsim.solve.single.adaptive import RTOL
-from syphsim.solve.workers import Workers
+from syphsim.solvers.ode.adaptive import RTOL
+from syphsim.solvers.request import ENSEMBLE_RTOL
+from syphsim.solvers.workers import Workers
 
 _LEAST_NOISE = 1e-8
 

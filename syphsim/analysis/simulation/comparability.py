@@ -8,14 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from syphsim.algebra.expression import TIME, Expression
 from syphsim.analysis.simulation.arm import Results
 from syphsim.errors import SyphsimError, listing
+from syphsim.expr.expression import TIME, Expression
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.in_force import in_force
 from syphsim.model.scenario import Scenario
 from syphsim.model.totals import added_up
-from syphsim.solve.single.integrate import integrate
+from syphsim.solvers.ode.integrate import integrate
 
 _SAME_START = 1e-6  # a burn-in finds its state only to about this share
 

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from syphsim.algebra.parser import stem
 from syphsim.analysis.planning.cost_effectiveness import CostEffectiveness
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction
@@ -21,13 +20,14 @@ from syphsim.analysis.simulation.trajectory import Trajectory
 from syphsim.analysis.uncertainty import sampling
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
+from syphsim.expr.parser import stem
 from syphsim.model.measures import NEW_INFECTIONS, Measure
 from syphsim.model.measures import headline as headline_of
 from syphsim.model.model import Parameter
 from syphsim.model.scenario import Distribution, Scenario
 from syphsim.model.totals import leading_flows, leading_infected, leading_variables, split, with_parts
 from syphsim.shown import Shown
-from syphsim.solve.workers import Workers
+from syphsim.solvers.workers import Workers
 
 _MOST_PANELS, _MOST_SPLIT_PANELS, _MOST_TOTALS = 5, 11, 6
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from syphsim.formats.strata.reciprocity import unreciprocal
+from syphsim.io.strata.reciprocity import unreciprocal
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import Jump, memory_names
-from syphsim.solve.single.solution import Solution
+from syphsim.solvers.ode.solution import Solution
 
 
 def about_the_start(solution: Solution) -> list[str]:

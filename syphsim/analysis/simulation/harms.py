@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import re
 
-from syphsim.algebra.parser import stem
+from syphsim.expr.parser import stem
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.model import Flow
-from syphsim.structure.pathways import Pathways
+from syphsim.model.structure.pathways import Pathways
 
 _GRAVE = re.compile(
     r"death|dead|(?<![a-z])die[ds]?(?![a-z])|dying|fatal|mort|[oó]bito|muerte|still.?b|cong[eê]nit", re.I

@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from syphsim import limits
-from syphsim.algebra.program import Program
 from syphsim.analysis.frames import dated
 from syphsim.analysis.uncertainty import sampling
 from syphsim.analysis.uncertainty.ensemble import run_members
 from syphsim.arrays import Array, pieces
 from syphsim.errors import InputError
+from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.likelihoods import LIKELIHOODS
 from syphsim.model.recurrence import repeats_within
 from syphsim.model.scenario import Distribution, Reported, Scenario
-from syphsim.solve.request import Request
-from syphsim.solve.workers import Workers
+from syphsim.solvers.request import Request
+from syphsim.solvers.workers import Workers
 
 _REPLICATES = 4000
 _SCALE = "scale of the observation noise"  # an input that no user can name

@@ -27,8 +27,8 @@ from syphsim.model.measures import R0, R0_END, Measure, parse_measure
 from syphsim.model.scenario import Reference, Scenario
 from syphsim.model.totals import leading_flows, leading_variables
 from syphsim.shown import Shown
-from syphsim.solve.burn_in import BurnIn
-from syphsim.solve.workers import Workers
+from syphsim.solvers.burn_in import BurnIn
+from syphsim.solvers.workers import Workers
 
 if TYPE_CHECKING:
     from syphsim.analysis.simulation.stochastic import StochasticRuns

@@ -11,24 +11,24 @@ import numpy as np
 import pandas as pd
 
 from syphsim import limits
-from syphsim.algebra.expression import SWITCHES
 from syphsim.analysis.frames import dated, frame
 from syphsim.analysis.simulation.trajectory import infections_of
 from syphsim.analysis.uncertainty.bands import scenario_draws
 from syphsim.analysis.uncertainty.ensemble import run_members
 from syphsim.arrays import Array, pieces
 from syphsim.errors import ComputationError, InputError, listing
+from syphsim.expr.expression import SWITCHES
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.scenario import Scenario
 from syphsim.model.totals import added_up, summed_flows
-from syphsim.solve.burn_in import starting_state
-from syphsim.solve.compiled.net import whole_arcs
-from syphsim.solve.request import Request
-from syphsim.solve.single.integrate import integrate
-from syphsim.solve.single.solution import Instant, Solution
-from syphsim.solve.stochastic import Simulator
-from syphsim.solve.workers import Workers
+from syphsim.solvers.burn_in import starting_state
+from syphsim.solvers.kernels.net import whole_arcs
+from syphsim.solvers.ode.integrate import integrate
+from syphsim.solvers.ode.solution import Instant, Solution
+from syphsim.solvers.request import Request
+from syphsim.solvers.stochastic import Simulator
+from syphsim.solvers.workers import Workers
 
 _BLOCK = 16  # runs, which fill a whole number of blocks on any processor
 QUANTILES = {"q025": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q975": 0.975}

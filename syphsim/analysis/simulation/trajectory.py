@@ -6,18 +6,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from syphsim.algebra.graph import ZERO
 from syphsim.analysis.planning.targets import Progress, progress_of
 from syphsim.analysis.simulation.first_state import about_the_start
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, listing
+from syphsim.expr.graph import ZERO
 from syphsim.model.costs import asking_for, discounted, unpriced
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import ECONOMIC, NEW_INFECTIONS, R0_END, Measure, totalled
 from syphsim.model.totals import summed_flows
-from syphsim.solve.single.extremes import below_zero, peaks
-from syphsim.solve.single.integrate import integrate
-from syphsim.solve.single.solution import Solution
+from syphsim.solvers.ode.extremes import below_zero, peaks
+from syphsim.solvers.ode.integrate import integrate
+from syphsim.solvers.ode.solution import Solution
 
 
 @dataclass(frozen=True)

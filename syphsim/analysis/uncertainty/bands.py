@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from syphsim import limits
-from syphsim.algebra.matrices import is_large
 from syphsim.analysis.reproduction.rt import effective_reproduction
 from syphsim.analysis.uncertainty import sampling
 from syphsim.analysis.uncertainty.ensemble import evaluate, run_members
 from syphsim.arrays import Array, pieces
+from syphsim.expr.matrices import is_large
 from syphsim.model.costs import unpriced
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import remembered
@@ -20,8 +20,8 @@ from syphsim.model.measures import ECONOMIC, NEW_INFECTIONS, Measure, headline
 from syphsim.model.model import Model
 from syphsim.model.scenario import Scenario
 from syphsim.model.totals import leading_flows, leading_variables
-from syphsim.solve.request import Request
-from syphsim.solve.workers import Workers
+from syphsim.solvers.request import Request
+from syphsim.solvers.workers import Workers
 
 
 @dataclass(frozen=True)

@@ -10,18 +10,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from syphsim import limits
-from syphsim.algebra.expression import Expression
 from syphsim.analysis.reproduction.batch import ManyR0
 from syphsim.arrays import Array, pieces
 from syphsim.errors import InputError
+from syphsim.expr.expression import Expression
 from syphsim.model.costs import asking_for, discounted, unpriced
 from syphsim.model.events import remembered
 from syphsim.model.measures import ECONOMIC, R0_END, Measure
 from syphsim.model.scenario import Scenario
-from syphsim.solve.individually import solve_individually
-from syphsim.solve.request import Outcome, Request
-from syphsim.solve.single.rk4 import rk4_step
-from syphsim.solve.workers import Workers
+from syphsim.solvers.individually import solve_individually
+from syphsim.solvers.ode.rk4 import rk4_step
+from syphsim.solvers.request import Outcome, Request
+from syphsim.solvers.workers import Workers
 
 _SMALL_JOB = 240  # members times compartments: up to this, individual runs finish before the kernel is compiled
 
@@ -41,7 +41,7 @@ class _Job:
         self._r0 = ManyR0(scenario, names) if r0 else None
         self._engine = None
         if compiled and request.size:
-            from syphsim.solve.engine import Engine
+            from syphsim.solvers.engine import Engine
 
             self._engine = Engine(scenario, names, request)
 

@@ -12,7 +12,7 @@ from syphsim.model.costs import discounted
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import ECONOMIC, Measure
 from syphsim.model.scenario import Scenario
-from syphsim.solve.workers import Workers
+from syphsim.solvers.workers import Workers
 
 _TRIALS = 6
 

@@ -30,7 +30,7 @@ from syphsim.model.parameter_kinds import (
 )
 from syphsim.model.scenario import Distribution, Scenario
 from syphsim.shown import Shown
-from syphsim.solve.workers import Workers
+from syphsim.solvers.workers import Workers
 
 METHODS = ("prcc", "sobol")
 _SOBOL_KEYS = ("first", "first_lower", "first_upper", "total", "total_lower", "total_upper")

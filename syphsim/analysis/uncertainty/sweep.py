@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from syphsim import limits
-from syphsim.algebra.expression import constant
 from syphsim.analysis.frames import frame
 from syphsim.analysis.reproduction.counting import counting_warnings
 from syphsim.analysis.reproduction.critical import crossings
@@ -18,13 +17,14 @@ from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.uncertainty.ensemble import evaluate, run_members
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError
+from syphsim.expr.expression import constant
 from syphsim.model.measures import R0, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.model.totals import leading_infected, leading_variables
 from syphsim.model.validity import check_range
 from syphsim.shown import Shown
-from syphsim.solve.request import Request
-from syphsim.solve.workers import Workers
+from syphsim.solvers.request import Request
+from syphsim.solvers.workers import Workers
 
 _MOST_CURVES, _MOST_PANELS = 11, 6
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import pandas as pd
 
 from syphsim.errors import counted, listing
-from syphsim.formats.scenario.writer import resolved
 from syphsim.inference.calibration import Calibration
 from syphsim.inference.predictive import IntervalHoldout
 from syphsim.inference.summaries import MOVED, SET, UNMOVED, Marginal
+from syphsim.io.scenario.writer import resolved
 from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands import r0 as reproduction

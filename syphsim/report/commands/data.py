@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from syphsim.errors import counted
-from syphsim.formats.tables.series import Series
+from syphsim.io.tables.series import Series
 from syphsim.report.blocks import Page
 from syphsim.report.report import Report
 

@@ -7,8 +7,8 @@ import math
 import pandas as pd
 
 from syphsim.errors import counted
-from syphsim.formats.scenario.writer import resolved
 from syphsim.inference.mle import FitResult
+from syphsim.io.scenario.writer import resolved
 from syphsim.model.likelihoods import FIT_METHODS, LARGEST_DISPERSION
 from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.report.blocks import MOST_ROWS, Page

@@ -6,11 +6,11 @@ import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from syphsim.algebra.expression import Code, Expression, filled
-from syphsim.algebra.parser import stem
-from syphsim.algebra.printing import text_of
 from syphsim.errors import listing, shorten
-from syphsim.formats.scenario.writer import model_data, on_one_line, planning_data
+from syphsim.expr.expression import Code, Expression, filled
+from syphsim.expr.parser import stem
+from syphsim.expr.printing import text_of
+from syphsim.io.scenario.writer import model_data, on_one_line, planning_data
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Model
 from syphsim.model.scenario import Scenario

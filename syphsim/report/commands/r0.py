@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from syphsim.algebra.expression import TIME
-from syphsim.algebra.parser import REFERENCE
 from syphsim.analysis.reproduction.disease_free import AT_A_TIME
 from syphsim.analysis.reproduction.immunity import Immunity
 from syphsim.analysis.reproduction.linearization import AT_THRESHOLD
 from syphsim.analysis.reproduction.r0 import Growth, Reproduction
 from syphsim.errors import listing, shorten
+from syphsim.expr.expression import TIME
+from syphsim.expr.parser import REFERENCE
 from syphsim.model.model import Model
 from syphsim.model.scenario import Scenario
 from syphsim.model.totals import added_up

@@ -13,7 +13,7 @@ from syphsim.analysis.simulation.outlook import Outlook
 from syphsim.analysis.simulation.run import RunResult
 from syphsim.analysis.uncertainty.sampling import within
 from syphsim.errors import listing
-from syphsim.formats.scenario.writer import resolved
+from syphsim.io.scenario.writer import resolved
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.scenario import EQUILIBRIUM
 from syphsim.model.totals import leading_flows, leading_variables, with_parts

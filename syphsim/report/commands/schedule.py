@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from syphsim.algebra.expression import Expression
 from syphsim.errors import counted, listing
+from syphsim.expr.expression import Expression
 from syphsim.model.model import Event
 from syphsim.model.scenario import EQUILIBRIUM, Intervention, Scenario
 from syphsim.model.strata import ByStratum

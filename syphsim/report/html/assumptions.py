@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from syphsim.algebra.parser import stem
 from syphsim.errors import listing
+from syphsim.expr.parser import stem
 from syphsim.model.scenario import EQUILIBRIUM, Distribution, Scenario
 from syphsim.report.blocks import Page
 from syphsim.report.commands.models import stated

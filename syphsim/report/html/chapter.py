@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from syphsim.errors import shorten
-from syphsim.formats.scenario.sources import written_files
-from syphsim.formats.scenario.writer import resolved
+from syphsim.io.scenario.sources import written_files
+from syphsim.io.scenario.writer import resolved
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 from syphsim.report.blocks import Block, Heading, Page, Table

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from syphsim.algebra.parser import stem
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing, shorten
+from syphsim.expr.parser import stem
 from syphsim.model.dynamics import Dynamics
 from syphsim.report.layout import Key, Route, sketch
 

@@ -16,7 +16,7 @@ import jinja2
 
 from syphsim import limits
 from syphsim.errors import InputError, Place
-from syphsim.formats.text import inert, read_bytes
+from syphsim.io.text import inert, read_bytes
 from syphsim.report.html.chapter import Chapter
 
 FORMAT = 1

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from syphsim.algebra.parser import stem
+from syphsim.expr.parser import stem
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 from syphsim.report.layout import Key, Route, sketch

@@ -15,10 +15,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 
-from syphsim.algebra.parser import stem
 from syphsim.arrays import Array
 from syphsim.errors import shorten
-from syphsim.formats.text import inert
+from syphsim.expr.parser import stem
+from syphsim.io.text import inert
 from syphsim.model.model import Label
 from syphsim.model.scenario import Scenario
 from syphsim.report.labels import label_of, measure_label, total_label, with_unit, written_name

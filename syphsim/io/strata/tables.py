@@ -1,0 +1,214 @@
+"""A table of values by stratum. Every cell is found by its labels, and never by its position.
+
+It has a column of labels for each dimension. One dimension may instead run along the header, as in a contact matrix.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from syphsim.errors import InputError, Place, listing, shorten
+from syphsim.expr.expression import plain
+from syphsim.io.tables import cells
+from syphsim.io.tables.grid import Grid, Row, read_grid
+from syphsim.io.tables.header import distinct
+from syphsim.io.tables.periods import is_total
+from syphsim.io.tables.reading import Reading, yaml_word
+from syphsim.io.tables.selection import select_rows
+from syphsim.io.tables.table import Spot, Table
+from syphsim.io.tables.values import read_numbers
+from syphsim.io.text import spelling
+from syphsim.model.strata import PRIME, Strata
+
+
+def _form(label: str) -> str:
+    return spelling(plain(label)).replace(" ", "")
+
+
+class Labels:
+    """Which level a label stands for: its name, a label under `strata`, or one that this table is `given`."""
+
+    def __init__(self, strata: Strata, given: Mapping[str, str]) -> None:
+        self.strata = strata
+        pairs = [(level, level) for level in strata.dimension_of]
+        pairs += [(label, level) for level, labels in strata.labels.items() for label in labels]
+        pairs += given.items()
+        self._exact = {(strata.dimension_of[level], label): level for label, level in pairs}
+        self._loose = {(strata.dimension_of[level], _form(label)): level for label, level in pairs}
+
+    def level(self, axis: str, label: str) -> str | None:
+        dimension = axis.removesuffix(PRIME)
+        return self._exact.get((dimension, label)) or self._loose.get((dimension, _form(label)))
+
+    def count(self, axis: str, labels: Sequence[str]) -> int:
+        return len({self.level(axis, label) for label in set(labels)} - {None})
+
+    def unknown(self, axis: str, label: str, place: Place) -> InputError:
+        levels = self.strata.of(axis)
+        return InputError(
+            f"the label '{shorten(label)}' is no level of {axis.removesuffix(PRIME)}: {listing(levels)}.",
+            f"Say which it is beside `file`, as in `labels: {{{yaml_word(label)}: {levels[0]}}}`. "
+            "To leave rows out, use `where`.",
+            place,
+        )
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What to take from a table. `columns` names that of a dimension, where it cannot be told."""
+
+    axes: tuple[str, ...]
+    labels: Labels
+    columns: Mapping[str, str]
+    value: str | None
+    where: Mapping[str, str]
+
+
+def read_by_stratum(path: Path, reading: Reading, wanted: Wanted, cited: Place) -> tuple[list[float], list[str]]:
+    """A number for each stratum of the axes, in order, and any warnings."""
+    table = _table(read_grid(path, reading, cited), reading, wanted)
+    filters = {table.find(name.removesuffix("!").strip()) for name in wanted.where}
+    table = select_rows(table, wanted.where)
+    down = label_columns(table, wanted)
+    spots = _spots(table, wanted, down, filters)
+    keys = [tuple(stratum.values()) for stratum in wanted.labels.strata.every(wanted.axes)]
+    for key in keys:
+        if key not in spots:
+            raise table.fault(f"the table has no value for {_in_words(wanted, key)}.", "Give one for every level.")
+    numbers = read_numbers(table, [spots[key] for key in keys]).tolist()
+    for key, number in zip(keys, numbers, strict=True):
+        if math.isnan(number):
+            raise table.fault(f"the cell for {_in_words(wanted, key)} is empty.", "Give it a number.", spots[key][0])
+    return numbers, table.warnings
+
+
+def _in_words(wanted: Wanted, key: tuple[str, ...]) -> str:
+    return " and ".join(f"{axis} = {level}" for axis, level in zip(wanted.axes, key, strict=True))
+
+
+def _table(grid: Grid, reading: Reading, wanted: Wanted) -> Table:
+    """Labels such as 5 or 0-4 look like data, so the header is found by width, and by the labels that are known."""
+    wide = [row for row in grid.rows if len(row[1]) > 1]
+    if not wide:
+        remedy = f"It needs a column of labels for {wanted.axes[0]}, and the values beside them. {grid.doubt}"
+        raise InputError("no table with labels and numbers was found.", remedy.strip(), Place(grid.file))
+
+    def labelled(content: list[str]) -> int:
+        return sum(any(wanted.labels.level(axis, cell) for axis in wanted.axes) for cell in content)
+
+    width = Counter(len(content) for _, content in wide).most_common(1)[0][0]
+    first = next(
+        position
+        for position, (_, content) in enumerate(wide)
+        if len(content) >= width or labelled(content) == len(content) == width - 1
+    )
+    (line, names), body = wide[first], wide[first + 1 :]
+    names = [""] * (width - len(names)) + names  # R leaves out the corner cell
+    if labelled(names) == len(wanted.axes) == width - 1 and labelled(names[:1]) and cells.is_figure(names[-1]):
+        names, body = [""] * width, wide[first:]  # there is no header
+    rows = []
+    for number, content in body:
+        if len(content) > len(names):
+            cause = f"this row has {len(content)} cells, and the header has {len(names)}."
+            raise InputError(cause, "A comma in a number or a label needs quotes.", Place(grid.file, number))
+        if labelled(content) or any(map(cells.is_figure, content)):
+            rows.append((number, content + [""] * (len(names) - len(content))))
+    return Table(grid, reading, [], line, names, distinct(names), rows, [], [])
+
+
+def label_columns(table: Table, wanted: Wanted) -> dict[str, int]:
+    """The column of labels for each dimension that has one."""
+    found = {axis: table.find(name) for axis, name in wanted.columns.items()}
+    holding = {
+        axis: [i for i in range(len(table.columns)) if wanted.labels.count(axis, table.column(i))]
+        for axis in wanted.axes
+    }
+    for axis in wanted.axes:
+        named = [index for index in holding[axis] if _form(table.names[index]) == _form(axis)]
+        if axis not in found and named and named[0] not in found.values():
+            found[axis] = named[0]
+    for axis in (axis for axis in wanted.axes if axis not in found):
+        free = [index for index in holding[axis] if index not in found.values()]
+        free = [index for index in free if not wanted.labels.level(axis, table.names[index])] or free[:1]
+        best = max((wanted.labels.count(axis, table.column(index)) for index in free), default=0)
+        free = [index for index in free if wanted.labels.count(axis, table.column(index)) == best]
+        if len(free) > 1:
+            first, second = (table.columns[index] for index in free[:2])
+            remedy = f"Say which, as in `columns: {{{axis}: {first}}}`. The dimension with no prime is who is at risk."
+            raise table.fault(f"the columns '{first}' and '{second}' could each be {axis}.", remedy)
+        if free and not (found and wanted.labels.level(axis, table.names[free[0]])):
+            found[axis] = free[0]
+    return found
+
+
+def _spots(table: Table, wanted: Wanted, down: dict[str, int], filters: set[int]) -> dict[tuple[str, ...], Spot]:
+    rest = [index for index in range(len(table.columns)) if index not in {*down.values(), *filters}]
+    across = _across(table, wanted, [axis for axis in wanted.axes if axis not in down], rest)
+    found: dict[tuple[str, ...], Spot] = {}
+    for row in table.rows:
+        own = _stratum_of(table, wanted, down, row)
+        for index, other in across.items() if own is not None else ():
+            key = tuple({**(own or {}), **other}[axis] for axis in wanted.axes)
+            if key in found:
+                cause = f"{_in_words(wanted, key)} has a value on line {found[key][0][0]}, and another here."
+                raise table.fault(cause, "Keep one, or choose among the rows with `where`.", row)
+            found[key] = (row, index)
+    return found
+
+
+def _stratum_of(table: Table, wanted: Wanted, down: dict[str, int], row: Row) -> dict[str, str] | None:
+    """None for a row of totals."""
+    found = {}
+    for axis, index in down.items():
+        level = wanted.labels.level(axis, row[1][index])
+        if level is None and is_total(row[1][index]):
+            return None
+        if level is None:
+            raise wanted.labels.unknown(axis, row[1][index], table.place(row))
+        found[axis] = level
+    return found
+
+
+def _across(table: Table, wanted: Wanted, left: list[str], rest: list[int]) -> dict[int, dict[str, str]]:
+    """Each column of values, with the level that its header gives."""
+    if not left:
+        numeric = [table.find(wanted.value)] if wanted.value else table.value_columns(rest)
+        if len(numeric) != 1:
+            names = listing(table.columns[index] for index in numeric or rest)
+            raise table.fault(f"the values could be in any of these columns: {names}.", "Name one with `value`.")
+        return {numeric[0]: {}}
+    if len(left) > 1 or not wanted.labels.count(left[0], table.names):
+        raise _unlabelled(table, wanted, left)
+    if wanted.value:
+        raise table.fault(f"{left[0]} runs along the header, so `value` can choose nothing.", "Leave it out.")
+    found = {}
+    for index in rest:
+        level = wanted.labels.level(left[0], table.names[index])
+        if level:
+            found[index] = {left[0]: level}
+        elif table.is_numeric(index) and table.names[index] and not is_total(table.names[index]):
+            raise wanted.labels.unknown(left[0], table.names[index], table.place())
+    return found
+
+
+def _unlabelled(table: Table, wanted: Wanted, left: list[str]) -> InputError:
+    """Says which side of the table lacks the labels of a dimension. `left` are those with no column of their own."""
+    along_header = [axis for axis in left if wanted.labels.count(axis, table.names)]
+    axis = next((axis for axis in left if axis not in along_header), left[0])
+    levels, first = listing(wanted.labels.strata.of(axis)), table.column(0)
+    is_values = bool(wanted.labels.count(axis, table.names[:1])) or all(map(cells.is_figure, table.names))
+    if len(left) < len(wanted.axes):
+        side, own, fix = "columns", table.names[1:], f"Write those of {axis} in the header"
+    else:
+        side, own, fix = "rows", [] if is_values else first, f"Write those of {axis} in a first column"
+    words = [cell for cell in dict.fromkeys(own) if cell and not wanted.labels.level(axis, cell)]
+    remedy = f"A table is matched by its labels, and never by position. {fix}: {levels}."
+    if not words:
+        return table.fault(f"the {side} have no labels.", remedy)
+    cause = f"no row or column is labelled with the levels of {axis}: {levels}. The {side} have {listing(words, 4)}."
+    example = f"{yaml_word(words[0])}: {wanted.labels.strata.of(axis)[0]}"
+    return table.fault(cause, f"{remedy} Or map its own beside `file`, as in `labels: {{{example}}}`.")
