@@ -22,7 +22,7 @@ from syphsim.expr.expression import Expression
 from syphsim.expr.printing import text_of
 from syphsim.model.scenario import Scenario, Solver
 from syphsim.solvers.engine import Engine
-from syphsim.solvers.individually import solve_individually
+from syphsim.solvers.ensemble import solve_individually
 from syphsim.solvers.request import Request
 
 CHECKED = 12

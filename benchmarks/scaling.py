@@ -5,7 +5,7 @@ import numpy as np
 import syphsim
 from benchmarks.measure import best_of, command, show
 from benchmarks.models import stratified
-from syphsim.analysis.uncertainty.ensemble import evaluate
+from syphsim.analysis.evaluate import evaluate
 from syphsim.model.measures import default_measures
 from syphsim.model.scenario import Scenario
 

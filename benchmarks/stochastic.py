@@ -8,7 +8,7 @@ import rebop
 
 import syphsim
 from benchmarks.measure import best_of, show
-from syphsim.analysis.simulation.stochastic import simulate
+from syphsim.analysis.stochastic import stochastic_runs
 from syphsim.model.dynamics import Dynamics
 
 RUNS, PEOPLE, INFECTED, HORIZON, ROWS = 2000, 10_000, 10, 250, 25
@@ -25,7 +25,7 @@ def main() -> None:
         {"model": model, "horizon": HORIZON, "output_step": HORIZON / ROWS, "solver": {"method": "ssa", "runs": RUNS}}
     )
     dynamics, one = Dynamics(scenario), syphsim.Workers(1)
-    ours = best_of(lambda: simulate(dynamics, one), 5) / simulate(dynamics, one).events
+    ours = best_of(lambda: stochastic_runs(dynamics, one), 5) / stochastic_runs(dynamics, one).events
 
     peer = rebop.Gillespie()
     peer.add_reaction(0.3 / PEOPLE, ["S", "I"], ["I", "I"])

@@ -86,7 +86,7 @@ def test_no_code_compares_a_method_with_a_likelihoods_name():
     ("statement", "unwanted"),
     [
         ("import syphsim.model.likelihoods", "scipy.special"),
-        ("import syphsim.analysis.simulation.run", "syphsim.inference"),
+        ("import syphsim.analysis.run", "syphsim.inference"),
         ("import syphsim.inference.mle, syphsim.report.commands.fit", "syphsim.inference.smc"),
     ],
 )

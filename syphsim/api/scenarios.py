@@ -29,12 +29,12 @@ from syphsim.solvers.workers import Workers
 if TYPE_CHECKING:
     from syphsim.analysis.bifurcation.normal_form import NormalForm
     from syphsim.analysis.bifurcation.threshold import ThresholdResult
-    from syphsim.analysis.planning.search import TargetSearch
+    from syphsim.analysis.compare import Comparison
     from syphsim.analysis.reproduction.r0 import Reproduction
-    from syphsim.analysis.simulation.compare import Comparison
-    from syphsim.analysis.simulation.run import RunResult
-    from syphsim.analysis.uncertainty.sensitivity import SensitivityResult
-    from syphsim.analysis.uncertainty.sweep import SweepResult
+    from syphsim.analysis.run import RunResult
+    from syphsim.analysis.sensitivity import SensitivityResult
+    from syphsim.analysis.sweep import SweepResult
+    from syphsim.analysis.target_search import TargetSearch
     from syphsim.inference.calibration import Calibration
     from syphsim.inference.mle import FitResult
 
@@ -106,7 +106,7 @@ def run(
         >>> round(result.r0, 2), result.trajectory.columns[0]
         (1.75, 'time')
     """
-    from syphsim.analysis.simulation.run import run_scenario
+    from syphsim.analysis.run import run_scenario
 
     scenario, dimensions = split_by(with_solver(load(source), solver, samples, seed), by)
     return run_scenario(scenario, workers, dimensions)
@@ -170,7 +170,7 @@ def sweep(
         >>> table["r0"].round(2).tolist()
         [2.8, 1.4]
     """
-    from syphsim.analysis.uncertainty.sweep import sweep
+    from syphsim.analysis.sweep import sweep
 
     scenario = load(source)
     wanted = measures_from(scenario, measures) or default_measures(scenario.model)
@@ -207,7 +207,7 @@ def sensitivity(
         >>> len(syphsim.sensitivity("testing", measures=["r0"], samples=200).samples)
         200
     """
-    from syphsim.analysis.uncertainty.sensitivity import sensitivity
+    from syphsim.analysis.sensitivity import sensitivity
 
     scenario = load(source)
     wanted = measures_from(scenario, measures)
@@ -236,7 +236,7 @@ def threshold(
         1.1
     """
     if target is not None:
-        from syphsim.analysis.planning.search import search
+        from syphsim.analysis.target_search import search
         from syphsim.io.scenario.span import read_time
 
         scenario = load(source)
@@ -353,7 +353,7 @@ def compare(
         >>> syphsim.compare(["testing", more_testing]).arms[1].averted["new_infections"] > 0
         True
     """
-    from syphsim.analysis.simulation.compare import compare
+    from syphsim.analysis.compare import compare
 
     split = [split_by(with_solver(load(source), solver, samples, seed), by) for source in sources]
     scenarios = with_absent_totals([scenario for scenario, _ in split], measures)

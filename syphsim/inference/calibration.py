@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from syphsim import limits
-from syphsim.analysis.frames import frame
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
-from syphsim.analysis.uncertainty.sampling import interval
+from syphsim.analysis.sampling import interval
+from syphsim.analysis.tables import frame
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, listing
 from syphsim.inference import predictive, summaries

@@ -8,12 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from syphsim import limits
-from syphsim.analysis.frames import free_name
+from syphsim.analysis.tables import free_name
 from syphsim.arrays import Array
 from syphsim.expr.expression import Expression, constant
 from syphsim.inference.observations import Observations
-from syphsim.model.calendar import DAYS
-from syphsim.model.recurrence import repeated
+from syphsim.model.calendar import DAYS, repeated
 from syphsim.model.scenario import Distribution, Reported, Scenario
 
 

@@ -18,9 +18,8 @@ from syphsim.io.tables.entries import read_entries
 from syphsim.io.tables.periods import Period, counted_unit, named_unit
 from syphsim.io.tables.reading import Reading
 from syphsim.io.tables.table import Table, read_table
-from syphsim.model.calendar import DAYS
+from syphsim.model.calendar import DAYS, repeated
 from syphsim.model.likelihoods import FIT_METHODS, ValueRule
-from syphsim.model.recurrence import repeated
 from syphsim.model.scenario import DataSource, FitPlan, Scenario
 
 _RUNNING = re.compile(r"cumul|(?<![a-z])a?cum(?![a-z])|running|to.?date|so.?far|累计|累計", re.IGNORECASE)

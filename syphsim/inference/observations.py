@@ -14,7 +14,7 @@ from syphsim.model.dynamics import Dynamics
 from syphsim.model.likelihoods import LIKELIHOODS, Likelihood
 from syphsim.model.scenario import DataSource, Scenario
 from syphsim.solvers.engine import Engine
-from syphsim.solvers.individually import solve_individually
+from syphsim.solvers.ensemble import solve_individually
 from syphsim.solvers.request import Outcome, Request
 
 _BY_ROW = ("times", "ends", "values", "tested", "held_out", "labels", "lines")

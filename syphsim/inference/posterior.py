@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from syphsim.analysis.frames import free_name
+from syphsim.analysis.tables import free_name
 from syphsim.arrays import Array
 from syphsim.inference.observations import Observations, Predictor
 from syphsim.model.distributions import Truncated

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from syphsim.analysis.frames import dated
-from syphsim.analysis.uncertainty.sampling import interval
+from syphsim.analysis.sampling import interval
+from syphsim.analysis.tables import dated
 from syphsim.arrays import Array
 from syphsim.errors import counted
 from syphsim.model.scenario import Scenario

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from syphsim import limits
-from syphsim.analysis.uncertainty import sampling
+from syphsim.analysis import sampling
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, Place, listing
 from syphsim.expr.expression import constant

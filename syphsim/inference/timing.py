@@ -12,7 +12,7 @@ from syphsim.arrays import Array
 from syphsim.errors import InputError, listing
 from syphsim.io.tables.entries import Entries
 from syphsim.io.tables.time_axis import SHARES, Clock, time_axis_for
-from syphsim.model.recurrence import repeated
+from syphsim.model.calendar import repeated
 from syphsim.model.scenario import DataSource, Scenario
 
 _CLOSES = re.compile(r"(?<![a-z])(end|ends|ended|ending|fim|fin|final|until|through|w/e)(?![a-z])", re.IGNORECASE)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +13,7 @@ import numpy as np
 from syphsim.arrays import Array
 from syphsim.expr import calculus, matrices
 from syphsim.expr.expression import TIME as TIME_NAME
-from syphsim.expr.expression import Expression
+from syphsim.expr.expression import Expression, constant
 from syphsim.expr.graph import ONE, TIME, VALUE, ZERO, Graph
 from syphsim.expr.matrices import MatrixProgram
 from syphsim.expr.operations import Op
@@ -22,14 +23,14 @@ from syphsim.model.events import Jump, build_jump, memory_names, remembered
 from syphsim.model.interventions import NEVER, Interventions, Remembered
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.model import Flow, Role
-from syphsim.model.scenario import Moment, Scenario, widest_first
+from syphsim.model.scenario import Moment, Scenario, Solver, widest_first
 from syphsim.model.schedule import Schedule
 
 ECONOMICS_START = "the start of the economics"  # a name that no user can write
 
 
 class Dynamics:
-    """The inputs in `varied` stay open as the graph's values. All others are folded in as numbers.
+    """A scenario compiled to graph nodes. The inputs in `varied` stay open, and all others are folded in as numbers.
 
     With `relative`, each value multiplies its input and does not replace it. Without `interventions`, parameters keep
     their first values, or those of the time at which the scenario is `held`. Only what is neither has events.
@@ -47,28 +48,30 @@ class Dynamics:
         self.size = len(self.names)
         self.index = {name: position for position, name in enumerate(self.names)}
         self.infected = [self.index[name] for name in model.infected]
-        self._carriers = set(self.infected)
+        self._infected = set(self.infected)
         self.nominal = np.array([1.0 if relative else scenario.values[name] for name in varied])
-        running = interventions and not scenario.held
+
+        has_events = interventions and not scenario.held
         counted = [*model.event_totals, *model.costed_events]
-        self.memory = [*remembered(model), *counted] if running else []
+        self.memory = [*remembered(model), *counted] if has_events else []
         graph = self.graph = Graph(self.size, len(varied), len(self.memory))
         self.pulses = dict.fromkeys(counted, ZERO)
-        self.pulses.update(zip(counted, graph.memory[2 * len(model.set_by_events) :], strict=False))
+        self.pulses.update(zip(counted, graph.memory[len(remembered(model)) :], strict=False))
         given = self._given()
         self.base = scenario.resolve(graph, given, relative)
         self.initial = [self.base[name] for name in self.names]
 
-        standstill = None if interventions or scenario.held else graph.build(scenario.start_expression, self.base)
-        self.schedule = Schedule(scenario, graph, standstill)
+        frozen_at = None if interventions or scenario.held else graph.build(scenario.start_expression, self.base)
+        self.schedule = Schedule(scenario, graph, frozen_at)
         self.scope = {TIME_NAME: graph.time, **dict(zip(self.names, graph.states, strict=True))}
         self.scope |= {name: self.base[name] for name in model.parameters}
         self.unscaled: dict[str, int] = {}
-        if standstill is None and scenario.is_scheduled:
+        if frozen_at is None and scenario.is_scheduled:
             self._schedule_parameters(given)
         self.scope |= dict(zip(remembered(model), graph.memory, strict=False))
         for name, expression in model.definitions.items():
             self.scope[name] = self.build(expression)
+
         self.rates = {flow.name: self.build(flow.rate) for flow in model.flows}
         self.changes = {flow.name: self._net_change(flow) for flow in model.flows}
         self.infection_flows = [flow.name for flow in model.flows if self._infects(flow)]
@@ -79,9 +82,20 @@ class Dynamics:
         else:
             self.derivatives = self._summed(self.rates, range(self.size))
             self.new_infections = self._summed(self.infection_flows, self.infected, gains_only=True)
-        self.jumps = [build_jump(self, event) for event in model.events] if running else []
+        self.jumps = [build_jump(self, event) for event in model.events] if has_events else []
         if scenario.held:
             self._hold(scenario.held)
+
+    @classmethod
+    def before_the_start(cls, scenario: Scenario, varied: Sequence[str] = ()) -> Dynamics:
+        """Return the system that a burn-in runs. Its horizon is 1, and its solver the default."""
+        held = replace(scenario.before_start(), horizon_expression=constant(1), end_expression=None, solver=Solver())
+        return cls(held, varied)
+
+    @cached_property
+    def burn_in_system(self) -> Dynamics:
+        """The same for this system's own scenario."""
+        return Dynamics.before_the_start(self.scenario, self.varied)
 
     def _given(self) -> dict[str, int]:
         """The node for each input that a varied name covers."""
@@ -97,7 +111,7 @@ class Dynamics:
         return given
 
     def _schedule_parameters(self, given: Mapping[str, int]) -> None:
-        """Put each parameter's course over time in the scope, after those that it is written in terms of."""
+        """Put each parameter's value over time in the scope, after those that it is written in terms of."""
         scenario, graph = self.scenario, self.graph
         names = [name for name in scenario.order if name in self.model.parameters]
 
@@ -133,7 +147,7 @@ class Dynamics:
         self.new_infections = [held.get(node, node) for node in self.new_infections]
 
     def with_derivatives(self, derivatives: list[int]) -> Dynamics:
-        """The same compartments and graph under other equations."""
+        """Return the same compartments and graph under other equations."""
         other = copy.copy(self)
         other.derivatives = derivatives
         for name, member in vars(Dynamics).items():
@@ -142,12 +156,13 @@ class Dynamics:
         return other
 
     def numbers(self, nodes: Sequence[int], time: float = 0.0) -> list[float]:
-        """What nodes that use no compartment come to, at the scenario's own values."""
+        """Return what nodes that use no compartment come to, at the scenario's own values."""
         if all(node in self.graph.constants for node in nodes):
             return [self.graph.constants[node] for node in nodes]
         return Program(self.graph, nodes)(values=self.nominal, time=time).tolist()
 
     def build(self, expression: Expression) -> int:
+        """Return the node of an expression in the model's compartments, parameters and definitions."""
         return self.graph.build(expression, self.scope, self.schedule.switch)
 
     def _net_change(self, flow: Flow) -> dict[int, int]:
@@ -159,7 +174,7 @@ class Dynamics:
         return {index: node for index, node in change.items() if node != ZERO}
 
     def ends(self, flow: Flow) -> tuple[list[int], list[int]]:
-        """The compartments that a flow empties and those that it fills, on balance."""
+        """Return the compartments that a flow empties and those that it fills, on balance."""
         change = self.changes[flow.name]
         filled = [index for index in change if self._gains(flow, index)]
         return [index for index in change if index not in filled], filled
@@ -174,7 +189,7 @@ class Dynamics:
         if flow.new_infection is not None:
             return flow.new_infection
         emptied, filled = self.ends(flow)
-        return not self._carriers.isdisjoint(filled) and self._carriers.isdisjoint(emptied)
+        return not self._infected.isdisjoint(filled) and self._infected.isdisjoint(emptied)
 
     def _summed(self, flows: Iterable[str], rows: Iterable[int], gains_only: bool = False) -> list[int]:
         graph, wanted, chosen = self.graph, set(rows), set(flows)
@@ -190,7 +205,7 @@ class Dynamics:
         return [graph.total(part) for part in parts]
 
     def integrand(self, name: str) -> int:
-        """The node that `total:name` integrates."""
+        """Return the node that `total:name` integrates."""
         if name in self.rates:
             return self.rates[name]
         if name in self.pulses:
@@ -204,7 +219,7 @@ class Dynamics:
         return self.scope[name]
 
     def observed(self, expression: Expression) -> int:
-        """An expression that may also name flows, as data observe them. Any switch in t joins the schedule."""
+        """Return the node of an expression that may also name flows, as data do. Any switch in t joins the schedule."""
         scope = {name: self._observed_name(name) for name in expression.names}
         return self.graph.build(expression, scope, self.schedule.switch)
 
@@ -214,6 +229,7 @@ class Dynamics:
         return self.scope[name] if name in self.scope else self.integrand(name)
 
     def initial_state(self, values: Array | None = None) -> Array:
+        """Return the initial conditions, before any burn-in. With `values`, there is a column for each member."""
         return self._initial(values=self.nominal if values is None else values)
 
     @cached_property
@@ -222,10 +238,12 @@ class Dynamics:
 
     @cached_property
     def field(self) -> Program:
+        """The right-hand side of the equations."""
         return Program(self.graph, self.derivatives)
 
     @cached_property
     def jacobian(self) -> MatrixProgram:
+        """The Jacobian of the right-hand side, with respect to the compartments."""
         return matrices.jacobian(self.graph, self.derivatives, self.graph.states)
 
     @cached_property
@@ -252,12 +270,13 @@ class Dynamics:
         return [index for index in range(self.size) if index not in used]
 
     def declared(self, *roles: Role) -> set[int]:
-        """The compartments that are given one of these roles."""
+        """Return the compartments that are given one of these roles."""
         given = self.model.roles
         return {index for index, name in enumerate(self.names) if given and given.get(stem(name)) in roles}
 
     @property
     def depends_on_time(self) -> bool:
+        """Whether any rate or trigger uses t, so that the system is not autonomous."""
         return self.graph.uses([*self.derivatives, *self.rates.values(), *(jump.level for jump in self.jumps)], TIME)
 
     @property
@@ -267,17 +286,18 @@ class Dynamics:
         return self.graph.uses((self.graph.build(span, self.base) for span in spans if span), VALUE)
 
     def edges(self, values: Array | None = None) -> Array:
-        """The start, the schedule's edges and the end: a row each, and with `values` a column for each member."""
+        """Return the start, the schedule's edges and the end. With `values`, there is a column for each member."""
         return self.schedule.times(self.nominal[:, None])[:, 0] if values is None else self.schedule.times(values)
 
     @property
     def blank_memory(self) -> Array:
-        """As it is before any event."""
+        """The memory as it is before any event."""
         memory = np.zeros(len(self.memory))
-        memory[: 2 * len(self.model.set_by_events)] = [1.0, NEVER] * len(self.model.set_by_events) if self.memory else 0
+        if self.memory:
+            memory[: len(remembered(self.model))] = [1.0, NEVER] * len(self.model.set_by_events)
         return memory
 
     def impulses(self, jump: Jump, integrands: Sequence[int]) -> list[int]:
-        """What an event adds to the integral of each of these: its value with the event's totals, less that without."""
+        """Return what an event adds to each node's integral: its value with the event's totals, less that without."""
         with_event = self.graph.substitute(integrands, jump.pulses)
         return [self.graph.sub(*pair) for pair in zip(with_event, integrands, strict=True)]

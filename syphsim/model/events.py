@@ -20,8 +20,8 @@ from syphsim.errors import ComputationError
 from syphsim.expr.expression import Expression
 from syphsim.expr.graph import ONE, STATE, TIME, ZERO, Graph
 from syphsim.expr.operations import Op
+from syphsim.model.calendar import Recurrence, repeated
 from syphsim.model.model import Event, Model
-from syphsim.model.recurrence import Recurrence, repeated
 from syphsim.model.scenario import Scenario
 from syphsim.model.schedule import Schedule
 
@@ -30,15 +30,17 @@ _SLACK = 1e-9  # by which a share may pass its bounds in rounding
 
 
 def memory_names(parameter: str) -> tuple[str, str]:
-    """Of the value that an event gave it, and of when. No user's name can be either."""
+    """Return the names of the value that an event gave a parameter, and of when. No user's name can be either."""
     return f"the set {parameter}", f"the time of {parameter}"
 
 
 def remembered(model: Model) -> list[str]:
+    """Return the names of all that events set in parameters, in the order of the graph's memory."""
     return [name for parameter in model.set_by_events for name in memory_names(parameter)]
 
 
 def for_ever(event: Event, when: str) -> ComputationError:
+    """Return the error for an event that keeps firing at one instant."""
     return ComputationError(
         f"'{event.name}' would fire for ever at {when}: its test turns true again as soon as it has fired.",
         "Make the event leave its test clearly false, or keep it true, and check the events that it sets off.",
@@ -47,7 +49,7 @@ def for_ever(event: Event, when: str) -> ComputationError:
 
 
 def firing_times(scenario: Scenario, event: Event) -> Array:
-    """When a timed event fires in the run, up to one time more than a schedule can hold."""
+    """Return when a timed event fires in the run, up to one time more than a schedule can hold."""
     graph = Graph()
     at, *rest = (graph.number(scenario.number(time)) for time in event.times)
     start, end = scenario.start - scenario.rounding, scenario.end + scenario.rounding
@@ -77,9 +79,11 @@ class System(Protocol):
     unscaled: dict[str, int]
     pulses: dict[str, int]
 
-    def build(self, expression: Expression) -> int: ...
+    def build(self, expression: Expression) -> int:
+        """Return the node of an expression."""
 
-    def observed(self, expression: Expression) -> int: ...
+    def observed(self, expression: Expression) -> int:
+        """Return the node of an expression that may also name flows."""
 
 
 class Moved(NamedTuple):
@@ -119,10 +123,12 @@ class Jump:
 
     @property
     def is_timed(self) -> bool:
+        """Whether it fires at set times, and not on a trigger."""
         return self.event.when is None
 
 
 def build_jump(system: System, event: Event) -> Jump:
+    """Return an event as nodes of the system's graph, and add its times to the schedule."""
     graph = system.graph
     jump = Jump(event, system.observed(event.when) if event.when else _times_reached(system, event))
     for name, expression in event.set.items():
@@ -201,7 +207,7 @@ def _move(system: System, jump: Jump) -> None:
 
 
 def crossings(graph: Graph, jumps: list[Jump]) -> list[tuple[int, int]]:
-    """What a solver must watch between edges, for the triggers: each switch in them, and how far it is from turning."""
+    """Return what a solver must watch for the triggers: each switch in them, and its distance from turning."""
     found = []
     for node in graph.operations(jump.level for jump in jumps):
         op, a, b = graph.nodes[node]

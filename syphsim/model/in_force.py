@@ -16,7 +16,7 @@ from syphsim.model.scenario import Intervention, Moment, Scenario
 
 
 def in_force(scenario: Scenario, time: float, ending: bool = False) -> Scenario:
-    """It has no interventions, and t is held. The people at the start are those of the scenario itself.
+    """Return the scenario with no interventions and with t held. Its initial conditions are unchanged.
 
     Values stay arithmetic, so that an intervention's size can still be varied. `ending` is as for a `Moment`.
     What events have set is taken from the scenario's inputs, if a run has put it there.
@@ -30,8 +30,8 @@ def in_force(scenario: Scenario, time: float, ending: bool = False) -> Scenario:
     changed = {name for item in begun for name in item.changed} | by_events
     at_start = _before_interventions(scenario, scenario.inputs, changed | scenario.series.keys())
     inputs = {name: scenario.inputs[name] for name in (*model.parameters, *model.compartments)}
-    for name, course in scenario.series.items():
-        inputs[name] = substitute(course, {TIME: constant(phase if course.stepped else time)})
+    for name, series in scenario.series.items():
+        inputs[name] = substitute(series, {TIME: constant(phase if series.stepped else time)})
     before = _before_interventions(scenario, inputs, changed)
     for name in model.compartments:
         inputs[name] = substitute(inputs[name], at_start)
@@ -77,7 +77,7 @@ def _as_number(held: Scenario, name: str) -> Expression:
 
 
 def differs(first: Dynamics, later: Scenario) -> bool:
-    """Whether any rate is other than it was before the interventions."""
+    """Return whether any rate of the `later` scenario is other than it was before the interventions."""
     scenario = first.scenario
     if scenario.model.has_switches:
         state = np.random.default_rng(0).uniform(0.1, 1, first.size) * (first.initial_state().max() or 1.0)

@@ -49,7 +49,7 @@ class Interventions:
         return self._graph.mul(self._schedule.reached(self._from[index]), before_end)
 
     def replaced(self, name: str, value: int, event: Remembered | None) -> int:
-        """The parameter's value over time before any scale, given what it would be with nothing set."""
+        """Return a parameter's value over time before any scale, given what it would be with nothing set."""
         graph = self._graph
         if event:
             value = graph.choose(graph.apply(Op.ABOVE, event.since, graph.number(NEVER)), event.value, value)
@@ -67,6 +67,7 @@ class Interventions:
         return self._changed(name, value, changes, event)
 
     def scaled(self, name: str, value: int) -> int:
+        """Return that value multiplied by each scale that is in force."""
         graph = self._graph
         for index, item in enumerate(self._items):
             if name in item.scale:

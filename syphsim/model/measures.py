@@ -24,6 +24,8 @@ _FORMS = "A measure is r0, r0_end, r0_squared, final:X, peak:X, peak_time:X, tot
 
 @dataclass(frozen=True)
 class Measure:
+    """A number that a run comes down to, such as `peak:I`. `target` is the name after the colon, if there is one."""
+
     kind: str
     target: str = ""
 
@@ -32,6 +34,7 @@ class Measure:
 
     @property
     def needs_run(self) -> bool:
+        """Whether the model must be integrated to find it, which for R0 it need not."""
         return bool(self.target) or self in ECONOMIC
 
 
@@ -40,11 +43,12 @@ ECONOMIC = Measure("cost"), Measure("dalys")
 
 
 def totalled(model: Model) -> list[str]:
-    """What `total:` accepts. A flow comes first where it shares a name with something else."""
+    """Return what `total:` accepts. A flow comes first where it shares a name with something else."""
     return list(dict.fromkeys([*model.flow_names, *([NEW_INFECTIONS] if model.infected else []), *model.variables]))
 
 
 def parse_measure(text: str, model: Model, place: Place | None = None) -> Measure:
+    """Return the measure that a text names, checked against the model."""
     kind, _, target = (part.strip() for part in text.partition(":"))
     kind = kind.lower().replace("-", "_")
     if kind in ("r0", "r0_end", "r0_squared") and not target:
@@ -72,18 +76,19 @@ def parse_measure(text: str, model: Model, place: Place | None = None) -> Measur
 
 
 def with_measures(model: Model, measures: Iterable[Measure]) -> Model:
-    """The model with any total over strata that these need."""
+    """Return the model with any total over strata that these measures need."""
     targets = [(measure.kind, measure.target) for measure in measures if measure.target and model.strata]
     flows = [name for kind, name in targets if kind == "total" and (name in model.flow_names or flow_part(model, name))]
     return with_totals(model, [name for kind, name in targets if kind != "total" or name not in flows], flows)
 
 
 def headline(model: Model) -> list[Measure]:
+    """Return the measures that the model lists under `headline`."""
     return [parse_measure(text, model) for text in model.headline]
 
 
 def default_measures(model: Model, most: int = 8) -> list[Measure]:
-    """R0, then the burden of infection, for a user who named no measure."""
+    """Return R0 and then the burden of infection, for a user who named no measure."""
     if model.headline:
         return list(dict.fromkeys([*[R0] * bool(model.infected), *headline(model)]))[:most]
     leading = leading_variables(model)

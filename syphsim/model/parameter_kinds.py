@@ -19,24 +19,25 @@ _CONVERSION_NAME = re.compile(r"(^|_)per($|_|\d)|^(days?|weeks?|months?|years?|y
 
 
 def tables_between_strata(model: Model) -> list[str]:
+    """Return the parameters that are by the other person's stratum too, such as a contact matrix."""
     parameters = (model.written or model).parameters
     return [name for name, family in model.families.items() if name in parameters and family.axes[-1].endswith(PRIME)]
 
 
 def free_parameters(scenario: Scenario) -> list[str]:
-    """Those that are not written in terms of others. The cells of a table between strata are data, and left out."""
+    """Return the parameters that are not written in terms of others. A table between strata is data, and left out."""
     model, tables = scenario.model, tables_between_strata(scenario.model)
     single = (name for name in model.parameters if model.family_of.get(name) not in tables)
     return [name for name in single if not scenario.inputs[name].names]
 
 
 def with_names(scenario: Scenario) -> Dynamics:
-    """With each free parameter left open, so that its part in the model can be read."""
+    """Return the system with each free parameter left open, so that its part in the model can be read."""
     return Dynamics(scenario, free_parameters(scenario), interventions=False)
 
 
 def time_parameters(dynamics: Dynamics) -> set[str]:
-    """Those that say when something happens: the main term of an edge, and whatever is taken from t."""
+    """Return the parameters that say when something happens: the main term of an edge, or what is taken from t."""
     scenario, names = dynamics.scenario, dynamics.varied
     graph, named = dynamics.graph, dict(zip(dynamics.graph.values, names, strict=True))
 
@@ -53,7 +54,7 @@ def time_parameters(dynamics: Dynamics) -> set[str]:
     for item in scenario.interventions:
         lasts_from_start = item.start and item.until and set(item.start.names) & set(item.until.names)
         edges += [edge for edge in (item.start, None if lasts_from_start else item.until) if edge]
-    edges += [time for course in scenario.series.values() for time, _ in course.knots]
+    edges += [time for series in scenario.series.values() for time, _ in series.knots]
     edges += [time for event in scenario.model.events for time in (event.at, event.until) if time]
     edges += scenario.model.planning_times
     for node in (*(graph.build(edge, dynamics.base) for edge in edges), *dynamics.schedule.edges):
@@ -68,7 +69,7 @@ def time_parameters(dynamics: Dynamics) -> set[str]:
 
 
 def constant_parameters(dynamics: Dynamics) -> set[str]:
-    """Those that hold pi or the like, convert a unit, or set the period of a cycle in t."""
+    """Return the parameters that hold pi or the like, convert a unit, or set the period of a cycle in t."""
     scenario, names = dynamics.scenario, dynamics.varied
     found = {name for name in names if _is_constant(name, scenario.values[name])}
     graph = dynamics.graph
@@ -77,13 +78,13 @@ def constant_parameters(dynamics: Dynamics) -> set[str]:
 
 
 def waves(graph: Graph, outputs: list[int]) -> list[int]:
-    """The sines and cosines of t alone that the outputs use."""
+    """Return the sines and cosines of t alone that the outputs use."""
     cyclic = [node for node in graph.operations(outputs) if graph.nodes[node][0] in (Op.SIN, Op.COS)]
     return [node for node in cyclic if graph.depends[node] & (TIME | STATE) == TIME]
 
 
 def wave_speeds(graph: Graph, outputs: list[int]) -> list[int]:
-    """How fast the angle of each of those waves turns."""
+    """Return the angular frequency of each of those waves."""
     return calculus.directional_derivatives(
         graph, [graph.nodes[node][1] for node in waves(graph, outputs)], {graph.time: ONE}
     )

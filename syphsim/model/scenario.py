@@ -18,10 +18,9 @@ from syphsim.errors import InputError, Place, choices, listing
 from syphsim.expr.expression import TIME, Expression, Series, compose, constant
 from syphsim.expr.graph import Graph
 from syphsim.expr.parser import stem
-from syphsim.model.calendar import FIRST_YEAR, LAST_YEAR, Calendar
+from syphsim.model.calendar import FIRST_YEAR, LAST_YEAR, Calendar, repeated, repeats_within
 from syphsim.model.measures import Measure, with_measures
 from syphsim.model.model import Model, Target
-from syphsim.model.recurrence import repeated, repeats_within
 from syphsim.model.strata import find_part
 
 ADAPTIVE_METHODS = ("auto", "lsoda", "rk45", "rk23", "dop853", "radau", "bdf")

@@ -18,18 +18,18 @@ from syphsim.expr.graph import MEMORY, ONE, PHASE, STATE, TIME, VALUE, ZERO, Gra
 from syphsim.expr.jumps import jump_times
 from syphsim.expr.operations import JUMPING, Op
 from syphsim.expr.program import Program
-from syphsim.model.recurrence import Recurrence
+from syphsim.model.calendar import Recurrence
 from syphsim.model.scenario import Scenario
 
 
 class Schedule:
     """`edges` are nodes of single times, and `recurrences` those of the times of repeated events.
 
-    With a `standstill`, a switch that happens once is left as it is at that time, and the others stay functions of t.
+    With a `frozen_at`, a switch that happens once is left as it is at that time, and the others stay functions of t.
     """
 
-    def __init__(self, scenario: Scenario, graph: Graph, standstill: int | None = None) -> None:
-        self.graph, self._scenario, self._standstill = graph, scenario, standstill
+    def __init__(self, scenario: Scenario, graph: Graph, frozen_at: int | None = None) -> None:
+        self.graph, self._scenario, self._frozen_at = graph, scenario, frozen_at
         self.edges: list[int] = []
         self.recurrences: list[tuple[int, int, int]] = []
         """The numbers of the first and last repeats in the run, and the time of the one whose number is the phase."""
@@ -40,7 +40,7 @@ class Schedule:
         self._programs: dict[tuple[int, ...], Program] = {}
 
     def clear(self) -> None:
-        """For a model in which time stands still."""
+        """Remove every time, for a system in which time is held."""
         self.edges, self.recurrences, self._searched = [], [], []
 
     def repeat(self, recurrence: Recurrence, first: int, last: int) -> None:
@@ -52,10 +52,11 @@ class Schedule:
         self.recurrences.append((first, last, recurrence.time(graph.phase)))
 
     def reached(self, edge: int) -> int:
+        """Return the node that is 1 from this time on, and 0 before it."""
         return self.graph.sub(ONE, self.graph.apply(Op.ABOVE, edge, self.graph.phase))
 
     def switch(self, op: Op, a: int, b: int) -> int:
-        """The node of a comparison or a floor. One that the time alone decides joins the schedule."""
+        """Return the node of a comparison or a floor. One that the time alone decides joins the schedule."""
         depends = self.graph.depends[a] | self.graph.depends[b]
         if not depends & TIME or depends & (STATE | MEMORY):
             return self.graph.apply(op, a, b)
@@ -70,8 +71,8 @@ class Schedule:
         once = line is not None and op is Op.ABOVE
         if line and once:
             self.edges.append(line[0])
-        if self._standstill is not None:
-            return graph.substitute([node], {graph.time: self._standstill})[0] if once else node
+        if self._frozen_at is not None:
+            return graph.substitute([node], {graph.time: self._frozen_at})[0] if once else node
         (node,) = graph.substitute([node], {graph.time: graph.phase})
         if line is None:
             self._searched.append(node)
@@ -104,7 +105,7 @@ class Schedule:
         )
 
     def times(self, values: Array) -> Array:
-        """The start, each edge in order, and the end: a row each, and a column for each column of values.
+        """Return the start, each edge in order, and the end: a row each, and a column for each column of values.
 
         A member with fewer edges than another repeats some.
         """

@@ -14,11 +14,12 @@ from syphsim.model.strata import Part, dotted, find_part
 
 
 def flow_part(model: Model, text: str, place: Place | None = None) -> Part | None:
+    """Return the flows that a name adds up, or None if it names no family of flows."""
     return find_part(text, model.flow_families, model.strata, place)
 
 
 def variable_part(model: Model, text: str, place: Place | None = None) -> Part | None:
-    """The compartments or definitions that a name adds up. Refuses a total that would mean nothing."""
+    """Return the compartments or definitions that a name adds up. A total that would mean nothing is refused."""
     part = (
         None
         if stem(text) in (model.written or model).parameters
@@ -30,6 +31,7 @@ def variable_part(model: Model, text: str, place: Place | None = None) -> Part |
 
 
 def no_total(name: str, axes: Sequence[str], example: str, place: Place | None) -> InputError:
+    """Return the error for a total of something that is no count, such as a share."""
     return InputError(
         f"{name} is by {listing(axes)}, and is no count of people, so it has no total.",
         f"Name one stratum, such as {example}, or define the average that you mean, such as sum({name}*N)/sum(N).",
@@ -38,7 +40,7 @@ def no_total(name: str, axes: Sequence[str], example: str, place: Place | None) 
 
 
 def with_totals(model: Model, variables: Iterable[str] = (), flows: Iterable[str] = ()) -> Model:
-    """The model with these names among its results. Those that it has, or that are no totals, change nothing."""
+    """Return the model with these names among its results. Those that it has, or that are no totals, change nothing."""
     known = {*model.variables}
     sums = [part for name in variables if name not in known and (part := variable_part(model, name))]
     known = {*model.flow_names, NEW_INFECTIONS}
@@ -53,7 +55,7 @@ def with_totals(model: Model, variables: Iterable[str] = (), flows: Iterable[str
 
 
 def leading_variables(model: Model) -> list[str]:
-    """Each compartment's grand total, and the definitions that have no strata or only add compartments up."""
+    """Return each compartment's grand total, and the definitions that have no strata or only add compartments up."""
     written = model.written or model
     if model.headline:
         named = [text.partition(":")[2].strip() for text in model.headline if not text.startswith("total")]
@@ -68,16 +70,19 @@ def leading_variables(model: Model) -> list[str]:
 
 
 def leading_infected(model: Model) -> list[str]:
+    """Return the infected compartments, by their written names."""
     whole = (model.family_of.get(name, name) for name in model.infected)
     return list(dict.fromkeys(whole))
 
 
 def leading_flows(model: Model) -> list[str]:
+    """Return the flows, moves and named events, by their written names."""
     single = (name for name in model.flow_names if name not in model.flow_totals)
     return list(dict.fromkeys(model.flow_family_of.get(name, name) for name in single))
 
 
 def require_dimensions(model: Model, by: Iterable[str]) -> tuple[str, ...]:
+    """Return the dimensions that --by names, checked and in the model's order."""
     wanted = [name.strip() for text in by for name in text.split(",")]
     for name in wanted:
         if not model.strata:
@@ -88,7 +93,7 @@ def require_dimensions(model: Model, by: Iterable[str]) -> tuple[str, ...]:
 
 
 def split(model: Model, name: str, by: Sequence[str], flow: bool = False) -> list[str]:
-    """The names of a total's parts along those of these dimensions that it has."""
+    """Return the names of a total's parts, along those of these dimensions that it has."""
     family = (model.flow_families if flow else model.families).get(name)
     axes = [axis for axis in by if family and axis in family.axes]
     if family is None or not axes:
@@ -97,6 +102,7 @@ def split(model: Model, name: str, by: Sequence[str], flow: bool = False) -> lis
 
 
 def with_splits(model: Model, by: Sequence[str]) -> Model:
+    """Return the model with every leading variable and flow split along these dimensions."""
     variables = [part for name in leading_variables(model) for part in split(model, name, by)]
     return with_totals(
         model,
@@ -106,7 +112,7 @@ def with_splits(model: Model, by: Sequence[str]) -> Model:
 
 
 def added_up(model: Model, counts: Mapping[str, float]) -> dict[str, float]:
-    """Values by compartment, as each one's grand total."""
+    """Return each compartment's grand total, given a count for each of its strata."""
     sums: dict[str, float] = {}
     for name, count in counts.items():
         whole = model.family_of.get(name, name)
@@ -115,13 +121,13 @@ def added_up(model: Model, counts: Mapping[str, float]) -> dict[str, float]:
 
 
 def with_parts(model: Model, names: Iterable[str], by: Sequence[str], flow: bool = False) -> list[str]:
-    """Each name, followed by its parts."""
+    """Return each name, followed by its parts."""
     return [each for name in names for each in (name, *split(model, name, by, flow))]
 
 
 def summed_flows(
     model: Model, single: Mapping[str, Array], incidence: Mapping[str, Array], zero: Array
 ) -> dict[str, Array]:
-    """The totals over strata, given each flow's own and the new infections by compartment."""
+    """Return the totals over strata, given each flow's own and the new infections by compartment."""
     known = {**{f"{NEW_INFECTIONS}.{name}": row for name, row in incidence.items()}, **single}
     return {name: sum((known.get(part, zero) for part in parts), zero) for name, parts in model.flow_totals.items()}

@@ -33,8 +33,8 @@ def check_values(scenario: Scenario) -> None:
                 raise InputError(cause, "Choose another time unit, or start at 0.", span.place)
     for intervention in scenario.interventions:
         _check_intervention(scenario, intervention)
-    for name, course in scenario.series.items():
-        _check_series(scenario, name, course)
+    for name, series in scenario.series.items():
+        _check_series(scenario, name, series)
     for event in scenario.model.events:
         _check_event(scenario, event)
     if scenario.burn_in and scenario.burn_in != EQUILIBRIUM:
@@ -51,7 +51,7 @@ def check_values(scenario: Scenario) -> None:
 
 
 def check_planning(scenario: Scenario) -> None:
-    """The same for the times of `economics` and `targets`, which are read last."""
+    """Raise an InputError if the times of `economics` or `targets` are impossible."""
     model, when = scenario.model, scenario.when
     for time in model.planning_times:
         _finite("this time", scenario.number(time), time)
@@ -67,6 +67,7 @@ def check_planning(scenario: Scenario) -> None:
 
 
 def check_range(scenario: Scenario, name: str, value: float, source: Expression) -> None:
+    """Raise an InputError if a value is not finite, or is outside the limits of the input that it is for."""
     low, high = scenario.range_of(name)
     if not low <= _finite(name, value, source) <= high:
         allowed = f"at least {low:g}" if value < low else f"at most {high:g}"
@@ -103,13 +104,13 @@ def _check_intervention(scenario: Scenario, intervention: Intervention) -> None:
         check_range(scenario, name, scenario.number(factor) * scenario.values[name], factor)
 
 
-def _check_series(scenario: Scenario, name: str, course: Series) -> None:
-    times = [_finite(f"a time in the series of {name}", scenario.number(time), time) for time, _ in course.knots]
-    for (earlier, later), (time, _) in zip(itertools.pairwise(times), course.knots[1:], strict=True):
+def _check_series(scenario: Scenario, name: str, series: Series) -> None:
+    times = [_finite(f"a time in the series of {name}", scenario.number(time), time) for time, _ in series.knots]
+    for (earlier, later), (time, _) in zip(itertools.pairwise(times), series.knots[1:], strict=True):
         if later <= earlier:
             cause = f"in the series of {name}, the time {time.text} is not after {scenario.when(earlier)}."
             raise InputError(cause, "Give each time once, in order. For a jump, use `between: step`.", time.place)
-    for _, value in course.knots:
+    for _, value in series.knots:
         check_range(scenario, name, scenario.number(value), value)
 
 
@@ -134,7 +135,7 @@ def _check_event(scenario: Scenario, event: Event) -> None:
 
 
 def margins(dynamics: Dynamics) -> list[int]:
-    """Nodes that are at least 0 for a member that passes `check_values` and keeps its interventions' order."""
+    """Return nodes that are at least 0 for a member that passes `check_values` and keeps its interventions' order."""
     scenario, graph, base = dynamics.scenario, dynamics.graph, dynamics.base
     ranged = [(name, base[name]) for name in scenario.inputs]
     found = [graph.sub(later, earlier) for earlier, later in dynamics.schedule.precedence]
@@ -147,9 +148,9 @@ def margins(dynamics: Dynamics) -> list[int]:
             found.append(
                 graph.sub(*(graph.build(edge, base) for edge in (item.until, item.start or scenario.start_expression)))
             )
-    for name, course in scenario.series.items():
-        ranged += [(name, graph.build(value, base)) for _, value in course.knots]
-        times = [graph.build(time, base) for time, _ in course.knots]
+    for name, series in scenario.series.items():
+        ranged += [(name, graph.build(value, base)) for _, value in series.knots]
+        times = [graph.build(time, base) for time, _ in series.knots]
         found += [_above(graph, later, earlier) for earlier, later in itertools.pairwise(times)]
     for event in scenario.model.events:
         found += [_above(graph, graph.build(event.every, base), ZERO)] if event.every else []

@@ -1,73 +1,66 @@
 """The state from which a run with a burn-in starts, for one member or for many.
 
-A length of time is simply run. For an equilibrium, runs of doubling length bring each member close to rest. Newton's
+A length of time is simply run. For an equilibrium, runs of doubling length bring each member close to it. Newton's
 method then finds the state exactly, so that it changes smoothly with the parameters, as a fit needs. It is accepted
 only where it is stable and the run has come close to it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+import itertools
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from syphsim.arrays import Array, pieces
+from syphsim.arrays import Array, eigenvalues_each, pieces, solve_each
 from syphsim.errors import ComputationError, listing
-from syphsim.expr.expression import constant
+from syphsim.expr.expression import Expression, constant
 from syphsim.expr.graph import ZERO
-from syphsim.expr.matrices import is_large
+from syphsim.expr.matrices import MatrixProgram, is_large
 from syphsim.expr.program import Program
+from syphsim.expr.spectra import rightmost
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.scenario import EQUILIBRIUM, Scenario, Solver
+from syphsim.model.scenario import EQUILIBRIUM, Solver
 from syphsim.model.structure.conservation import Laws, conserved
 from syphsim.model.structure.pathways import Pathways
-from syphsim.solvers.member_jacobians import DenseJacobians, SparseJacobians
 from syphsim.solvers.ode.adaptive import solve_adaptive
 from syphsim.solvers.ode.field import Field
 
 Advance = Callable[[Array, Array, Array], Array]
 """From columns of states and of values, and a length of time for each, to the states after it. NaN if it fails."""
-_ROUNDS, _MOST_STEPS = 50, 40_000
-_CLOSE = 0.02  # the share by which a count may still be from its rest
+_DOUBLINGS, _NEWTON_STEPS, _MOST_STEPS = 50, 8, 40_000
+_CLOSE = 0.02  # the share by which a count may still be from its equilibrium
 _GONE = 1e-7  # the share of everyone below which a count that is dying out has done so
 
 
 class BurnIn:
-    """`restarted` are the counters, which keep their initial values so as to count the run alone.
+    """The burn-in of a system that is `held` as it is before the start, for a `length` of time or to equilibrium.
 
-    One that `is_polished` ends on Newton's method, so its runs need no great accuracy.
+    `restarted` are the counters, which keep their initial values so as to count the run alone.
     """
 
-    def __init__(self, scenario: Scenario, names: Sequence[str] = ()) -> None:
-        self._length = scenario.burn_in or constant(0)
-        self.scenario = replace(
-            scenario.before_start(), horizon_expression=constant(1), end_expression=None, solver=Solver()
-        )
-        counting = Dynamics(self.scenario, names)
-        self.restarted = sorted(Pathways(counting).counters)
-        dynamics = self.dynamics = self.not_counting(counting)
-        self._among = [index for index in dynamics.occupied if index not in self.restarted]
-        self._lengths = Program(dynamics.graph, [dynamics.graph.build(self._length, dynamics.base)])
-        self.is_polished = self._length == EQUILIBRIUM
-
-    def not_counting(self, dynamics: Dynamics) -> Dynamics:
-        """With the counters held still, since a rate may depend on one that is declared."""
-        held = set(self.restarted)
-        return dynamics.with_derivatives([ZERO if i in held else node for i, node in enumerate(dynamics.derivatives)])
+    def __init__(self, held: Dynamics, length: Expression | None) -> None:
+        counters = Pathways(held).counters
+        self.restarted = sorted(counters)
+        # Counters are held still, and not reset afterwards, since a rate may depend on one that is declared.
+        derivatives = [ZERO if index in counters else node for index, node in enumerate(held.derivatives)]
+        self.dynamics = held.with_derivatives(derivatives)
+        self.seeks_equilibrium = length == EQUILIBRIUM
+        self._moving = [index for index in self.dynamics.occupied if index not in counters]
+        self._lengths = Program(held.graph, [held.graph.build(length or constant(0), held.base)])
 
     def prepared(self) -> BurnIn:
-        """With its graph finished, so that threads can share it."""
-        if self.is_polished:
+        """Finish the graph, so that threads can share it."""
+        if self.seeks_equilibrium:
             _ = self._laws, self.dynamics.jacobian, self.dynamics.field
         return self
 
-    def __call__(self, values: Array, advance: Advance, stride: float = 1) -> Array:
-        """A column for each member, NaN where there is none. Where long runs are cheap, `stride` lengthens them."""
+    def __call__(self, values: Array, advance: Advance, lengthen: float = 1) -> Array:
+        """Return a state for each member, NaN where there is none. Where long runs are cheap, `lengthen` them."""
         initial = self.dynamics.initial_state(values)
-        if self.is_polished:
-            states = self._at_rest(initial.copy(), values, advance, stride)
+        if self.seeks_equilibrium:
+            states = self._equilibria(initial.copy(), values, advance, lengthen)
         else:
             states = advance(initial, values, np.maximum(self._lengths(values=values)[0], 0))
         return np.where(np.isfinite(states).all(axis=0), states, np.nan)
@@ -76,102 +69,164 @@ class BurnIn:
     def _laws(self) -> Laws:
         dynamics = self.dynamics
         scale = float(dynamics.initial_state().sum()) or 1.0
-        return conserved(dynamics, dynamics.occupied, self._among, scale, spread=True)
+        return conserved(dynamics, dynamics.occupied, self._moving, scale, spread=True)
 
-    def _at_rest(self, states: Array, values: Array, advance: Advance, stride: float) -> Array:
-        if not self._among:
+    def _batches(self, count: int) -> list[slice]:
+        """Groups of members whose Jacobians fit in memory together."""
+        return pieces(count, 2_000_000 // self.dynamics.size**2)
+
+    def _equilibria(self, states: Array, values: Array, advance: Advance, lengthen: float) -> Array:
+        if not self._moving:
             return states
-        result, members = np.full(states.shape, np.nan), np.arange(states.shape[1])
-        lengths = stride * self._first_lengths(states, values)
-        for _ in range(_ROUNDS):
+        result = np.full(states.shape, np.nan)
+        members = np.arange(states.shape[1])
+        lengths = lengthen * self._first_lengths(states, values)
+        for _ in range(_DOUBLINGS):
             states = advance(states, values[:, members], lengths)
-            going = np.asarray(np.isfinite(states).all(axis=0))
-            for piece in pieces(len(members), 2_000_000 // self.dynamics.size**2):
-                some = np.flatnonzero(going[piece]) + piece.start
-                rest, found = self._nearby_rest(states[:, some], values[:, members[some]], lengths[some])
-                result[:, members[some[found]]], going[some[found]] = rest[:, found], False
-            states, members, lengths = states[:, going], members[going], 2 * lengths[going]
+            unsettled = np.asarray(np.isfinite(states).all(axis=0))
+            for batch in self._batches(len(members)):
+                columns = np.flatnonzero(unsettled[batch]) + batch.start
+                equilibria, found = self._newton(states[:, columns], values[:, members[columns]], lengths[columns])
+                result[:, members[columns[found]]] = equilibria[:, found]
+                unsettled[columns[found]] = False
+            states, members, lengths = states[:, unsettled], members[unsettled], 2 * lengths[unsettled]
             if not len(members):
                 break
         return result
 
     def _first_lengths(self, states: Array, values: Array) -> Array:
         """About as long as the slowest compartment takes to turn over, within reason."""
-        found = []
-        for piece in pieces(states.shape[1], 2_000_000 // self.dynamics.size**2):
-            paces = self._slopes(states[:, piece], values[:, piece]).paces()
-            fastest = np.where(paces.any(axis=1), paces.max(axis=1), 1.0)
-            slowest = np.where(paces > 0, paces, fastest[:, None]).min(axis=1)
-            found.append(np.minimum(2 / slowest, 2000 / fastest))
-        return np.concatenate(found)
+        lengths = []
+        for batch in self._batches(states.shape[1]):
+            rates = self._jacobians(states[:, batch], values[:, batch]).turnover_rates()
+            fastest = np.where(rates.any(axis=1), rates.max(axis=1), 1.0)
+            slowest = np.where(rates > 0, rates, fastest[:, None]).min(axis=1)
+            lengths.append(np.minimum(2 / slowest, 2000 / fastest))
+        return np.concatenate(lengths)
 
-    def _slopes(self, states: Array, values: Array) -> DenseJacobians | SparseJacobians:
-        kind = SparseJacobians if is_large(len(self._among)) else DenseJacobians
-        return kind(self.dynamics.jacobian, (states, values), self._among, self._laws)
+    def _jacobians(self, states: Array, values: Array) -> _DenseJacobians | _SparseJacobians:
+        kind = _SparseJacobians if is_large(len(self._moving)) else _DenseJacobians
+        return kind(self.dynamics.jacobian, (states, values), self._moving, self._laws)
 
-    def _nearby_rest(self, states: Array, values: Array, lengths: Array) -> tuple[Array, Array]:
-        """Where Newton's method leads from each column, and whether the run is bound for there."""
-        among, laws, rest = self._among, self._laws, states.copy()
+    def _newton(self, states: Array, values: Array, lengths: Array) -> tuple[Array, Array]:
+        """Return where Newton's method leads from each column, and whether the run is bound for there."""
+        moving, laws, root = self._moving, self._laws, states.copy()
         if not len(lengths):
-            return rest, np.zeros(0, bool)
-        now, initial = states[among], self.dynamics.initial_state(values)[among]
-        scale = np.maximum(np.abs(now).sum(axis=0), initial.sum(axis=0))
+            return root, np.zeros(0, bool)
+        current = states[moving]
+        initial = self.dynamics.initial_state(values)[moving]
+        scale = np.maximum(np.abs(current).sum(axis=0), initial.sum(axis=0))
         with np.errstate(all="ignore"):
-            for _ in range(8):
-                slopes, right = self._slopes(rest, values), self.dynamics.field(rest, values)[among]
-                right[laws.pivots] = laws.weights @ (rest[among] - now)
-                step = slopes.solved(right, 1e-6 / lengths)  # the shift is for a continuum of states at rest
-                rest[among] -= step
-                still = (np.abs(step) <= 1e-10 * np.abs(rest[among]) + 1e-15 * scale).all(axis=0)
-                near = (np.abs(rest[among] - now) <= _CLOSE * rest[among] + _GONE * scale).all(axis=0)
-                if (still | ~near).all():
+            for _ in range(_NEWTON_STEPS):
+                jacobians = self._jacobians(root, values)
+                residual = self.dynamics.field(root, values)[moving]
+                residual[laws.pivots] = laws.weights @ (root[moving] - current)
+                step = jacobians.solve(residual, 1e-6 / lengths)  # the shift is for a continuum of equilibria
+                root[moving] -= step
+                converged = (np.abs(step) <= 1e-10 * np.abs(root[moving]) + 1e-15 * scale).all(axis=0)
+                near = (np.abs(root[moving] - current) <= _CLOSE * root[moving] + _GONE * scale).all(axis=0)
+                if (converged | ~near).all():
                     break
-        found = still & near & (rest[among] > -1e-13 * scale).all(axis=0)
+            distance_left = np.abs(current / root[moving] - 1).max(axis=0)
+            distance_at_first = np.abs(initial / root[moving] - 1).max(axis=0)
+        found = converged & near & (root[moving] > -1e-13 * scale).all(axis=0)
         # A run that came from afar, and has all but arrived with nothing dying out, has shown it to be stable.
-        with np.errstate(all="ignore"):
-            left, come = (np.abs(each / rest[among] - 1).max(axis=0) for each in (now, initial))
-        doubtful = found & ~((left < 1e-4) & (come > 0.1))
-        found[doubtful] = slopes.stable(doubtful)
-        rest[among] = np.where(rest[among] < 1e-14 * scale, 0.0, rest[among])
-        return rest, found
+        unproven = found & ~((distance_left < 1e-4) & (distance_at_first > 0.1))
+        found[unproven] = jacobians.stable(unproven)
+        root[moving] = np.where(root[moving] < 1e-14 * scale, 0.0, root[moving])
+        return root, found
+
+
+class _DenseJacobians:
+    """The Jacobians of several members, among the compartments that move."""
+
+    def __init__(self, jacobian: MatrixProgram, points: tuple[Array, Array], moving: list[int], laws: Laws) -> None:
+        self._stack, self._laws = jacobian(*points)[:, moving][:, :, moving], laws
+        self._stack[~np.isfinite(self._stack)] = 0
+
+    def turnover_rates(self) -> Array:
+        return np.abs(np.einsum("kii->ki", self._stack))
+
+    def solve(self, residuals: Array, shifts: Array) -> Array:
+        """Newton's step for each member. The conservation laws take the place of the rows that they make redundant."""
+        stack = self._stack.copy()
+        np.einsum("kii->ki", stack)[:] -= shifts[:, None]
+        stack[:, self._laws.pivots] = self._laws.weights
+        return solve_each(stack, residuals.T[:, :, None])[:, :, 0].T
+
+    def stable(self, members: Array) -> Array:
+        return _none_grows(self._stack[members])
+
+
+class _SparseJacobians:
+    """The same for a large model."""
+
+    def __init__(self, jacobian: MatrixProgram, points: tuple[Array, Array], moving: list[int], laws: Laws) -> None:
+        self._matrices = [matrix.finite().among(moving) for matrix in jacobian.each(*points)]
+        self._laws = laws
+
+    def turnover_rates(self) -> Array:
+        return np.abs([matrix.local.diagonal() for matrix in self._matrices])
+
+    def solve(self, residuals: Array, shifts: Array) -> Array:
+        laws, steps = self._laws, []
+        for matrix, residual, shift in zip(self._matrices, residuals.T, shifts, strict=True):
+            free = ~np.isin(range(len(residual)), laws.pivots)
+            steps.append(matrix.with_rows(laws.pivots, laws.weights).solver(shift * free)(residual))
+        return np.column_stack(steps)
+
+    def stable(self, members: Array) -> list[bool]:
+        verdicts = []
+        for matrix in itertools.compress(self._matrices, members):
+            eigenvalues = rightmost(self._laws.taken_out(matrix))
+            if eigenvalues is None:
+                verdicts.append(_none_grows(matrix.expanded().toarray()[None])[0])
+            else:
+                verdicts.append(eigenvalues[0].real < 0)
+        return verdicts
+
+
+def _none_grows(stack: Array) -> Array:
+    growth = eigenvalues_each(stack).real.max(axis=1, initial=-np.inf)
+    return growth <= 1e-9 * np.abs(stack).max(axis=(1, 2), initial=0)
 
 
 def starting_state(dynamics: Dynamics) -> Array:
-    """For a single run."""
+    """Return the state from which a single run starts, after any burn-in."""
     if dynamics.scenario.burn_in is None:
         return dynamics.initial_state()
-    burn_in = BurnIn(dynamics.scenario)
-    field, steps, last = Field(burn_in.dynamics), 0, burn_in.dynamics.initial_state()
-
-    solver = Solver(rtol=1e-7 if burn_in.is_polished else None)
+    burn_in = BurnIn(dynamics.burn_in_system, dynamics.scenario.burn_in)
+    field = Field(burn_in.dynamics)
+    solver = Solver(rtol=1e-7 if burn_in.seeks_equilibrium else None)
+    explosion = 1e30 * (dynamics.initial_state().max() or 1.0)
+    steps, latest = 0, burn_in.dynamics.initial_state()
 
     def advance(states: Array, _: Array, lengths: Array) -> Array:
-        nonlocal steps, last
-        if steps > _MOST_STEPS or np.abs(states).max() > 1e30 * (dynamics.initial_state().max() or 1.0):
+        nonlocal steps, latest
+        if steps > _MOST_STEPS or np.abs(states).max() > explosion:
             return states * np.nan
         if lengths[0] > 0:
             (segment,) = solve_adaptive(field, states[field.live, 0], np.array([0.0, lengths[0]]), solver)[0]
-            steps, last = steps + len(segment.steps), segment.states(segment.steps[-1:])[:, 0]
-        return last[:, None].copy()
+            steps += len(segment.steps)
+            latest = segment.states(segment.steps[-1:])[:, 0]
+        return latest[:, None].copy()
 
     try:
         state = burn_in(np.empty((0, 1)), advance)[:, 0]
     except ComputationError as error:
         raise ComputationError(f"in the burn-in, {error.cause}", error.remedy) from None
     if np.isnan(state).any():
-        raise _restless(burn_in, last)
+        raise _no_equilibrium(burn_in, latest)
     return state
 
 
-def _restless(burn_in: BurnIn, state: Array) -> ComputationError:
+def _no_equilibrium(burn_in: BurnIn, state: Array) -> ComputationError:
     dynamics = burn_in.dynamics
-    moving = np.abs(dynamics.field(state)) > 1e-6 * dynamics.gross(state)
-    names = [dynamics.names[index] for index in np.flatnonzero(moving) if index not in burn_in.restarted]
-    which = (
-        f": {listing(dict.fromkeys(dynamics.model.family_of.get(n, n) for n in names), 6)} would keep changing"
-        * bool(names)
-    )
+    changing = np.abs(dynamics.field(state)) > 1e-6 * dynamics.gross(state)
+    names = [dynamics.names[index] for index in np.flatnonzero(changing) if index not in burn_in.restarted]
+    families = dict.fromkeys(dynamics.model.family_of.get(name, name) for name in names)
+    detail = f": {listing(families, 6)} would keep changing" if families else ""
     return ComputationError(
-        f"the burn-in reaches no equilibrium{which}.",
+        f"the burn-in reaches no equilibrium{detail}.",
         "The population may grow without end, or infection may come in waves. Give `burn_in` a length of time instead.",
     )

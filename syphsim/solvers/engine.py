@@ -1,7 +1,8 @@
-"""The compiled route for many members of a scenario, with any burn-in."""
+"""The compiled solver for many members of a scenario, with any burn-in."""
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,7 +16,8 @@ from syphsim.solvers.burn_in import BurnIn
 from syphsim.solvers.kernels.members import Members
 from syphsim.solvers.request import Outcome, Request
 
-_BEFORE_NEWTON = 1e-4  # the tolerance of a burn-in that Newton's method will finish
+_RTOL_BEFORE_NEWTON = 1e-4  # enough for a burn-in that Newton's method will finish
+_LONGER_RUNS = 12  # compiled runs are cheap, so a burn-in makes fewer and longer ones
 _LENGTH = "length of the burn-in"  # an input that no user can name
 
 
@@ -28,36 +30,40 @@ class Engine:
     def __init__(
         self, scenario: Scenario, names: Sequence[str], request: Request, rtol: float | None = None, few: bool = False
     ) -> None:
-        dynamics, self._request = Dynamics(scenario, names), request
-        self._run = Members(dynamics, request, rtol, scenario.burn_in is not None, few)
+        dynamics = Dynamics(scenario, names)
+        self._request = request
+        self._run = Members(dynamics, request, rtol, from_given=scenario.burn_in is not None, few=few)
         self._margins = Program(dynamics.graph, margins(dynamics))
-        self._usable = not dynamics.span_varies
-        self._burn_in = BurnIn(scenario, names).prepared() if scenario.burn_in else None
-        if self._burn_in:
-            # Its rates are multiplied by a length of time and it runs for 1, so each member can have its own length.
-            before = Dynamics(self._burn_in.scenario.with_values({_LENGTH: 1}), [*names, _LENGTH])
-            before = self._burn_in.not_counting(before)
-            slopes = [before.graph.mul(before.graph.values[-1], slope) for slope in before.derivatives]
-            polished = self._burn_in.is_polished
-            self._before = Members(
-                before.with_derivatives(slopes),
-                Request(tuple(before.names)),
-                _BEFORE_NEWTON if polished else rtol,
-                True,
-                few,
-                polished,
-            )
+        self._span_varies = dynamics.span_varies
+        self._burn_in = _CompiledBurnIn(scenario, names, rtol, few) if scenario.burn_in else None
 
     def __call__(self, values: Array, alike: bool = False) -> Outcome:
-        """Members that are `alike` all get one method, so that differences between them are smooth."""
-        if not self._usable:
+        """Solve the members. Those that are `alike` all get one method, so that differences between them are smooth."""
+        if self._span_varies:
             return Outcome.blank(self._request, values.shape[1])
-
-        def advance(states: Array, own: Array, lengths: Array) -> Array:
-            outcome = self._before(np.vstack([own, lengths]), states, alike)
-            return np.where(outcome.pending, np.nan, outcome.numbers)
-
-        outcome = self._run(values, self._burn_in(values, advance, stride=12) if self._burn_in else None, alike)
+        states = self._burn_in(values, alike) if self._burn_in else None
+        outcome = self._run(values, states, alike)
         if self._margins.size:
             outcome.pending |= ~(self._margins(values=values) >= 0).all(axis=0)
         return outcome
+
+
+class _CompiledBurnIn:
+    """Its rates are multiplied by a length of time and it runs for 1, so each member can have its own length."""
+
+    def __init__(self, scenario: Scenario, names: Sequence[str], rtol: float | None, few: bool) -> None:
+        held = Dynamics.before_the_start(scenario.with_values({_LENGTH: 1}), [*names, _LENGTH])
+        self._burn_in = BurnIn(held, scenario.burn_in).prepared()
+        dynamics, to_rest = self._burn_in.dynamics, self._burn_in.seeks_equilibrium
+        length = dynamics.graph.values[-1]
+        rescaled = dynamics.with_derivatives([dynamics.graph.mul(length, node) for node in dynamics.derivatives])
+        rtol = _RTOL_BEFORE_NEWTON if to_rest else rtol
+        self._run = Members(rescaled, Request(tuple(dynamics.names)), rtol, from_given=True, few=few, to_rest=to_rest)
+
+    def __call__(self, values: Array, alike: bool) -> Array:
+        with_length = np.vstack([values, np.ones(values.shape[1])])
+        return self._burn_in(with_length, functools.partial(self._advance, alike=alike), _LONGER_RUNS)
+
+    def _advance(self, states: Array, values: Array, lengths: Array, alike: bool) -> Array:
+        outcome = self._run(np.vstack([values[:-1], lengths]), states, alike)
+        return np.where(outcome.pending, np.nan, outcome.numbers)

@@ -44,11 +44,11 @@ def test_groups_that_mix_evenly_behave_as_one(values, method, monkeypatch):
     monkeypatch.setattr(spectra, "_LARGEST_IN_FULL", 100)
     large, small = (syphsim.run(scenario(text, **values)) for text in (GROUPED, POOLED))
     onset, mu = (small.scenario.values[name] for name in ("onset", "mu"))
-    assert (large.course.method, large.r0) == (method, approx(3 * onset / (onset + mu) / (1 + mu), rel=1e-11))
+    assert (large.time_course.method, large.r0) == (method, approx(3 * onset / (onset + mu) / (1 + mu), rel=1e-11))
     assert large.reproduction.growth_rate == approx(small.reproduction.growth_rate, rel=1e-8)
     assert large.rt == approx(small.rt, rel=1e-7)
     for name in "SEI":
-        assert large.course.levels[name] == approx(small.course.levels[name], rel=1e-7)
+        assert large.time_course.levels[name] == approx(small.time_course.levels[name], rel=1e-7)
         assert large.peaks[name].value == approx(small.peaks[name].value, rel=1e-7)
     assert large.totals["infection"] == approx(small.totals["infection"], rel=1e-7)
     assert len(large.equilibria.conserved) == (0 if mu else GROUPS)
@@ -63,7 +63,7 @@ def test_a_burn_in_and_bands():
     write("groups.yaml", GROUPED)
     text = "{model: groups.yaml, horizon: 1, burn_in: equilibrium, uncertainty: {waning: [0.99, 1.01]}}"
     result = syphsim.run(scenario(text), samples=2)
-    assert result.course.levels["S"] == approx(SIZES.sum() / result.r0, rel=1e-9)
+    assert result.time_course.levels["S"] == approx(SIZES.sum() / result.r0, rel=1e-9)
     assert ("S" in result.bands.levels, "S.g1" in result.bands.levels) == (True, False)
     assert "only totals have bands" in " ".join(result.warnings)
 

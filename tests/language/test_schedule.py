@@ -12,7 +12,7 @@ import syphsim
 from syphsim.io.scenario.writer import resolved
 from syphsim.model.scenario import Solver
 from syphsim.solvers.engine import Engine
-from syphsim.solvers.individually import solve_individually
+from syphsim.solvers.ensemble import solve_individually
 from syphsim.solvers.request import Request
 from tests.support import SIR, command, json_of, model, said, scenario, write
 

@@ -83,7 +83,7 @@ def test_an_ensemble_follows_the_calendar_when_the_first_time_or_the_step_varies
 
 def test_with_no_date_a_month_is_a_twelfth_of_a_year():
     text = rounds(at="2021", every="6 months", end="2022").replace("2019-11-20", "2020")
-    assert syphsim.run(scenario(text)).course.fired["round"] == [2021, 2021.5, 2022]
+    assert syphsim.run(scenario(text)).time_course.fired["round"] == [2021, 2021.5, 2022]
 
 
 def test_an_export_keeps_the_calendar_and_a_trigger_on_a_flow():
@@ -95,7 +95,7 @@ def test_an_export_keeps_the_calendar_and_a_trigger_on_a_flow():
         exported = write("model.xml", syphsim.export(loaded, "sbml").text)
         there, here = syphsim.run(syphsim.load(exported, {"horizon": loaded.horizon})), syphsim.run(loaded)
         assert there.final[name] == approx(here.final[name])
-        assert next(iter(there.course.fired.values())) == approx(next(iter(here.course.fired.values())))
+        assert next(iter(there.time_course.fired.values())) == approx(next(iter(here.time_course.fired.values())))
 
 
 def test_every_length_of_time_takes_a_unit():
@@ -172,7 +172,11 @@ def test_years_among_days_are_pointed_out_in_economics_and_targets():
     for slipped in (text.replace("by: 2028", "by: 2028-01-01"), text.replace("from: 2022", "from: 2022-01-01")):
         assert "counts days from the start" in scenario(slipped).warnings[0]
     result = syphsim.run(scenario(text.replace("2028", "2028-01-01").replace("2022", "2022-01-01")))
-    assert (result.measure("cost"), result.course.targets[0].value, result.warnings) == (approx(2922), approx(2922), ())
+    assert (result.measure("cost"), result.time_course.targets[0].value, result.warnings) == (
+        approx(2922),
+        approx(2922),
+        (),
+    )
 
 
 @pytest.mark.slow
@@ -186,7 +190,7 @@ def test_a_trigger_on_incidence(test, strata):
     infected = 5000 - math.sqrt(5000**2 - 90 * 10000)
     when = math.log(infected / (5000 - infected) * 4990 / 10)
     result = syphsim.run(body)
-    assert result.course.fired["response"][0] == approx(when)
+    assert result.time_course.fired["response"][0] == approx(when)
     many = syphsim.sweep(body, {"gamma": [1] * 40}, measures=["final:I"], curves=False)
     assert many.measures["final:I"] == approx(result.final["I"], rel=1e-4)
     assert syphsim.run(body, solver="ssa", samples=200).final["I"] == approx(result.final["I"], rel=0.15)

@@ -49,7 +49,7 @@ def test_in_the_ensemble_engine_and_a_comparison():
     assert table.iloc[:, 1:].to_numpy().ravel() == approx([0, 20_000, 5000, 75_000, DALYS, FINAL], rel=1e-5)
     for solver in ("auto", "ssa"):
         result = syphsim.compare([syphsim.load(source, {"share": 0}), source], solver=solver, samples=20, wtp=100)
-        assert result.appraisal.strategies[1].icer == approx(75_000 / (20_000 - DALYS), rel=1e-5)
+        assert result.cost_effectiveness.strategies[1].icer == approx(75_000 / (20_000 - DALYS), rel=1e-5)
         assert "drive" in result._repr_html_()
 
 

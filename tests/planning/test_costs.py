@@ -169,7 +169,7 @@ def test_solver_noise_makes_no_icer(more, uncertainty, year):
         for name in ("base.yaml", "policy.yaml", "dearer.yaml")
     ]
     write("base.yaml", f"{files[0].read_text()}\n{more}\n{uncertainty}")
-    appraisal = syphsim.compare(files, samples=32).appraisal
+    appraisal = syphsim.compare(files, samples=32).cost_effectiveness
     assert [own.status for own in appraisal.strategies] == ["frontier", "frontier", "dominated"]
     assert not uncertainty or appraisal.curves[-1, 0] < 1000
 
@@ -177,7 +177,7 @@ def test_solver_noise_makes_no_icer(more, uncertainty, year):
 def test_a_small_true_difference_is_kept():
     base = changed("icer-from-rounding/base.yaml")
     pilot = base | {"interventions": [{"from": 2025, "scale": {"gamma": 1.000001, "price": 1.00001}}]}
-    assert syphsim.compare([base, pilot]).appraisal.strategies[1].status == "frontier"
+    assert syphsim.compare([base, pilot]).cost_effectiveness.strategies[1].status == "frontier"
 
 
 def test_arms_that_start_from_different_states():

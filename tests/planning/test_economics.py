@@ -10,7 +10,7 @@ from scipy import stats
 
 import syphsim
 from syphsim import InputError
-from syphsim.analysis.planning.cost_effectiveness import appraise, frontier
+from syphsim.analysis.cost_effectiveness import analyse, frontier
 from tests.support import command, json_of, said, scenario, write
 
 DECAY = """
@@ -91,7 +91,7 @@ def test_the_table_of_rajasingham_et_al():
 
 def test_evpi_of_a_normal_benefit():
     gain = stats.norm(3, 10).ppf((np.arange(4000) + 0.5) / 4000)
-    found = appraise(np.array([[0.0], [100]]) + 0 * gain, np.array([0 * gain, -(gain + 100) / 50]), 50)
+    found = analyse(np.array([[0.0], [100]]) + 0 * gain, np.array([0 * gain, -(gain + 100) / 50]), 50)
     assert found.evpi == approx(10 * stats.norm.pdf(0.3) - 3 * stats.norm.cdf(-0.3), rel=1e-3)
     assert (found.best, found.strategies[1].net_benefit) == (1, approx(3))
     assert found.strategies[1].chance_best == approx(stats.norm.cdf(0.3), abs=1e-3)

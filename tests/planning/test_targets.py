@@ -39,7 +39,7 @@ def test_a_reference_is_read_before_that_moments_changes(solver, draws, since, c
     body = changed("cut-since-policy-start", **{"interventions": None} | sections[change])
     body |= {"uncertainty": {"gamma": [0.9999, 1.0001]}}
     body["targets"][0] |= {"since": since, "by": since + 4}
-    (target,) = syphsim.run(body, solver=solver, samples=draws).course.targets
+    (target,) = syphsim.run(body, solver=solver, samples=draws).time_course.targets
     assert (target.bound, target.value, target.met, target.chance) == (approx(2500), approx(incidence(1.2, 4)), True, 1)
 
 
@@ -48,7 +48,7 @@ def test_a_level_is_read_before_an_event_moves_people(since):
     body = changed("cut-since-policy-start", interventions=None, burn_in="equilibrium")
     body["events"] = [{"at": since, "move": {"from": "I", "to": "S", "share": 0.9}}]
     body["targets"] = [{"measure": "I", "cut": 0.5, "since": since, "by": since + 1}]
-    (target,) = syphsim.run(body | {"uncertainty": {"gamma": [0.99, 1.01]}}, samples=40).course.targets
+    (target,) = syphsim.run(body | {"uncertainty": {"gamma": [0.99, 1.01]}}, samples=40).time_course.targets
     assert (target.bound, target.value, target.chance) == (approx(2500), approx(infected(2, 1, 1, 500)), 1)
 
 
@@ -57,11 +57,11 @@ def test_the_times_of_a_target_follow_their_parameters():
     body = changed("cut-since-policy-start", add={"parameters": {"t0": 2026, "wait": 4}})
     body["interventions"][0]["from"] = "t0"
     body["targets"][0] |= {"since": "t0", "by": "t0 + wait"}
-    (moved,) = syphsim.run(syphsim.load(syphsim.load(body), {"t0": 2022, "wait": 1})).course.targets
+    (moved,) = syphsim.run(syphsim.load(syphsim.load(body), {"t0": 2022, "wait": 1})).time_course.targets
     assert (moved.by, moved.value) == (2023, approx(incidence(1.2, 1)))
     needed = brentq(lambda years: incidence(1.2, years) - 2500, 0.1, 9)
     result = syphsim.run(body | {"uncertainty": {"t0": [2022, 2028], "wait": [1, 5]}}, samples=40)
-    assert result.course.targets[0].chance == approx((5 - needed) / 4, abs=1 / 40)
+    assert result.time_course.targets[0].chance == approx((5 - needed) / 4, abs=1 / 40)
     assert syphsim.threshold(syphsim.load(body, {"wait": 0.5}), "wait", target="halve").value == approx(
         needed, rel=1e-4
     )

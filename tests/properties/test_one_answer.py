@@ -10,7 +10,8 @@ import yaml
 from pytest import approx
 
 import syphsim
-from syphsim.analysis.planning.targets import when_due
+from syphsim.analysis.targets import submit_targets
+from syphsim.solvers.ensemble import Ensemble
 from tests.properties.random_scenarios import RandomScenario, Spelling
 from tests.support import command, write
 
@@ -36,7 +37,7 @@ def results(case, source, solver=None):
     found["peak_time:I"] -= run.scenario.start
     for key in ("peak_time:I", "total:I", "total:detected"):
         found[key] /= case.per_year
-    for target in run.course.targets:
+    for target in run.time_course.targets:
         found |= {f"{target.name} value": target.value, f"{target.name} bound": target.bound}
     return found, run
 
@@ -64,8 +65,9 @@ def test_a_sweep_agrees_with_set(seed):
     if targets := loaded.model.targets:
         # Where a target's own time varies, each member is a run of its own, and one is enough.
         count = 1 if any(case.varied in time.names for target in targets for time in target.times) else len(values)
-        reached = when_due(loaded, targets, [case.varied], np.roll(values, -member)[None, :count], ALONE)[:, :, 0]
-        for (value, margin), target in zip(reached, run.course.targets, strict=True):
+        ensemble = Ensemble(loaded, [case.varied], np.roll(values, -member)[None, :count], ALONE)
+        reached = submit_targets(ensemble, targets)()[:, :, 0]
+        for (value, margin), target in zip(reached, run.time_course.targets, strict=True):
             assert (value, value + margin) == approx((target.value, target.bound), rel=2e-4, abs=1e-7)
 
 
@@ -77,11 +79,15 @@ def test_a_comparison_and_the_resolved_scenario_agree_with_a_run(seed):
     resolved = write("resolved.yaml", syphsim.export(run.scenario, "yaml").text)
     found, again = results(case, resolved)
     assert_same(found, expected, 1e-12, case)
-    assert [target.chance for target in again.course.targets] == [target.chance for target in run.course.targets]
+    assert [target.chance for target in again.time_course.targets] == [
+        target.chance for target in run.time_course.targets
+    ]
     arm = syphsim.compare([case.body, resolved], measures=case.measures, samples=12, workers=ALONE).arms[1]
     assert not any(np.nan_to_num(list(arm.differences.values())))
     assert arm.measures == approx({key: run.measure(key) for key in arm.measures}, rel=1e-7, abs=1e-7, nan_ok=True)
-    assert [target.value for target in arm.course.targets] == approx([target.value for target in run.course.targets])
+    assert [target.value for target in arm.time_course.targets] == approx(
+        [target.value for target in run.time_course.targets]
+    )
 
 
 @pytest.mark.slow
@@ -138,5 +144,5 @@ def test_every_command_runs_or_refuses_by_name(seed):
     assert done.exit_code == 0 or (may_refuse and answer["error"]["cause"]), done.stderr
     if answer.get("critical_value") is not None and "--target" in words and answer["from"] is None:
         found = syphsim.load(without_draws(case), {case.varied: answer["critical_value"]})
-        target = syphsim.run(found).course.targets[0]
+        target = syphsim.run(found).time_course.targets[0]
         assert target.value <= target.bound * (1 + 1e-4)

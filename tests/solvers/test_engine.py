@@ -7,10 +7,11 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import syphsim
-from syphsim.analysis.uncertainty.ensemble import evaluate
+from syphsim.analysis.evaluate import evaluate
+from syphsim.errors import collect_warnings
 from syphsim.model.measures import parse_measure
 from syphsim.solvers.engine import Engine
-from syphsim.solvers.individually import solve_individually
+from syphsim.solvers.ensemble import solve_individually
 from syphsim.solvers.request import Request
 from tests.support import SIR, RandomModel, case, model, scenario
 
@@ -80,10 +81,11 @@ def test_stiff_members_are_solved_and_failures_are_counted():
     loaded = model(["A -> B: k*A", "B -> A: k*B", " -> X: g*X^2"], {"A": 2, "B": 0, "X": 1}, (), {"k": 1, "g": 0.01})
     values = np.array([[1e7, 1e8, *[1] * 98], [0.01, 0.01, 1, *[0.01] * 97]])
     assert np.flatnonzero(Engine(loaded, ["k", "g"], Request(("A",)))(values).pending).tolist() == [2]
-    found = evaluate(loaded, ["k", "g"], values, [parse_measure("final:A", loaded.model)], syphsim.Workers())
+    with collect_warnings() as warnings:
+        found = evaluate(loaded, ["k", "g"], values, [parse_measure("final:A", loaded.model)], syphsim.Workers())
     assert np.flatnonzero(found.failed).tolist() == [2]
     assert np.delete(found.measures["final:A"], 2) == approx(1)
-    assert "1 of 100 runs failed" in found.warnings[0]
+    assert "1 of 100 runs failed" in warnings[0]
 
 
 def test_members_that_are_impossible_negative_or_coarse_are_reported():

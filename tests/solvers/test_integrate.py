@@ -22,7 +22,7 @@ def test_rk4_is_fourth_order_and_estimates_its_own_error():
     results = [syphsim.run(_logistic(solver={"method": "rk4", "step": step})) for step in (0.1, 0.05, 0.025)]
     errors = np.array([abs(result.final["X"] / exact - 1) for result in results])
     assert np.log2(errors[:-1] / errors[1:]) == approx([4, 4], abs=0.06)
-    assert [result.course.error for result in results] == approx(errors, rel=0.1)
+    assert [result.time_course.error for result in results] == approx(errors, rel=0.1)
 
 
 def test_rk4_is_the_classical_method_and_warns_when_coarse():

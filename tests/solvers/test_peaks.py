@@ -10,7 +10,7 @@ from pytest import approx
 import syphsim
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Solver
-from syphsim.solvers.individually import solve_individually
+from syphsim.solvers.ensemble import solve_individually
 from syphsim.solvers.kernels.members import Members
 from syphsim.solvers.request import Request
 from tests.support import fault, model

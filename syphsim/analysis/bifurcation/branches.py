@@ -12,10 +12,10 @@ from syphsim.analysis.bifurcation.centre_manifold import CentreManifold
 from syphsim.analysis.bifurcation.continuation import Branch, Continuation
 from syphsim.analysis.equilibria.root_search import find_roots
 from syphsim.analysis.equilibria.system import Steady
-from syphsim.analysis.frames import frame
 from syphsim.analysis.reproduction.critical import R0Along
 from syphsim.analysis.reproduction.disease_free import Undefined
 from syphsim.analysis.reproduction.linearization import AT_THRESHOLD, Linearization
+from syphsim.analysis.tables import frame
 from syphsim.arrays import Array
 
 

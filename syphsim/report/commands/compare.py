@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from syphsim.analysis.planning.cost_effectiveness import curve_table
-from syphsim.analysis.simulation.compare import Arm, Comparison
+from syphsim.analysis.compare import Arm, Comparison
+from syphsim.analysis.cost_effectiveness import curve_table
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands.planning import lead_with_the_best, show_appraisal, show_targets
 from syphsim.report.commands.r0 import show_inferred
@@ -41,7 +41,7 @@ def _doubt(result: Comparison, arm: Arm, key: str) -> str:
         or not arm.difference_intervals[key][0] < 0 < arm.difference_intervals[key][1]
     ):
         return ""
-    return f" The direction is uncertain: the probability of benefit is {percent(arm.chances_of_less[key])}."
+    return f" The direction is uncertain: the probability of benefit is {percent(arm.probabilities_lower[key])}."
 
 
 def _in_order(result: Comparison, arm: Arm) -> list[str]:
@@ -136,14 +136,14 @@ def _about_the_shares(page: Page, result: Comparison) -> None:
 
 def _show(page: Page, result: Comparison) -> None:
     names = [arm.name for arm in result.arms]
-    if result.appraisal:
-        lead_with_the_best(page, result.appraisal, names)
+    if result.cost_effectiveness:
+        lead_with_the_best(page, result.cost_effectiveness, names)
     for arm in result.arms[1:]:
         _lead(page, result, arm)
     _about_the_shares(page, result)
-    if result.appraisal:
-        show_appraisal(page, result.appraisal, names, result.arms[0].scenario)
-    show_targets(page, {arm.name: (arm.scenario, arm.course.targets) for arm in result.arms})
+    if result.cost_effectiveness:
+        show_appraisal(page, result.cost_effectiveness, names, result.arms[0].scenario)
+    show_targets(page, {arm.name: (arm.scenario, arm.time_course.targets) for arm in result.arms})
     for arm in result.arms:
         _show_arm(page, result, arm)
     page.note(f"\n{_notes(result)}")
@@ -151,7 +151,7 @@ def _show(page: Page, result: Comparison) -> None:
 
 
 def _arm(result: Comparison, position: int) -> dict[str, Any]:
-    arm, appraisal = result.arms[position], result.appraisal
+    arm, appraisal = result.arms[position], result.cost_effectiveness
     intervals = {
         "measures": arm.measure_intervals,
         "differences": arm.difference_intervals,
@@ -169,15 +169,21 @@ def _arm(result: Comparison, position: int) -> dict[str, Any]:
         "medians": medians if arm.measure_medians else None,
         "standard_errors": arm.standard_errors or None,
         "extinction_probability": arm.extinction,
-        "chance_of_benefit": {key: arm.chances_of_less[key] for key in result.harms if key in arm.chances_of_less}
+        "chance_of_benefit": {
+            key: arm.probabilities_lower[key] for key in result.harms if key in arm.probabilities_lower
+        }
         or None,
         "economics": appraisal.strategies[position] if appraisal else None,
-        "targets": arm.course.targets,
+        "targets": arm.time_course.targets,
     }
 
 
 def report(result: Comparison) -> Report:
-    names, appraisal, tables = [arm.name for arm in result.arms], result.appraisal, {"comparison.csv": result.table}
+    names, appraisal, tables = (
+        [arm.name for arm in result.arms],
+        result.cost_effectiveness,
+        {"comparison.csv": result.table},
+    )
     if appraisal:
         rows = [{"scenario": name, **vars(own)} for name, own in zip(names, appraisal.strategies, strict=True)]
         tables["economics.csv"] = pd.DataFrame(rows).astype(

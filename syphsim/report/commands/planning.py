@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from syphsim.analysis.planning.cost_effectiveness import CostEffectiveness
-from syphsim.analysis.planning.targets import Progress
+from syphsim.analysis.cost_effectiveness import CostEffectiveness
+from syphsim.analysis.targets import TargetProgress
 from syphsim.model.scenario import Scenario
 from syphsim.report.blocks import Page
 from syphsim.report.labels import in_sentence, label_of
@@ -14,10 +14,10 @@ from syphsim.report.report import Report
 from syphsim.report.words import number, percent
 
 if TYPE_CHECKING:
-    from syphsim.analysis.planning.search import TargetSearch
+    from syphsim.analysis.target_search import TargetSearch
 
 
-def _met(scenario: Scenario, progress: Progress) -> str:
+def _met(scenario: Scenario, progress: TargetProgress) -> str:
     if progress.bound is None:
         return "outside the run"
     if progress.met_at is None:
@@ -26,7 +26,7 @@ def _met(scenario: Scenario, progress: Progress) -> str:
     return f"in {int(progress.met_at)}" if in_years else f"at {scenario.when(progress.met_at)}"
 
 
-def show_targets(page: Page, arms: Mapping[str, tuple[Scenario, Sequence[Progress]]]) -> None:
+def show_targets(page: Page, arms: Mapping[str, tuple[Scenario, Sequence[TargetProgress]]]) -> None:
     """Each target, for one scenario or for several by name."""
     found = [(name, scenario, own) for name, (scenario, progress) in arms.items() for own in progress]
     order, chances = (

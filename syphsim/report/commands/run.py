@@ -9,9 +9,8 @@ import numpy as np
 
 from syphsim.analysis.equilibria.survey import Equilibria
 from syphsim.analysis.reproduction.r0 import Reproduction
-from syphsim.analysis.simulation.outlook import Outlook
-from syphsim.analysis.simulation.run import RunResult
-from syphsim.analysis.uncertainty.sampling import within
+from syphsim.analysis.run import LongRun, RunResult
+from syphsim.analysis.sampling import within
 from syphsim.errors import listing
 from syphsim.io.scenario.writer import resolved
 from syphsim.model.measures import NEW_INFECTIONS
@@ -69,13 +68,13 @@ def _data(result: RunResult) -> dict[str, Any]:
         "start_date": scenario.calendar.date(scenario.start) if scenario.on_calendar else None,
         "end_date": scenario.calendar.date(scenario.end) if scenario.on_calendar else None,
         "parameters": {name: scenario.values[name] for name in scenario.model.parameters},
-        "solver": {"method": result.course.method, "estimated_error": result.course.error},
+        "solver": {"method": result.time_course.method, "estimated_error": result.time_course.error},
         **reproduction.r0_data(result.reproduction),
         "rt": {"start": result.rt[0], "end": result.rt[-1]},
         "final": result.final,
         "peaks": result.peaks,
         "totals": result.totals,
-        "new_infections": result.course.totals.get(NEW_INFECTIONS) if scenario.model.infected else None,
+        "new_infections": result.time_course.totals.get(NEW_INFECTIONS) if scenario.model.infected else None,
         **_equilibria_data(result.equilibria),
         "r0_end": result.r0_end,
         "reference": [
@@ -87,9 +86,9 @@ def _data(result: RunResult) -> dict[str, Any]:
         data["strata"] = scenario.model.strata.levels
     if scenario.burn_in:
         data["burn_in"] = "equilibrium" if scenario.burn_in == EQUILIBRIUM else scenario.number(scenario.burn_in)
-        data["initial"] = {name: levels[0] for name, levels in result.course.levels.items()}
-    if result.course.fired:
-        data["events"] = [{"name": name, "times": times} for name, times in result.course.fired.items()]
+        data["initial"] = {name: levels[0] for name, levels in result.time_course.levels.items()}
+    if result.time_course.fired:
+        data["events"] = [{"name": name, "times": times} for name, times in result.time_course.fired.items()]
     if result.at_end:
         data["at_end"] = _at_end(result, result.at_end)
     if bands:
@@ -99,10 +98,10 @@ def _data(result: RunResult) -> dict[str, Any]:
         counts = {"samples": bands.samples, "seed": scenario.solver.seed, "failed": bands.failed}
         shares = {"p_r0_above_1": bands.share_above_one, "p_r0_end_above_1": bands.share_above_one_at_end}
         data["uncertainty"] = {**counts, **shares, "measures": measures}
-    if result.course.economics:
-        data["economics"] = result.course.economics
-    if result.course.targets:
-        data["targets"] = result.course.targets
+    if result.time_course.economics:
+        data["economics"] = result.time_course.economics
+    if result.time_course.targets:
+        data["targets"] = result.time_course.targets
     if result.rt_band is not None:
         data["rt"] |= {f"{end}_interval": result.rt_band[1:, row] for end, row in (("start", 0), ("end", -1))}
     if result.reported is not None:
@@ -113,7 +112,7 @@ def _data(result: RunResult) -> dict[str, Any]:
     return data
 
 
-def _at_end(result: RunResult, later: Outlook) -> dict[str, Any]:
+def _at_end(result: RunResult, later: LongRun) -> dict[str, Any]:
     about = {"time": result.scenario.end, "parameters": later.reproduction.parameters}
     return about | reproduction.r0_data(later.reproduction) | _equilibria_data(later.equilibria)
 
@@ -122,7 +121,7 @@ def _equilibria_data(equilibria: Equilibria) -> dict[str, Any]:
     return {"equilibria": equilibria.found, "conserved": equilibria.conserved, "equilibria_notes": equilibria.notes}
 
 
-def _leading(result: RunResult) -> Outlook | None:
+def _leading(result: RunResult) -> LongRun | None:
     """What holds at the end, unless that is only one moment of a cycle that nothing changed."""
     unchanged_cycle = result.reproduction.periodic and not first_conditions(result.scenario)
     return None if unchanged_cycle else result.at_end
@@ -175,7 +174,7 @@ def _show(page: Page, result: RunResult) -> None:
     _show_course(page, result)
     _show_plans(page, result)
     _show_reported(page, result)
-    show_events(page, scenario, result.course.fired)
+    show_events(page, scenario, result.time_course.fired)
     if result.references:
         page.heading("Reference figures")
         verdicts = {True: "met", False: "MISSED", None: "-"}
@@ -210,14 +209,14 @@ def _show(page: Page, result: RunResult) -> None:
 
 def _show_plans(page: Page, result: RunResult) -> None:
     scenario, known = result.scenario, result.bands.measures if result.bands else {}
-    if result.course.economics:
+    if result.time_course.economics:
         cost, dalys = (
             (number(value, 4) if math.isfinite(value) else "not known")
             + (f" (95%: {span(known[key][1:], 3)})" if key in known else "")
-            for key, value in result.course.economics.items()
+            for key, value in result.time_course.economics.items()
         )
         page.say(f"Cost {cost} and DALYs {dalys}, {economic_terms(scenario)}.", indent=2)
-    show_targets(page, {scenario.name: (scenario, result.course.targets)})
+    show_targets(page, {scenario.name: (scenario, result.time_course.targets)})
 
 
 def _show_reported(page: Page, result: RunResult) -> None:
@@ -239,7 +238,7 @@ def _show_reported(page: Page, result: RunResult) -> None:
 
 
 def _show_course(page: Page, result: RunResult) -> None:
-    scenario, course, bands, runs = result.scenario, result.course, result.bands, result.stochastic
+    scenario, course, bands, runs = result.scenario, result.time_course, result.bands, result.stochastic
     unit = f" ({scenario.model.time_unit}s)" if scenario.model.time_unit else ""
     how = course.method + (f", estimated error {course.error:.1g}" if course.error is not None else "")
     how += f", means of {len(runs.runs):,} runs" if runs else ""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from syphsim.analysis.uncertainty.sensitivity import SensitivityResult
+from syphsim.analysis.sensitivity import SensitivityResult
 from syphsim.errors import counted, listing
 from syphsim.report.blocks import Page
 from syphsim.report.labels import label_of, measure_in_sentence, measure_label, with_unit

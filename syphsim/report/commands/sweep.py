@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from syphsim.analysis.uncertainty.sweep import SweepResult
+from syphsim.analysis.sweep import SweepResult
 from syphsim.errors import counted, listing
 from syphsim.report.blocks import MOST_ROWS, Page
 from syphsim.report.commands.r0 import show_inferred

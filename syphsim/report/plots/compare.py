@@ -7,15 +7,17 @@ from itertools import cycle
 import numpy as np
 from matplotlib.figure import Figure
 
-from syphsim.analysis.simulation.compare import Comparison
+from syphsim.analysis.compare import Comparison
 from syphsim.report.labels import counted_noun, in_sentence, measure_label, total_label, with_unit
 from syphsim.report.plots import economics, style
 from syphsim.report.plots.style import BLUE, COLOURS, GREY, Figures, text
 
 
 def figures(result: Comparison) -> Figures:
-    running = [flow for flow in result.arms[0].averted if all(flow in arm.course.periods for arm in result.arms)][:1]
-    if result.drawn or running:
+    running = [flow for flow in result.arms[0].averted if all(flow in arm.time_course.periods for arm in result.arms)][
+        :1
+    ]
+    if result.plotted or running:
         yield "trajectories.png", _trajectories(result, running)
     totals = [key for key in result.headline if key.startswith("total:")]
     changed = [
@@ -25,20 +27,21 @@ def figures(result: Comparison) -> Figures:
     ]
     if changed:
         yield "averted.png", _averted(result, changed[:4])
-    if result.appraisal:
-        yield from economics.figures(result.appraisal, [arm.name for arm in result.arms])
+    if result.cost_effectiveness:
+        yield from economics.figures(result.cost_effectiveness, [arm.name for arm in result.arms])
 
 
 def _trajectories(result: Comparison, running: list[str]) -> Figure:
     baseline = result.arms[0].scenario
     title = "Scenarios compared" + (", with 95% bands" if result.samples else "")
     title += " of single runs" if result.stochastic else ""
-    figure, axes = style.panels(len(result.drawn) + len(running), title)
+    figure, axes = style.panels(len(result.plotted) + len(running), title)
     for arm, colour in zip(result.arms, cycle(("black", *COLOURS[:-1]))):
-        smooth, rows = arm.course.smooth, arm.scenario.times
-        curves = [(smooth.times, smooth.levels[name], arm.level_bands.get(name)) for name in result.drawn]
+        smooth, rows = arm.time_course.smooth, arm.scenario.times
+        curves = [(smooth.times, smooth.levels[name], arm.level_bands.get(name)) for name in result.plotted]
         curves += [
-            (rows, np.append(0, arm.course.periods[flow].cumsum()), arm.cumulative_bands.get(flow)) for flow in running
+            (rows, np.append(0, arm.time_course.periods[flow].cumsum()), arm.cumulative_bands.get(flow))
+            for flow in running
         ]
         for ax, (times, curve, band) in zip(axes, curves, strict=True):
             if result.by_medians and band is not None:
@@ -46,7 +49,7 @@ def _trajectories(result: Comparison, running: list[str]) -> Figure:
             ax.plot(times, curve, color=colour, label=text(arm.name, 36, 1))
             if band is not None:
                 ax.fill_between(rows, band[1], band[2], color=colour, alpha=0.12, linewidth=0)
-    captions = [(style.described(baseline, name), style.level_axis(baseline, name)) for name in result.drawn]
+    captions = [(style.described(baseline, name), style.level_axis(baseline, name)) for name in result.plotted]
     for flow in running:
         label = total_label(baseline.model, flow)
         captions.append((text(f"Cumulative {in_sentence(label.text) or flow}", 44), text(label.unit or "Number", 32)))

@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 from matplotlib.figure import Figure
 
-from syphsim.analysis.planning.cost_effectiveness import FRONTIER, CostEffectiveness
+from syphsim.analysis.cost_effectiveness import FRONTIER, CostEffectiveness
 from syphsim.arrays import Array
 from syphsim.report.plots import style
 from syphsim.report.plots.style import COLOURS, GREY, Figures, text

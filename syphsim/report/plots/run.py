@@ -11,8 +11,8 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from syphsim.analysis.frames import frame
-from syphsim.analysis.simulation.run import PhasePlane, RunResult
+from syphsim.analysis.run import PhasePlane, RunResult
+from syphsim.analysis.tables import frame
 from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.model.measures import NEW_INFECTIONS
@@ -26,7 +26,7 @@ _MOST_PANELS = 12
 
 def figures(result: RunResult) -> Figures:
     yield "compartments.png", _by_stratum(result) if result.by else _compartments(result)
-    if result.course.incidence:
+    if result.time_course.incidence:
         yield "new_infections.png", _new_infections(result)
     if np.isfinite(result.rt).any():
         yield "rt.png", _rt(result)
@@ -48,7 +48,7 @@ def _bands(result: RunResult) -> dict[str, Array]:
 def _groups(result: RunResult, apart: bool) -> list[list[str]]:
     """Compartments of like size and one unit share a panel. In a large model, those with a like name do."""
     model, written = result.scenario.model, result.scenario.model.written or result.scenario.model
-    levels = {name: result.course.smooth.levels[name] for name in leading_variables(model)}
+    levels = {name: result.time_course.smooth.levels[name] for name in leading_variables(model)}
     if named := [[name] for name in levels if model.headline and name not in written.compartments]:
         return named[:_MOST_PANELS]
     if len(levels) > _MOST_PANELS:
@@ -79,7 +79,7 @@ def _band(ax: Any, times: Array, band: Array, colour: str) -> None:
 
 def _compartments(result: RunResult) -> Figure:
     scenario, bands, times = result.scenario, _bands(result), result.scenario.times
-    groups, smooth = _groups(result, apart=bool(bands)), result.course.smooth
+    groups, smooth = _groups(result, apart=bool(bands)), result.time_course.smooth
     size = (4.4, 4.0 if any(2 < len(group) <= len(COLOURS) for group in groups) else 3.1)  # room for a legend above
     left_out = len(leading_variables(scenario.model)) - sum(map(len, groups))
     figure, axes = style.panels(
@@ -125,7 +125,7 @@ def _finish(ax: Any, result: RunResult, names: list[str]) -> None:
     ax.set_ylabel(axis_labels.pop() if len(axis_labels) == 1 else shared_unit)
     style.from_zero(ax)
     style.time_axis(ax, result.scenario)
-    fired = {event: times for event, times in result.course.fired.items() if times}
+    fired = {event: times for event, times in result.time_course.fired.items() if times}
     for (event, times), dashes in (
         zip(fired.items(), cycle((":", "--", "-."))) if sum(map(len, fired.values())) <= 40 else ()
     ):
@@ -145,7 +145,7 @@ def _level_label(name: str, position: int, count: int) -> str | None:
 
 
 def _by_stratum(result: RunResult) -> Figure:
-    scenario, bands, smooth = result.scenario, _bands(result), result.course.smooth
+    scenario, bands, smooth = result.scenario, _bands(result), result.time_course.smooth
     names = leading_variables(scenario.model)[:_MOST_PANELS]
     title = f"{scenario.name}: compartments by {listing(result.by)}{', with 95% bands' * bool(bands)}"
     figure, axes = style.panels(len(names), title)
@@ -163,7 +163,7 @@ def _by_stratum(result: RunResult) -> Figure:
 
 
 def _new_infections(result: RunResult) -> Figure:
-    scenario, times, incidence = result.scenario, result.scenario.times, result.course.incidence
+    scenario, times, incidence = result.scenario, result.scenario.times, result.time_course.incidence
     figure, axes = style.panels(2, f"{scenario.name}: new infections", size=(4.8, 3.4))
     curves = {
         f"into {name}: {label_of(scenario.model, name).text}".removesuffix(": "): row for name, row in incidence.items()
@@ -172,7 +172,7 @@ def _new_infections(result: RunResult) -> Figure:
     if len(curves) not in range(2, 6) or result.bands or scenario.model.strata:
         curves = {"scenario's values" if result.bands else "": np.sum(list(incidence.values()), axis=0)}
     if parts:
-        curves = {part: result.course.periods[part] for part in parts}
+        curves = {part: result.time_course.periods[part] for part in parts}
     # A last period that is cut short would look like a fall.
     whole = len(times) - int(len(times) > 2 and times[-1] - times[-2] < 0.999 * scenario.output_step)
     edges = times[:whole]
@@ -235,7 +235,7 @@ def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
     figure, (ax,) = style.panels(1, f"{scenario.name}: phase portrait{before}")
     figure.set_size_inches(6.6, 6)
     sparse = slice(4, None, 7)
-    dx, dy = plane.slopes[0, sparse, sparse] / np.ptp(x), plane.slopes[1, sparse, sparse] / np.ptp(y)
+    dx, dy = plane.derivatives[0, sparse, sparse] / np.ptp(x), plane.derivatives[1, sparse, sparse] / np.ptp(y)
     speed = np.where(np.hypot(dx, dy) > 0, np.hypot(dx, dy), np.nan) * 30
     ax.quiver(
         x[sparse],
@@ -248,10 +248,10 @@ def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
         scale=1,
         pivot="mid",
     )
-    for slope, name, colour, dashes in zip(plane.slopes, names, (ORANGE, GREEN), ("--", ":"), strict=True):
+    for slope, name, colour, dashes in zip(plane.derivatives, names, (ORANGE, GREEN), ("--", ":"), strict=True):
         ax.contour(x, y, slope, [0], colors=colour, linestyles=dashes, linewidths=1.6)
         ax.plot([], [], color=colour, linestyle=dashes, label=text(f"{name}' = 0"))
-    path = [result.course.smooth.levels[name] for name in names]
+    path = [result.time_course.smooth.levels[name] for name in names]
     ax.plot(*path, color=BLUE, label="this run")
     ax.plot(path[0][0], path[1][0], "s", color=BLUE, label="initial state", clip_on=False)
     for item in plane.equilibria:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from syphsim.analysis.uncertainty.sensitivity import SensitivityResult
+from syphsim.analysis.sensitivity import SensitivityResult
 from syphsim.report.commands.sensitivity import ranked
 from syphsim.report.labels import measure_label
 from syphsim.report.plots import style

@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from syphsim.analysis.uncertainty.sweep import SweepResult
+from syphsim.analysis.sweep import SweepResult
 from syphsim.arrays import Array
 from syphsim.report.plots import style
 from syphsim.report.plots.style import BLUE, GREY, ORANGE, Figures, text

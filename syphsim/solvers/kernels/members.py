@@ -66,7 +66,7 @@ class Members:
         )  # on the way to rest, when a count returns is no matter
         graph, solver = dynamics.graph, dynamics.scenario.solver
         self._rtol = _RK4_RTOL if solver.method == "rk4" else rtol or solver.rtol or ENSEMBLE_RTOL
-        levels, totals, peaks = request.nodes(dynamics)
+        levels, totals, self._finals, peaks = request.nodes(dynamics)
         slopes = fused(graph, dynamics.derivatives + totals)
         moving = {graph.time, *graph.states}
         self._slopes, self._levels = [copied(graph, node) if node in moving else node for node in slopes], levels
@@ -119,7 +119,11 @@ class Members:
         dynamics, request, events = self._dynamics, self._request, self._events
         scenario, graph = dynamics.scenario, dynamics.graph
         initial = graph.states if self._from_given else dynamics.initial
-        extras = [self._peaks + events.watched, self._levels + events.rest, elimination.nodes if elimination else []]
+        extras = [
+            self._peaks + events.watched,
+            self._levels + self._finals + events.rest,
+            elimination.nodes if elimination else [],
+        ]
         width = machine.processor().doubles if elimination else block_width(len(self._slopes), self._few)
         tape = Tape(graph, width, self._slopes + initial, extras, hot=True)
         times = np.array([scenario.end]) if request.times is None else request.times
@@ -134,6 +138,7 @@ class Members:
             initial=tape.rows(initial),
             slopes=tape.rows(self._slopes),
             levels=tape.rows(self._levels),
+            finals=tape.rows(self._finals),
             peaks=tape.rows(self._peaks),
             times=np.minimum(times, scenario.end) - scenario.start,
             phases=np.minimum(times + scenario.rounding, scenario.end - scenario.rounding / 2),

@@ -55,6 +55,7 @@ class Plan(NamedTuple):
     initial: Array  # the tape's rows: of each initial value,
     slopes: Array  # of the slope of each compartment and then of each total,
     levels: Array  # of each level,
+    finals: Array  # of each level that is wanted at the last time alone,
     peaks: Array  # and of each peak's value and slope, in pairs
     times: Array
     phases: Array

@@ -255,9 +255,14 @@ def _record(plan: Plan, work: Work, results: Array, out: int, moment: int) -> in
         evaluate(plan, work, fill(plan.times[moment]), True)
     for level in range(len(plan.levels)):
         store(results, out + level, load(work.rows, plan.levels[level]))
+    after = out + len(plan.levels) + len(plan.slopes) - states
+    if last:
+        for final in range(len(plan.finals)):
+            store(results, after + final, load(work.rows, plan.finals[final]))
+        after += len(plan.finals)
     if plan.events and last:
         watch_afresh(plan, work, fill(plan.times[moment]), fill(1.0))
-    return out + len(plan.levels) + len(plan.slopes) - states
+    return after
 
 
 @inlined
@@ -273,7 +278,7 @@ def _write_flags(work: Work, results: Array, out: int) -> None:
 @Kernel
 def solve_blocks(plan: Plan, work: Work, given: Array, results: Array) -> None:
     """`given` has each block's values, then its edges. `results` gets, for each block, the levels and totals
-    at each time, then each peak's value and time, then the flags."""
+    at each time, then the finals, then each peak's value and time, then the flags."""
     out = 0
     for first in range(0, len(given), plan.values + plan.edges):
         for v in range(plan.values):

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from syphsim.analysis.simulation.arm import Results
-from syphsim.errors import SyphsimError, listing
+from syphsim.analysis.simulate import ArmResults, Simulation
+from syphsim.errors import SyphsimError, listing, warn
 from syphsim.expr.expression import TIME, Expression
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.in_force import in_force
@@ -20,52 +20,66 @@ from syphsim.solvers.ode.integrate import integrate
 _SAME_START = 1e-6  # a burn-in finds its state only to about this share
 
 
-def comparability(names: Sequence[str], scenarios: Sequence[Scenario], results: Sequence[Results]) -> list[str]:
-    """Each scenario against the first."""
-    found, baseline, first = [], scenarios[0], results[0]
-    for name, scenario, own in zip(names[1:], scenarios[1:], results[1:], strict=True):
-        if scenario == baseline:  # a control, which is meant to change nothing
+def warn_of_unlike_spans(scenarios: Sequence[Scenario]) -> None:
+    """Warn of each scenario that does not start and end when the first does."""
+
+    def span(scenario: Scenario) -> str:
+        return f"from {scenario.when(scenario.start)} to {scenario.when(scenario.end)}"
+
+    first = scenarios[0]
+    for other in scenarios:
+        if (other.start, other.end, other.calendar.origin) != (first.start, first.end, first.calendar.origin):
+            warn(
+                f"'{other.name}' runs {span(other)} and the baseline {span(first)}, so their totals are not comparable."
+            )
+
+
+def warn_if_incomparable(names: Sequence[str], results: Sequence[ArmResults]) -> None:
+    """Check each arm for a head start, spending that is not counted, no effect, or a cut in coverage."""
+    baseline = results[0]
+    for name, arm in zip(names[1:], results[1:], strict=True):
+        scenario = arm.simulation.scenario
+        if scenario == baseline.simulation.scenario:  # a control, which is meant to change nothing
             continue
-        checks = (
-            _other_start(scenario, own, baseline, first) or _before_costs_count(scenario, own, baseline, first),
-            _no_change(scenario, own, first),
-            *_lowered_coverage(scenario, baseline),
+        findings = (
+            _head_start(arm.simulation, baseline.simulation) or _uncounted_spending(arm, baseline),
+            _no_change(arm, baseline),
+            *_lowered_coverage(scenario, baseline.simulation.scenario),
         )
-        found += [f"'{name}' {sentence}" for sentence in checks if sentence]
-    return found
+        warn(*(f"'{name}' {finding}" for finding in findings if finding))
 
 
-def _other_start(scenario: Scenario, own: Results, baseline: Scenario, first: Results) -> str:
-    mine = dict(zip(scenario.model.compartments, own.course.initial.tolist(), strict=True))
-    theirs = dict(zip(baseline.model.compartments, first.course.initial.tolist(), strict=True))
-    if mine.keys() != theirs.keys():
-        mine, theirs = added_up(scenario.model, mine), added_up(baseline.model, theirs)
-    floor = 1e-12 * max(map(abs, theirs.values()))
+def _head_start(arm: Simulation, baseline: Simulation) -> str:
+    own = dict(zip(arm.dynamics.names, arm.trajectory.initial.tolist(), strict=True))
+    usual = dict(zip(baseline.dynamics.names, baseline.trajectory.initial.tolist(), strict=True))
+    if own.keys() != usual.keys():
+        own, usual = added_up(arm.scenario.model, own), added_up(baseline.scenario.model, usual)
+    floor = 1e-12 * max(map(abs, usual.values()))
     gaps = {
-        name: abs(mine[name] - count) / (max(abs(mine[name]), abs(count)) + floor or 1.0)
-        for name, count in theirs.items()
-        if name in mine
+        name: abs(own[name] - count) / (max(abs(own[name]), abs(count)) + floor or 1.0)
+        for name, count in usual.items()
+        if name in own
     }
     name = max(gaps, key=gaps.__getitem__, default="")
     if not name or gaps[name] <= _SAME_START:
         return ""
-    cause = "A value under `parameters` holds in the burn-in too, as if it always had. " * bool(scenario.burn_in)
+    cause = "A value under `parameters` holds in the burn-in too, as if it always had. " if arm.scenario.burn_in else ""
     return (
-        f"starts from another state than the baseline, with {name} at {mine[name]:,.6g} against {theirs[name]:,.6g}, "
+        f"starts from another state than the baseline, with {name} at {own[name]:,.6g} against {usual[name]:,.6g}, "
         f"so its differences include that head start. {cause}For a change that is made in the run, use an "
         "intervention or an event."
     )
 
 
-def _before_costs_count(scenario: Scenario, own: Results, baseline: Scenario, first: Results) -> str:
-    mine, theirs = own.course.uncounted, first.course.uncounted
-    if not mine or not theirs or scenario.economics_start != baseline.economics_start:
+def _uncounted_spending(arm: ArmResults, baseline: ArmResults) -> str:
+    scenario = arm.simulation.scenario
+    own, usual = arm.simulation.trajectory.uncounted, baseline.simulation.trajectory.uncounted
+    if not own or not usual or scenario.economics_start != baseline.simulation.scenario.economics_start:
         return ""
-    noise = max(own.noise, first.noise)
-    differing = [key for key in mine if not np.isclose(mine[key], theirs[key], rtol=noise, atol=0, equal_nan=True)]
-    if not differing:
+    resolution = max(arm.resolution, baseline.resolution)
+    if all(np.isclose(own[key], usual[key], rtol=resolution, atol=0, equal_nan=True) for key in own):
         return ""
-    extra = mine["cost"] - theirs["cost"]
+    extra = own["cost"] - usual["cost"]
     what = f"spends {abs(extra):,.0f} {'more' if extra > 0 else 'less'} than" if abs(extra) >= 1 else "differs from"
     return (
         f"{what} the baseline before {scenario.when(scenario.economics_start)}, when `economics.from` starts the "
@@ -74,27 +88,24 @@ def _before_costs_count(scenario: Scenario, own: Results, baseline: Scenario, fi
     )
 
 
-def _no_change(scenario: Scenario, own: Results, first: Results) -> str:
+def _no_change(arm: ArmResults, baseline: ArmResults) -> str:
     """A definition that only repeats a changed parameter is no effect, so people, flows and costs are compared."""
-    model, noise = scenario.model, max(own.noise, first.noise)
-    compared = [key for key in own.measures if key in ("cost", "dalys") or key.startswith("total:")]
-    pairs = [(own.measures[key], first.measures.get(key, 0.0)) for key in compared]
-    pairs += [(own.course.totals[name], first.course.totals.get(name, 0.0)) for name in model.compartments]
-    pairs += [(own.course.totals[name], first.course.totals.get(name, 0.0)) for name in model.flow_names]
-    for key in own.draws.keys() & first.draws.keys() & set(compared):
-        pairs += zip(own.draws[key], first.draws[key], strict=True)
-    mine, theirs = np.array(pairs).T
-    if not np.allclose(mine, theirs, rtol=noise, atol=0, equal_nan=True):
+    scenario, totals = arm.simulation.scenario, arm.simulation.trajectory.totals
+    model, usual_totals = scenario.model, baseline.simulation.trajectory.totals
+    compared = [key for key in arm.measures if key in ("cost", "dalys") or key.startswith("total:")]
+    pairs = [(arm.measures[key], baseline.measures.get(key, 0.0)) for key in compared]
+    pairs += [(totals[name], usual_totals.get(name, 0.0)) for name in (*model.compartments, *model.flow_names)]
+    for key in arm.draws.keys() & baseline.draws.keys() & set(compared):
+        pairs += zip(arm.draws[key], baseline.draws[key], strict=True)
+    own, usual = np.array(pairs).T
+    if not np.allclose(own, usual, rtol=max(arm.resolution, baseline.resolution), atol=0, equal_nan=True):
         return ""
     changed = [name for item in scenario.interventions for name in item.changed] + model.set_by_events
     levels = dict.fromkeys(level for name in changed for level in name.split(".")[1:])
-    empty = [level for level in levels if not _has_people(scenario, own, level)]
+    occupied = {level for name in model.compartments if totals[name] for level in name.split(".")[1:]}
+    empty = [level for level in levels if level not in occupied]
     cause = f"Nobody is in the stratum {listing(empty)}." if empty else "Check its values and times."
     return f"changes nothing: every compartment, flow and cost is as in the baseline. {cause}"
-
-
-def _has_people(scenario: Scenario, own: Results, level: str) -> bool:
-    return any(own.course.totals[name] for name in scenario.model.compartments if level in name.split(".")[1:])
 
 
 def _lowered_coverage(scenario: Scenario, baseline: Scenario) -> list[str]:

@@ -1,4 +1,4 @@
-"""The value of a parameter that meets a target."""
+"""`threshold --target`: the value of a parameter that meets a target."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from syphsim.analysis.planning.targets import is_inside, when_due
-from syphsim.analysis.uncertainty.bands import scenario_draws
+from syphsim.analysis.sampling import scenario_draws
+from syphsim.analysis.targets import is_inside, probability_met, submit_targets
 from syphsim.arrays import Array
-from syphsim.errors import ComputationError, InputError, choices
+from syphsim.errors import ComputationError, InputError, choices, collect_warnings, warn
 from syphsim.expr import calculus
 from syphsim.expr.calculus import reach
 from syphsim.expr.expression import Expression, constant, named, series, substitute
@@ -21,6 +21,7 @@ from syphsim.model.model import Parameter, Target
 from syphsim.model.parameter_kinds import time_parameters
 from syphsim.model.scenario import Intervention, Scenario
 from syphsim.shown import Shown
+from syphsim.solvers.ensemble import Ensemble
 from syphsim.solvers.workers import Workers
 
 _TRIED, _REFINEMENTS = 32, 3
@@ -99,33 +100,38 @@ def _with_lever(scenario: Scenario, parameter: str, since: float) -> Scenario:
 
 
 def search(scenario: Scenario, parameter: str, name: str, at: float | None, workers: Workers) -> TargetSearch:
-    """The change begins `at` a time, or else when costs start to count."""
+    """Find the value of a parameter that meets a target, changed `at` a time or when costs start to count."""
     target, is_series = _chosen(scenario, name), parameter in scenario.series
     if not is_series:
         scenario.require_input(parameter)
     if scenario.covered(parameter)[0] not in scenario.model.parameters:
         raise InputError(f"{parameter} is a compartment.", "Name a parameter.")
     present, by = scenario.values[parameter], scenario.target_times(target)[1]
-    times = None if is_series else _within_the_run(scenario, parameter, scenario.start if at is None else at)
+    is_time = not is_series and parameter in time_parameters(Dynamics(scenario, [parameter], interventions=False))
+    times = None if is_series else _times_to_try(scenario, parameter, scenario.start if at is None else at, is_time)
     since = scenario.economics_start if at is None else at
     is_levered = times is None and _acts_on_the_past(scenario, parameter, target)
     if (is_levered or at is not None) and not scenario.start <= since < by:
         remedy = f"Give --at a time from {scenario.when(scenario.start)} to before {scenario.when(by)}."
         raise InputError(f"a change from {scenario.when(since)} cannot act on this target.", remedy)
     steered, lever = (_with_lever(scenario, parameter, since), _LEVER) if is_levered else (scenario, parameter)
+
+    def readings_at(values: Array) -> Array:
+        return submit_targets(Ensemble(steered, [lever], values[None], workers), [target])()[0]
+
     tried = _grid(present, *scenario.range_of(parameter)) if times is None else times
-    ((reached, margins),) = when_due(steered, [target], [lever], tried[None], workers)
+    reached, margins = readings_at(tried)
     if np.isnan(margins).all():
         raise ComputationError(f"the model could not be solved at any value of {parameter}.", "Try `syphsim run`.")
-
-    def margins_at(values: Array) -> Array:
-        return when_due(steered, [target], [lever], values[None], workers)[0, 1]
-
-    value, best = _refined(tried, margins, present, margins_at), int(np.nanargmax(margins))
-    warnings = [*scenario.warnings, *(() if is_series else scenario.about_covering([parameter]))]
-    later = [item.name for item in scenario.interventions if set(item.changed) & set(scenario.covered(parameter))]
-    warnings += [f"The intervention '{each}' changes {parameter} too, and still applies." for each in later]
-    warnings += ["This is from the model's equations, not from stochastic runs."] * scenario.solver.stochastic
+    value = _refined(tried, margins, present, lambda values: readings_at(values)[1])
+    best = int(np.nanargmax(margins))
+    with collect_warnings() as warnings:
+        warn(*scenario.warnings, *(() if is_series else scenario.about_covering([parameter])))
+        for item in scenario.interventions:
+            if set(item.changed) & set(scenario.covered(parameter)):
+                warn(f"The intervention '{item.name}' changes {parameter} too, and still applies.")
+        if scenario.solver.stochastic:
+            warn("This is from the model's equations, not from stochastic runs.")
     return TargetSearch(
         scenario=scenario,
         parameter=parameter,
@@ -137,12 +143,11 @@ def search(scenario: Scenario, parameter: str, name: str, at: float | None, work
         closest=(float(tried[best]), float(reached[best])),
         chance=None if value is None else _chance(steered.with_values({lever: value}), target, workers),
         warnings=tuple(warnings),
-        is_time=times is not None
-        and parameter in time_parameters(Dynamics(scenario, [parameter], interventions=False)),
+        is_time=is_time,
     )
 
 
-def _within_the_run(scenario: Scenario, parameter: str, earliest: float) -> Array | None:
+def _times_to_try(scenario: Scenario, parameter: str, earliest: float, is_time: bool) -> Array | None:
     """The values to try of a parameter that says when something happens. None if it is no such parameter."""
     dynamics = Dynamics(scenario, [parameter])
     graph, present, events = dynamics.graph, scenario.values[parameter], scenario.model.events
@@ -158,26 +163,24 @@ def _within_the_run(scenario: Scenario, parameter: str, earliest: float) -> Arra
     edges = linear_in([*dynamics.schedule.edges, *(graph.build(time, dynamics.base) for time in written)])
     steps = linear_in([graph.build(event.every, dynamics.base) for event in events if event.every])
     ends = [present + (end - now) / slope for now, slope in edges for end in (earliest, scenario.end)]
-    if not ends and parameter in time_parameters(Dynamics(scenario, [parameter], interventions=False)):
+    if not ends and is_time:
         ends = [earliest, scenario.end]  # such as the midpoint of a smooth scale-up
-    spread = np.linspace if ends else np.geomspace
-    ends = ends or [
-        present * length / now for now, _ in steps for length in (scenario.horizon / 1000, scenario.horizon)
-    ]
+    spaced = np.linspace if ends else np.geomspace
+    if not ends:  # it may be the time between an event's repeats
+        ends = [present * length / now for now, _ in steps for length in (scenario.horizon / 1000, scenario.horizon)]
     if not ends:
         return None
     low, high = np.clip([min(ends), max(ends)], *scenario.range_of(parameter))
-    return np.unique([*spread(low, high, _TRIED), *[present] * bool(low <= present <= high)])
+    return np.unique([*spaced(low, high, _TRIED), *([present] if low <= present <= high else [])])
 
 
 def _grid(present: float, low: float, high: float) -> Array:
     """Without an upper limit, up to a thousand times the present value."""
     size = abs(present) or 1.0
     low = low if math.isfinite(low) else min(0.0, 2 * present)
-    spread = (
-        np.linspace(low, high, _TRIED - 1) if math.isfinite(high) else low + size * np.geomspace(1e-3, 1e3, _TRIED - 2)
-    )
-    return np.unique([low, *spread, present])
+    if math.isfinite(high):
+        return np.unique([*np.linspace(low, high, _TRIED - 1), present])
+    return np.unique([low, *(low + size * np.geomspace(1e-3, 1e3, _TRIED - 2)), present])
 
 
 def _refined(grid: Array, margins: Array, present: float, margins_at: Callable[[Array], Array]) -> float | None:
@@ -203,5 +206,5 @@ def _nearest_that_meets(values: Array, margins: Array, present: float) -> float 
 def _chance(scenario: Scenario, target: Target, workers: Workers) -> float | None:
     if not scenario.uncertainty:
         return None
-    margins = when_due(scenario, [target], list(scenario.uncertainty), scenario_draws(scenario), workers)[0, 1]
-    return float((margins[np.isfinite(margins)] >= 0).mean()) if np.isfinite(margins).any() else None
+    ensemble = Ensemble(scenario, list(scenario.uncertainty), scenario_draws(scenario), workers)
+    return probability_met(submit_targets(ensemble, [target])()[0, 1])

@@ -1,4 +1,4 @@
-"""Which inputs drive each measure: Latin hypercube sampling with PRCC, or Sobol indices."""
+"""`sensitivity`: which inputs drive each measure: Latin hypercube sampling with PRCC, or Sobol indices."""
 
 from __future__ import annotations
 
@@ -10,15 +10,14 @@ import pandas as pd
 from scipy.stats import qmc
 
 from syphsim import limits
-from syphsim.analysis.frames import frame
+from syphsim.analysis import sampling
+from syphsim.analysis.evaluate import evaluate
 from syphsim.analysis.reproduction.counting import counting_warnings
 from syphsim.analysis.reproduction.linearization import Linearization
-from syphsim.analysis.uncertainty import indices, sampling
-from syphsim.analysis.uncertainty.bands import share_above_one
-from syphsim.analysis.uncertainty.ensemble import evaluate
-from syphsim.analysis.uncertainty.influence import influential
+from syphsim.analysis.sensitivity_indices import influential_inputs, prcc, sobol, standard_ranks
+from syphsim.analysis.tables import frame
 from syphsim.arrays import Array
-from syphsim.errors import ComputationError, InputError, counted, listing
+from syphsim.errors import ComputationError, InputError, collect_warnings, counted, listing, warn
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.measures import R0_END, Measure, default_measures
 from syphsim.model.parameter_kinds import (
@@ -61,6 +60,7 @@ class SensitivityResult(Shown):
 
     @property
     def runs(self) -> int:
+        """The number of times that the model was solved."""
         return len(next(iter(self.outputs.values())))
 
     @property
@@ -70,6 +70,7 @@ class SensitivityResult(Shown):
 
 
 def _held(scenario: Scenario) -> dict[str, str]:
+    """The parameters that get no default range, each with the reason."""
     if scenario.uncertainty:
         return {}
     dynamics = with_names(scenario)
@@ -80,11 +81,10 @@ def _held(scenario: Scenario) -> dict[str, str]:
     return held | dict.fromkeys(tables_between_strata(scenario.model), "a table")
 
 
-def _ranges(
-    scenario: Scenario, spread: float | None, held: dict[str, str], warnings: list[str]
-) -> dict[str, Distribution]:
+def _ranges(scenario: Scenario, spread: float | None, held: dict[str, str]) -> dict[str, Distribution]:
     if scenario.uncertainty:
-        warnings += ["--spread has no effect, since the scenario has its own `uncertainty`."] if spread else []
+        if spread:
+            warn("--spread has no effect, since the scenario has its own `uncertainty`.")
         return dict(scenario.uncertainty)
     spread = 0.25 if spread is None else spread
     if not 0 < spread <= 1:
@@ -103,9 +103,7 @@ def _ranges(
     return ranges
 
 
-def _measures(
-    scenario: Scenario, asked: Sequence[Measure], ranges: dict[str, Distribution], warnings: list[str]
-) -> list[Measure]:
+def _measures(scenario: Scenario, asked: Sequence[Measure], ranges: dict[str, Distribution]) -> list[Measure]:
     measures = list(asked) or default_measures(scenario.model, 4)
     if all(measure.needs_run for measure in measures):
         return measures
@@ -116,15 +114,15 @@ def _measures(
         if linearization.r0 is None and asked:
             raise ComputationError(f"R0 is not defined: {linearization.reason}", "Choose another measure.")
         if linearization.r0 is None:
-            warnings.append(f"R0 is not defined: {linearization.reason}")
+            warn(f"R0 is not defined: {linearization.reason}")
             measures.remove(measure)
     return measures
 
 
-def _design(
-    method: str, ranges: dict[str, Distribution], samples: int, seed: int, warnings: list[str]
-) -> dict[str, Array]:
-    axes, least = sampling.dimensions(ranges), max(2 * len(ranges) + 2, 10) if method == "prcc" else 32
+def _design(method: str, ranges: dict[str, Distribution], samples: int, seed: int) -> dict[str, Array]:
+    """Uniform numbers for each dimension: a Latin hypercube, or Saltelli's matrices A, B and each mix of the two."""
+    axes = sampling.dimensions(ranges)
+    least = max(2 * len(ranges) + 2, 10) if method == "prcc" else 32
     if samples < least:
         cause = f"{samples} samples are too few for {len(ranges)} parameters."
         raise InputError(cause, f"Use at least {least}. A thousand or more give steady indices.")
@@ -138,13 +136,13 @@ def _design(
         cause = f"Sobol indices need independent inputs, and {listing(paired)} are drawn together."
         raise InputError(cause, "Use --method prcc, or give each its own range under `uncertainty`.")
     if len(paired) > 1:
-        warnings.append(f"{listing(paired)} are drawn together. Each PRCC is its effect with the others held still.")
+        warn(f"{listing(paired)} are drawn together. Each PRCC is its effect with the others held still.")
     if method == "prcc" and len(paired) == len(ranges):
         return {axes[0]: _each_draw_once(len(ranges[paired[0]].numbers), samples, len(ranges), seed)}
     if method == "prcc":
         return sampling.latin_hypercube(axes, samples, seed)
     if base != samples:
-        warnings.append(f"Sobol sampling needs a power of two, so {samples:,} samples were raised to {base:,}.")
+        warn(f"Sobol sampling needs a power of two, so {samples:,} samples were raised to {base:,}.")
     a, b = np.split(qmc.Sobol(2 * len(axes), rng=seed).random(base).T, 2)
     return {
         axis: np.concatenate([a[i], b[i], *(b[i] if j == i else a[i] for j in range(len(axes)))])
@@ -169,39 +167,45 @@ def sensitivity(
     seed: int,
     workers: Workers,
 ) -> SensitivityResult:
+    """Sample the inputs, and find each one's index for each measure. `spread` sets the default ranges."""
     if method not in METHODS:
         raise InputError(f"'{method}' is not a sensitivity method.", "Use prcc or sobol.")
-    warnings, held = list(scenario.warnings), _held(scenario)
-    ranges = _ranges(scenario, spread, held, warnings)
-    names = list(ranges)
     if samples is None:
         samples = 2000 if method == "prcc" else 2048
-    values = sampling.draw(scenario, ranges, _design(method, ranges, samples, seed, warnings))
-    measures = _measures(scenario, measures, ranges, warnings)
-    ensemble = evaluate(scenario, names, values, measures, workers)
-    if ensemble.failed.all():
-        raise ComputationError("no sample could be solved.", ensemble.warnings[0])
-    warnings += [*sampling.sampling_warnings(scenario, ranges, values), *ensemble.warnings]
-    warnings += counting_warnings(scenario, measures)
-    ranks = _ranks(values) if method == "prcc" else None
-    tables, drivers, idle = [], {}, {}
-    dynamics = Dynamics(scenario, names)
-    for measure in measures:
-        name, acting = str(measure), influential(dynamics, values, measure)
-        found = _indices(name, ranges, acting, values, ranks, ensemble.measures[name], warnings)
-        tables.append(pd.DataFrame({"measure": name, "parameter": names, **found}))
-        drivers[name], idle[name] = _drivers(tables[-1], acting), [item for item in names if item not in acting]
+    with collect_warnings() as warnings:
+        warn(*scenario.warnings)
+        held = _held(scenario)
+        ranges = _ranges(scenario, spread, held)
+        names = list(ranges)
+        values = sampling.draw(scenario, ranges, _design(method, ranges, samples, seed))
+        measures = _measures(scenario, measures, ranges)
+        sampling.warn_of_tails(scenario, ranges, values)
+        evaluation = evaluate(scenario, names, values, measures, workers)
+        if evaluation.failed.all():
+            raise ComputationError("no sample could be solved.", evaluation.failure)
+        warn(*counting_warnings(scenario, measures))
+        outputs = evaluation.measures
+        ranks = _ranks(values) if method == "prcc" else None
+        dynamics = Dynamics(scenario, names)
+        tables, drivers, idle = [], {}, {}
+        for measure in measures:
+            name, acting = str(measure), influential_inputs(dynamics, values, measure)
+            indices = _indices(name, ranges, acting, values, ranks, outputs[name])
+            tables.append(pd.DataFrame({"measure": name, "parameter": names, **indices}))
+            drivers[name] = _drivers(tables[-1], acting)
+            idle[name] = [each for each in names if each not in acting]
+    r0 = _independent(outputs["r0"], method, len(ranges)) if "r0" in outputs else None
     return SensitivityResult(
         scenario=scenario,
         method=method,
         seed=seed,
         ranges=ranges,
         inputs=dict(zip(ranges, values, strict=True)),
-        outputs=ensemble.measures,
+        outputs=outputs,
         indices=pd.concat(tables, ignore_index=True),
-        distribution=_distribution(ensemble.measures, method, len(ranges)),
-        share_above_one=share_above_one(_independent(ensemble.measures.get("r0", np.empty(0)), method, len(ranges))),
-        failed=int(ensemble.failed.sum()),
+        distribution=_distribution(outputs, method, len(ranges)),
+        share_above_one=sampling.share_above_one(r0),
+        failed=int(evaluation.failed.sum()),
         warnings=tuple(warnings),
         drivers=drivers,
         idle=idle,
@@ -210,6 +214,7 @@ def sensitivity(
 
 
 def _drivers(table: pd.DataFrame, acting: set[str]) -> list[str]:
+    """The inputs whose index is beyond chance, the largest first."""
     if "prcc" in table:
         size = table["prcc"].abs()
         clear = (table["p"] < 0.01 / len(table)) & (size >= 0.1)  # Bonferroni, since the largest of many is picked
@@ -243,24 +248,19 @@ def _evidence(ranges: dict[str, Distribution], values: Array) -> Array:
 
 
 def _independent(output: Array, method: str, inputs: int) -> Array:
+    """The outputs that are a sample of the distribution: for Sobol, those of A and B alone."""
     return output if method == "prcc" else output[: 2 * len(output) // (inputs + 2)]
 
 
 def _ranks(values: Array) -> Array:
     ranks = np.empty(values.shape)
     for row, source in zip(ranks, values, strict=True):
-        row[:] = indices.standard_ranks(source)
+        row[:] = standard_ranks(source)
     return ranks
 
 
 def _indices(
-    name: str,
-    ranges: dict[str, Distribution],
-    acting: set[str],
-    values: Array,
-    ranks: Array | None,
-    output: Array,
-    warnings: list[str],
+    name: str, ranges: dict[str, Distribution], acting: set[str], values: Array, ranks: Array | None, output: Array
 ) -> dict[str, Array]:
     names = list(ranges)
     blank = dict.fromkeys(_SOBOL_KEYS if ranks is None else ("prcc", "p"), np.full(len(names), np.nan))
@@ -269,26 +269,24 @@ def _indices(
         return blank
     # Below the solver's tolerance, differences between runs are its error and not the model's response.
     if np.ptp(output[known]) <= (1e-12 if name.startswith("r0") else 2e-6) * np.abs(output[known]).max():
-        warnings.append(f"{name} is constant over these samples, so it has no indices.")
+        warn(f"{name} is constant over these samples, so it has no indices.")
         return blank
     if ranks is None:
         table = output.reshape(len(names) + 2, -1)
         whole = np.flatnonzero(np.isfinite(table).all(axis=0))
         if len(whole) < table.shape[1]:
-            warnings.append(
-                f"The indices of {name} rest on the {len(whole):,} of {table.shape[1]:,} samples that are whole."
-            )
+            warn(f"The indices of {name} rest on the {len(whole):,} of {table.shape[1]:,} samples that are whole.")
         if len(whole) < 16 or not np.ptp(table[:2, whole]):
             return blank
         table = table[:, np.resize(whole, table.shape[1])]
-        return indices.sobol(table[0], table[1], table[2:])
+        return sobol(table[0], table[1], table[2:])
     ranks = ranks if known.all() else _ranks(values[:, known])
     evidence = _evidence(ranges, values[:, known])
-    coefficients, p, turning = indices.prcc(ranks, indices.standard_ranks(output[known]), evidence)
+    coefficients, p, turning = prcc(ranks, standard_ranks(output[known]), evidence)
     turning &= np.isin(names, list(acting)) & (evidence == known.sum())
     if turning.any():
         paired = sum(spread.family == "draws" for spread in ranges.values()) > 1
-        warnings.append(
+        warn(
             f"{name} is not monotone in {listing(np.array(names)[turning])}: it both rises and falls, "
             f"so the PRCC misleads. {'See scatter.png' if paired else 'Use --method sobol'}."
         )

@@ -1,1 +1,0 @@
-"""What a planner asks of a model: costs, their worth, and whether targets are met."""

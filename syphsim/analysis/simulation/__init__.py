@@ -1,1 +1,0 @@
-"""Runs of a scenario, alone and side by side."""

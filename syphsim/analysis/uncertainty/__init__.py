@@ -1,1 +1,0 @@
-"""Many sets of values: sweeps, bands and sensitivity."""
