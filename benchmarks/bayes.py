@@ -26,7 +26,7 @@ RUNS = 40
 
 def _ours() -> float:
     scenario = syphsim.load(SCHOOL)
-    problem, data, _ = set_up(scenario, 0, [])
+    problem, data, _ = set_up(scenario, 0)
     target, unknowns = functools.partial(Posterior, scenario, problem.plan, data), Unknowns(problem.plan, data)
     means, claims, seconds = [], [], []
     for seed in range(RUNS + 1):

@@ -20,7 +20,7 @@ def main() -> None:
     )
 
     scenario = syphsim.load(FILE)
-    problem, data, _ = set_up(scenario, 0, [])
+    problem, data, _ = set_up(scenario, 0)
     starts, p, observed = problem.starts(10, problem.trials(10, 1)), scenario.values, data.values.cumsum()
 
     def slopes(state: Array, _: float, beta1: float, beta2: float) -> list[float]:

@@ -14,10 +14,10 @@ from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
 from syphsim.analysis.sampling import interval
 from syphsim.analysis.tables import frame
 from syphsim.arrays import Array
-from syphsim.errors import ComputationError, InputError, listing
+from syphsim.errors import ComputationError, InputError, collect_warnings, listing, warn
 from syphsim.inference import predictive, summaries
 from syphsim.inference.convergence import LEAST_ESS, MOST_RHAT
-from syphsim.inference.diagnostics import autocorrelation_warnings, outlier_warnings
+from syphsim.inference.diagnostics import check_autocorrelation, check_outliers
 from syphsim.inference.fitted import at_estimates, with_draws, with_reported
 from syphsim.inference.observations import Observations
 from syphsim.inference.posterior import ObservationModel, Posterior, Unknowns
@@ -62,7 +62,7 @@ class Calibration(Shown):
     holdout: IntervalHoldout | None
     runs: int
     failed: int
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def converged(self) -> bool:
@@ -81,10 +81,16 @@ def calibrate(scenario: Scenario, holdout: int, samples: int, budget: int, seed:
     The fitted scenario keeps so many `samples`. The last `holdout` times of each series are left out of the fit.
     """
     _check_sizes(scenario, samples, budget)
-    warnings = list(scenario.warnings)
+    with collect_warnings() as warnings:
+        warn(*scenario.warnings)
+        result = _calibrate(scenario, holdout, samples, budget, seed, workers)
+    return replace(result, warnings=tuple(warnings))
+
+
+def _calibrate(scenario: Scenario, holdout: int, samples: int, budget: int, seed: int, workers: Workers) -> Calibration:
     rng = np.random.default_rng([seed, _PREDICTIVE_DRAWS])
-    problem, data, scenario = set_up(_with_likelihoods(scenario, warnings), holdout, warnings)
-    problem, data, trials = without_impossible_rows(problem, data, problem.trials(10, seed), warnings)
+    problem, data, scenario = set_up(_with_likelihoods(scenario), holdout)
+    problem, data, trials = without_impossible_rows(problem, data, problem.trials(10, seed))
     training, is_training = data.training(), ~data.held_out
     unknowns = Unknowns(problem.plan, training)
     model = ObservationModel(problem.scenario, unknowns, data)
@@ -104,7 +110,7 @@ def calibrate(scenario: Scenario, holdout: int, samples: int, budget: int, seed:
     linearization = Linearization(fitted)
     r0, r0_draws = reproduction(linearization), np.empty(0)
     if r0.value is not None and "r0" not in posterior:
-        r0_marginal, r0_draws = summaries.r0_marginal(fitted, unknowns, sample.points, warnings)
+        r0_marginal, r0_draws = summaries.r0_marginal(fitted, unknowns, sample.points)
         if r0_marginal:
             posterior["r0"] = r0_marginal
 
@@ -123,12 +129,12 @@ def calibrate(scenario: Scenario, holdout: int, samples: int, budget: int, seed:
         fitted = replace(fitted, cautions=(*fitted.cautions, caution), warnings=(caution,))
 
     tried = np.hstack([trials.predicted, prior_predictive.means[is_training]])
-    warnings += _sampler_warnings(sample, len(modes))
-    warnings += _prior_warnings(scenario, problem.plan, unknowns, values, posterior)
-    warnings += outlier_warnings(training, median[is_training], tried)
-    warnings += predictive.predictive_warnings(checks, data, prior_predictive)
-    warnings += autocorrelation_warnings(training, ((data.values - median) / predictive_sd)[is_training])
-    warnings += [*integrate(linearization.for_a_run()).warnings, *r0.warnings]
+    _check_sampler(sample, len(modes))
+    _check_priors(scenario, problem.plan, unknowns, values, posterior)
+    check_outliers(training, median[is_training], tried)
+    predictive.warn_of_failed_checks(checks, data, prior_predictive)
+    check_autocorrelation(training, ((data.values - median) / predictive_sd)[is_training])
+    warn(*integrate(linearization.for_a_run()).warnings, *r0.warnings)
 
     natural = unknowns.natural(values)
     prior_draws = unknowns.natural(unknowns.values(unknowns.sample_prior(_PRIOR_DRAWS, rng)))
@@ -152,7 +158,6 @@ def calibrate(scenario: Scenario, holdout: int, samples: int, budget: int, seed:
         holdout=predictive.score_intervals(data, posterior_predictive),
         runs=sample.runs,
         failed=sample.failed,
-        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 
@@ -165,10 +170,10 @@ def _check_sizes(scenario: Scenario, samples: int, budget: int) -> None:
         raise InputError(cause, "Fix some, or tie them together by a factor that they share.")
 
 
-def _with_likelihoods(scenario: Scenario, warnings: list[str]) -> Scenario:
+def _with_likelihoods(scenario: Scenario) -> Scenario:
     if scenario.fit is None or all(source.method in LIKELIHOODS for source in scenario.fit.data):
         return scenario
-    warnings.append(
+    warn(
         "Least squares has no likelihood, so errors are taken to be normal, with one sd for each series. "
         "For counts, use `method: negative-binomial`."
     )
@@ -226,44 +231,38 @@ def _shortfall(sample: PosteriorSample, names: list[str], budget: int) -> str:
     return f"after its budget of {budget:,} runs, {reason}"
 
 
-def _sampler_warnings(sample: PosteriorSample, modes: int) -> list[str]:
-    warnings = []
+def _check_sampler(sample: PosteriorSample, modes: int) -> None:
     if modes > 1:
-        warnings.append(
+        warn(
             f"The posterior has {modes} separate modes, so the data allow different explanations. A mean or median "
             "may lie between them, and fit nothing. fitted.yaml has its values from the largest, and draws from all."
         )
     elif sample.disagreed and sample.converged:
-        warnings.append(
-            "The MCMC chains disagreed at first, so a better mode may have been missed. Try another --seed."
-        )
+        warn("The MCMC chains disagreed at first, so a better mode may have been missed. Try another --seed.")
     if sample.final_failure_rate > 0.01:
-        warnings.append(
+        warn(
             f"The model could not be solved at {sample.final_failure_rate:.1%} of the values tried close to the "
             "posterior. Those are taken to be impossible, which may truncate it."
         )
-    return warnings
 
 
-def _prior_warnings(
+def _check_priors(
     scenario: Scenario, plan: FitPlan, unknowns: Unknowns, values: Array, posterior: dict[str, Marginal]
-) -> list[str]:
-    warnings = []
+) -> None:
     for name, prior, draws in zip(unknowns.fitted, unknowns.priors, values, strict=False):
         marginal, end = posterior[name], summaries.binding_bound(prior, draws)
         if marginal.conflict and marginal.prior:
-            warnings.append(
+            warn(
                 f"The prior of {name} conflicts with the data, which pull it {marginal.conflict}: to "
                 f"{marginal.median:.4g}, from a prior of {marginal.prior['lower']:.4g} to "
                 f"{marginal.prior['upper']:.4g}. Check the prior and the model."
             )
         elif end is not None and end not in (0, *scenario.range_of(name)):
             what = "its bound" if end in plan.bounds[name] else "the end of its prior"
-            warnings.append(f"The data press {name} against {what}, {end:g}, so that sets its value. Widen it.")
+            warn(f"The data press {name} against {what}, {end:g}, so that sets its value. Widen it.")
     without_prior = [name for name in unknowns.fitted if name not in plan.priors]
     if weak := [name for name in without_prior if posterior[name].verdict != summaries.SET]:
-        warnings.append(
+        warn(
             f"{listing(weak)} has no prior, and is not well identified by the data, so its bounds decide much of its "
             "credible interval. Give it one under `priors`."
         )
-    return warnings

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from syphsim.arrays import Array
-from syphsim.errors import InputError, Place, counted, listing
+from syphsim.errors import InputError, Place, collect_warnings, counted, listing, warn
 from syphsim.inference.observations import Observations
 from syphsim.inference.timing import Timing
 from syphsim.io.numbers import readings
@@ -27,16 +27,15 @@ _REPLICATE = re.compile(r"rep(l|eat|$|_)|sample|amostra|trial|run|batch|survey|s
 _TESTED = re.compile(r"test|exam|screen|sampl|amostr|total|denom|size|^n$", re.IGNORECASE)
 
 
-def load_observations(
-    scenario: Scenario, plan: FitPlan, holdout: int, warnings: list[str]
-) -> tuple[Observations, bool]:
+def load_observations(scenario: Scenario, plan: FitPlan, holdout: int) -> tuple[Observations, bool]:
     """The observations, with the last `holdout` times of each series held out, and whether any series has dates."""
     loaders = [(_InlineLoader if source.written else _TableLoader)(scenario, source) for source in plan.data]
     _require_one_unit(scenario, loaders)
-    parts = [loader.load(holdout) for loader in loaders]
+    parts = []
     for loader in loaders:
-        notes = dict.fromkeys(loader.warnings)
-        warnings += [f"{loader.source.file.name}: {note}" for note in notes]
+        with collect_warnings() as about_the_series:
+            parts.append(loader.load(holdout))
+        warn(*(f"{loader.source.file.name}: {warning}" for warning in about_the_series))
     return Observations.joined(parts), any(loader.unit == "calendar" for loader in loaders)
 
 
@@ -55,7 +54,6 @@ class _SeriesLoader(ABC):
     def __init__(self, scenario: Scenario, source: DataSource) -> None:
         self.scenario, self.source = scenario, source
         self.method = FIT_METHODS[source.method]
-        self.warnings: list[str] = []
         self.unit: str | None = None
 
     @abstractmethod
@@ -87,7 +85,7 @@ class _SeriesLoader(ABC):
             raise self._outside(data, late[0] if len(late) else 0)
         if not kept.all():
             early = counted(int((~kept).sum()), "row")
-            self.warnings.append(f"{early} before the start ({scenario.when(scenario.start)}) left out.")
+            warn(f"{early} before the start ({scenario.when(scenario.start)}) left out.")
         times, ends = (np.clip(part, scenario.start, last) for part in (data.times, data.ends))
         return replace(data, times=times, ends=ends).only(kept)
 
@@ -160,12 +158,12 @@ class _TableLoader(_SeriesLoader):
     def load(self, holdout: int) -> Observations:
         self._check_repeats()
         self._check_percentages()
-        timing = Timing(self.entries, self.source, self.scenario, self.warnings)
+        timing = Timing(self.entries, self.source, self.scenario)
         self._detect_running_totals(timing)
         data = self._rows(timing)
         data = self._by_period(data) if self.source.kind == "running-total" else data
         data = self._checked(data, holdout)
-        self.warnings[:0] = self.entries.table.warnings
+        warn(*self.entries.table.warnings)
         return replace(data, readings=(self._describe(data, timing),))
 
     def _rows(self, timing: Timing) -> Observations:
@@ -182,7 +180,7 @@ class _TableLoader(_SeriesLoader):
         if np.isfinite(tested).any():
             untested = usable & (np.isnan(tested) | ((tested == 0) & (entries.values == 0)))
             if untested.any():
-                self.warnings.append(f"left out, as nobody is given as tested: {listing(labels[untested])}.")
+                warn(f"left out, as nobody is given as tested: {listing(labels[untested])}.")
             usable &= ~untested
         order = np.argsort(times, kind="stable")
         data = Observations.of_series(self.source, times, ends, entries.values, tested, labels, lines)
@@ -214,7 +212,7 @@ class _TableLoader(_SeriesLoader):
         if len(likely) != 1:
             remedy = f"Name their column with `out_of`, or give a number. The columns are: {listing(table.columns)}."
             raise InputError(f"a {self.source.method} series needs the number tested.", remedy, self.source.place)
-        self.warnings.append(f"those tested are taken from the column '{likely[0]}'. `out_of` names it, or another.")
+        warn(f"those tested are taken from the column '{likely[0]}'. `out_of` names it, or another.")
         return columns[likely[0]]
 
     def _check_repeats(self) -> None:
@@ -233,13 +231,9 @@ class _TableLoader(_SeriesLoader):
             remedy = error.remedy if source.is_summed else f"{error.remedy} {confirm}"
             raise InputError(error.cause, remedy.strip(), error.place)
         if groups:
-            self.warnings.append(
-                f"rows for each {listing(groups)} are all compared with one value. `where` picks one. {confirm}"
-            )
+            warn(f"rows for each {listing(groups)} are all compared with one value. `where` picks one. {confirm}")
         elif not names and source.kind != "level" and not is_share:
-            self.warnings.append(
-                f"some times have several rows, which are not added up. `sum: true` adds them. {confirm}"
-            )
+            warn(f"some times have several rows, which are not added up. `sum: true` adds them. {confirm}")
 
     def _check_percentages(self) -> None:
         source = self.source
@@ -249,7 +243,7 @@ class _TableLoader(_SeriesLoader):
             cause = f"'{source.file.name}' holds percentages, and a {source.method} fit needs counts."
             raise InputError(cause, "Name a column of counts with `value`, or use `method: normal`.", source.place)
         if re.search(r"(?<![\w.])100(\.0*)?(?![\w.])", source.observes.text):
-            self.warnings.append("10% is read as 0.1, but `observes` has a 100 in it. It should give a fraction too.")
+            warn("10% is read as 0.1, but `observes` has a 100 in it. It should give a fraction too.")
 
     def _detect_running_totals(self, timing: Timing) -> None:
         source, header = self.source, self.entries.value_header
@@ -260,12 +254,12 @@ class _TableLoader(_SeriesLoader):
         named = _RUNNING.search(header)
         if named and (source.kind == "cumulative" or not source.kind_is_stated):
             self.source = timing.source = replace(source, kind="running-total")
-            self.warnings.append(
+            warn(
                 f"'{header}' is read as a running total, as its name says and as it never falls. "
                 "`kind: running-total` confirms that, and `kind: count` reads each row as one period's count."
             )
         elif named or (source.kind == "cumulative" and len(rises) >= 4):
-            self.warnings.append(
+            warn(
                 f"the values never fall, and `kind: {source.kind}` reads each as one period's count. "
                 "If they are running totals already, give `kind: running-total`."
             )
@@ -279,13 +273,13 @@ class _TableLoader(_SeriesLoader):
         counts = replace(totals, times=starts, values=increments).only(np.arange(early, len(increments)))
         is_dated = self.source.dated is not None or isinstance(self.entries.stamps[0], Period)
         if early == 1 and totals.values[0] and not is_dated:
-            self.warnings.append(
+            warn(
                 f"the total of {totals.values[0]:g} at {totals.labels[0]} is from before the run, and is taken off. "
                 "If each total includes the period that starts at its row, give `dated: start`."
             )
         rates = counts.values / (counts.ends - counts.times)
         if not early and len(rates) > 2 and rates[0] > 5 * rates[1:3].max():
-            self.warnings.append(
+            warn(
                 f"the first total, {counts.values[0]:g}, is taken to count from the start of the run, but is far above "
                 "what follows. If it holds earlier cases, move `start` to the end of its row."
             )
@@ -294,7 +288,7 @@ class _TableLoader(_SeriesLoader):
             remedy = "Correct it or leave it empty. For a count in each period, use `kind: count`."
             if self.method.is_discrete:
                 raise self._fault(counts, falls[0], cause, remedy)
-            self.warnings.append(f"{cause} {remedy}")
+            warn(f"{cause} {remedy}")
         return counts
 
     def _describe(self, data: Observations, timing: Timing) -> str:

@@ -13,7 +13,7 @@ from syphsim.analysis.reproduction.batch import ManyR0
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
 from syphsim.arrays import Array, pieces
-from syphsim.errors import InputError
+from syphsim.errors import InputError, collect_warnings, warn
 from syphsim.inference import diagnostics
 from syphsim.inference.fitted import at_estimates, with_draws, with_reported
 from syphsim.inference.noise import ObservationNoise, estimate_noise
@@ -67,7 +67,7 @@ class FitResult(Shown):
     holdout: Holdout | None
     starts: int
     agreeing: int
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def r0(self) -> float | None:
@@ -98,11 +98,17 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
     if not (1 <= starts <= 1000 and 0 <= draws <= 10_000):
         remedy = "Use 1 to 1,000 starts and up to 10,000 samples."
         raise InputError("the number of starts or samples is out of range.", remedy)
-    warnings = list(scenario.warnings)
-    problem, data, scenario = set_up(scenario, holdout, warnings)
+    with collect_warnings() as warnings:
+        warn(*scenario.warnings)
+        result = _fit(scenario, holdout, starts, draws, seed, workers)
+    return replace(result, warnings=tuple(warnings))
+
+
+def _fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, workers: Workers) -> FitResult:
+    problem, data, scenario = set_up(scenario, holdout)
     if problem.plan.priors:
-        warnings.append("The priors are not used, as this is a fit by the likelihood alone. --bayes uses them.")
-    problem, data, trials = without_impossible_rows(problem, data, problem.trials(starts, seed), warnings)
+        warn("The priors are not used, as this is a fit by the likelihood alone. --bayes uses them.")
+    problem, data, trials = without_impossible_rows(problem, data, problem.trials(starts, seed))
     transform, training = problem.transform, ~data.held_out
 
     best, optima = problem.search(problem.starts(starts, trials), workers)
@@ -121,13 +127,11 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
     residuals = residual_table(scenario, data, curves, prediction_interval(data, curves, noise, seed))
 
     agreeing = _count_agreeing(profiled, optima, int(training.sum()))
-    warnings += diagnostics.outlier_warnings(loss.data, curves[training, 0], trials.predicted)
-    warnings += diagnostics.residual_warnings(loss, noise, len(estimates))
-    warnings += diagnostics.identifiability_warnings(
-        transform, best.point, profiled.profiler.jacobian, profiled.profiles
-    )
-    warnings += diagnostics.search_warnings(len(optima), agreeing, problem.predictor.failures)
-    warnings += [*integrate(linearization.for_a_run()).warnings, *r0.warnings]
+    diagnostics.check_outliers(loss.data, curves[training, 0], trials.predicted)
+    diagnostics.check_residuals(loss, noise, len(estimates))
+    diagnostics.check_identifiability(transform, best.point, profiled.profiler.jacobian, profiled.profiles)
+    diagnostics.check_search(len(optima), agreeing, problem.predictor.failures)
+    warn(*integrate(linearization.for_a_run()).warnings, *r0.warnings)
     return FitResult(
         scenario=scenario,
         fitted=with_reported(with_draws(fitted, sampled), data, loss.scales),
@@ -145,7 +149,6 @@ def fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, wo
         holdout=score_holdout(data, curves[:, 0]),
         starts=len(optima),
         agreeing=agreeing,
-        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 

@@ -13,7 +13,7 @@ from scipy import special
 from syphsim.analysis.sampling import interval
 from syphsim.analysis.tables import dated
 from syphsim.arrays import Array
-from syphsim.errors import counted
+from syphsim.errors import counted, warn
 from syphsim.model.scenario import Scenario
 
 if TYPE_CHECKING:  # scoring a forecast loads neither the solvers nor the optimiser
@@ -151,27 +151,25 @@ def predictive_checks(
     return checks
 
 
-def predictive_warnings(checks: list[PredictiveCheck], data: Observations, prior: PredictiveSample) -> list[str]:
-    """For series that fail a prior or a posterior predictive check."""
+def warn_of_failed_checks(checks: list[PredictiveCheck], data: Observations, prior: PredictiveSample) -> None:
+    """Warn of series that fail a prior or a posterior predictive check."""
     # A series' points rise and fall together, so under vague priors many can be just outside the 95% interval.
     lowest, highest = np.quantile(prior.replicates, [0.002, 0.998], axis=1)
     extreme = ((data.values < lowest) | (data.values > highest)) & ~data.held_out
-    warnings = []
     for check, term in zip(checks, data.terms, strict=True):
         if 2 * extreme[term.rows].sum() > check.points:
-            warnings.append(
+            warn(
                 f"The priors and '{check.series}' conflict: the 95% prior predictive interval holds only "
                 f"{check.within_prior} of its {counted(check.points, 'point')}. Check the priors' units and centres."
             )
         if check.p_value < 0.005:
             alternative = term.likelihood.overdispersed_alternative
             remedy = f" Use `method: {alternative}`." if alternative else ""
-            warnings.append(
+            warn(
                 f"'{check.series}' fails the posterior predictive check: it is further from the model than its "
                 f"{term.source.method} likelihood allows, so the credible intervals are too narrow, or the model "
                 f"misses a pattern.{remedy}"
             )
-    return warnings
 
 
 def score_holdout(data: Observations, predicted: Array) -> Holdout | None:

@@ -11,7 +11,7 @@ import numpy as np
 from syphsim import limits
 from syphsim.analysis import sampling
 from syphsim.arrays import Array
-from syphsim.errors import ComputationError, InputError, Place, listing
+from syphsim.errors import ComputationError, InputError, Place, listing, warn
 from syphsim.expr.expression import constant
 from syphsim.inference.loading import load_observations
 from syphsim.inference.observations import Observations, Predictor
@@ -218,7 +218,7 @@ class Problem:
         return best
 
 
-def set_up(scenario: Scenario, holdout: int, warnings: list[str]) -> tuple[Problem, Observations, Scenario]:
+def set_up(scenario: Scenario, holdout: int) -> tuple[Problem, Observations, Scenario]:
     """Load a scenario's data, and give the problem, all the observations, and the scenario.
 
     That scenario is in years if it stated no unit and its data are on the calendar.
@@ -230,14 +230,14 @@ def set_up(scenario: Scenario, holdout: int, warnings: list[str]) -> tuple[Probl
     plan = scenario.fit
     if Dynamics(scenario, list(plan.bounds)).span_varies:
         raise InputError("the start or horizon depends on a fitted parameter.", "Give them as numbers.")
-    data, on_calendar = load_observations(scenario, plan, holdout, warnings)
+    data, on_calendar = load_observations(scenario, plan, holdout)
     if len(data.values) > limits.FIT_POINTS:
         cause = f"the fit has {len(data.values):,} points, and the limit is {limits.FIT_POINTS:,}."
         raise InputError(cause, "Use longer periods.")
     if fixed := [name for name in scenario.uncertainty if name not in plan.bounds]:
-        warnings.append(f"The fit holds {listing(fixed)} fixed, so its intervals leave that uncertainty out.")
+        warn(f"The fit holds {listing(fixed)} fixed, so its intervals leave that uncertainty out.")
     if scenario.solver.stochastic:
-        warnings.append("The fit uses the model's equations (its mean field), not stochastic runs.")
+        warn("The fit uses the model's equations (its mean field), not stochastic runs.")
     if on_calendar and not scenario.model.time_unit:
         scenario = replace(scenario, model=replace(scenario.model, time_unit="year"), calendar=Calendar("year"))
         data = replace(data, readings=(f"{data.readings[0]} Rates are taken to be per year.", *data.readings[1:]))
@@ -246,10 +246,10 @@ def set_up(scenario: Scenario, holdout: int, warnings: list[str]) -> tuple[Probl
 
 
 def without_impossible_rows(
-    problem: Problem, data: Observations, trials: Trials, warnings: list[str]
+    problem: Problem, data: Observations, trials: Trials
 ) -> tuple[Problem, Observations, Trials]:
     """Leave out, with a warning, rows whose likelihood is zero at every trial point. One can ruin a whole fit."""
-    possible = _possible_rows(problem.loss.data, trials.predicted, warnings)
+    possible = _possible_rows(problem.loss.data, trials.predicted)
     if possible.all():
         return problem, data, trials
     kept = data.held_out.copy()
@@ -259,7 +259,7 @@ def without_impossible_rows(
     return problem, data, Trials(trials.points, trials.predicted[possible])
 
 
-def _possible_rows(data: Observations, predicted: Array, warnings: list[str]) -> Array:
+def _possible_rows(data: Observations, predicted: Array) -> Array:
     predicted = predicted[:, np.isfinite(predicted).all(axis=0)]
     possible = np.ones(len(data.values), bool)
     if not predicted.size:
@@ -273,7 +273,7 @@ def _possible_rows(data: Observations, predicted: Array, warnings: list[str]) ->
             cause = f"no values of the parameters let '{term.source.name}' give most of its data ({first})."
             raise InputError(cause, f"Check what the series `observes`.{share}", term.source.place)
     for row in np.flatnonzero(~possible).tolist():
-        warnings.append(
+        warn(
             f"{data.where(row)} has {data.values[row]:g}, but the model gives {predicted[row, 0]:g} there at any "
             f"values of the parameters. It cannot be fitted, and is left out. {UNREACHABLE_REMEDY}"
         )

@@ -10,6 +10,7 @@ from scipy import special
 
 from syphsim.analysis.reproduction.batch import ManyR0
 from syphsim.arrays import Array
+from syphsim.errors import warn
 from syphsim.inference.convergence import Convergence, diagnose
 from syphsim.inference.posterior import LogDensity, Unknowns
 from syphsim.model.distributions import Truncated
@@ -69,9 +70,7 @@ def marginals(unknowns: Unknowns, values: Array, convergence: list[Convergence])
     return found
 
 
-def r0_marginal(
-    fitted: Scenario, unknowns: Unknowns, points: Array, warnings: list[str]
-) -> tuple[Marginal | None, Array]:
+def r0_marginal(fitted: Scenario, unknowns: Unknowns, points: Array) -> tuple[Marginal | None, Array]:
     """The posterior of R0, and its draws. It is worked out for some of each particle's steps, or for a few if slow."""
     r0_at = ManyR0(fitted, unknowns.fitted)
 
@@ -86,7 +85,7 @@ def r0_marginal(
     draws = r0_at(inputs(points)).reshape(points.shape[:3])
     known = draws[np.isfinite(draws)]
     if len(known) < draws.size:
-        warnings.append(f"R0 is not defined in {1 - len(known) / draws.size:.1%} of the draws, which it leaves out.")
+        warn(f"R0 is not defined in {1 - len(known) / draws.size:.1%} of the draws, which it leaves out.")
     if not len(known):
         return None, known
     return _marginal(known, diagnose(np.nan_to_num(draws, nan=np.median(known)))), known

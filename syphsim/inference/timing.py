@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import itertools
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from syphsim.arrays import Array
-from syphsim.errors import InputError, listing
+from syphsim.errors import InputError, listing, warn
 from syphsim.io.tables.entries import Entries
 from syphsim.io.tables.time_axis import SHARES, Clock, time_axis_for
 from syphsim.model.calendar import repeated
@@ -21,12 +21,11 @@ _LEAST_RUN = 3  # this many equal, longer steps in a row are a longer period, an
 
 @dataclass
 class Timing:
-    """Works out times in the model's unit, in the order of the entries. `warnings` gathers what was left open."""
+    """Works out times in the model's unit, in the order of the entries. It warns of what was left open."""
 
     entries: Entries
     source: DataSource
     scenario: Scenario
-    warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         source, scenario = self.source, self.scenario
@@ -44,9 +43,9 @@ class Timing:
         """For levels. A date is its own time, and a named period has a start, a middle and an end."""
         source, time_axis = self.source, self.time_axis
         if source.period or source.between_rows:
-            self.warnings.append("`period` has no effect on a level.")
+            warn("`period` has no effect on a level.")
         if time_axis.kind != "period" and source.dated not in (None, "start"):
-            self.warnings.append("`dated` has no effect here, as a level is compared at its row's own time.")
+            warn("`dated` has no effect here, as a level is compared at its row's own time.")
         return time_axis.to_time(self._anchors(self.dated if time_axis.kind == "period" else "start"))
 
     def total_instants(self) -> Array:
@@ -61,16 +60,14 @@ class Timing:
         time_axis, share, anchors = self.time_axis, SHARES[self.dated], self._anchors(self.dated)
         if time_axis.converted and not self.source.dated and self.dated == "start" and time_axis.positions.min() == 1:
             first = self.scenario.when(time_axis.to_time(time_axis.positions).min())
-            self.warnings.append(
-                f"its first count, numbered 1, is taken to start at {first}. If it starts at 0, give `dated: end`."
-            )
+            warn(f"its first count, numbered 1, is taken to start at {first}. If it starts at 0, give `dated: end`.")
         if self.source.period:
             given, calendar = time_axis.to_time(anchors), self.scenario.date_calendar
             earlier, later = (repeated(calendar, given, self.source.period, steps) for steps in (-1, 1))
             return given - share * (given - earlier), given + (1 - share) * (later - given)
         lengths = self._lengths()
         if time_axis.kind == "period" and self.dated != "start" and np.allclose(lengths, time_axis.widths):
-            self.warnings.append(
+            warn(
                 f"the row {self.entries.labels[0]} names a whole period, which `dated` cannot move. "
                 "If it ends on another day, write that date in its place."
             )
@@ -91,12 +88,12 @@ class Timing:
         widths = time_axis.widths[first]
         lengths = widths if np.ptp(widths) else np.full(len(distinct), steps.min())
         if time_axis.kind == "period" and lengths[0] > widths[0]:
-            self.warnings.append(
+            warn(
                 f"each count is taken to cover all the time between rows, such as {labels[0]} to {labels[1]}. "
                 "If it covers less, give `period`."
             )
         if gaps := [f"between {labels[i]} and {labels[i + 1]}" for i in np.flatnonzero(steps > 1.5 * lengths[:-1])]:
-            self.warnings.append(
+            warn(
                 f"there is a gap, with no row, {listing(gaps, 5)}. It is treated as missing, not as zero. "
                 "If a row's count covers that time too, give `period: between-rows`."
             )
@@ -110,7 +107,7 @@ class Timing:
         uneven = not whole or (bool(runs) and min(runs) >= _LEAST_RUN)
         if uneven and multiples.max() > 1.5:
             reach = "since the row before" if self.dated == "end" else "until the next row"
-            self.warnings.append(
+            warn(
                 f"the rows are unevenly spaced, and each count is taken to cover the time {reach}. "
                 "`period: between-rows` confirms that. If rows are missing, give `period` the length of one."
             )

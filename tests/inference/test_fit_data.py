@@ -5,6 +5,7 @@ from pytest import approx
 
 import syphsim
 from syphsim import InputError
+from syphsim.errors import collect_warnings
 from syphsim.inference.problem import set_up
 from tests.support import fault, model, write
 
@@ -46,8 +47,8 @@ def read(table, top, **keys):
     rows = [row.replace("_", " ").replace("=", ",") if "=" in row else f"{row},5" for row in rows.split()]
     write("data.csv", "\n".join([header if "," in header else f"{header},n", *rows]))
     plan = {"parameters": {"k": [0, 9]}, "data": [{"file": "data.csv", "observes": "outside_to_X", **keys}]}
-    warnings = []
-    data = set_up(model([" -> X: k"], {"X": 0}, (), {"k": 1}, **{"horizon": None} | top, fit=plan), 0, warnings)[1]
+    with collect_warnings() as warnings:
+        data = set_up(model([" -> X: k"], {"X": 0}, (), {"k": 1}, **{"horizon": None} | top, fit=plan), 0)[1]
     return data, " ".join(warnings)
 
 

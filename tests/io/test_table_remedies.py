@@ -12,6 +12,7 @@ import yaml
 
 import syphsim
 from syphsim import InputError
+from syphsim.errors import collect_warnings
 from syphsim.inference.loading import load_observations
 from syphsim.io.tables.reading import shell_word
 from tests.io import test_table_layouts, test_table_sums
@@ -104,7 +105,8 @@ fit: {parameters: {k: [0, 1000]}, data: [{file: %s, observes: inflow, period: 0.
 
 def fitted_values(path, keys):
     scenario = syphsim.load(write("fit.yaml", FIT % (json.dumps(str(path)), keys)))
-    return load_observations(scenario, scenario.fit, 0, [])[0].values.tolist()
+    with collect_warnings():
+        return load_observations(scenario, scenario.fit, 0)[0].values.tolist()
 
 
 @pytest.mark.parametrize(
