@@ -17,9 +17,8 @@ import syphsim
 from benchmarks.measure import best_of, command, show
 from benchmarks.models import STAGED
 from syphsim.arrays import Array
-from syphsim.expr.calculus import reach
-from syphsim.expr.expression import Expression
-from syphsim.expr.printing import text_of
+from syphsim.expr.expression import Expression, text_of
+from syphsim.expr.inspection import reach
 from syphsim.model.scenario import Scenario, Solver
 from syphsim.solvers.engine import Engine
 from syphsim.solvers.ensemble import solve_individually

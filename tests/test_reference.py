@@ -73,7 +73,7 @@ MUST_NAME = {
     "not-arithmetic": ["line 5", "arithmetic only"],
     "split-decimal": ["line 3", "decimal comma", "two entries"],
     "undefined-name": ["betta", "line 7", "Did you mean 'beta'?"],
-    "unstable-step": ["RK4 step", "left the finite numbers at t = 2013"],
+    "unstable-step": ["RK4 step", "became infinite or undefined at t = 2013"],
 }
 
 

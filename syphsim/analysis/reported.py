@@ -12,7 +12,7 @@ import pandas as pd
 from syphsim import limits
 from syphsim.analysis import sampling
 from syphsim.analysis.tables import dated
-from syphsim.arrays import Array, pieces
+from syphsim.arrays import Array, chunk_slices
 from syphsim.errors import InputError, warn
 from syphsim.expr.program import Program
 from syphsim.model.calendar import repeats_within
@@ -80,7 +80,7 @@ def _table(
     solved = np.flatnonzero(np.isfinite(means).all(axis=0))
     members = np.tile(solved, math.ceil(_REPLICATES / max(len(solved), 1)))
     bands = []
-    for rows in pieces(len(means), 2_000_000 // (len(members) + 1)):
+    for rows in chunk_slices(len(means), 2_000_000 // (len(members) + 1)):
         trials = np.full((rows.stop - rows.start, 1), series.out_of or np.nan)
         replicates = LIKELIHOODS[series.method](trials).sample(means[rows][:, members], scales[members], rng)
         bands.append(sampling.interval(replicates))

@@ -13,7 +13,7 @@ import pandas as pd
 from syphsim import limits
 from syphsim.analysis.tables import dated, frame
 from syphsim.analysis.trajectory import PlotPoints, Trajectory, named_peaks
-from syphsim.arrays import Array, pieces
+from syphsim.arrays import Array, chunk_slices
 from syphsim.errors import ComputationError, InputError, listing, warn
 from syphsim.expr.expression import SWITCHES
 from syphsim.model.dynamics import Dynamics
@@ -24,9 +24,9 @@ from syphsim.solvers.burn_in import starting_state
 from syphsim.solvers.ensemble import Ensemble
 from syphsim.solvers.kernels.net import whole_arcs
 from syphsim.solvers.ode.integrate import integrate
-from syphsim.solvers.ode.solution import Instant, Solution
+from syphsim.solvers.ode.solution import FinalInstant, Solution
 from syphsim.solvers.request import Request
-from syphsim.solvers.stochastic import Simulator
+from syphsim.solvers.stochastic import StochasticSimulator
 from syphsim.solvers.workers import Workers
 
 _BLOCK = 16  # runs, which fill a whole number of blocks on any processor
@@ -65,7 +65,7 @@ def _mean_field(dynamics: Dynamics) -> Solution:
         scenario, model = dynamics.scenario, dynamics.model
         if not any(step in SWITCHES for formula in model.formulas for step, _ in formula.code):
             raise
-    still = Instant(scenario.start, starting_state(dynamics), scenario.start, dynamics.blank_memory, [])
+    still = FinalInstant(scenario.start, starting_state(dynamics), scenario.start, dynamics.blank_memory, [])
     return Solution(dynamics, (still,), "")
 
 
@@ -147,7 +147,7 @@ def stochastic_runs(dynamics: Dynamics, workers: Workers, draws: Array | None = 
     events = _expected_events(scenario, mean_field)
     most_events = max(1e8, 20 * events) if scenario.solver.method == "ssa" else 1e8
     blocks_in_a_job = int(np.clip(min(runs / 256, 3e5 / (events + 1), 5e4 / levels_in_a_run), 1, 16))
-    parts = pieces(runs, _BLOCK * blocks_in_a_job)
+    parts = chunk_slices(runs, _BLOCK * blocks_in_a_job)
     initial = _initial_counts(ensemble, state)
     chunks = [(range(part.start, part.stop), ensemble.values[:, part], initial[:, part]) for part in parts]
 
@@ -156,7 +156,7 @@ def stochastic_runs(dynamics: Dynamics, workers: Workers, draws: Array | None = 
     peaks = np.empty((runs, len(model.variables), 2))
     totals = np.empty((runs, flow_count))
     firings = np.zeros((len(times) - 1, flow_count))
-    prepare = functools.partial(Simulator, scenario, ensemble.names, most_events)
+    prepare = functools.partial(StochasticSimulator, scenario, ensemble.names, most_events)
     for index, paths in enumerate(workers.map(prepare, chunks, "Simulating")):
         levels[:, :, parts[index]] = paths.levels.T
         peaks[parts[index]] = paths.peaks

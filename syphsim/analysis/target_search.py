@@ -12,10 +12,10 @@ from syphsim.analysis.sampling import scenario_draws
 from syphsim.analysis.targets import is_inside, probability_met, submit_targets
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, choices, collect_warnings, warn
-from syphsim.expr import calculus
-from syphsim.expr.calculus import reach
+from syphsim.expr import autodiff
 from syphsim.expr.expression import Expression, constant, named, series, substitute
 from syphsim.expr.graph import ONE
+from syphsim.expr.inspection import reach
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Parameter, Target
 from syphsim.model.parameter_kinds import time_parameters
@@ -155,7 +155,7 @@ def _times_to_try(scenario: Scenario, parameter: str, earliest: float, is_time: 
 
     def linear_in(nodes: list[int]) -> list[tuple[float, float]]:
         """The present value and the slope of each node that is a straight line in the parameter."""
-        slopes = [graph.constants.get(slope) for slope in calculus.directional_derivatives(graph, nodes, {varied: ONE})]
+        slopes = [graph.constants.get(slope) for slope in autodiff.directional_derivatives(graph, nodes, {varied: ONE})]
         lines = [(node, slope) for node, slope in zip(nodes, slopes, strict=True) if slope]
         return [(dynamics.numbers([node])[0], slope) for node, slope in lines]
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from syphsim.analysis import sampling
-from syphsim.arrays import Array, pieces
+from syphsim.arrays import Array, chunk_slices
 from syphsim.errors import SyphsimError, warn
 from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
@@ -160,7 +160,7 @@ def _may_change_at_start(ensemble: Ensemble, targets: Sequence[Target]) -> bool:
 
 
 def _solve_each_member(ensemble: Ensemble, targets: Sequence[Target]) -> Array:
-    chunks = [ensemble.values[:, piece] for piece in pieces(ensemble.count, 8)]
+    chunks = [ensemble.values[:, piece] for piece in chunk_slices(ensemble.count, 8)]
     prepare = functools.partial(functools.partial, _read_members, ensemble.typical, ensemble.names, tuple(targets))
     return np.concatenate(list(ensemble.workers.map(prepare, chunks, "Running", compiled=False)), axis=2)
 

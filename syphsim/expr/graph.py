@@ -1,6 +1,7 @@
-"""A model's arithmetic as one shared graph, with constants folded and repeats merged.
+"""A model's arithmetic as one shared expression graph, with constants folded and common subexpressions merged.
 
-A node is an integer, and its arguments always have smaller numbers, so sorted order is evaluation order.
+A node is an integer, and its arguments always have smaller numbers, so sorted order is evaluation order. Nodes are only
+ever added.
 """
 
 from __future__ import annotations
@@ -25,20 +26,28 @@ __all__ = ["ONE", "ZERO"]
 TIME, PHASE, STATE, VALUE, MEMORY = 1, 2, 4, 8, 16
 
 Switch = Callable[[Op, int, int], int]
-"""Makes the node of an operation whose result jumps. A schedule's own notes when it does."""
+"""Makes the node of an operation whose result jumps. A schedule passes one that records the times of the jumps."""
 
-_QUICK: dict[int, Callable[[float, float], float]] = {Op.ADD: operator.add, Op.SUB: operator.sub, Op.MUL: operator.mul}
+_SCALAR_OPERATORS: dict[int, Callable[[float, float], float]] = {
+    Op.ADD: operator.add,
+    Op.SUB: operator.sub,
+    Op.MUL: operator.mul,
+}
 
 
 class Graph:
-    """Nodes over the inputs time, phase, `states` (compartments), `values` (what varies between runs) and `memory`."""
+    """The nodes over the inputs time, phase, `states` (compartments), `values` (which vary between runs) and `memory`.
+
+    `nodes` holds each node's operation and two arguments, and `depends` the kinds of input that it depends on.
+    """
 
     def __init__(self, states: int = 0, values: int = 0, memory: int = 0) -> None:
         self.nodes: list[tuple[Op, int, int]] = []
         self.depends: list[int] = []
         self.constants: dict[int, float] = {}
-        self._known: dict[object, int] = {}
-        self._columns, self._depths = np.empty((5, 0), np.int32), list[int]()
+        self._interned: dict[object, int] = {}
+        self._columns = np.empty((5, 0), np.int32)
+        self._depths = list[int]()
         self.number(0.0)
         self.number(1.0)
         self.time, self.phase = self._input(TIME), self._input(PHASE)
@@ -61,34 +70,37 @@ class Graph:
         return self._append((Op.INPUT, ZERO, ZERO), kind)
 
     def number(self, value: float) -> int:
+        """Return the node of a constant."""
         value = float(value)
-        if value not in self._known:
-            node = self._known[value] = self._append((Op.CONSTANT, ZERO, ZERO), 0)
+        if value not in self._interned:
+            node = self._interned[value] = self._append((Op.CONSTANT, ZERO, ZERO), 0)
             self.constants[node] = value
-        return self._known[value]
+        return self._interned[value]
 
     def apply(self, op: Op, a: int, b: int | None = None) -> int:
-        """The node for an operation. One of a single argument stores that argument twice."""
+        """Return the node of an operation, simplified if possible. A unary operation stores its argument twice."""
         if b is None:
             b = a
         if a in self.constants and b in self.constants:
-            if op in _QUICK:
-                return self.number(_QUICK[op](self.constants[a], self.constants[b]))
+            if op in _SCALAR_OPERATORS:
+                return self.number(_SCALAR_OPERATORS[op](self.constants[a], self.constants[b]))
             with np.errstate(all="ignore"):
-                return self.number(operation(op).numpy(np.array([self.constants[a]]), np.array([self.constants[b]]))[0])
+                left, right = np.array([self.constants[a]]), np.array([self.constants[b]])
+                return self.number(operation(op).numpy(left, right)[0])
         if operation(op).commutes and a > b:
             a, b = b, a
         simpler = self._simplify(op, a, b)
         if simpler is not None:
             return simpler
         key = (op, a, b)
-        if key not in self._known:
-            self._known[key] = self._append(key, self.depends[a] | self.depends[b])
-        return self._known[key]
+        if key not in self._interned:
+            self._interned[key] = self._append(key, self.depends[a] | self.depends[b])
+        return self._interned[key]
 
     def _simplify(self, op: Op, a: int, b: int) -> int | None:
-        """A node that already has this value, if any. Where the order is free, 0 or 1 comes first."""
-        is_product, power = op in (Op.MUL, Op.GATE), self.constants.get(b) if op is Op.POW else None
+        """Return a simpler node with the same value, if any. A commutative operation has its 0 or 1 first."""
+        is_product = op in (Op.MUL, Op.GATE)
+        power = self.constants.get(b) if op is Op.POW else None
         if (a == ZERO and (is_product or op is Op.DIV)) or (op is Op.SUB and a == b):
             return ZERO
         if (is_product and a == ONE) or (op is Op.ADD and a == ZERO):
@@ -104,26 +116,31 @@ class Graph:
         return self.mul(a, a) if power == 2 else None
 
     def add(self, a: int, b: int) -> int:
+        """Return the node of a + b."""
         return self.apply(Op.ADD, a, b)
 
     def sub(self, a: int, b: int) -> int:
+        """Return the node of a - b."""
         return self.apply(Op.SUB, a, b)
 
     def mul(self, a: int, b: int) -> int:
+        """Return the node of a*b."""
         return self.apply(Op.MUL, a, b)
 
     def div(self, a: int, b: int) -> int:
+        """Return the node of a/b, where 0/0 is 0."""
         return self.apply(Op.DIV, a, b)
 
     def gate(self, a: int, b: int) -> int:
+        """Return the node of a*b, which is 0 if either factor is 0, even if the other is infinite or NaN."""
         return self.apply(Op.GATE, a, b)
 
     def choose(self, switch: int, on: int, off: int) -> int:
-        """`on` where the switch is 1 and `off` where it is 0."""
+        """Return the node that equals `on` where the switch is 1, and `off` where it is 0."""
         return self.add(self.gate(switch, on), self.gate(self.sub(ONE, switch), off))
 
     def total(self, terms: Iterable[int]) -> int:
-        """Gains minus losses, each added pairwise so that a long sum stays shallow."""
+        """Return the node of a sum, as gains minus losses, each added pairwise so that a long sum stays shallow."""
         gains: list[int] = []
         losses: list[int] = []
         for term in terms:
@@ -140,10 +157,11 @@ class Graph:
         return self.add(self._pairwise(terms[:half]), self._pairwise(terms[half:]))
 
     def build(self, expression: Expression, scope: Mapping[str, int], switch: Switch | None = None) -> int:
-        return _Builder(self, switch or self.apply).build(expression, scope)
+        """Add an expression to the graph, with the node of each name taken from `scope`, and return its node."""
+        return _ExpressionBuilder(self, switch or self.apply).build(expression, scope)
 
     def columns(self) -> Array:
-        """A row each for the nodes' operations, two arguments, depths and dependencies. A leaf has a depth of 0."""
+        """Return every node as a column: its operation, two arguments, depth and dependencies. A leaf has depth 0."""
         known = self._columns.shape[1]
         if known < len(self.nodes):
             new, depths = self.nodes[known:], self._depths
@@ -155,21 +173,22 @@ class Graph:
         return self._columns
 
     def needed(self, outputs: Iterable[int]) -> list[int]:
-        """Every node that the outputs use, in evaluation order."""
+        """Return every node that the outputs use, in evaluation order."""
         seen = set(outputs)
-        waiting = list(seen)
-        while waiting:
-            for argument in self.nodes[waiting.pop()][1:]:
+        pending = list(seen)
+        while pending:
+            for argument in self.nodes[pending.pop()][1:]:
                 if argument not in seen:
                     seen.add(argument)
-                    waiting.append(argument)
+                    pending.append(argument)
         return sorted(seen)
 
     def operations(self, outputs: Iterable[int]) -> list[int]:
+        """Return the nodes that the outputs use, other than constants and inputs, in evaluation order."""
         return [node for node in self.needed(outputs) if self.nodes[node][0] < Op.CONSTANT]
 
     def rewritten(self, outputs: Sequence[int], replacements: Mapping[int, int]) -> dict[int, int]:
-        """What each node that the replacements affect becomes."""
+        """Return a map from each node that the replacements affect to the node that it becomes."""
         new = dict(replacements)
         for node in self.operations(outputs):
             op, a, b = self.nodes[node]
@@ -178,24 +197,26 @@ class Graph:
         return new
 
     def substitute(self, outputs: Sequence[int], replacements: Mapping[int, int]) -> list[int]:
+        """Return the outputs with some of the nodes beneath them replaced."""
         new = self.rewritten(outputs, replacements)
         return [new.get(node, node) for node in outputs]
 
     def emptied(self, outputs: Sequence[int], compartments: Iterable[int]) -> list[int]:
-        """The outputs with nobody in the compartments at these positions."""
+        """Return the outputs with the compartments at these positions set to 0."""
         return self.substitute(outputs, {self.states[index]: ZERO for index in compartments})
 
     def states_used(self, outputs: Iterable[int]) -> list[int]:
-        """Positions of the compartments that the outputs depend on."""
+        """Return the positions of the compartments that the outputs depend on."""
         used = set(self.needed(outputs))
         return [index for index, state in enumerate(self.states) if state in used]
 
     def uses(self, outputs: Iterable[int], kinds: int) -> bool:
+        """Return whether any output depends on these kinds of input, such as `TIME | STATE`."""
         return any(self.depends[node] & kinds for node in outputs)
 
 
-class _Builder:
-    """The steps of an expression as nodes. Tests, choices and series are all made of the graph's few operations."""
+class _ExpressionBuilder:
+    """Turns postfix code into nodes. Tests, choices and series all reduce to the graph's few operations."""
 
     def __init__(self, graph: Graph, switch: Switch) -> None:
         self._graph, self._switch = graph, switch
@@ -211,7 +232,8 @@ class _Builder:
             else:
                 first = len(stack) - arguments_of(step)
                 values = stack[first:]
-                stack[first:] = [self._chain(argument, values) if kind == "compare" else self._apply(kind, values)]
+                node = self._chain(argument, values) if kind == "compare" else self._apply(kind, values)
+                stack[first:] = [node]
         return stack[0]
 
     def _apply(self, kind: str, values: list[int]) -> int:
@@ -240,9 +262,9 @@ class _Builder:
         op = Op[kind.upper()]
         if op in FUNCTIONS and FUNCTIONS[op].derivative is None:
             first = self._floor(first)
-        return (
-            graph.apply(op, first) if len(values) == 1 else functools.reduce(lambda a, b: graph.apply(op, a, b), values)
-        )
+        if len(values) == 1:
+            return graph.apply(op, first)
+        return functools.reduce(functools.partial(graph.apply, op), values)
 
     def _floor(self, value: int) -> int:
         return self._switch(Op.FLOOR, value, value)
@@ -259,18 +281,19 @@ class _Builder:
         return self._switch(Op.ABOVE, a, b) if sign == ">" else self._switch(Op.ABOVE, b, a)
 
     def _series(self, now: int, times: Sequence[int], values: Sequence[int], stepped: bool) -> int:
-        """The piece that holds is picked first, so that only one line is worked out at each step of a solver."""
+        """Interpolate a series. The interval is selected first, so a solver evaluates only one line at each step."""
         graph = self._graph
         reached = [self._compare(">=", now, time) for time in times]
         within = [graph.sub(this, following) for this, following in itertools.pairwise(reached)]
 
-        def picked(by_piece: Sequence[int]) -> int:
-            return graph.total(map(graph.gate, within, by_piece))
+        def select(by_interval: Sequence[int]) -> int:
+            return graph.total(map(graph.gate, within, by_interval))
 
         outside = graph.add(graph.gate(graph.sub(ONE, reached[0]), values[0]), graph.gate(reached[-1], values[-1]))
-        level = graph.add(outside, picked(values))
+        level = graph.add(outside, select(values))
         if stepped:
             return level
-        rises, lengths = ([graph.sub(b, a) for a, b in itertools.pairwise(part)] for part in (values, times))
-        slope = picked([graph.div(rise, length) for rise, length in zip(rises, lengths, strict=True)])
-        return graph.add(level, graph.mul(slope, graph.sub(now, picked(times))))
+        rises = [graph.sub(b, a) for a, b in itertools.pairwise(values)]
+        lengths = [graph.sub(b, a) for a, b in itertools.pairwise(times)]
+        slope = select([graph.div(rise, length) for rise, length in zip(rises, lengths, strict=True)])
+        return graph.add(level, graph.mul(slope, graph.sub(now, select(times))))

@@ -22,7 +22,7 @@ ZERO, ONE = 0, 1
 
 @dataclass(frozen=True)
 class Operation:
-    """How to work one out with numpy, and on floats. An operation of one argument is given that argument twice."""
+    """How to evaluate an operation with numpy and in plain Python. A unary one is given its argument twice."""
 
     numpy: Callable[[Array, Array], Array]
     python: str
@@ -30,14 +30,14 @@ class Operation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Function(Operation):
+class MathFunction(Operation):
     """A function of one argument, which users call by its row's name in lower case.
 
     Interval arithmetic takes it to be monotone on each side of zero, unless it is sin or cos.
 
     Attributes:
         derivative: In terms of the argument `x` and the function's own value `y`. Taylor series are integrated from it.
-            With none, the function is of a whole number, and its argument is rounded down.
+            If it is None, the function takes an integer, and its argument is rounded down.
         compiled: Its name in the C library or in LLVM, which is called at the argument plus `shift`.
         sympy: Its name in sympy, and then any further arguments.
         mathml: Its element in SBML.
@@ -54,16 +54,17 @@ class Function(Operation):
     keeps_zero: bool = False
 
 
-def _function(name: str, numpy: Callable[[Array], Array], derivative: str | None, **traits: Any) -> Function:
-    """`name` is that in Python's math module. It serves for C, sympy and MathML too, unless the traits give another."""
-    usual: dict[str, Any] = {"compiled": name, "sympy": (name,), "mathml": name, "format": 1}
-    usual["python"] = f"math.{name}({{a}})"
-    return Function(numpy=lambda a, _: numpy(a), derivative=derivative, **usual | traits)
+def _function(name: str, numpy: Callable[[Array], Array], derivative: str | None, **traits: Any) -> MathFunction:
+    """Return a row. `name` is the function's in Python's math module, and by default in C, sympy and MathML."""
+    defaults: dict[str, Any] = {"compiled": name, "sympy": (name,), "mathml": name, "format": 1}
+    defaults["python"] = f"math.{name}({{a}})"
+    return MathFunction(numpy=lambda a, _: numpy(a), derivative=derivative, **defaults | traits)
 
 
 def _zero_where(result: Array, a: Array, b: Array) -> Array:
-    broken = np.isnan(result)
-    return np.where(broken & ((a == 0) | (b == 0)), 0.0, result) if broken.any() else result
+    """Replace NaN by 0 wherever `a` or `b` is 0."""
+    is_nan = np.isnan(result)
+    return np.where(is_nan & ((a == 0) | (b == 0)), 0.0, result) if is_nan.any() else result
 
 
 def _factorial(a: Array) -> Array:
@@ -73,13 +74,14 @@ def _factorial(a: Array) -> Array:
 
 
 class Op(IntEnum):
-    """Each member is numbered in order, and holds its `row`."""
+    """The operations of a graph. Each member is numbered in order, and holds its `row` of the table."""
 
     row: Operation | None
 
     def __new__(cls, row: Any) -> Op:
         member = int.__new__(cls, len(cls.__members__))
-        member._value_, member.row = len(cls.__members__), row
+        member._value_ = len(cls.__members__)
+        member.row = row
         return member
 
     ADD = Operation(np.add, "{a} + {b}", commutes=True)
@@ -87,7 +89,7 @@ class Op(IntEnum):
     MUL = Operation(np.multiply, "{a} * {b}", commutes=True)
     DIV = Operation(lambda a, b: _zero_where(a / b, a, a), "{a} / {b} if {a} else 0.0")  # 0/0 is 0
     NEG = Operation(lambda a, _: -a, "-{a}")
-    # A product in which zero beats infinity, for derivatives and switches.
+    # A product in which 0 times infinity or NaN is 0, for derivatives and switches.
     GATE = Operation(lambda a, b: _zero_where(a * b, a, b), "{a} * {b} if {a} and {b} else 0.0", commutes=True)
     MIN = Operation(np.minimum, "min({a}, {b})", commutes=True)
     MAX = Operation(np.maximum, "max({a}, {b})", commutes=True)
@@ -112,24 +114,24 @@ class Op(IntEnum):
         "factorial", _factorial, None, python="math.gamma({a} + 1)", compiled="tgamma", shift=1.0, format=3
     )
 
-    # The leaves come last, and have nothing to work out.
+    # The leaves come last, and have nothing to evaluate.
     CONSTANT = None
     INPUT = None
 
 
 OPERATIONS = {op: op.row for op in Op if op.row}
-FUNCTIONS = {op: row for op, row in OPERATIONS.items() if isinstance(row, Function)}
+FUNCTIONS = {op: row for op, row in OPERATIONS.items() if isinstance(row, MathFunction)}
 JUMPING = (Op.ABOVE, Op.FLOOR)
-"""Constant in pieces, so their derivative is 0."""
+"""The piecewise constant operations, whose derivative is 0."""
 
 
 def unknown(op: int, evaluator: str) -> NotImplementedError:
-    """The error for an operation that an evaluator has no case for."""
+    """Return the error for an operation that an evaluator has no rule for."""
     return NotImplementedError(f"the {evaluator} has no rule for the operation {op!r}")
 
 
 def operation(op: Op) -> Operation:
-    """An operation's row of the table."""
+    """Return an operation's row of the table."""
     if op not in OPERATIONS:
         raise unknown(op, "table of operations")
     return OPERATIONS[op]

@@ -1,4 +1,4 @@
-"""Graph nodes as sympy expressions, for the formulas that are printed. No number waits on these."""
+"""Graph nodes as sympy expressions, for the formulas that are printed. No numerical result depends on them."""
 
 from __future__ import annotations
 
@@ -12,32 +12,38 @@ from sympy.printing.str import StrPrinter
 
 from syphsim.arrays import Array
 from syphsim.expr.graph import Graph
-from syphsim.expr.operations import JUMPING, Function, Op, operation, unknown
+from syphsim.expr.operations import JUMPING, MathFunction, Op, operation, unknown
 from syphsim.expr.program import Program
 
 
 def symbol(name: str, value: float) -> Any:
+    """Return the symbol for a name, which is assumed positive unless its value is negative."""
     return sympy.Symbol(name, positive=True) if value >= 0 else sympy.Symbol(name, real=True)
 
 
 def to_sympy(graph: Graph, nodes: Sequence[int], leaves: Mapping[int, Any], state: Array, values: Array) -> list[Any]:
-    """At a min, max, abs or 0/0, the branch that holds at the given point is taken."""
+    """Return the sympy expression of each node, given those of the inputs in `leaves`.
+
+    At a min, max, abs or 0/0, the branch that holds at `state` and `values` is taken.
+    """
     needed = graph.needed(nodes)
     at = dict(zip(needed, Program(graph, needed)(state, values), strict=True))
-    made = {node: _number(graph.constants[node]) if node in graph.constants else leaves.get(node) for node in needed}
+    formulas = {
+        node: _number(graph.constants[node]) if node in graph.constants else leaves.get(node) for node in needed
+    }
     for node in graph.operations(nodes):
         op, left, right = graph.nodes[node]
-        a, b = made[left], made[right]
-        if isinstance(function := operation(op), Function):
+        a, b = formulas[left], formulas[right]
+        if isinstance(function := operation(op), MathFunction):
             name, *more = function.sympy
-            made[node] = getattr(sympy, name)(a, *more)
+            formulas[node] = getattr(sympy, name)(a, *more)
         elif op in (Op.MIN, Op.MAX):
-            made[node] = a if at[node] == at[left] else b
+            formulas[node] = a if at[node] == at[left] else b
         elif op in JUMPING or (op in (Op.DIV, Op.INVERSE) and at[right] == 0):
-            made[node] = _number(at[node])
+            formulas[node] = _number(at[node])
         else:
-            made[node] = _arithmetic(op, a, b, at[left] < 0)
-    return [made[node] for node in nodes]
+            formulas[node] = _arithmetic(op, a, b, at[left] < 0)
+    return [formulas[node] for node in nodes]
 
 
 def _arithmetic(op: Op, a: Any, b: Any, negative: bool) -> Any:
@@ -69,7 +75,7 @@ def _number(value: float) -> Any:
 
 
 def tidy(expression: Any, most: int = 60) -> Any:
-    """The shortest of a few forms that are cheap to reach. Only up to `most` operations is it factored."""
+    """Return the shortest of a few cheap simplifications. Only an expression of up to `most` operations is factored."""
     forms = [expression, sympy.factor_terms(expression)]
     high_power = any(power.exp.is_Number and abs(power.exp) > 4 for power in expression.atoms(sympy.Pow))
     if sympy.count_ops(expression) <= most and not expression.has(sympy.Float) and not high_power:
@@ -78,21 +84,23 @@ def tidy(expression: Any, most: int = 60) -> Any:
 
 
 def values_of(matrix: Any, numbers: Mapping[Any, float]) -> Array:
+    """Evaluate a sympy matrix, given a number for each symbol."""
     return np.array([value_of(entry, numbers) for entry in matrix]).reshape(matrix.shape)
 
 
 def value_of(expression: Any, numbers: Mapping[Any, float]) -> float:
+    """Evaluate a sympy expression, given a number for each symbol. The result is NaN if it is not a real number."""
     try:
         return float(expression.xreplace({name: sympy.Float(value, 30) for name, value in numbers.items()}))
     except (TypeError, ZeroDivisionError):
         return float("nan")
 
 
-class _Printer(StrPrinter):
+class _ModelFilePrinter(StrPrinter):
     def _print_Exp1(self, _: Any) -> str:
         return "exp(1)"
 
 
 def written(expression: Any) -> str:
-    """Text that a model file would accept."""
-    return str(_Printer({"full_prec": False}).doprint(expression))
+    """Return the expression as text that a model file would accept."""
+    return str(_ModelFilePrinter({"full_prec": False}).doprint(expression))

@@ -1,4 +1,4 @@
-"""Graph nodes back to postfix code, for what was built with no expression of its own."""
+"""Converts graph nodes back to postfix code, for nodes that were built without an expression of their own."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 
-from syphsim.expr.expression import Code, filled
+from syphsim.expr.expression import Code, fill_template
 from syphsim.expr.graph import ONE, ZERO, Graph
 from syphsim.expr.operations import Op
 
@@ -26,47 +26,48 @@ Form = tuple[str, tuple[int, ...]]
 
 
 def code_of(graph: Graph, root: int, names: Mapping[int, str], define: Callable[[Code], str]) -> Code:
-    """A node that has one of the `names` is not looked into, and every input must have one.
+    """Return the code of a node. A node in `names` is written as its name, and every input must be there.
 
-    `define` gives a name to a long part that is used more than once, or else the code could double with each step.
+    `define` gives a name to a long part that is used more than once. Otherwise the code could double at each level.
     """
-    forms = _Forms(graph, names)
-    needed = forms.beneath(root)
+    forms = _FormMatcher(graph, names)
+    needed = forms.collect(root)
     uses = Counter(part for _, parts in needed.values() for part in parts)
-    found: dict[int, Code] = {}
+    codes: dict[int, Code] = {}
     for node, (template, parts) in sorted(needed.items()):
         if node in graph.constants:
-            found[node] = (("number", graph.constants[node]),)
+            codes[node] = (("number", graph.constants[node]),)
         elif node in names:
-            found[node] = (("name", names[node]),)
+            codes[node] = (("name", names[node]),)
         else:
-            code = filled(template, **{letter: found[part] for letter, part in zip("abc", parts, strict=False)})
+            code = fill_template(template, **{letter: codes[part] for letter, part in zip("abc", parts, strict=False)})
             is_repeated = uses[node] > 1 and len(code) > _LONGEST_REPEATED
-            found[node] = (("name", define(code)),) if is_repeated else code
-    return found[root]
+            codes[node] = (("name", define(code)),) if is_repeated else code
+    return codes[root]
 
 
-class _Forms:
+class _FormMatcher:
     """Recognises the tests and choices that the graph holds as arithmetic."""
 
     def __init__(self, graph: Graph, names: Mapping[int, str]) -> None:
         self._graph, self._names = graph, names
         self._tests: set[int] = set()  # the nodes that are 1 or 0
 
-    def beneath(self, root: int) -> dict[int, Form]:
-        """The form of the root, and of every node that it is written in terms of."""
+    def collect(self, root: int) -> dict[int, Form]:
+        """Return the form of the root, and of every node that it is written in terms of."""
         for node in self._graph.operations([root]):
             op, a, b = self._graph.nodes[node]
             joins_tests = op in (Op.MUL, Op.GATE) and {a, b} <= self._tests
             if node not in self._names and (op is Op.ABOVE or joins_tests or self._negated(node) is not None):
                 self._tests.add(node)
-        found, waiting = dict[int, Form](), [root]
-        while waiting:
-            node = waiting.pop()
-            if node not in found:
-                found[node] = ("", ()) if node in self._names or node in self._graph.constants else self._form(node)
-                waiting += found[node][1]
-        return found
+        forms, pending = dict[int, Form](), [root]
+        while pending:
+            node = pending.pop()
+            if node not in forms:
+                is_leaf = node in self._names or node in self._graph.constants
+                forms[node] = ("", ()) if is_leaf else self._form(node)
+                pending += forms[node][1]
+        return forms
 
     def _form(self, node: int) -> Form:
         op, a, b = self._graph.nodes[node]
@@ -75,12 +76,14 @@ class _Forms:
         if op is Op.ADD and (choice := self._choice(a, b) or self._choice(b, a)):
             return "if(a, b, c)", choice
         if op is Op.GATE:
-            if not (gated := self._gated(node)):
+            gated = self._gated(node)
+            if not gated:
                 return "if(a and b, a*b, 0)", (a, b)
             test, value = gated
             opposite = self._negated(test)
-            # This is a choice of 0 over the value, and putting the value last keeps a chain of choices flat.
-            return "if(a, b, c)", (test, value, ZERO) if opposite is None else (opposite, ZERO, value)
+            if opposite is None:
+                return "if(a, b, c)", (test, value, ZERO)
+            return "if(a, b, c)", (opposite, ZERO, value)  # putting the value last keeps a chain of choices flat
         if op is Op.NEG:
             return "-a", (a,)
         return (_TEMPLATES[op], (a, b)) if op in _TEMPLATES else (f"{op.name.lower()}(a)", (a,))
@@ -91,23 +94,25 @@ class _Forms:
             return ("1", ()) if self._is_always_true(node) else ("a > b", (a, b))
         if op is Op.SUB:
             inner, left, right = self._graph.nodes[b]
-            return ("a <= b", (left, right)) if inner is Op.ABOVE and not self._is_always_true(b) else ("not a", (b,))
+            if inner is Op.ABOVE and not self._is_always_true(b):
+                return "a <= b", (left, right)
+            return "not a", (b,)
         if self._is_always_true(a) or self._is_always_true(b):
             return "a", (b if self._is_always_true(a) else a,)
         return "a and b", (a, b)
 
     def _is_always_true(self, test: int) -> bool:
-        """As is the test that an intervention with no end has not ended."""
+        """Return whether a test compares with infinity, as that of an intervention with no end does."""
         op, a, _ = self._graph.nodes[test]
         return op is Op.ABOVE and self._graph.constants.get(a) == math.inf
 
     def _negated(self, node: int) -> int | None:
-        """The test of which this node is the opposite."""
+        """Return the test that this node negates, if any."""
         op, a, b = self._graph.nodes[node]
         return b if op is Op.SUB and a == ONE and b in self._tests else None
 
     def _gated(self, node: int) -> tuple[int, int] | None:
-        """A test and a value, if the node is that value where the test holds and 0 elsewhere."""
+        """Return a test and a value, if the node is that value where the test holds and 0 elsewhere."""
         op, a, b = self._graph.nodes[node]
         if node in self._tests:
             return node, ONE
@@ -116,6 +121,6 @@ class _Forms:
         return (b, a) if b in self._tests else (a, b)
 
     def _choice(self, first: int, second: int) -> tuple[int, int, int] | None:
-        """The test and the two values, if these are the terms that `Graph.choose` adds."""
+        """Return the test and the two values, if these are the terms that `Graph.choose` adds."""
         on, off = self._gated(first), self._gated(second)
         return (on[0], on[1], off[1]) if on and off and self._negated(off[0]) == on[0] else None

@@ -12,7 +12,7 @@ import pandas as pd
 from syphsim.analysis.reproduction.batch import ManyR0
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
-from syphsim.arrays import Array, pieces
+from syphsim.arrays import Array, chunk_slices
 from syphsim.errors import InputError, collect_warnings, warn
 from syphsim.inference import diagnostics
 from syphsim.inference.fitted import at_estimates, with_draws, with_reported
@@ -229,7 +229,7 @@ def _bootstrap(problem: Problem, profiled: _ProfiledFit, draws: int, seed: int, 
     prepare = functools.partial(
         _BootstrapRefits, problem.scenario, problem.plan, problem.loss, profiled.noise, starts, seed
     )
-    tasks = [range(piece.start, piece.stop) for piece in pieces(draws, _REFITS_PER_TASK)]
+    tasks = [range(piece.start, piece.stop) for piece in chunk_slices(draws, _REFITS_PER_TASK)]
     return np.hstack(list(workers.map(prepare, tasks, "Bootstrapping", compiled=False)))
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from syphsim.arrays import Array, pieces
+from syphsim.arrays import Array, chunk_slices
 from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.likelihoods import LIKELIHOODS, Likelihood
@@ -145,7 +145,7 @@ class Predictor:
 
     def __call__(self, values: Array) -> Array:
         """Predictions for many members, from the compiled engine alone."""
-        batches = pieces(values.shape[1], max(32, _BATCH_NUMBERS // self._request.size))
+        batches = chunk_slices(values.shape[1], max(32, _BATCH_NUMBERS // self._request.size))
         return np.hstack([self._predictions(self._engine(values[:, batch])) for batch in batches])
 
     def with_fallback(self, values: Array) -> Array:

@@ -120,7 +120,7 @@ def prior_conflict(prior: Truncated, draws: Array) -> str:
     """`above` or `below`, where the data pull further into a tail of the prior than it would lead one to expect."""
     scores = _normal_scores(prior.cdf(draws))
     z = scores.mean() / np.sqrt(max(1 - scores.var(), 0.1))
-    if prior.spread.family in ("uniform", "loguniform") or abs(z) < _CONFLICT_Z:
+    if prior.distribution.family in ("uniform", "loguniform") or abs(z) < _CONFLICT_Z:
         return ""
     # An end at which the prior is still high, as 0 is for a half-normal, is no tail.
     far, near = prior.log_density(prior.quantile([0.999, 0.7] if z > 0 else [0.001, 0.3]))

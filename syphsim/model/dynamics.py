@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from syphsim.arrays import Array
-from syphsim.expr import calculus, matrices
+from syphsim.expr import inspection, matrices
 from syphsim.expr.expression import TIME as TIME_NAME
 from syphsim.expr.expression import Expression, constant
 from syphsim.expr.graph import ONE, TIME, VALUE, ZERO, Graph
@@ -249,7 +249,7 @@ class Dynamics:
     @cached_property
     def gross(self) -> Program:
         """All that enters and leaves each compartment, without the signs."""
-        return Program(self.graph, calculus.gross(self.graph, self.derivatives))
+        return Program(self.graph, inspection.gross(self.graph, self.derivatives))
 
     @cached_property
     def floors(self) -> Array:
@@ -261,7 +261,7 @@ class Dynamics:
         """The compartments that do not stay exactly empty."""
         filled = [index for index, node in enumerate(self.initial) if node != ZERO]
         filled += [index for jump in self.jumps for index in jump.after]
-        return calculus.ever_occupied(self.graph, self.derivatives, filled)
+        return inspection.ever_occupied(self.graph, self.derivatives, filled)
 
     @cached_property
     def dead_ends(self) -> list[int]:

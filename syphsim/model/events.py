@@ -119,7 +119,7 @@ class Jump:
     after: dict[int, int] = field(default_factory=dict)
     pulses: dict[int, int] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
-    sound: int = ONE
+    valid: int = ONE
 
     @property
     def is_timed(self) -> bool:
@@ -139,7 +139,7 @@ def build_jump(system: System, event: Event) -> Jump:
     _move(system, jump)
     if event.name in system.model.costed_events:
         jump.pulses[system.pulses[event.name]] = ONE
-    jump.sound = functools.reduce(graph.mul, (check.holds for check in jump.checks), ONE)
+    jump.valid = functools.reduce(graph.mul, (check.holds for check in jump.checks), ONE)
     return jump
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from syphsim.expr import calculus
+from syphsim.expr import autodiff, inspection
 from syphsim.expr.graph import ONE, STATE, TIME, Graph
 from syphsim.expr.operations import Op
 from syphsim.model.dynamics import Dynamics
@@ -43,7 +43,7 @@ def time_parameters(dynamics: Dynamics) -> set[str]:
 
     def main_term(node: int) -> set[str]:
         """In t0 + delay that is t0, and in 2020 + delay there is none."""
-        sizes = {term: graph.constants.get(term, 0.0) for term in calculus.terms(graph, node)}
+        sizes = {term: graph.constants.get(term, 0.0) for term in inspection.terms(graph, node)}
         sizes |= {term: scenario.values[named[term]] for term in sizes if term in named}
         largest = max(sizes, key=lambda term: abs(sizes[term]))
         return {named[largest]} if largest in named else set()
@@ -63,7 +63,7 @@ def time_parameters(dynamics: Dynamics) -> set[str]:
         op, a, b = graph.nodes[node]
         if op in (Op.ADD, Op.SUB, Op.MIN, Op.MAX):
             for clock, other in ((a, b), (b, a)):
-                if not graph.depends[other] & (TIME | STATE) and graph.time in calculus.terms(graph, clock):
+                if not graph.depends[other] & (TIME | STATE) and graph.time in inspection.terms(graph, clock):
                     found |= main_term(other)
     return found
 
@@ -85,7 +85,7 @@ def waves(graph: Graph, outputs: list[int]) -> list[int]:
 
 def wave_speeds(graph: Graph, outputs: list[int]) -> list[int]:
     """Return the angular frequency of each of those waves."""
-    return calculus.directional_derivatives(
+    return autodiff.directional_derivatives(
         graph, [graph.nodes[node][1] for node in waves(graph, outputs)], {graph.time: ONE}
     )
 

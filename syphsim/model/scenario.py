@@ -15,7 +15,7 @@ import numpy as np
 from syphsim import limits
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, choices, listing
-from syphsim.expr.expression import TIME, Expression, Series, compose, constant
+from syphsim.expr.expression import TIME, Expression, SeriesExpression, compose, constant
 from syphsim.expr.graph import Graph
 from syphsim.expr.parser import stem
 from syphsim.model.calendar import FIRST_YEAR, LAST_YEAR, Calendar, repeated, repeats_within
@@ -304,8 +304,8 @@ class Scenario:
         return self.number(target.since) if target.since else self.start, self.number(target.by)
 
     @cached_property
-    def series(self) -> dict[str, Series]:
-        return {name: value for name, value in self.inputs.items() if isinstance(value, Series)}
+    def series(self) -> dict[str, SeriesExpression]:
+        return {name: value for name, value in self.inputs.items() if isinstance(value, SeriesExpression)}
 
     @property
     def is_scheduled(self) -> bool:

@@ -13,9 +13,9 @@ import numpy as np
 from syphsim import limits
 from syphsim.arrays import Array
 from syphsim.errors import InputError
-from syphsim.expr import calculus
+from syphsim.expr import autodiff
+from syphsim.expr.discontinuities import jump_times
 from syphsim.expr.graph import MEMORY, ONE, PHASE, STATE, TIME, VALUE, ZERO, Graph
-from syphsim.expr.jumps import jump_times
 from syphsim.expr.operations import JUMPING, Op
 from syphsim.expr.program import Program
 from syphsim.model.calendar import Recurrence
@@ -84,7 +84,7 @@ class Schedule:
     def _line(self, node: int) -> tuple[int, int] | None:
         """If the node is a straight line in t: the time at which it is 0, and its slope."""
         graph = self.graph
-        (slope,) = calculus.directional_derivatives(graph, [node], {graph.time: ONE})
+        (slope,) = autodiff.directional_derivatives(graph, [node], {graph.time: ONE})
         jumps = any(graph.nodes[part][0] in JUMPING and graph.depends[part] & TIME for part in graph.operations([node]))
         if jumps or graph.depends[node] & PHASE or graph.depends[slope] & TIME or slope == ZERO:
             return None

@@ -6,7 +6,7 @@ import itertools
 import math
 
 from syphsim.errors import InputError, shorten
-from syphsim.expr.expression import Expression, Series
+from syphsim.expr.expression import Expression, SeriesExpression
 from syphsim.expr.graph import ONE, VALUE, ZERO, Graph
 from syphsim.expr.operations import Op
 from syphsim.model.dynamics import Dynamics
@@ -104,7 +104,7 @@ def _check_intervention(scenario: Scenario, intervention: Intervention) -> None:
         check_range(scenario, name, scenario.number(factor) * scenario.values[name], factor)
 
 
-def _check_series(scenario: Scenario, name: str, series: Series) -> None:
+def _check_series(scenario: Scenario, name: str, series: SeriesExpression) -> None:
     times = [_finite(f"a time in the series of {name}", scenario.number(time), time) for time, _ in series.knots]
     for (earlier, later), (time, _) in zip(itertools.pairwise(times), series.knots[1:], strict=True):
         if later <= earlier:

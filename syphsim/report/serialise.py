@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
-from syphsim.arrays import Array, pieces
+from syphsim.arrays import Array, chunk_slices
 from syphsim.io.text import inert
 
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ def _write_in_bulk(table: pd.DataFrame, file: TextIO) -> None:
     floats = (table.dtypes == np.float64).to_numpy()
     runs = np.split(np.arange(len(floats)), np.flatnonzero(~(floats[1:] & floats[:-1])) + 1)
     parts = [table.iloc[:, run].to_numpy() if floats[run[0]] else table.iloc[:, run[0]] for run in runs]
-    for piece in pieces(len(table), 100_000 // len(floats)):
+    for piece in chunk_slices(len(table), 100_000 // len(floats)):
         blocks = [
             _scientific(np.ascontiguousarray(part[piece])) if part.ndim == 2 else _by_value(part.iloc[piece])
             for part in parts
@@ -123,6 +123,6 @@ def write_csv(table: pd.DataFrame, file: TextIO) -> None:
     if (len(table) >= _BULK_ROWS and (table.dtypes == np.float64).all()) or table.size >= _BULK_CELLS:
         _write_in_bulk(table, file)
         return
-    for piece in pieces(len(table), max(70, 50_000 // len(table.columns))):
+    for piece in chunk_slices(len(table), max(70, 50_000 // len(table.columns))):
         formats, columns = zip(*(_cells(column) for _, column in table.iloc[piece].items()), strict=True)
         file.write("".join(map((",".join(formats) + "\n").__mod__, zip(*columns, strict=True))))

@@ -13,19 +13,18 @@ from functools import cached_property
 
 import numpy as np
 
-from syphsim.arrays import Array, eigenvalues_each, pieces, solve_each
+from syphsim.arrays import Array, chunk_slices, eigenvalues_each, solve_each
 from syphsim.errors import ComputationError, listing
 from syphsim.expr.expression import Expression, constant
 from syphsim.expr.graph import ZERO
-from syphsim.expr.matrices import MatrixProgram, is_large
+from syphsim.expr.matrices import MatrixProgram, is_large, rightmost
 from syphsim.expr.program import Program
-from syphsim.expr.spectra import rightmost
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import EQUILIBRIUM, Solver
 from syphsim.model.structure.conservation import Laws, conserved
 from syphsim.model.structure.pathways import Pathways
 from syphsim.solvers.ode.adaptive import solve_adaptive
-from syphsim.solvers.ode.field import Field
+from syphsim.solvers.ode.rhs import RightHandSide
 
 Advance = Callable[[Array, Array, Array], Array]
 """From columns of states and of values, and a length of time for each, to the states after it. NaN if it fails."""
@@ -73,7 +72,7 @@ class BurnIn:
 
     def _batches(self, count: int) -> list[slice]:
         """Groups of members whose Jacobians fit in memory together."""
-        return pieces(count, 2_000_000 // self.dynamics.size**2)
+        return chunk_slices(count, 2_000_000 // self.dynamics.size**2)
 
     def _equilibria(self, states: Array, values: Array, advance: Advance, lengthen: float) -> Array:
         if not self._moving:
@@ -196,7 +195,7 @@ def starting_state(dynamics: Dynamics) -> Array:
     if dynamics.scenario.burn_in is None:
         return dynamics.initial_state()
     burn_in = BurnIn(dynamics.burn_in_system, dynamics.scenario.burn_in)
-    field = Field(burn_in.dynamics)
+    field = RightHandSide(burn_in.dynamics)
     solver = Solver(rtol=1e-7 if burn_in.seeks_equilibrium else None)
     explosion = 1e30 * (dynamics.initial_state().max() or 1.0)
     steps, latest = 0, burn_in.dynamics.initial_state()

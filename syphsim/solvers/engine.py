@@ -13,7 +13,7 @@ from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 from syphsim.model.validity import margins
 from syphsim.solvers.burn_in import BurnIn
-from syphsim.solvers.kernels.members import Members
+from syphsim.solvers.kernels.block_solver import BlockSolver
 from syphsim.solvers.request import Outcome, Request
 
 _RTOL_BEFORE_NEWTON = 1e-4  # enough for a burn-in that Newton's method will finish
@@ -32,7 +32,7 @@ class Engine:
     ) -> None:
         dynamics = Dynamics(scenario, names)
         self._request = request
-        self._run = Members(dynamics, request, rtol, from_given=scenario.burn_in is not None, few=few)
+        self._run = BlockSolver(dynamics, request, rtol, from_given=scenario.burn_in is not None, few=few)
         self._margins = Program(dynamics.graph, margins(dynamics))
         self._span_varies = dynamics.span_varies
         self._burn_in = _CompiledBurnIn(scenario, names, rtol, few) if scenario.burn_in else None
@@ -58,7 +58,9 @@ class _CompiledBurnIn:
         length = dynamics.graph.values[-1]
         rescaled = dynamics.with_derivatives([dynamics.graph.mul(length, node) for node in dynamics.derivatives])
         rtol = _RTOL_BEFORE_NEWTON if to_rest else rtol
-        self._run = Members(rescaled, Request(tuple(dynamics.names)), rtol, from_given=True, few=few, to_rest=to_rest)
+        self._run = BlockSolver(
+            rescaled, Request(tuple(dynamics.names)), rtol, from_given=True, few=few, to_rest=to_rest
+        )
 
     def __call__(self, values: Array, alike: bool) -> Array:
         with_length = np.vstack([values, np.ones(values.shape[1])])

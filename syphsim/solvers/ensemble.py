@@ -12,10 +12,10 @@ from typing import TypeVar
 import numpy as np
 
 from syphsim import limits
-from syphsim.arrays import Array, pieces
+from syphsim.arrays import Array, chunk_slices
 from syphsim.errors import InputError, SyphsimError, warn
-from syphsim.expr.calculus import reach
 from syphsim.expr.expression import TIME, Expression
+from syphsim.expr.inspection import reach
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 from syphsim.model.validity import check_values
@@ -63,7 +63,7 @@ class Ensemble:
     def chunks(self) -> list[slice]:
         """The members of each job. They depend on the ensemble alone, so the number of workers changes no result."""
         width = len(self.scenario.model.compartments)
-        return pieces(self.count, 32 * int(np.clip(self.count // 512, 1, max(4, 1024 // width))))
+        return chunk_slices(self.count, 32 * int(np.clip(self.count // 512, 1, max(4, 1024 // width))))
 
     def varies(self, expressions: Iterable[Expression | None]) -> bool:
         """Return whether any of these expressions is written in terms of a varied input."""
@@ -159,7 +159,7 @@ class Ensemble:
         if pending.any():
             members = np.flatnonzero(pending)
             label = "Solving difficult members" if is_large_job else "Running"
-            run(_individual_job, [members[piece] for piece in pieces(len(members), 8)], label, False)
+            run(_individual_job, [members[piece] for piece in chunk_slices(len(members), 8)], label, False)
         return outcomes
 
 

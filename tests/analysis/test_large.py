@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import syphsim
-from syphsim.expr import spectra
-from syphsim.expr.coupled import Coupled
+from syphsim.expr import matrices
+from syphsim.expr.bordered import BorderedMatrix
 from syphsim.report.serialise import write_csv
 from tests.support import scenario, write
 
@@ -41,7 +41,7 @@ POOLED = POOLED.replace("initial_", "".join(f"  - {{from: {x}, rate: mu*{x}}}\n"
 @pytest.mark.slow
 @pytest.mark.parametrize(("values", "method"), [({}, "dop853"), ({"onset": 1e5}, "radau"), ({"mu": 0}, "dop853")])
 def test_groups_that_mix_evenly_behave_as_one(values, method, monkeypatch):
-    monkeypatch.setattr(spectra, "_LARGEST_IN_FULL", 100)
+    monkeypatch.setattr(matrices, "_MAX_DENSE_SPECTRUM", 100)
     large, small = (syphsim.run(scenario(text, **values)) for text in (GROUPED, POOLED))
     onset, mu = (small.scenario.values[name] for name in ("onset", "mu"))
     assert (large.time_course.method, large.r0) == (method, approx(3 * onset / (onset + mu) / (1 + mu), rel=1e-11))
@@ -78,7 +78,7 @@ def test_a_wave_is_found_behind_many_slow_modes(real, imaginary):
     matrix[ages, ages], matrix[ages + 1, ages] = -1.03, 1
     matrix[2:, :2] = random.random((size - 2, 2))
     rows, columns = np.nonzero(matrix)
-    found = spectra.rightmost(Coupled.of(matrix[rows, columns], rows, columns, matrix.shape, 0))
+    found = matrices.rightmost(BorderedMatrix.of(matrix[rows, columns], rows, columns, matrix.shape, 0))
     assert found[0] == approx(complex(real, imaginary) if real > -0.01 else -0.01, rel=1e-6)
 
 

@@ -6,7 +6,7 @@ import sympy
 from pytest import approx
 
 from syphsim.errors import InputError
-from syphsim.expr import calculus, taylor
+from syphsim.expr import autodiff, taylor
 from syphsim.expr.expression import parse
 from syphsim.expr.graph import Graph
 from syphsim.expr.matrices import MatrixProgram
@@ -79,16 +79,18 @@ def test_values_derivatives_and_series_agree_with_sympy(text):
     formula, at = sympy.sympify(text), {x: 0.7, y: 1.3}
     program = Program(graph, [node])
     assert [program(point)[0], program.at(point, 0, 0)[0]] == approx([float(formula.subs(at))] * 2, rel=1e-13)
-    slopes = MatrixProgram(graph, calculus.gradients(graph, [node], graph.states), 2)(point)[0]
-    assert slopes == approx([float(formula.diff(name).subs(at)) for name in (x, y)], rel=1e-12)
+    derivatives = MatrixProgram(graph, autodiff.gradients(graph, [node], graph.states), 2)(point)[0]
+    assert derivatives == approx([float(formula.diff(name).subs(at)) for name in (x, y)], rel=1e-12)
     along = formula.subs({x: 0.7 + s, y: 1.3 - 2 * s + s**2})
     expected = [float(along.diff(s, k).subs(s, 0)) / math.factorial(k) for k in range(4)]
     assert taylor.expand(graph, [node], np.array([[0.7, 1, 0, 0], [1.3, -2, 1, 0]]), np.empty(0))[0] == approx(expected)
 
 
 @pytest.mark.parametrize(
-    ("text", "slopes"), [("max(0, x) + abs(y)", [1, 1]), ("min(2*x, 3*x)", [2, 0]), ("x/(x + y)", [0, 0])]
+    ("text", "derivatives"), [("max(0, x) + abs(y)", [1, 1]), ("min(2*x, 3*x)", [2, 0]), ("x/(x + y)", [0, 0])]
 )
-def test_slopes_at_zero_are_those_on_the_feasible_side(text, slopes):
+def test_derivatives_at_zero_are_those_on_the_feasible_side(text, derivatives):
     graph, node = _built(text)
-    assert MatrixProgram(graph, calculus.gradients(graph, [node], graph.states), 2)(np.zeros(2))[0].tolist() == slopes
+    assert (
+        MatrixProgram(graph, autodiff.gradients(graph, [node], graph.states), 2)(np.zeros(2))[0].tolist() == derivatives
+    )

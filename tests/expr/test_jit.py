@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from syphsim.expr.jit.kernel import Kernel
 from syphsim.expr.jit.lanes import fill, store
+from syphsim.expr.jit.translate import Kernel
 from syphsim.solvers.kernels.rng import lane_states, wait_and_pick
 
 

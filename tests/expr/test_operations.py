@@ -8,12 +8,11 @@ import pytest
 import sympy
 from pytest import approx
 
-from syphsim.expr import calculus, symbolic, taylor
+from syphsim.expr import autodiff, symbolic, taylor
 from syphsim.expr.expression import parse
 from syphsim.expr.graph import Graph
-from syphsim.expr.jit.evaluate import bound_all
-from syphsim.expr.jit.kernel import Kernel
-from syphsim.expr.jit.tape import Tape
+from syphsim.expr.jit.tape import Tape, interval_bounds
+from syphsim.expr.jit.translate import Kernel
 from syphsim.expr.operations import OPERATIONS, Op
 from syphsim.expr.program import Program
 
@@ -48,7 +47,7 @@ POINTS = [(0.7, 1.3), (2.5, -0.4), (-0.6, 0.9)]
 
 @Kernel
 def _bound(code, low, high):
-    bound_all(code, low, high)
+    interval_bounds(code, low, high)
 
 
 def built(op):
@@ -56,7 +55,7 @@ def built(op):
     return graph, graph.apply(op, *graph.states[: len(FORMULAS[op].free_symbols)])
 
 
-def compiled(graph, node, point, doubt=0.0):
+def compiled(graph, node, point, radius=0.0):
     """From a table and written out, for one member and for lanes, and then the bounds over a box about the point."""
     found = []
     for tape in (Tape(graph, 8, [node], hot=True), Tape(graph, 8, [node]), Tape(graph, 1, [node])):
@@ -65,7 +64,7 @@ def compiled(graph, node, point, doubt=0.0):
         tape.main(rows)
         found += rows[tape.row(node)].tolist()
     low, high = rows[:, 0].copy(), rows[:, 0].copy()
-    low[2:4], high[2:4] = low[2:4] - doubt, high[2:4] + doubt
+    low[2:4], high[2:4] = low[2:4] - radius, high[2:4] + radius
     _bound(1, tape.instructions(), low, high)
     return found, (low[tape.row(node)], high[tape.row(node)])
 
@@ -94,13 +93,13 @@ def test_every_evaluator_agrees(op):
             formula = next(piece for piece, condition in formula.args if condition.subs(at))
         exact, found = float(formula.subs(at)), values(graph, node, (a, b))
         assert found == approx([exact] * len(found), rel=1e-14)
-        low, high = compiled(graph, node, (a, b), doubt=0.01)[1]
+        low, high = compiled(graph, node, (a, b), radius=0.01)[1]
         assert exact - 0.3 < low <= exact <= high < exact + 0.3
         (written,) = symbolic.to_sympy(graph, [node], dict(zip(graph.states, (x, y), strict=True)), (a, b), ())
         assert written == formula
-        (row,) = calculus.gradients(graph, [node], graph.states)
-        slopes = Program(graph, [row.get(column, 0) for column in (0, 1)])((a, b))
-        assert slopes == approx([float(formula.diff(name).subs(at)) for name in (x, y)], rel=1e-13)
+        (row,) = autodiff.gradients(graph, [node], graph.states)
+        derivatives = Program(graph, [row.get(column, 0) for column in (0, 1)])((a, b))
+        assert derivatives == approx([float(formula.diff(name).subs(at)) for name in (x, y)], rel=1e-13)
         along = formula.subs({x: a + s, y: b - 2 * s})
         series = taylor.expand(graph, [node], np.array([[a, 1, 0, 0], [b, -2, 0, 0]]), np.empty(0))[0]
         assert series == approx([float(along.diff(s, k).subs(s, 0)) / math.factorial(k) for k in range(4)])
@@ -114,7 +113,7 @@ def test_the_factorial_is_of_a_whole_number(n):
     assert found == approx([math.factorial(n)] * len(found), rel=1e-14)
     written = graph.build(parse("factorial(x)"), {"x": graph.states[0]})
     assert Program(graph, [written])((n + 0.7, 0)) == approx([math.factorial(n)])
-    assert calculus.gradients(graph, [written], graph.states) == [{}]
+    assert autodiff.gradients(graph, [written], graph.states) == [{}]
 
 
 @pytest.mark.parametrize("op", [Op.SQRT, Op.EXP, Op.COS, Op.TANH, Op.ASIN])
@@ -138,7 +137,7 @@ def test_the_conventions_at_zero_are_shared(op, point):
     [
         lambda graph, node: Program(graph, [node]),
         lambda graph, node: Tape(graph, 1, [node]),
-        lambda graph, node: calculus.gradients(graph, [node], graph.states),
+        lambda graph, node: autodiff.gradients(graph, [node], graph.states),
         lambda graph, node: taylor.expand(graph, [node], np.ones((2, 3)), np.empty(0)),
         lambda graph, node: symbolic.to_sympy(graph, [node], {}, (1, 1), ()),
         lambda graph, node: graph.apply(Op.COS, graph.states[1]),

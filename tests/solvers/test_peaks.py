@@ -11,7 +11,7 @@ import syphsim
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Solver
 from syphsim.solvers.ensemble import solve_individually
-from syphsim.solvers.kernels.members import Members
+from syphsim.solvers.kernels.block_solver import BlockSolver
 from syphsim.solvers.request import Request
 from tests.support import fault, model
 
@@ -39,7 +39,9 @@ def peaks_by(path, loaded, names, betas=BETAS, times=None):
         Request(peaks=tuple(names), times=times),
     )
     if path.startswith("compiled"):
-        members = Members(Dynamics(loaded, ["beta"]), request, None, False, False, to_rest=path.endswith("implicit"))
+        members = BlockSolver(
+            Dynamics(loaded, ["beta"]), request, None, False, False, to_rest=path.endswith("implicit")
+        )
         outcome = members(betas[None])
     else:
         outcome = solve_individually(loaded, ("beta",), request, betas[None])
@@ -128,7 +130,7 @@ def test_a_sweep_gives_one_peak_whatever_its_number_of_values():
 
 def test_only_the_switches_of_a_watched_level_are_followed():
     dynamics = Dynamics(syphsim.load(fault("peak-at-a-switch")), ["beta"])
-    plans = [Members(dynamics, Request(peaks=(name,)), None, False, False)._first[1] for name in ("I", "routine")]
+    plans = [BlockSolver(dynamics, Request(peaks=(name,)), None, False, False)._first[1] for name in ("I", "routine")]
     assert [plan.events is None for plan in plans] == [True, False]
 
 

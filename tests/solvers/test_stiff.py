@@ -80,7 +80,7 @@ def test_the_oldest_vectors_give_the_same_results(monkeypatch):
 
     wide = results()
     monkeypatch.setattr(machine, "processor", lambda: machine.Processor("", "", 2))
-    monkeypatch.setattr("syphsim.solvers.jobs._prepared", syphsim.solvers.jobs._prepared.__wrapped__)
+    monkeypatch.setattr("syphsim.solvers.workers._prepared", syphsim.solvers.workers._prepared.__wrapped__)
     narrow = results()
     assert narrow[0] == approx(wide[0], rel=1e-7)
     assert narrow[1].equals(wide[1])

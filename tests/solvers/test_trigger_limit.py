@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import syphsim
-from syphsim.solvers.ode.firing import Events
+from syphsim.solvers.ode.events import EventHandler
 from tests.support import model
 
 
@@ -18,11 +18,13 @@ def sawtooth(height, when="X > height", **more):
 @pytest.mark.parametrize("solver", ["auto", "rk4"])
 @pytest.mark.parametrize("when", ["X > height", "X > height and t > 50"])
 def test_it_is_refused_after_a_few_hundred_triggers(when, solver, monkeypatch):
-    turns, count_turn = [], Events.count_turn
-    monkeypatch.setattr(Events, "count_turn", lambda self, now: turns.append(now) or count_turn(self, now))
+    crossings, count_crossing = [], EventHandler.count_crossing
+    monkeypatch.setattr(
+        EventHandler, "count_crossing", lambda self, now: crossings.append(now) or count_crossing(self, now)
+    )
     with pytest.raises(syphsim.SyphsimError, match="would pass their limit of 10,000 triggers"):
         syphsim.run(sawtooth(0.002, when), solver=solver)
-    assert len(turns) <= 200
+    assert len(crossings) <= 200
 
 
 @pytest.mark.slow

@@ -25,12 +25,12 @@ def test_waves_with_troughs_of_1e_minus_364():
 
 @pytest.mark.parametrize(("depth", "infected"), [(800, ("I",)), (150, ("I", "J")), (150, ())])
 @pytest.mark.slow
-def test_whatever_sinks_returns_on_time(depth, infected):
+def test_a_count_that_underflows_returns_on_time(depth, infected):
     result = syphsim.run(dip(depth, infected), solver="dop853")
     assert (result.final["I"], result.time_course.warnings) == (approx(5, rel=1e-6), ())
 
 
-def test_an_ensemble_leaves_such_members_to_a_careful_run():
+def test_an_ensemble_leaves_such_members_to_an_individual_run():
     depths = np.append(np.linspace(1, 100, 99), 400)
     swept = syphsim.sweep(dip(1), {"k": depths}, measures=["final:I"], curves=False)
     assert swept.measures["final:I"] == approx(5, rel=1e-3)
@@ -39,7 +39,7 @@ def test_an_ensemble_leaves_such_members_to_a_careful_run():
 @pytest.mark.parametrize("solver", [{"method": "rk4", "step": 5e-4}, {"method": "rk45", "atol": 1e-9}])
 def test_a_solver_that_cannot_follow_says_so(solver):
     try:
-        told = " ".join(syphsim.run(dip(800, solver=solver)).warnings)
+        message = " ".join(syphsim.run(dip(800, solver=solver)).warnings)
     except syphsim.ComputationError as error:
-        told = error.cause
-    assert "I falls lower than this solver can follow" in told
+        message = error.cause
+    assert "I falls lower than this solver can follow" in message

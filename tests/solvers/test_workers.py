@@ -12,7 +12,7 @@ import pytest
 
 import syphsim
 from syphsim import ComputationError, InputError, Workers
-from syphsim.solvers import cluster
+from syphsim.solvers.workers import await_remote, connect
 from tests.support import DATA, ROOT, SIR, model, scenario, write
 
 
@@ -24,15 +24,15 @@ def test_one_seed_gives_the_same_numbers_on_any_number_of_workers():
     assert _samples(Workers(1)).equals(_samples(Workers(3)))
 
 
-def _careful(workers, count):
+def _individually(workers, count):
     loaded = model(["A -> B: k*A"], {"A": 1, "B": 0}, (), {"k": 1}, "1/k")  # a varied horizon needs individual runs
     values = {"k": np.linspace(1, 2, count)}
     return syphsim.sweep(loaded, values, measures=["final:A"], curves=False, workers=workers).table
 
 
 @pytest.mark.slow
-def test_careful_runs_give_the_same_numbers_in_other_processes():
-    assert _careful(Workers(1), 260).equals(_careful(Workers(2, processes=True), 260))
+def test_individual_runs_give_the_same_numbers_in_other_processes():
+    assert _individually(Workers(1), 260).equals(_individually(Workers(2, processes=True), 260))
 
 
 def _free_port():
@@ -86,7 +86,7 @@ def test_a_cluster_through_a_killed_worker_another_version_and_a_dead_scheduler(
             syphsim.sweep("testing", stiff, workers=each) for each in (Workers(), Workers(scheduler=address))
         )
         assert there.table.equals(here.table)
-        assert _careful(Workers(scheduler=address), 24).equals(_careful(Workers(1), 24))
+        assert _individually(Workers(scheduler=address), 24).equals(_individually(Workers(1), 24))
 
         other = shutil.copytree(ROOT / "syphsim", "other/syphsim", ignore=shutil.ignore_patterns("__pycache__"))
         write(f"{other}/version.py", "__version__ = '1.0.0'")
@@ -104,15 +104,15 @@ def test_a_cluster_through_a_killed_worker_another_version_and_a_dead_scheduler(
 
 
 def _kill_once_connected(address, scheduler):
-    with cluster.connected(address) as client:
+    with connect(address) as client:
         future = client.submit(time.sleep, 60)
         scheduler.kill()
-        cluster.result_of(client, future, lambda: None)
+        await_remote(client, future, lambda: None)
 
 
 def test_an_unreachable_scheduler_is_an_input_error(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("syphsim.solvers.cluster._PATIENCE", 0.5)
+    monkeypatch.setattr("syphsim.solvers.workers._CONNECT_TIMEOUT", 0.5)
     with pytest.raises(InputError, match="no Dask scheduler answers"):
         _samples(Workers(scheduler=f"tcp://127.0.0.1:{_free_port()}"))
 

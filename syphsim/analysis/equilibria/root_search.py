@@ -11,8 +11,8 @@ import warnings
 import numpy as np
 
 from syphsim.analysis.equilibria.system import Steady
-from syphsim.arrays import Array, pieces, solve_each
-from syphsim.solvers.ode.lsoda import one_at_a_time
+from syphsim.arrays import Array, chunk_slices, solve_each
+from syphsim.solvers.ode.adaptive import lsoda_lock
 
 _ITERATIONS = 60
 _DUST = 1e-15
@@ -61,12 +61,12 @@ def _stride(steady: Steady) -> Array:
     pace = steady.turnover(x).max() or 1.0
     with np.errstate(all="ignore"):
         for shift in pace / 1.6 ** np.arange(30):
-            step = -steady.coupled(x).finite().solver(shift)(steady.field(x))
+            step = -steady.bordered(x).finite().solver(shift)(steady.field(x))
             x = np.clip(x + np.nan_to_num(step), 0.3 * x, 1e12 * steady.scale)
     return np.maximum(x, 1e-12 * steady.scale)
 
 
-@one_at_a_time()
+@lsoda_lock()
 def _drift(steady: Steady) -> Array:
     """Where a rough run leads from a heavy outbreak."""
     from scipy.integrate import LSODA
@@ -86,7 +86,7 @@ def _drift(steady: Steady) -> Array:
 
 def newton(steady: Steady, starts: Array, endemic: bool) -> Array:
     """The columns that converge, each to an equilibrium with the scenario's conserved totals."""
-    batches = pieces(starts.shape[1], 8 if steady.is_large else 2_000_000 // len(starts) ** 2)
+    batches = chunk_slices(starts.shape[1], 8 if steady.is_large else 2_000_000 // len(starts) ** 2)
     with np.errstate(all="ignore"):
         return np.hstack([_iterate(steady, starts[:, piece], endemic) for piece in batches])
 
@@ -110,7 +110,7 @@ def _sparse_steps(steady: Steady, x: Array, residual: Array, right: Array, endem
     moving = np.flatnonzero(endemic | ~infected)
     steps, paces = np.zeros(x.shape), np.zeros(x.shape)
     for column in range(x.shape[1]):
-        matrix = steady.coupled(x[:, column]).finite()
+        matrix = steady.bordered(x[:, column]).finite()
         paces[:, column] = np.abs(matrix.local.diagonal())
         if endemic:
             matrix = matrix.plus_product(-residual[:, column] * infected / x[infected, column].sum(), 1.0 * infected)

@@ -8,7 +8,7 @@ import numpy as np
 
 from syphsim.analysis.equilibria.system import Steady
 from syphsim.arrays import Array, split_space
-from syphsim.expr.spectra import rightmost
+from syphsim.expr.matrices import rightmost
 
 _ZERO = 1e-9  # an eigenvalue this small, beside the rates that it is a difference of, cannot be told from 0
 
@@ -36,7 +36,7 @@ class Spectrum:
 
 
 def spectrum(steady: Steady, x: Array, values: Array | None = None, healthy: bool = False) -> Spectrum:
-    if steady.is_large and (found := rightmost(steady.laws.taken_out(steady.coupled(x, values)))) is not None:
+    if steady.is_large and (found := rightmost(steady.laws.taken_out(steady.bordered(x, values)))) is not None:
         return Spectrum(found, "unstable" if found[0].real > 0 else "stable", is_whole=False)
     jacobian = steady.jacobian(x, values)
     if not np.isfinite(jacobian).all():

@@ -11,14 +11,14 @@ import numpy as np
 from syphsim.analysis.reproduction.disease_free import Undefined
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.arrays import Array
-from syphsim.expr import calculus, matrices
+from syphsim.expr import autodiff, inspection, matrices
 from syphsim.expr.graph import ZERO
 from syphsim.expr.matrices import MatrixProgram
 from syphsim.expr.program import Program
 from syphsim.model.structure.conservation import Laws, conserved
 
 if TYPE_CHECKING:
-    from syphsim.expr.coupled import Coupled
+    from syphsim.expr.bordered import BorderedMatrix
 
 
 class Steady:
@@ -48,11 +48,11 @@ class Steady:
 
     def _slopes(self) -> tuple[MatrixProgram, Program]:
         dynamics, graph = self.dynamics, self.dynamics.graph
-        parts = [[*calculus.terms(graph, dynamics.derivatives[i]), dynamics.new_infections[i]] for i in self.core]
+        parts = [[*inspection.terms(graph, dynamics.derivatives[i]), dynamics.new_infections[i]] for i in self.core]
         wanted = [*self.nodes, *(part for row in parts for part in row)]
-        slopes = dict(zip(wanted, calculus.gradients(graph, wanted, [graph.states[i] for i in self.core]), strict=True))
+        slopes = dict(zip(wanted, autodiff.gradients(graph, wanted, [graph.states[i] for i in self.core]), strict=True))
         own = [[slopes[part].get(column, ZERO) for part in row] for column, row in enumerate(parts)]
-        sizes = iter(calculus.gross(graph, [slope for row in own for slope in row]))
+        sizes = iter(inspection.gross(graph, [slope for row in own for slope in row]))
         turnover = Program(graph, [graph.total([next(sizes) for _ in row]) for row in own])
         return MatrixProgram(graph, [slopes[node] for node in self.nodes], len(self.core)), turnover
 
@@ -75,9 +75,9 @@ class Steady:
             return self.dynamics.jacobian(self.full(x), self._values(values))[..., self.core, :][..., self.core]
         return self._jacobian(self.full(x), self._values(values))
 
-    def coupled(self, x: Array, values: Array | None = None) -> Coupled:
+    def bordered(self, x: Array, values: Array | None = None) -> BorderedMatrix:
         """The Jacobian at one point, for a large model."""
-        return self.dynamics.jacobian.coupled(self.full(x), self._values(values)).among(self.core)
+        return self.dynamics.jacobian.bordered(self.full(x), self._values(values)).among(self.core)
 
     @cached_property
     def lift(self) -> Array:
@@ -92,7 +92,7 @@ class Steady:
     def turnover(self, x: Array, values: Array | None = None) -> Array:
         """How fast each compartment is filled and emptied: the scale of its eigenvalue before any cancelling."""
         if self.is_large:
-            return np.abs(self.coupled(x, values).finite().local.diagonal())
+            return np.abs(self.bordered(x, values).finite().local.diagonal())
         return np.nan_to_num(self._turnover(self.full(x), self._values(values)), nan=0.0, posinf=0.0)
 
     @cached_property

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from syphsim.analysis.reproduction.linearization import Linearization
-from syphsim.arrays import Array, pieces
+from syphsim.arrays import Array, chunk_slices
 from syphsim.expr.graph import ZERO
 from syphsim.expr.program import Program
 from syphsim.model.scenario import Scenario
@@ -41,7 +41,7 @@ class ManyR0:
         result = np.full(values.shape[1], np.nan)
         if self._together:
             healthy = self._invasion.healthy
-            for piece in pieces(len(result), 500_000 // (len(healthy.core) ** 2 + 10)):
+            for piece in chunk_slices(len(result), 500_000 // (len(healthy.core) ** 2 + 10)):
                 states, trusted = healthy.states(values[:, piece])
                 # A value of exactly 0 can cut a pathway, and so change who is put back where.
                 trusted &= values[:, piece].all(axis=0)
@@ -90,7 +90,7 @@ def elasticities(scenario: Scenario, r0: float) -> dict[str, float]:
     if not names or not r0:
         return found
     many = ManyR0(scenario, names, relative=True)
-    for piece in pieces(len(names), 500):
+    for piece in chunk_slices(len(names), 500):
         nudges = _NUDGE * (np.arange(len(names))[:, None] == np.arange(piece.start, piece.stop))
         with np.errstate(all="ignore"):
             up, down = (np.log(many(np.exp(sign * nudges)) / r0) * sign / _NUDGE for sign in (1, -1))

@@ -11,7 +11,7 @@ import sympy
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.next_generation import classes
 from syphsim.arrays import Array
-from syphsim.expr import calculus, symbolic
+from syphsim.expr import autodiff, symbolic
 from syphsim.expr.graph import TIME
 from syphsim.model.scenario import Scenario
 
@@ -52,7 +52,7 @@ class Symbols:
             return
         if len(graph.needed(nodes)) > _MOST_NODES / 5:
             return
-        rows = calculus.gradients(graph, nodes, [graph.states[index] for index in core])
+        rows = autodiff.gradients(graph, nodes, [graph.states[index] for index in core])
         matrix = sympy.Matrix([self.of([row.get(column, 0) for column in range(len(core))]) for row in rows])
         numeric = symbolic.values_of(matrix, self.numbers)
         if np.linalg.cond(numeric) < 1e12:

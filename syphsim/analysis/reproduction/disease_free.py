@@ -8,12 +8,12 @@ import numpy as np
 
 from syphsim.arrays import Array, eigenvalues_each, solve_each, split_space
 from syphsim.errors import ComputationError, listing
-from syphsim.expr import calculus, matrices
+from syphsim.expr import inspection, matrices
 from syphsim.expr.graph import TIME, ZERO
 from syphsim.expr.matrices import MatrixProgram
 from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
-from syphsim.solvers.ode.lsoda import one_at_a_time
+from syphsim.solvers.ode.adaptive import lsoda_lock
 
 _BALANCED = 1e-12  # net change, as a share of the gross, that is only rounding
 _EVALUATIONS = 20_000
@@ -52,12 +52,12 @@ class DiseaseFree:
         self.leaks = [healthy[index] for index in dynamics.infected]
         """What enters each infected compartment when all of them are empty."""
         healthy = [ZERO if index in infected else node for index, node in enumerate(healthy)]
-        self.live = calculus.ever_occupied(graph, healthy, [i for i, node in enumerate(start) if node != ZERO])
+        self.live = inspection.ever_occupied(graph, healthy, [i for i, node in enumerate(start) if node != ZERO])
         self.derivatives = graph.emptied(healthy, set(range(dynamics.size)) - set(self.live))
         self.core = [index for index in self.live if index not in dynamics.dead_ends]
-        self.affine = calculus.is_affine(graph, self.derivatives)
+        self.affine = inspection.is_affine(graph, self.derivatives)
         self._field = Program(graph, self.derivatives)
-        self._gross = Program(graph, calculus.gross(graph, self.derivatives))
+        self._gross = Program(graph, inspection.gross(graph, self.derivatives))
 
     def start(self, values: Array | None = None) -> Array:
         return self._start(values=self.dynamics.nominal if values is None else values)
@@ -128,7 +128,7 @@ class DiseaseFree:
             "so there is no disease-free state."
         )
 
-    @one_at_a_time()
+    @lsoda_lock()
     def _run_until_still(self, start: Array, among: list[int]) -> Array:
         from scipy.integrate import LSODA
 

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from syphsim.arrays import Array, split_space
-from syphsim.expr.calculus import reach
 from syphsim.expr.graph import ONE, ZERO
+from syphsim.expr.inspection import reach
 from syphsim.expr.operations import Op
 from syphsim.model.structure.conservation import conserved
 from syphsim.model.structure.pathways import Pathways

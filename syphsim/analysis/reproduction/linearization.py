@@ -15,9 +15,9 @@ from syphsim.analysis.reproduction.next_generation import NextGeneration
 from syphsim.analysis.reproduction.shares import Shares, in_shares
 from syphsim.arrays import Array
 from syphsim.errors import listing
-from syphsim.expr import calculus
-from syphsim.expr.calculus import reach
+from syphsim.expr import autodiff
 from syphsim.expr.graph import TIME, ZERO
+from syphsim.expr.inspection import reach
 from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
@@ -127,7 +127,7 @@ class Linearization:
             if dynamics.model.equations:
                 remedy = "The equations do not show plainly which do, so add `new_infections`."
             raise Undefined(f"no flow or term counts as a new infection. {remedy}", rt_holds=False)
-        rows = calculus.gradients(graph, self.healthy.leaks, graph.states)
+        rows = autodiff.gradients(graph, self.healthy.leaks, graph.states)
         columns = [column for row in rows for column in row]
         slopes = Program(graph, [node for row in rows for node in row.values()])(state, *self.point)
         hidden = sorted({column for column, slope in zip(columns, slopes, strict=True) if slope != 0})

@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from syphsim.arrays import Array, eigenvalues_each, pieces, solve_each
-from syphsim.expr import calculus
-from syphsim.expr.calculus import Row, Sums, reach
+from syphsim.arrays import Array, chunk_slices, eigenvalues_each, solve_each
+from syphsim.expr import autodiff
+from syphsim.expr.autodiff import Row, SharedSums
 from syphsim.expr.graph import Graph
-from syphsim.expr.matrices import MatrixProgram, is_large
+from syphsim.expr.inspection import reach
+from syphsim.expr.matrices import MatrixProgram, is_large, perron_root, rightmost
 from syphsim.expr.operations import Op
-from syphsim.expr.spectra import perron_root, rightmost
 from syphsim.model.dynamics import Dynamics
 
 if TYPE_CHECKING:
-    from syphsim.expr.coupled import Coupled
+    from syphsim.expr.bordered import BorderedMatrix
 
 
 class NextGeneration:
@@ -30,9 +30,11 @@ class NextGeneration:
     In a large model the rows may refer to `sums`.
     """
 
-    def __init__(self, graph: Graph, new: Sequence[Row], changes: Sequence[Row], sums: Sums | None = None) -> None:
+    def __init__(
+        self, graph: Graph, new: Sequence[Row], changes: Sequence[Row], sums: SharedSums | None = None
+    ) -> None:
         self.graph, self.f_rows, self._sums = graph, list(new), sums.rows if sums else []
-        self.v_rows = [calculus.combine(graph, Op.SUB, gain, change) for gain, change in zip(new, changes, strict=True)]
+        self.v_rows = [autodiff.combine(graph, Op.SUB, gain, change) for gain, change in zip(new, changes, strict=True)]
         fed_by = {index: set(row) for index, row in enumerate(self.v_rows + self._sums)}
         reached = sorted(reach({column for row in new for column in row}, fed_by))
         self.sources = [index for index in reached if index < len(new)]
@@ -51,8 +53,8 @@ class NextGeneration:
         # Emptying the others first folds an empty group's terms away before they are differentiated.
         nodes = graph.emptied(nodes, empty - set(dynamics.infected))
         infected = [graph.states[index] for index in dynamics.infected]
-        sums = Sums(graph, nodes, count) if is_large(count) else None
-        rows = calculus.gradients(graph, nodes, infected, sums, empty=[graph.states[index] for index in empty])
+        sums = SharedSums(graph, nodes, count) if is_large(count) else None
+        rows = autodiff.gradients(graph, nodes, infected, sums, empty=[graph.states[index] for index in empty])
         return cls(graph, rows[:count], rows[count:], sums)
 
     def _among_sources(self, rows: list[Row]) -> MatrixProgram:
@@ -74,7 +76,7 @@ class NextGeneration:
         """Of a small outbreak."""
         program = MatrixProgram(self.graph, self._changes, len(self._changes), self._sums)
         among = self.sources or list(range(len(self._changes)))
-        found = rightmost(program.coupled(state, values, time).among(among)) if self._is_large else None
+        found = rightmost(program.bordered(state, values, time).among(among)) if self._is_large else None
         if found is None:
             found = np.linalg.eigvals(program(state, values, time)[np.ix_(among, among)])
         return float(found.real.max())
@@ -86,7 +88,7 @@ class NextGeneration:
         """
         count, size = states.shape[1], len(self.sources)
         result, given = np.zeros(count), [np.asarray(part) for part in (states, *rest)]
-        for piece in pieces(count if size else 0, 32 if self._is_large else 500_000 // (size * size + 1)):
+        for piece in chunk_slices(count if size else 0, 32 if self._is_large else 500_000 // (size * size + 1)):
             point = [part[..., piece] if part.ndim and part.shape[-1] == count else part for part in given]
             with np.errstate(all="ignore"):
                 if self._is_large:
@@ -103,7 +105,7 @@ class NextGeneration:
         sound = (f >= -slack).all(axis=(1, 2)) & ((v <= slack) | np.eye(size, dtype=bool)).all(axis=(1, 2))
         return np.where(sound & _all_leave(stays[:, :, -1], slack[:, 0]), _perron_roots(f @ stays[:, :, :-1]), np.nan)
 
-    def _sparse_radii(self, gains: Iterator[Coupled], moves: Iterator[Coupled]) -> Iterator[float]:
+    def _sparse_radii(self, gains: Iterator[BorderedMatrix], moves: Iterator[BorderedMatrix]) -> Iterator[float]:
         """Each point starts from the last one's eigenvector, and keeps its factors of V if that is the same."""
         entered, size = np.searchsorted(self.sources, self.entries), len(self.sources)
         vector, known = np.ones(len(entered)), np.empty(0)
@@ -125,7 +127,7 @@ class NextGeneration:
                 yield _perron_roots(next_generation(np.eye(len(entered)))[None])[0]
 
 
-def _factorised(v: Coupled) -> tuple[Callable[[Array], Array], Array, bool]:
+def _factorised(v: BorderedMatrix) -> tuple[Callable[[Array], Array], Array, bool]:
     """How to solve with V, what is only rounding in each column, and whether it meets the method's conditions."""
     solve, moves = v.solver(), v.expanded().tocoo()
     slack = 1e-12 * np.abs(moves.diagonal())

@@ -11,8 +11,8 @@ import numpy as np
 
 from syphsim.analysis.reproduction.next_generation import NextGeneration
 from syphsim.arrays import Array
-from syphsim.expr import calculus
-from syphsim.expr.calculus import Row
+from syphsim.expr import autodiff
+from syphsim.expr.autodiff import Row
 from syphsim.expr.graph import ONE, ZERO
 from syphsim.expr.matrices import is_large
 from syphsim.expr.operations import Op
@@ -31,17 +31,17 @@ def effective_reproduction(
         for index, position in column.items():
             new[position] = split.row(dynamics.new_infections[index], index, carries=False)
             rest = (split.row(nodes[index], index, True) for nodes in (dynamics.derivatives, dynamics.new_infections))
-            changes[position] = calculus.combine(graph, Op.ADD, new[position], calculus.combine(graph, Op.SUB, *rest))
+            changes[position] = autodiff.combine(graph, Op.ADD, new[position], autodiff.combine(graph, Op.SUB, *rest))
     infections = set(dynamics.infection_flows)
     for flow in dynamics.model.flows:
         emptied, filled = ([index for index in side if index in column] for side in dynamics.ends(flow))
         if emptied or filled:
             row = split.row(dynamics.rates[flow.name], (emptied or filled)[0], carries=bool(emptied))
             for index in emptied + filled:
-                part = calculus.scaled(graph, row, dynamics.changes[flow.name][index])
-                changes[column[index]] = calculus.combine(graph, Op.ADD, changes[column[index]], part)
+                part = autodiff.scaled(graph, row, dynamics.changes[flow.name][index])
+                changes[column[index]] = autodiff.combine(graph, Op.ADD, changes[column[index]], part)
                 if index in filled and flow.name in infections:
-                    new[column[index]] = calculus.combine(graph, Op.ADD, new[column[index]], part)
+                    new[column[index]] = autodiff.combine(graph, Op.ADD, new[column[index]], part)
     counts = np.maximum(states, dynamics.floors[:, None])
     return NextGeneration(graph, new, changes, split.sums).radii(counts, values, times, phases, memories)
 
@@ -53,7 +53,7 @@ class _Split:
         graph = self._graph = dynamics.graph
         self._infected = [graph.states[index] for index in dynamics.infected]
         roots = [*dynamics.rates.values(), *dynamics.derivatives, *dynamics.new_infections]
-        self.sums = calculus.Sums(graph, roots, len(self._infected)) if is_large(len(self._infected)) else None
+        self.sums = autodiff.SharedSums(graph, roots, len(self._infected)) if is_large(len(self._infected)) else None
         self._healthy = graph.rewritten(roots, dict.fromkeys(self._infected, ZERO))
         self._settled: dict[int, Row] = {node: {column: ONE} for column, node in enumerate(self._infected)}
 
@@ -71,10 +71,10 @@ class _Split:
         for node, (parts, by_choice) in sorted(plans.items()):
             row = self._by_slopes(node) if parts is None else {}
             for child, factor in parts or ():
-                part = calculus.scaled(graph, chosen.get(child) or self._settled.get(child, {}), factor)
-                row = calculus.combine(graph, Op.ADD, row, part) if row else part
+                part = autodiff.scaled(graph, chosen.get(child) or self._settled.get(child, {}), factor)
+                row = autodiff.combine(graph, Op.ADD, row, part) if row else part
                 by_choice = by_choice or child in chosen
-            (chosen if by_choice else self._settled)[node] = self.sums.shortened(node, row) if self.sums else row
+            (chosen if by_choice else self._settled)[node] = self.sums.compress(node, row) if self.sums else row
         return chosen.get(root) or self._settled.get(root, {})
 
     def _parts(self, node: int, own: int, carries: bool) -> tuple[list[tuple[int, int]] | None, bool]:
@@ -100,11 +100,11 @@ class _Split:
     def _by_slopes(self, node: int) -> Row:
         """For any other function: its slopes without infection, stretched to match its present value."""
         graph = self._graph
-        (row,) = calculus.gradients(graph, [node], self._infected)
+        (row,) = autodiff.gradients(graph, [node], self._infected)
         row = dict(zip(row, graph.substitute(list(row.values()), dict.fromkeys(self._infected, ZERO)), strict=True))
         linear = graph.total(graph.mul(slope, self._infected[column]) for column, slope in row.items())
         # Once the change is lost in rounding beside the healthy value, the slopes themselves are the answer.
         noise = graph.mul(graph.number(1e-8), graph.apply(Op.ABS, self._healthy[node]))
         segment = graph.div(graph.sub(node, self._healthy[node]), linear)
         felt = graph.apply(Op.ABOVE, graph.apply(Op.ABS, linear), noise)
-        return calculus.scaled(graph, row, graph.choose(felt, segment, ONE))
+        return autodiff.scaled(graph, row, graph.choose(felt, segment, ONE))

@@ -1,1 +1,1 @@
-"""Machine code, by LLVM: for a graph, and for the kernels that solvers write in a small part of Python."""
+"""Machine code, by LLVM: for a graph, and for the kernels that solvers write in a subset of Python."""

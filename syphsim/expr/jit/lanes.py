@@ -1,6 +1,6 @@
-"""For kernels: a double for each member of a block, all computed together.
+"""SIMD operations for kernels. A block of members is computed together, with one lane, a double, for each member.
 
-LLVM maps them onto whatever vector registers the processor has. Lanes never mix, and nothing is reordered, so a
+LLVM maps the lanes onto whatever vector registers the processor has. Lanes never mix, and nothing is reordered, so a
 member's result does not depend on its neighbours or on how many there are.
 """
 
@@ -11,73 +11,82 @@ from typing import Any
 import numpy as np
 
 from syphsim.arrays import Array
-from syphsim.expr.jit.arguments import Table
-from syphsim.expr.jit.ir import BITS, FLAG, LANES, Function, Value, widest
+from syphsim.expr.jit.ir import BITS, FLAG, LANES, IRBuilder, IRValue, KernelArray, widest
 from syphsim.expr.jit.translate import intrinsic
 
 
 def workspace(rows: int, width: int) -> Array:
-    """Rows that start on a cache line, where vector loads are quickest."""
+    """Return an array of zeros that starts on a cache line, where vector loads are quickest."""
     raw = np.zeros(rows * width + 8)
     skip = -raw.ctypes.data % 64 // 8
     return raw[skip : skip + rows * width].reshape(rows, width)
 
 
 @intrinsic
-def lane_count(function: Function) -> int:
-    return function.module.width
+def lane_count(builder: IRBuilder) -> int:
+    """Return the number of lanes in a block."""
+    return builder.module.width
 
 
 @intrinsic
-def load(function: Function, table: Table, row: Any) -> Value:
-    return function.read(table.row_kind, table.row_address(function, row))
+def load(builder: IRBuilder, table: KernelArray, row: Any) -> IRValue:
+    """Return one row of an array as lanes."""
+    return builder.read(table.row_kind, table.row_address(builder, row))
 
 
 @intrinsic
-def store(function: Function, table: Table, row: Any, value: Any) -> None:
-    function.write(value, table.row_kind, table.row_address(function, row))
+def store(builder: IRBuilder, table: KernelArray, row: Any, value: Any) -> None:
+    """Write lanes, or a number for every lane, to one row of an array."""
+    builder.write(value, table.row_kind, table.row_address(builder, row))
 
 
 @intrinsic
-def fill(function: Function, number: Any) -> Value:
-    return function.converted(number, LANES)
+def fill(builder: IRBuilder, number: Any) -> IRValue:
+    """Return a number in every lane."""
+    return builder.converted(number, LANES)
 
 
 @intrinsic
-def root(function: Function, a: Value) -> Value:
-    return function.call("llvm.sqrt", a.kind, a)
+def sqrt(builder: IRBuilder, a: IRValue) -> IRValue:
+    """Return the square root."""
+    return builder.call("llvm.sqrt", a.kind, a)
 
 
 @intrinsic
-def nearest_whole(function: Function, a: Value) -> Value:
-    return function.call("llvm.rint", a.kind, a)
+def round_nearest(builder: IRBuilder, a: IRValue) -> IRValue:
+    """Round to the nearest integer, with ties to even."""
+    return builder.call("llvm.rint", a.kind, a)
 
 
 @intrinsic
-def add_product(function: Function, total: Any, a: Any, b: Any) -> Value:
-    return function.call("llvm.fmuladd", widest(total, a, b), a, b, total)
+def multiply_add(builder: IRBuilder, total: Any, a: Any, b: Any) -> IRValue:
+    """Return total + a*b, fused if the processor can."""
+    return builder.call("llvm.fmuladd", widest(total, a, b), a, b, total)
 
 
 @intrinsic
-def if_less(function: Function, a: Any, b: Any, yes: Any, no: Any) -> Value:
-    """`yes` in the lanes where a < b, and `no` in the others, those with a NaN included."""
-    return function.choose(function.compare("<", function.converted(a, LANES), b), yes, no)
+def if_less(builder: IRBuilder, a: Any, b: Any, yes: Any, no: Any) -> IRValue:
+    """Return `yes` in the lanes where a < b, and `no` in the others, including those with a NaN."""
+    return builder.select(builder.compare("<", builder.converted(a, LANES), b), yes, no)
 
 
 @intrinsic
-def if_zero(function: Function, a: Value, yes: Any, no: Any) -> Value:
-    return function.choose(function.compare("==", a, 0.0), yes, no)
+def if_zero(builder: IRBuilder, a: IRValue, yes: Any, no: Any) -> IRValue:
+    """Return `yes` in the lanes where a is 0, and `no` in the others."""
+    return builder.select(builder.compare("==", a, 0.0), yes, no)
 
 
 @intrinsic
-def any_less(function: Function, a: Any, b: Any) -> Value:
-    mask, whole = function.compare("<", function.converted(a, LANES), b), f"i{function.module.width}"
-    bits = function.get(whole, f"bitcast {mask.kind} {mask.text} to {whole}")
-    return function.get(FLAG, f"icmp ne {whole} {bits.text}, 0")
+def any_less(builder: IRBuilder, a: Any, b: Any) -> IRValue:
+    """Return whether a < b in any lane."""
+    mask = builder.compare("<", builder.converted(a, LANES), b)
+    integer_type = f"i{builder.module.width}"
+    bits = builder.compute(integer_type, f"bitcast {mask.kind} {mask.text} to {integer_type}")
+    return builder.compute(FLAG, f"icmp ne {integer_type} {bits.text}, 0")
 
 
 @intrinsic
-def reinterpreted(function: Function, a: Value) -> Value:
-    """The bits of doubles, or the doubles of bits."""
+def bitcast(builder: IRBuilder, a: IRValue) -> IRValue:
+    """Reinterpret doubles as 64-bit integers, or the reverse."""
     kind = BITS if a.kind == LANES else LANES
-    return function.get(kind, f"bitcast {function.typed(a)} to {function.type_of(kind)}")
+    return builder.compute(kind, f"bitcast {builder.typed(a)} to {builder.type_of(kind)}")

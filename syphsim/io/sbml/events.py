@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from syphsim.expr.expression import Code, filled
+from syphsim.expr.expression import Code, fill_template
 from syphsim.io.sbml.formulas import NOW, number
 from syphsim.io.sbml.opening import Element, Source
 from syphsim.io.sbml.symbols import Symbols, named
@@ -44,8 +44,8 @@ def read_events(source: Source, symbols: Symbols) -> list[Change]:
 def _test(trigger: Element, symbols: Symbols) -> Code:
     code = symbols.now(trigger)
     if trigger.getLevel() > 2 and not trigger.getInitialValue():
-        return filled("a and b >= 0", a=code, b=NOW)  # false until the start, so that it can turn true there
-    return filled("a != 0", a=code)
+        return fill_template("a and b >= 0", a=code, b=NOW)  # false until the start, so that it can turn true there
+    return fill_template("a != 0", a=code)
 
 
 def _is_affected(change: Change, changes: list[Change], symbols: Symbols) -> bool:
@@ -66,6 +66,6 @@ def _in_two(change: Change, symbols: Symbols) -> tuple[Change, Change]:
     if event.getUseValuesFromTriggerTime():
         new = {name: named(note(name, value)) for name, value in new.items()}
     if event.getLevel() > 2 and not event.getTrigger().getPersistent():
-        new = {name: filled("if(a, b, c)", a=change.when, b=value, c=named(name)) for name, value in new.items()}
-    carried_out = Change(change.name, filled("a > 0", a=named(due)), new | {due: number(0)}, event)
+        new = {name: fill_template("if(a, b, c)", a=change.when, b=value, c=named(name)) for name, value in new.items()}
+    carried_out = Change(change.name, fill_template("a > 0", a=named(due)), new | {due: number(0)}, event)
     return Change(f"{change.name} is due", change.when, noted, event), carried_out

@@ -11,7 +11,7 @@ import numpy as np
 
 from syphsim.arrays import Array
 from syphsim.errors import listing
-from syphsim.expr.expression import TIME, Code, Expression, filled, starts_of, substitute
+from syphsim.expr.expression import TIME, Code, Expression, fill_template, starts_of, substitute
 from syphsim.expr.program import Program
 from syphsim.expr.to_expression import code_of
 from syphsim.io.sbml.library import libsbml
@@ -151,7 +151,7 @@ class _Export:
                 parts.append(stack.pop()[1])
             code = (*(each for part in reversed(parts) for each in part), step)
             if step[0] == "div" and formula.code[starts[end - 1] : end] in self._empty:
-                code = filled("if(a == 0, 0, b)", a=parts[1], b=code)
+                code = fill_template("if(a == 0, 0, b)", a=parts[1], b=code)
             stack.append((starts[end], code))
         return stack[0][1]
 
@@ -291,7 +291,7 @@ class _Export:
         times = firing_times(scenario, event)
         first: Code = (("number", max(float(times[0]), scenario.start)),)
         if not event.every:
-            self._math(trigger, filled("a >= b", a=named(TIME), b=first), as_test=True)
+            self._math(trigger, fill_template("a >= b", a=named(TIME), b=first), as_test=True)
             return {}
         rounds, step = f"rounds of event {position + 1}", scenario.number(event.every)
         self._parameter(rounds, 0, constant=False)
@@ -301,5 +301,5 @@ class _Export:
                 f"(c == {index})*{max(time, scenario.start)!r}" for index, time in enumerate(times.tolist())
             )
             test = f"a >= {due} and c < {len(times)}"
-        self._math(trigger, filled(test, a=named(TIME), b=first, c=named(rounds)), as_test=True)
-        return {rounds: filled("a + 1", a=named(rounds))}
+        self._math(trigger, fill_template(test, a=named(TIME), b=first, c=named(rounds)), as_test=True)
+        return {rounds: fill_template("a + 1", a=named(rounds))}

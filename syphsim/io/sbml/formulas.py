@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sized
 from dataclasses import dataclass, field, replace
 
 from syphsim import limits
-from syphsim.expr.expression import TIME, Code, Expression, filled
+from syphsim.expr.expression import TIME, Code, Expression, fill_template
 from syphsim.expr.graph import Graph
 from syphsim.expr.operations import FUNCTIONS
 from syphsim.io.sbml.library import libsbml
@@ -166,25 +166,25 @@ class Translator:
         if kind in _JOINED:
             empty, template = _JOINED[kind]
             parts = [*parts, number(empty)] if len(parts) < 1 + (kind in ("and", "or", "xor")) else parts
-            return functools.reduce(lambda a, b: filled(template, a=a, b=b), parts)
+            return functools.reduce(lambda a, b: fill_template(template, a=a, b=b), parts)
         if kind == "piecewise":
             return _piecewise(parts)
         if len(parts) == 2 and (kind, parts[0]) in (("root", number(2)), ("log", number(10))):
             parts = parts[1:]
         if kind in ("floor", "ceiling") and len(parts) == 1 and (sides := self._either_side(parts[0])):
-            a, b = (filled(_OF_ONE[kind], a=side) for side in sides)
-            return filled("max(a, b)" if kind == "floor" else "min(a, b)", a=a, b=b)
+            a, b = (fill_template(_OF_ONE[kind], a=side) for side in sides)
+            return fill_template("max(a, b)" if kind == "floor" else "min(a, b)", a=a, b=b)
         if kind in ("quotient", "rem") and len(parts) == 2:
             ratio = self._operation("divide", parts)
             up, down = (self._operation(rounding, [ratio]) for rounding in ("ceiling", "floor"))
-            whole = filled("if(a < 0, b, c)", a=ratio, b=up, c=down)
-            return whole if kind == "quotient" else filled("a - b*c", a=parts[0], b=parts[1], c=whole)
+            whole = fill_template("if(a < 0, b, c)", a=ratio, b=up, c=down)
+            return whole if kind == "quotient" else fill_template("a - b*c", a=parts[0], b=parts[1], c=whole)
         if template := {1: _OF_ONE, 2: _OF_TWO}.get(len(parts), {}).get(kind, ""):
-            return filled(template, **dict(zip("ab", parts, strict=False)))
+            return fill_template(template, **dict(zip("ab", parts, strict=False)))
         raise Unreadable(f"'{kind}' of {len(parts)} values is not supported", "Write it with other functions.")
 
     def _either_side(self, code: Code) -> tuple[Code, Code] | None:
-        before, after = (self.at_time(code, filled(f"a {sign} {_NUDGE}", a=NOW)) for sign in "-+")
+        before, after = (self.at_time(code, fill_template(f"a {sign} {_NUDGE}", a=NOW)) for sign in "-+")
         return (before, after) if before and after else None
 
     def _compared(self, sign: str, a: Code, b: Code) -> Code:
@@ -194,12 +194,14 @@ class Translator:
             return exact
         if sign in ("==", "!="):
             first, second, word = (">=", "<=", "and") if sign == "==" else (">", "<", "or")
-            return filled(f"a {word} b", a=self._compared(first, a, b), b=self._compared(second, a, b))
+            return fill_template(f"a {word} b", a=self._compared(first, a, b), b=self._compared(second, a, b))
         if b == NOW:
             a, b, sign = b, a, sign.translate(str.maketrans("<>", "><"))
         if a == NOW and not self._either_side(b):  # the usual case, which stays one test
-            return filled(f"a {sign} b {'+' if sign in ('>', '<=') else '-'} c", a=a, b=b, c=number(_nudge_at(b)))
-        return filled("a or b" if "=" in sign else "a and b", a=sides[0], b=sides[1])
+            return fill_template(
+                f"a {sign} b {'+' if sign in ('>', '<=') else '-'} c", a=a, b=b, c=number(_nudge_at(b))
+            )
+        return fill_template("a or b" if "=" in sign else "a and b", a=sides[0], b=sides[1])
 
     def _call(self, name: str, parts: list[Code]) -> Code:
         function = self.functions.get(name)
@@ -222,7 +224,7 @@ def _nudge_at(time: Code) -> float:
 
 def _piecewise(parts: list[Code]) -> Code:
     """Values, each before its test, and then perhaps one for otherwise. With none, the rest has no value."""
-    otherwise = parts[-1] if len(parts) % 2 else filled("sqrt(-1)")
+    otherwise = parts[-1] if len(parts) % 2 else fill_template("sqrt(-1)")
     pieces = list(zip(parts[::2], parts[1::2], strict=False))
     while len(pieces) > _MOST_NESTED:
         pieces = [_as_one_piece(pieces[first : first + _MOST_NESTED]) for first in range(0, len(pieces), _MOST_NESTED)]
@@ -231,7 +233,7 @@ def _piecewise(parts: list[Code]) -> Code:
 
 def _as_one_piece(pieces: list[tuple[Code, Code]]) -> tuple[Code, Code]:
     """It holds where any of these does. So a long piecewise becomes a shallow tree of choices."""
-    any_holds = functools.reduce(lambda a, b: filled("a or b", a=a, b=b), (test for _, test in pieces))
+    any_holds = functools.reduce(lambda a, b: fill_template("a or b", a=a, b=b), (test for _, test in pieces))
     return _chain(pieces[:-1], pieces[-1][0]), any_holds
 
 

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from syphsim.errors import Place, counted
-from syphsim.expr.expression import Code, filled
+from syphsim.expr.expression import Code, fill_template, text_of
 from syphsim.expr.parser import FUNCTIONS
-from syphsim.expr.printing import text_of
 from syphsim.io.sbml import scope
 from syphsim.io.sbml.events import read_events
 from syphsim.io.sbml.formulas import added, number
@@ -117,7 +116,7 @@ class _Import:
                     weight = self._weight(arc)
                 if weight is not None:
                     name, turned = self._symbols.names[arc.getSpecies()], self._symbols.is_negative(weight)
-                    terms[side ^ turned][name].append(filled("-a", a=weight) if turned else weight)
+                    terms[side ^ turned][name].append(fill_template("-a", a=weight) if turned else weight)
         takes, gives = ({name: added(weights) for name, weights in side.items()} for side in terms)
         return _Reaction(reaction, self._symbols.rate(reaction), (takes, gives))
 
@@ -134,7 +133,7 @@ class _Import:
             raise self._source.fault(arc, cause, 'Give that species boundaryCondition="true".')
         weight = symbols.at_start(arc.getId()) if arc.isSetId() else symbols.stoichiometry(arc)
         factor = species.getConversionFactor() or self._model.getConversionFactor()
-        return filled("a*b", a=weight, b=symbols.at_start(factor)) if factor else weight
+        return fill_template("a*b", a=weight, b=symbols.at_start(factor)) if factor else weight
 
     def _flows(self, reactions: list[_Reaction]) -> dict[str, Any]:
         flows = []
@@ -157,8 +156,8 @@ class _Import:
             symbols.definitions[rate] = reaction.rate, reaction.element
             for template, side in zip(("-a", "a"), reaction.sides, strict=True):
                 for name, weight in side.items():
-                    term = named(rate) if weight == number(1) else filled("a*b", a=weight, b=named(rate))
-                    terms[name].append(filled(template, a=term))
+                    term = named(rate) if weight == number(1) else fill_template("a*b", a=weight, b=named(rate))
+                    terms[name].append(fill_template(template, a=term))
         equations = {name: self._text(added(terms[name]), origin) for name, (_, origin) in symbols.states.items()}
         for key, rule in symbols.rate_rules.items():
             equations[symbols.names[key]] = self._text(symbols.as_amount(key, symbols.now(rule)), rule)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from syphsim.expr.expression import TIME, Code, Expression, filled
+from syphsim.expr.expression import TIME, Code, Expression, fill_template
 from syphsim.expr.graph import ZERO, Graph
 from syphsim.io.sbml.formulas import NOW, Translator, Unreadable, number
 from syphsim.io.sbml.opening import Element, Source
@@ -163,11 +163,11 @@ class Symbols:
 
     def as_amount(self, key: str, code: Code, at_start: bool = False) -> Code:
         size = self._size(key, self.at_start if at_start else self._meaning)
-        return filled("a*b", a=code, b=size) if size else code
+        return fill_template("a*b", a=code, b=size) if size else code
 
     def _as_in_formulas(self, key: str, name: str, meaning: Callable[[str], Code]) -> Code:
         size = self._size(key, meaning)
-        return filled("a/b", a=named(name), b=size) if size else named(name)
+        return fill_template("a/b", a=named(name), b=size) if size else named(name)
 
     @contextmanager
     def _following(self, key: str, when: str) -> Iterator[None]:
@@ -218,7 +218,7 @@ class Symbols:
             return self.stoichiometry(element), element
         if element.isSetInitialConcentration():
             size = self.at_start(element.getCompartment())
-            return filled("a*b", a=number(element.getInitialConcentration()), b=size), element
+            return fill_template("a*b", a=number(element.getInitialConcentration()), b=size), element
         if not element.isSetInitialAmount():
             self.cautions.append(f"The SBML file gives {key} no initial amount, so its default is 0.")
         return number(element.getInitialAmount() if element.isSetInitialAmount() else 0), element

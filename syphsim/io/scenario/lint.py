@@ -9,12 +9,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from syphsim.errors import listing, shorten
-from syphsim.expr import calculus
-from syphsim.expr.calculus import reach
-from syphsim.expr.expression import TIME, Code, Expression, operands, starts_of
+from syphsim.expr import autodiff
+from syphsim.expr.expression import TIME, Code, Expression, operands, starts_of, text_of
 from syphsim.expr.graph import ZERO
+from syphsim.expr.inspection import reach
 from syphsim.expr.parser import TESTS, stem
-from syphsim.expr.printing import text_of
 from syphsim.expr.program import Program
 from syphsim.io.scenario import dates
 from syphsim.io.scenario.durations import is_duration
@@ -261,7 +260,7 @@ def _counters_integrated(scenario: Scenario, key: str, rate: Expression) -> list
             counters.add(index)
     running = Dynamics(scenario)
     # A counter that is only tested, as for a price that falls after 500 cases, has no gradient.
-    (gradient,) = calculus.gradients(running.graph, [running.observed(rate)], running.graph.states)
+    (gradient,) = autodiff.gradients(running.graph, [running.observed(rate)], running.graph.states)
     charged = dict.fromkeys(stem(dynamics.names[i]) for i in sorted(counters) if gradient.get(i, ZERO) != ZERO)
     if not charged:
         return []

@@ -10,7 +10,7 @@ from dataclasses import replace
 from syphsim.errors import InputError, Place, choices, shorten
 from syphsim.expr.expression import NAME, TIME, Expression, constant, parse, plain
 from syphsim.expr.graph import Graph
-from syphsim.expr.parser import NO_NAMES, Names, stem
+from syphsim.expr.parser import NO_NAMES, ModelNames, stem
 from syphsim.io.numbers import both_readings, readings
 from syphsim.io.scenario import dates
 from syphsim.io.scenario.document import Node
@@ -22,7 +22,7 @@ PI = ("pi", "π")  # built in, unless the model has its own
 TO_ADD = "A scenario gives its model a new parameter with `add: {parameters: {name: value}}`."
 
 
-def arithmetic(text: str, label: str, place: Place | None, names: Names = NO_NAMES) -> Expression:
+def arithmetic(text: str, label: str, place: Place | None, names: ModelNames = NO_NAMES) -> Expression:
     """A formula, or a lone number in any national style. One point alone is always a decimal point."""
     text = plain(text)
     found = readings(text)
@@ -43,11 +43,11 @@ def with_dates(
     place: Place | None,
     calendar: Calendar | None,
     is_time: bool = False,
-    names: Names = NO_NAMES,
+    names: ModelNames = NO_NAMES,
 ) -> Expression:
     """Arithmetic in which a date stands for its time, and a duration may have a unit. Both need a `calendar`."""
-    text = dates.standardised(plain(text), place, is_time, names.own)  # first, since 2015 quarter 3 is no duration
-    converted = in_model_units(text, calendar, place, names.own)
+    text = dates.standardised(plain(text), place, is_time, names.declared)  # first, since 2015 quarter 3 is no duration
+    converted = in_model_units(text, calendar, place, names.declared)
     if converted != text:
         parsed = with_dates(converted, label, place, calendar, is_time, names)
         return replace(parsed, text=text, format=3, has_unit=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from syphsim.errors import InputError
 from syphsim.expr.expression import TIME, Expression, constant, plain
-from syphsim.expr.parser import REFERENCE, Names, stem
+from syphsim.expr.parser import REFERENCE, ModelNames, stem
 from syphsim.io.scenario import dates, values
 from syphsim.io.scenario.document import Node
 from syphsim.model.calendar import Calendar, unit_named
@@ -52,7 +52,7 @@ class Vocabulary:
         variables = dict.fromkeys([*self.compartments, *definitions])
         self.everything = dict.fromkeys([*self.parameters, *variables, TIME])
         self._changing = dict.fromkeys([*variables, TIME], _CHANGES)
-        self._names = Names(self.everything, variables)
+        self._names = ModelNames(self.everything, variables)
         self._labels = [name for name in (*strata.levels, *strata.dimension_of) if name not in self.everything]
 
     @classmethod

@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from syphsim.expr.expression import Expression, Series, constant
+from syphsim.expr.expression import Expression, SeriesExpression, constant
 from syphsim.expr.parser import stem
 from syphsim.io.text import inert
 from syphsim.model.likelihoods import FIT_METHODS
@@ -36,7 +36,7 @@ def _value(expression: Expression | None, strata: Strata = _NO_STRATA) -> Any:
         by = expression.by[0] if len(expression.by) == 1 else list(expression.by)
         unchecked = None if expression.reciprocal else False
         return _present({"by": by, "each" if expression.each else "value": cells, "reciprocal": unchecked})
-    if isinstance(expression, Series):
+    if isinstance(expression, SeriesExpression):
         knots = {_value(time): _value(value, strata) for time, value in expression.knots}
         return {"series": knots} | ({"between": "step"} if expression.stepped else {})
     with contextlib.suppress(ValueError):
@@ -110,7 +110,7 @@ def _parameter(model: Model, name: str) -> Any:
     parameter, by = model.parameters[name], model.dimensions.get(name, ())
     value = _value(parameter.value, model.strata)
     given = value if isinstance(value, dict) else {"value": value}
-    if by and "by" not in given and not isinstance(parameter.value, Series):
+    if by and "by" not in given and not isinstance(parameter.value, SeriesExpression):
         given = {"by": list(by), **given}
     limits = {key: value for key, value in (("min", parameter.low), ("max", parameter.high)) if math.isfinite(value)}
     about = {"description": parameter.description, "unit": parameter.unit, "range": list(parameter.plausible)}
@@ -239,7 +239,9 @@ def _stated(written: Scenario) -> dict[str, Any]:
     parameters = {
         key: value
         for key, value in _inputs(written, model.parameters).items()
-        if not (model.strata or isinstance(value, Series)) or "." in key or value != model.parameters[key].value
+        if not (model.strata or isinstance(value, SeriesExpression))
+        or "." in key
+        or value != model.parameters[key].value
     }
     counts = {
         key: value

@@ -11,8 +11,8 @@ import numpy as np
 
 from syphsim.arrays import Array
 from syphsim.errors import listing
-from syphsim.expr.calculus import reach
 from syphsim.expr.expression import Code, Expression, operands, starts_of
+from syphsim.expr.inspection import reach
 from syphsim.expr.parser import stem
 from syphsim.model.model import Model, Role
 from syphsim.model.scenario import Scenario

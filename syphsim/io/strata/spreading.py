@@ -16,9 +16,8 @@ import numpy as np
 from syphsim import limits
 from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, choices, listing, shorten
-from syphsim.expr.expression import TIME, Expression, arguments_of, named, starts_of, total
+from syphsim.expr.expression import TIME, Expression, arguments_of, named, starts_of, text_of, total
 from syphsim.expr.parser import Step, stem
-from syphsim.expr.printing import text_of
 from syphsim.model.strata import PRIME, Family, Strata, Stratum, dotted
 from syphsim.model.totals import no_total
 

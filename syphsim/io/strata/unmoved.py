@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from syphsim.errors import listing
-from syphsim.expr.calculus import reach
+from syphsim.expr.inspection import reach
 from syphsim.expr.parser import stem
 from syphsim.io.strata.flows import moved_by
 from syphsim.model.dynamics import Dynamics

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from syphsim.errors import InputError, listing, shorten
-from syphsim.expr.expression import Code, Expression, Series, operands, series
-from syphsim.expr.printing import text_of
+from syphsim.expr.expression import Code, Expression, SeriesExpression, operands, series, text_of
 from syphsim.io.strata.spreading import NOBODY, PEOPLE, Degree, Spread, Spreader
 from syphsim.model.strata import PRIME, ByStratum, Stratum
 
@@ -27,7 +26,7 @@ class Value:
             for cell in (cell for cell in written.cells if id(cell) not in made):
                 made[id(cell)] = Value(spreader, cell, hoist, totals)
             self._parts, self.axes = [made[id(cell)] for cell in written.cells], frozenset(written.by)
-        elif isinstance(written, Series):
+        elif isinstance(written, SeriesExpression):
             self._parts = [Value(spreader, part) for knot in written.knots for part in knot]
         elif written.names or len(written.code) > 1:
             self._spread = spreader.spread(written, hoist, totals)
@@ -39,7 +38,7 @@ class Value:
         lengths = [part.length for part in self._parts]
         if self._spread:
             return self._spread.length
-        return sum(lengths) if isinstance(self.written, Series) else max(lengths, default=1)
+        return sum(lengths) if isinstance(self.written, SeriesExpression) else max(lengths, default=1)
 
     @property
     def degree(self) -> Degree:
@@ -52,7 +51,7 @@ class Value:
             for axis in written.by:
                 position = position * len(strata.of(axis)) + strata.of(axis).index(stratum[axis])
             return self._parts[position].at(stratum)
-        if isinstance(written, Series):
+        if isinstance(written, SeriesExpression):
             parts = [part.at(stratum) for part in self._parts]
             return series(list(zip(parts[::2], parts[1::2], strict=True)), written.stepped, written.place)
         if self._spread is None:
@@ -106,7 +105,7 @@ class Value:
     ) -> None:
         """Warn of a number of people, such as the 1000 in min(1, 1000/S), that every level gets in full."""
         written = self.written
-        if not written.code or isinstance(written, Series):
+        if not written.code or isinstance(written, SeriesExpression):
             return
         for term, power in self._amounts(written.code, 1.0 if is_share else 0.0):
             if term != _ZERO and (lacking := self._unshared(term, power, axes)):

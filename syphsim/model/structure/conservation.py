@@ -12,12 +12,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from syphsim.arrays import Array, split_space
-from syphsim.expr.matrices import is_large
-from syphsim.expr.spectra import left_null_space
+from syphsim.expr.matrices import is_large, left_null_space
 from syphsim.model.dynamics import Dynamics
 
 if TYPE_CHECKING:
-    from syphsim.expr.coupled import Coupled
+    from syphsim.expr.bordered import BorderedMatrix
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class Laws:
     weights: Array
     pivots: list[int]
 
-    def taken_out(self, jacobian: Coupled) -> Coupled:
+    def taken_out(self, jacobian: BorderedMatrix) -> BorderedMatrix:
         """Over the compartments that no total fixes."""
         others = -self.weights
         others[:, self.pivots] = 0
@@ -42,7 +41,7 @@ def conserved(
     samples = _Samples(dynamics, live, scale, spread)
     if is_large(len(among)):
         # A conserved total is in the Jacobian's left null space at any state, so only that need be sampled.
-        candidates = left_null_space(dynamics.jacobian.coupled(*samples.typical()).finite().among(among)).T
+        candidates = left_null_space(dynamics.jacobian.bordered(*samples.typical()).finite().among(among)).T
         net, gross = samples.changes(among, 3 * len(candidates) + 60)
         sizes = np.abs(candidates).max(axis=0)
         weights = _left_kernel(candidates @ net / (sizes @ gross + 1e-300), 1e-10).T @ candidates

@@ -10,7 +10,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from syphsim.expr import calculus
+from syphsim.expr import inspection
 from syphsim.expr.operations import Op
 from syphsim.expr.parser import stem
 from syphsim.model.dynamics import Dynamics
@@ -67,7 +67,7 @@ def summed_with(dynamics: Dynamics, people: set[int], sums: Iterable[int]) -> se
     position = {node: index for index, node in enumerate(graph.states)}
     uninfected = people - set(dynamics.infected)
     for node in set(sums):
-        members = {position[term] for term in calculus.terms(graph, node) if term in position}
+        members = {position[term] for term in inspection.terms(graph, node) if term in position}
         if members & uninfected:
             found |= members
     return found

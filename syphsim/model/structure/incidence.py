@@ -9,11 +9,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from syphsim.expr import calculus
-from syphsim.expr.calculus import reach
-from syphsim.expr.expression import TIME, Code, Expression, operands, total
+from syphsim.expr import autodiff
+from syphsim.expr.expression import TIME, Code, Expression, operands, text_of, total
 from syphsim.expr.graph import STATE, ZERO, Graph
-from syphsim.expr.printing import text_of
+from syphsim.expr.inspection import reach
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import Scenario
 from syphsim.model.structure.processes import find_processes
@@ -143,7 +142,7 @@ class _Reading:
     def _require_a_move(self, name: str, code: Code, losses: dict[str, list[Code]], is_entry: bool) -> None:
         graph, node, own = self._graph, self._node(code), self._parameters(code)
         infected = [graph.states[index] for index in sorted(self._infected)]
-        (row,) = calculus.gradients(graph, [node], infected)
+        (row,) = autodiff.gradients(graph, [node], infected)
         slopes = graph.emptied(list(row.values()), self._infected)
         sources = [
             self._names[sorted(self._infected)[column]] for column, slope in zip(row, slopes, strict=True) if slope

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from syphsim.expr import calculus
-from syphsim.expr.calculus import reach
+from syphsim.expr import inspection
+from syphsim.expr.inspection import reach
 from syphsim.expr.parser import stem
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Role
@@ -108,7 +108,7 @@ class Pathways:
         while True:
             exposed = (source for source in live if source not in self.infected)
             seeded = live.union(*(self.infections.get(i, set()) | self._met(i) for i in exposed))
-            grown = set(calculus.ever_occupied(dynamics.graph, dynamics.derivatives, seeded))
+            grown = set(inspection.ever_occupied(dynamics.graph, dynamics.derivatives, seeded))
             if grown == live:
                 return sorted(live)
             live = grown

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from syphsim.expr import calculus
+from syphsim.expr import inspection
 from syphsim.expr.graph import ONE, STATE, VALUE, ZERO, Graph
 from syphsim.expr.operations import Op
 from syphsim.expr.parser import stem
@@ -142,7 +142,7 @@ class _Equations:
             for shape, coefficient in expansion.of(derivative).items():
                 self._shapes[shape][index] = coefficient
         coefficients = {node for row in self._shapes.values() for node in row.values()}
-        nodes = list(coefficients.union(*(calculus.terms(graph, node) for node in coefficients)))
+        nodes = list(coefficients.union(*(inspection.terms(graph, node) for node in coefficients)))
         # Just after the start, since a rate such as sin(t) may be 0 at it.
         self._values = dict(zip(nodes, named.numbers(nodes, scenario.start + 0.37), strict=True))
         factors = list({factor for shape in self._shapes for factor, power in shape if power > 0})
@@ -181,7 +181,7 @@ class _Equations:
         loss = -self._values[row[source]]
         moved, budget = self._named_alike(row, source, gives)
         rest = {index: amount for index, amount in gives.items() if index not in moved}
-        exits = [abs(self._values[part]) for part in calculus.terms(self._graph, row[source])]
+        exits = [abs(self._values[part]) for part in inspection.terms(self._graph, row[source])]
         for index, amount in rest.items():
             # With no name in common, as where k1 stands for all of a stage's exits, numbers and roles must tell.
             typed = not self._parameters(row[index])
@@ -192,7 +192,7 @@ class _Equations:
 
     def _named_alike(self, row: dict[int, int], source: int, gives: dict[int, float]) -> tuple[dict[int, float], float]:
         """The gains that share a parameter with the source's loss, and the part of that loss which they share."""
-        parts = {part: self._parameters(part) for part in calculus.terms(self._graph, row[source])}
+        parts = {part: self._parameters(part) for part in inspection.terms(self._graph, row[source])}
         moved, used = {}, set[int]()
         for index, amount in gives.items():
             own = self._parameters(row[index])

@@ -7,9 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from syphsim.errors import listing, shorten
-from syphsim.expr.expression import Code, Expression, filled
+from syphsim.expr.expression import Code, Expression, fill_template, text_of
 from syphsim.expr.parser import stem
-from syphsim.expr.printing import text_of
 from syphsim.io.scenario.writer import model_data, on_one_line, planning_data
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Model
@@ -122,7 +121,7 @@ def _equations_of_flows(model: Model) -> dict[str, Expression]:
         for sign, side in (("-", flow.sources), ("", flow.targets)):
             for name, weight in side.items():
                 terms[name].append(
-                    filled(sign + ("a" if weight.text == "1" else "b*a"), a=flow.rate.code, b=weight.code)
+                    fill_template(sign + ("a" if weight.text == "1" else "b*a"), a=flow.rate.code, b=weight.code)
                 )
     sums = {name: (*itertools.chain(*own), ("sum", len(own))) for name, own in terms.items() if own}
     return {name: Expression(text_of(code), code) for name, code in sums.items()}

@@ -1,1 +1,1 @@
-"""Kernels for many runs, in the part of Python that `expr/jit` compiles. Each method has a file."""
+"""Kernels for many runs, in the subset of Python that `expr/jit` compiles."""

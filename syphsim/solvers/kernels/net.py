@@ -10,22 +10,20 @@ from syphsim.arrays import Array
 from syphsim.errors import InputError
 from syphsim.expr.graph import ONE, TIME, Graph
 from syphsim.expr.jit import machine
-from syphsim.expr.jit.arguments import Routine
-from syphsim.expr.jit.evaluate import Instructions
-from syphsim.expr.jit.tape import FIRST_STATE_ROW, Tape
+from syphsim.expr.jit.machine import Routine
+from syphsim.expr.jit.tape import FIRST_STATE_ROW, Instructions, Tape, index_table, with_own_row
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import Jump
-from syphsim.solvers.kernels.jump_tables import copied, table
 
-# Columns of `Net.spans`: where each flow's input arcs start, and then its net changes. The next flow's row ends them.
+# Columns of `PetriNet.spans`: where each flow's input arcs start, and then its net changes. The next row ends them.
 NEEDS, CHANGES = range(2)
-# Columns of `Net.events`. A last row ends the last event's sets and moves.
-LEVEL_ROW, SOUND_ROW, IS_TIMED, FIRST_SET, FIRST_MOVE = range(5)
+# Columns of `PetriNet.events`. A last row ends the last event's sets and moves.
+LEVEL_ROW, VALID_ROW, IS_TIMED, FIRST_SET, FIRST_MOVE = range(5)
 ROUNDING = -1e-9  # a rate this little below zero is zero
 
 
-class Net(NamedTuple):
-    """`rates` and `variables` are rows of the tape. `timed` is whether any of them depends on t."""
+class PetriNet(NamedTuple):
+    """A model's routines and tables. `rates` and `variables` are rows of the tape. It is `timed` if any uses t."""
 
     once: Routine
     at_edges: Routine
@@ -47,19 +45,19 @@ class Net(NamedTuple):
     rounding: float
 
 
-# Entries of `Run.status`.
+# Entries of `RunState.status`.
 NOW, NEXT_ROW, EVENTS_LEFT, BAD_FLOW, WINDOW = range(5)
 
 
-class Run(NamedTuple):
-    """One run's inputs, working space and results."""
+class RunState(NamedTuple):
+    """The inputs, workspace and results of one run."""
 
     edges: Array
     times: Array
     status: Array
     rows: Array
     rates: Array
-    spare: Array  # five rows, each as long as the tape, the flows and the moves
+    scratch: Array  # five rows, each as long as the tape, the flows and the moves
     levels: Array  # by time and variable
     firings: Array  # by time, and flow or event's total, since the time before
     peaks: Array  # by variable: the value and its time
@@ -67,7 +65,10 @@ class Run(NamedTuple):
 
 
 def whole_arcs(dynamics: Dynamics) -> tuple[list[tuple[int, int]], list[tuple[int, float]]]:
-    """The spans, and each arc's compartment and tokens. Refuses a model that has no stochastic runs."""
+    """Return each flow's span of arcs, and each arc's compartment and tokens.
+
+    Raises `InputError` if the model has equations, or a weight that may not be a whole number.
+    """
     graph, model = dynamics.graph, dynamics.model
     if model.equations:
         remedy = "Write it with `flows`, or use a deterministic solver."
@@ -85,14 +86,16 @@ def whole_arcs(dynamics: Dynamics) -> tuple[list[tuple[int, int]], list[tuple[in
     return [*spans, (len(arcs), len(arcs))], arcs
 
 
-def build_net(dynamics: Dynamics) -> tuple[Net, Tape]:
-    """The tape has one lane, unless the runs can go in blocks."""
+def build_net(dynamics: Dynamics) -> tuple[PetriNet, Tape]:
+    """Return the net and its tape, which has one lane unless the runs can be simulated in blocks."""
     graph, scenario, jumps = dynamics.graph, dynamics.scenario, dynamics.jumps
     spans, arcs = whole_arcs(dynamics)
-    rates, variables = list(dynamics.rates.values()), [dynamics.scope[name] for name in dynamics.model.variables]
+    rates = list(dynamics.rates.values())
+    variables = [dynamics.scope[name] for name in dynamics.model.variables]
     outputs = rates + variables + [jump.level for jump in jumps]
-    sets, shares = [_sets(graph, jump) for jump in jumps], [_shares(graph, jump) for jump in jumps]
-    of_events = [jump.sound for jump in jumps] + [node for nodes in shares for node in nodes]
+    sets = [_assignments(graph, jump) for jump in jumps]
+    shares = [_conditional_shares(graph, jump) for jump in jumps]
+    of_events = [jump.valid for jump in jumps] + [node for nodes in shares for node in nodes]
     of_events += [new for pairs in sets for _, new in pairs]
     timed = graph.uses(outputs, TIME)
     in_blocks = scenario.solver.method == "ssa" and not timed and not jumps
@@ -100,13 +103,13 @@ def build_net(dynamics: Dynamics) -> tuple[Net, Tape]:
     tape = Tape(graph, width, outputs, [of_events], hot=True)
     places, tokens = np.array(arcs, float).reshape(-1, 2).T
     events, set_rows, moves = _event_tables(dynamics, tape, sets, shares)
-    net = Net(
+    net = PetriNet(
         tape.once,
         tape.at_edges,
         tape.main,
         tape.extra(0),
         tape.instructions(),
-        spans=table(spans, 2),
+        spans=index_table(spans, 2),
         places=(FIRST_STATE_ROW + places).astype(np.uint32),
         tokens=tokens.copy(),
         rates=tape.rows(rates),
@@ -123,20 +126,20 @@ def build_net(dynamics: Dynamics) -> tuple[Net, Tape]:
     return net, tape
 
 
-def _sets(graph: Graph, jump: Jump) -> list[tuple[int, int]]:
-    """Each input that the event sets, and the node of its new value."""
+def _assignments(graph: Graph, jump: Jump) -> list[tuple[int, int]]:
+    """Return each input that the event sets, with the node of its new value."""
     pairs = [(graph.states[index], node) for index, node in jump.counts.items()]
     pairs += [(graph.memory[cell], node) for cell, node in jump.memory.items()]
-    return [(target, copied(graph, node)) for target, node in pairs]
+    return [(target, with_own_row(graph, node)) for target, node in pairs]
 
 
-def _shares(graph: Graph, jump: Jump) -> list[int]:
-    """Each move's share of those whom the event's earlier moves have left in its source."""
-    left: dict[int, int] = {}
+def _conditional_shares(graph: Graph, jump: Jump) -> list[int]:
+    """Return each move's share of the people whom the event's earlier moves have left in its source."""
+    remaining: dict[int, int] = {}
     found = []
     for move in jump.moves:
-        found.append(copied(graph, graph.div(move.share, left.get(move.source, ONE))))
-        left[move.source] = graph.sub(left.get(move.source, ONE), move.share)
+        found.append(with_own_row(graph, graph.div(move.share, remaining.get(move.source, ONE))))
+        remaining[move.source] = graph.sub(remaining.get(move.source, ONE), move.share)
     return found
 
 
@@ -144,11 +147,17 @@ def _event_tables(
     dynamics: Dynamics, tape: Tape, sets: list[list[tuple[int, int]]], shares: list[list[int]]
 ) -> tuple[Array, Array, Array]:
     columns = {name: column for column, name in enumerate(dynamics.model.flow_names, 1) if name in dynamics.pulses}
-    events, set_rows, moves = [], list[list[int]](), list[list[int]]()
+    events = []
+    set_rows = list[list[int]]()
+    moves = list[list[int]]()
     for jump, pairs, nodes in zip(dynamics.jumps, sets, shares, strict=True):
-        events.append([tape.row(jump.level), tape.row(jump.sound), jump.is_timed, len(set_rows), len(moves)])
+        events.append([tape.row(jump.level), tape.row(jump.valid), jump.is_timed, len(set_rows), len(moves)])
         set_rows += [tape.rows(pair).tolist() for pair in pairs]
         for move, share in zip(jump.moves, nodes, strict=True):
             target = 0 if move.target is None else FIRST_STATE_ROW + move.target
             moves.append([FIRST_STATE_ROW + move.source, target, tape.row(share), columns.get(move.total, 0)])
-    return table([*events, [0, 0, 0, len(set_rows), len(moves)]], 5), table(set_rows, 2), table(moves, 4)
+    return (
+        index_table([*events, [0, 0, 0, len(set_rows), len(moves)]], 5),
+        index_table(set_rows, 2),
+        index_table(moves, 4),
+    )

@@ -1,16 +1,26 @@
-"""One explicit step for a block of members: the 5(4) pair of Tsitouras (2011), or the classical RK4."""
+"""One explicit Runge-Kutta step for a block of members: the 5(4) pair of Tsitouras (2011), or the classical RK4."""
 
 from __future__ import annotations
 
 import math
 from typing import Any
 
-from syphsim.expr.jit.lanes import add_product, fill, if_less, load, store
+from syphsim.expr.jit.lanes import fill, if_less, load, multiply_add, store
 from syphsim.expr.jit.tape import FIRST_STATE_ROW, TIME_ROW
 from syphsim.expr.jit.translate import inlined
-from syphsim.solvers.kernels.plan import FLOOR, LARGEST, RK4, TRACK_ROWS, TRIAL, TSITOURAS, VALUE, Plan, Work
+from syphsim.solvers.kernels.plan import (
+    ABS_TOL,
+    LARGEST,
+    RK4,
+    SOLUTION_ROWS,
+    TRIAL,
+    TSITOURAS,
+    VALUE,
+    SolverPlan,
+    Workspace,
+)
 
-# Each stage after the first: its time within the step, and its weights on the earlier stages. The last ends the step.
+# The Butcher tableau, after the first stage: each one's time and its weights on earlier stages. The last ends the step.
 # fmt: off
 _STAGES = {
     TSITOURAS: (
@@ -24,80 +34,95 @@ _STAGES = {
     ),
     RK4: ((0.5, (0.5,)), (0.5, (0.0, 0.5)), (1.0, (0.0, 0.0, 1.0)), (1.0, (1 / 6, 1 / 3, 1 / 3, 1 / 6))),
 }
-_ERRORS = {
+_ERROR_WEIGHTS = {
     TSITOURAS: (-0.001780011052225777, -0.0008164344596567469, 0.007880878010261995, -0.1447110071732629,
                 0.5823571654525552, -0.45808210592918697, 1 / 66),
     RK4: (0.0, 0.0, 0.0, 1 / 6, -1 / 6),
 }
 # fmt: on
-_LAST_TWO = tuple(b - a for a, b in zip((*_STAGES[TSITOURAS][4][1], 0.0), _STAGES[TSITOURAS][5][1], strict=True))
+_LAST_STAGE_DIFFERENCE = tuple(
+    b - a for a, b in zip((*_STAGES[TSITOURAS][4][1], 0.0), _STAGES[TSITOURAS][5][1], strict=True)
+)
 
 
 @inlined
-def weighed(track: Any, base: int, weights: tuple[float, ...], newest: Any) -> Any:
-    """The sum of a quantity's stages by these weights. The `newest` is not in its row yet."""
+def _stage_sum(solution: Any, base: int, weights: tuple[float, ...], newest: Any) -> Any:
+    """Return the weighted sum of a component's stages. The `newest` stage is not in its row yet."""
     total = newest * weights[-1]
     for stage, weight in enumerate(weights):
         if weight and stage < len(weights) - 1:
-            total = add_product(total, load(track, base + stage), weight)
+            total = multiply_add(total, load(solution, base + stage), weight)
     return total
 
 
 @inlined
-def _stage(plan: Plan, work: Work, h: Any, weights: tuple[float, ...], is_last: bool) -> None:
-    """Keep the slopes that the tape has just given, and set the state at which this stage is evaluated."""
+def _stage(plan: SolverPlan, work: Workspace, h: Any, weights: tuple[float, ...], is_last: bool) -> None:
+    """Save the derivatives that the tape has just given, and set the state at which the next stage is evaluated."""
     newest_stage = len(weights) - 1
-    for i in range(len(plan.slopes)):
-        base = i * TRACK_ROWS
-        newest = load(work.rows, plan.slopes[i]) if newest_stage else load(work.track, base)
+    for i in range(len(plan.derivatives)):
+        base = i * SOLUTION_ROWS
+        newest = load(work.rows, plan.derivatives[i]) if newest_stage else load(work.solution, base)
         if newest_stage:
-            store(work.track, base + newest_stage, newest)
+            store(work.solution, base + newest_stage, newest)
         if is_last or i < len(plan.initial):
-            moved = add_product(load(work.track, base + VALUE), h, weighed(work.track, base, weights, newest))
+            stage_value = multiply_add(
+                load(work.solution, base + VALUE), h, _stage_sum(work.solution, base, weights, newest)
+            )
             if is_last:
-                store(work.track, base + TRIAL, moved)
+                store(work.solution, base + TRIAL, stage_value)
             if i < len(plan.initial):
-                store(work.rows, FIRST_STATE_ROW + i, moved)
+                store(work.rows, FIRST_STATE_ROW + i, stage_value)
 
 
 @inlined
-def explicit_step(plan: Plan, work: Work, now: Any, h: Any) -> Any:
-    """Leaves the result in TRIAL and its slopes on the tape, and gives the worst error over its tolerance."""
+def explicit_step(plan: SolverPlan, work: Workspace, now: Any, h: Any) -> Any:
+    """Try a step and return its error norm. The result is left in TRIAL, and its derivatives on the tape."""
     for stage, (time, weights) in enumerate(_STAGES[plan.method]):
         _stage(plan, work, h, weights, stage == len(_STAGES[plan.method]) - 1)
         store(work.rows, TIME_ROW, now + h * time + plan.start)
-        plan.code.slopes(work.rows)
-    worst, allowed, poison = fill(0.0), fill(1.0), fill(0.0)
-    for i in range(len(plan.slopes)):
-        error = weighed(work.track, i * TRACK_ROWS, _ERRORS[plan.method], load(work.rows, plan.slopes[i]))
-        worst, allowed, poison = the_worse(plan, work, i, error, worst, allowed, poison)
-    return if_less(poison, 1e150, h * worst / allowed, math.inf)
-
-
-@inlined
-def the_worse(plan: Plan, work: Work, i: int, error: Any, worst: Any, allowed: Any, poison: Any) -> Any:
-    """Of two errors with their tolerances. They are compared crosswise, to spare a division."""
-    base, size = i * TRACK_ROWS, abs(error)
-    held = load(work.track, base + LARGEST) if plan.method == RK4 else abs(load(work.track, base + VALUE))
-    scale = add_product(load(work.track, base + FLOOR), max(held, abs(load(work.track, base + TRIAL))), plan.rtol)
-    mine, theirs = size * allowed, worst * scale
-    return if_less(theirs, mine, size, worst), if_less(theirs, mine, scale, allowed), poison + (size + scale)
-
-
-@inlined
-def is_held_by_stability(plan: Plan, work: Work) -> Any:
-    """1 where it is the fastest decay that keeps the step short, and not accuracy (Hairer and Wanner, section IV.2).
-
-    The last two stages are at one time, so their slopes and states show how fast that decay is.
-    """
-    slopes, states = fill(0.0), fill(0.0)
-    for i in range(len(plan.initial)):
-        base = i * TRACK_ROWS
-        weight, sixth = (
-            1.0 / (abs(load(work.track, base + VALUE)) + load(work.track, base + FLOOR)),
-            load(work.track, base + 5),
+        plan.code.derivatives(work.rows)
+    worst, tolerance, magnitude = fill(0.0), fill(1.0), fill(0.0)
+    for i in range(len(plan.derivatives)):
+        error = _stage_sum(
+            work.solution, i * SOLUTION_ROWS, _ERROR_WEIGHTS[plan.method], load(work.rows, plan.derivatives[i])
         )
-        slope = (load(work.rows, plan.slopes[i]) - sixth) * weight
-        state = weighed(work.track, base, _LAST_TWO, sixth) * weight
-        slopes, states = add_product(slopes, slope, slope), add_product(states, state, state)
-    return if_less(4.0 * states, slopes, 1.0, 0.0)
+        worst, tolerance, magnitude = update_error_norm(plan, work, i, error, worst, tolerance, magnitude)
+    return if_less(magnitude, 1e150, h * worst / tolerance, math.inf)
+
+
+@inlined
+def update_error_norm(
+    plan: SolverPlan, work: Workspace, i: int, error: Any, worst: Any, tolerance: Any, magnitude: Any
+) -> Any:
+    """Include component `i` in the maximum norm of the scaled error, which is `worst` over `tolerance`.
+
+    The ratios are compared by cross-multiplying, to save a division. `magnitude` is a running sum that reveals any
+    overflow or NaN.
+    """
+    base, size = i * SOLUTION_ROWS, abs(error)
+    previous = load(work.solution, base + LARGEST) if plan.method == RK4 else abs(load(work.solution, base + VALUE))
+    scale = multiply_add(
+        load(work.solution, base + ABS_TOL), max(previous, abs(load(work.solution, base + TRIAL))), plan.rtol
+    )
+    new_product, old_product = size * tolerance, worst * scale
+    new_worst = if_less(old_product, new_product, size, worst)
+    new_tolerance = if_less(old_product, new_product, scale, tolerance)
+    return new_worst, new_tolerance, magnitude + (size + scale)
+
+
+@inlined
+def is_stability_limited(plan: SolverPlan, work: Workspace) -> Any:
+    """Return 1 where stability limits the step size, and not accuracy (Hairer and Wanner, section IV.2).
+
+    The last two stages are at the same time, so their derivatives and states estimate the dominant eigenvalue.
+    """
+    derivative_norm, state_norm = fill(0.0), fill(0.0)
+    for i in range(len(plan.initial)):
+        base = i * SOLUTION_ROWS
+        weight = 1.0 / (abs(load(work.solution, base + VALUE)) + load(work.solution, base + ABS_TOL))
+        sixth = load(work.solution, base + 5)
+        derivative = (load(work.rows, plan.derivatives[i]) - sixth) * weight
+        state = _stage_sum(work.solution, base, _LAST_STAGE_DIFFERENCE, sixth) * weight
+        derivative_norm = multiply_add(derivative_norm, derivative, derivative)
+        state_norm = multiply_add(state_norm, state, state)
+    return if_less(4.0 * state_norm, derivative_norm, 1.0, 0.0)

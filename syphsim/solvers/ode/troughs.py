@@ -1,8 +1,8 @@
-"""Counts that fall too low to follow, and then come back.
+"""Detects counts that fall below the solver's tolerance and then recover, and rescales them to keep them accurate.
 
-Between waves, an infection can fall below the solver's tolerance, or below the smallest number there is. What
-returns is then the solver's noise, at the wrong time and of either sign. Down there the equations are linear, so
-the counts can be multiplied up and followed all the same.
+Between waves, an infection can fall below the tolerance, or even underflow. What returns is then the solver's error, at
+the wrong time and of either sign. At such sizes the equations are linear, so the counts can be multiplied by a large
+factor and solved all the same.
 """
 
 from __future__ import annotations
@@ -14,108 +14,124 @@ import numpy as np
 from syphsim.arrays import Array
 from syphsim.errors import listing
 from syphsim.expr.program import Program
-from syphsim.solvers.ode.field import Field
+from syphsim.solvers.ode.rhs import RightHandSide
 from syphsim.solvers.ode.solution import Firing
 
-_RISE = 10.0  # e-folds of growth from below the tolerance, after which the return is no longer the model's
-_EVERY = 8  # steps between looks at the growth rate
-_LIFT, _LOW, _HIGH = 1e50, 1e-100, 1e-40
-LIFTED_TOLERANCE = 1e-150
+_MAX_GROWTH = 10.0  # e-folds of growth from below the tolerance, after which the return is no longer the model's
+_CHECK_INTERVAL = 8  # steps between checks of the growth rate
+_SCALE = 1e50
+_LOW, _HIGH = 1e-100, 1e-40  # the sizes between which a rescaled group is held
+RESCALED_ATOL = 1e-150
 
 Group = tuple[int, ...]
-"""Positions among the field's live compartments, which rise and fall together."""
+"""Positions of live compartments that rise and fall together."""
 
 
 class TroughMonitor:
-    """Watches a run step by step. `found` has the groups that grew again from below what could be followed."""
+    """Watches a run step by step. `found` lists the groups that grew again from below the tolerance."""
 
-    def __init__(self, field: Field) -> None:
-        self._field, self._seen = field, np.zeros(len(field.live), bool)
-        self._rises: dict[Group, float] = {}
-        self._steps, self._since = 0, 0.0
+    def __init__(self, rhs: RightHandSide) -> None:
+        self._rhs = rhs
+        self._seen = np.zeros(len(rhs.live), bool)
+        self._growth: dict[Group, float] = {}
+        self._steps, self._time_since_check = 0, 0.0
         self.found: list[Group] = []
 
     def step(self, elapsed: float, length: float, state: Array, low: Array | float, last: bool = False) -> None:
-        """After a step of this `length`. Below `low`, a count is not followed."""
+        """Record a step of this `length`. A count below `low` is not resolved by the solver."""
         above = np.abs(state) > low
         self._seen |= above
-        sunk = self._seen & ~above
-        if not sunk.any():
-            self._rises, self._since = {}, 0.0
+        unresolved = self._seen & ~above
+        if not unresolved.any():
+            self._growth, self._time_since_check = {}, 0.0
             return
-        self._steps, self._since = self._steps + 1, self._since + length
-        if last or not self._steps % _EVERY or length > 0.3 * elapsed:
-            rates = self._growth_rates(elapsed, state, sunk)
-            self._rises = {group: max(0.0, self._rises.get(group, 0.0) + rate * self._since) for group, rate in rates}
-            self.found += [group for group, rise in self._rises.items() if rise > _RISE and group not in self.found]
-            self._since = 0.0
+        self._steps += 1
+        self._time_since_check += length
+        if last or not self._steps % _CHECK_INTERVAL or length > 0.3 * elapsed:
+            rates = self._growth_rates(elapsed, state, unresolved)
+            before, self._growth = self._growth, {}
+            for group, rate in rates:
+                self._growth[group] = max(0.0, before.get(group, 0.0) + rate * self._time_since_check)
+                if self._growth[group] > _MAX_GROWTH and group not in self.found:
+                    self.found.append(group)
+            self._time_since_check = 0.0
 
     def forget(self, emptied: Array) -> None:
-        """What an event has emptied has not sunk."""
+        """Stop watching the compartments that an event has emptied, since they have not underflowed."""
         self._seen &= ~emptied
 
-    def _growth_rates(self, elapsed: float, state: Array, sunk: Array) -> list[tuple[Group, float]]:
+    def _growth_rates(self, elapsed: float, state: Array, unresolved: Array) -> list[tuple[Group, float]]:
+        """Return the leading eigenvalue of each strongly connected group of unresolved counts that has no inflow."""
         from scipy.sparse.csgraph import connected_components
 
-        emptied, members = np.where(sunk, 0.0, state), np.flatnonzero(sunk)
-        block = self._field.jacobian(elapsed, emptied)[np.ix_(members, members)]
+        emptied = np.where(unresolved, 0.0, state)
+        members = np.flatnonzero(unresolved)
+        block = self._rhs.jacobian(elapsed, emptied)[np.ix_(members, members)]
         if (block.sum(axis=0) <= 0).all() and (np.diag(block) <= 0).all():
             return []
-        fed = self._field(elapsed, emptied)[members] != 0  # what is fed from elsewhere owes nothing to its own past
+        fed = self._rhs(elapsed, emptied)[members] != 0  # a group with an inflow does not depend on its own past
         count, labels = connected_components(block != 0, connection="strong")
-        groups = [inside for inside in (labels == label for label in range(count)) if not fed[inside].any()]
+        components = [labels == label for label in range(count)]
+        groups = [inside for inside in components if not fed[inside].any()]
         rates = [np.linalg.eigvals(block[np.ix_(inside, inside)]).real.max() for inside in groups]
         return [(tuple(members[inside].tolist()), float(rate)) for inside, rate in zip(groups, rates, strict=True)]
 
-    def in_words(self) -> str:
-        field = self._field
-        names = listing(field.dynamics.names[field.live[position]] for group in self.found for position in group)
+    def describe(self) -> str:
+        """Return a clause that names the compartments that were found."""
+        rhs = self._rhs
+        names = listing(rhs.dynamics.names[rhs.live[position]] for group in self.found for position in group)
         return f"{names} falls lower than this solver can follow, and then grows again"
 
     def warnings(self) -> list[str]:
+        """Return the warning about the troughs that were found, if any."""
         remedy = "Leave `solver` out, as the default follows it, or add a trickle of imported infection."
-        return [f"{self.in_words()}, so the time of its return is not reliable. {remedy}"] if self.found else []
+        return [f"{self.describe()}, so the time of its return is not reliable. {remedy}"] if self.found else []
 
 
-class Lift:
-    """Holds each group between two tiny sizes, and counts how many times it was multiplied up to stay there."""
+class Rescaling:
+    """Holds each group between two tiny sizes, and counts how many times it was scaled up to stay there."""
 
-    def __init__(self, field: Field, groups: Sequence[Group]) -> None:
-        self._field, self._groups = field, [list(group) for group in groups]
-        self._depths = np.zeros(len(field.live))
+    def __init__(self, rhs: RightHandSide, groups: Sequence[Group]) -> None:
+        self._rhs = rhs
+        self._groups = [list(group) for group in groups]
+        self._exponents = np.zeros(len(rhs.live))
 
     @property
     def factors(self) -> Array:
-        """What the solver's numbers must be multiplied by to give the counts."""
-        return _LIFT**-self._depths
+        """The factors that turn the solver's numbers into counts."""
+        return _SCALE**-self._exponents
 
-    def moved(self, elapsed: float, state: Array) -> Array | None:
-        """The state to go on from, if any group has to be moved."""
-        moved, before = state.copy(), self._depths.copy()
+    def rescale(self, elapsed: float, state: Array) -> Array | None:
+        """Return the state to continue from, or None if no group has to be rescaled."""
+        result, before = state.copy(), self._exponents.copy()
         for group in self._groups:
-            size, depth = np.abs(state[group]).max(), self._depths[group[0]]
-            sinking, rising = 0 < size < _LOW, depth and size > _HIGH
-            if (sinking or rising) and not self._is_fed(elapsed, state, group):
-                moved[group] *= _LIFT if sinking else 1 / _LIFT
-                self._depths[group] += 1 if sinking else -1
-            elif rising:  # by imported cases, which were never multiplied up
-                self._depths[group] = 0
-        return None if (self._depths == before).all() else moved
+            size = np.abs(state[group]).max()
+            exponent = self._exponents[group[0]]
+            too_small = 0 < size < _LOW
+            too_large = exponent and size > _HIGH
+            if (too_small or too_large) and not self._is_fed(elapsed, state, group):
+                result[group] *= _SCALE if too_small else 1 / _SCALE
+                self._exponents[group] += 1 if too_small else -1
+            elif too_large:  # by imported cases, which were never rescaled
+                self._exponents[group] = 0
+        return None if (self._exponents == before).all() else result
 
     def after_events(self, before: Array, counts: Array, fired: Sequence[Firing]) -> Array:
-        """The state to go on from, given the `counts` that events have left. Those that are still tiny are put through
-        the events again as they are held, which is right for the same reason that lifting them is."""
-        field, lifted = self._field, self._depths > 0
-        held = field.full(np.where(lifted, before, fired[0].state[field.live])).copy()
+        """Return the state to continue from, given the `counts` that events have left.
+
+        Counts that are still tiny go through the events again in their scaled form, which linearity allows.
+        """
+        rhs, rescaled = self._rhs, self._exponents > 0
+        scaled = rhs.full(np.where(rescaled, before, fired[0].state[rhs.live])).copy()
         for firing in fired:
-            after = Program(field.dynamics.graph, list(firing.jump.after.values()))
-            held[list(firing.jump.after)] = after(held, 0.0, firing.time, firing.phase, firing.memory)
+            after = Program(rhs.dynamics.graph, list(firing.jump.after.values()))
+            scaled[list(firing.jump.after)] = after(scaled, 0.0, firing.time, firing.phase, firing.memory)
         for group in self._groups:
             if np.abs(counts[group]).max() > _HIGH:
-                self._depths[group] = 0
-        return np.where(self._depths > 0, held[field.live], counts)
+                self._exponents[group] = 0
+        return np.where(self._exponents > 0, scaled[rhs.live], counts)
 
     def _is_fed(self, elapsed: float, state: Array, group: list[int]) -> bool:
         emptied = state.copy()
         emptied[group] = 0
-        return bool(self._field(elapsed, emptied)[group].any())
+        return bool(self._rhs(elapsed, emptied)[group].any())
