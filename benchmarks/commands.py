@@ -9,15 +9,14 @@ from benchmarks.models import saved, staged, stratified
 _PAGE = """
 import sys, time, syphsim
 from syphsim.report.report import report_for
-from syphsim.report.plots.style import as_png
+from syphsim.report.plotting import render_plots
 report = report_for(syphsim.run(sys.argv[1]))
-drawn = [(name, figure, as_png(figure)) for name, figure in report.figures()]
+images = render_plots(report)
 tables = {name: table.to_csv().encode() for name, table in report.tables.items()}
 began = time.perf_counter()
-from syphsim.report.html.captions import described
-from syphsim.report.html.chapter import chapter
+from syphsim.report.html.chapter import make_chapter
 from syphsim.report.html.page import render
-render([chapter(report, {name: (png, described(figure)) for name, figure, png in drawn}, tables)]).encode()
+render([make_chapter(report, images, tables)]).encode()
 print(time.perf_counter() - began)
 """
 

@@ -5,6 +5,8 @@
 1.75
 """
 
+# The names in `__all__` come from `api`, which loads on first use.
+# ruff: noqa: F405
 from __future__ import annotations
 
 import importlib
@@ -14,29 +16,7 @@ from syphsim.errors import ComputationError, InputError, SyphsimError
 from syphsim.version import __version__
 
 if TYPE_CHECKING:
-    from syphsim.api import (
-        Reading,
-        Scenario,
-        Workers,
-        brief,
-        compare,
-        congenital_evaluate,
-        congenital_forecast,
-        congenital_import,
-        export,
-        fit,
-        load,
-        models,
-        normal_form,
-        r0,
-        read_series,
-        run,
-        save,
-        schema,
-        sensitivity,
-        sweep,
-        threshold,
-    )
+    from syphsim.api import *  # noqa: F403
 
 __all__ = [
     "ComputationError",

@@ -7,13 +7,12 @@ import pytest
 
 import syphsim
 from syphsim.model.likelihoods import FIT_METHODS
-from syphsim.report.blocks import Table
-from syphsim.report.report import report_for
+from syphsim.report.report import TableBlock, report_for
 from tests.support import ROOT
 
 PACKAGE = ROOT / "syphsim"
 LAYERS = ["__main__", "cli", "__init__", "api", "report", "congenital", "inference", "analysis", "solvers", "io"]
-LAYERS += ["model", "expr", "shown", "arrays", "errors", "limits", "version"]
+LAYERS += ["model", "expr", "reportable", "arrays", "errors", "limits", "version"]
 ONLY_IN = {
     "matplotlib": "report",
     "rich": "report",
@@ -60,7 +59,7 @@ def test_a_report_gives_blocks_and_only_a_renderer_shows_them(capsys):
         assert not any({"rich", "terminal"} & set(names) for names in _imports(path)), path
     blocks = report_for(syphsim.run("testing")).blocks()
     assert (blocks[0].role, blocks[0].text[:9], capsys.readouterr().out) == ("lead", "R0 = 1.75", "")
-    assert any(isinstance(block, Table) and block.rows for block in blocks)
+    assert any(isinstance(block, TableBlock) and block.rows for block in blocks)
 
 
 @pytest.mark.parametrize(

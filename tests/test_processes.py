@@ -51,7 +51,7 @@ def slowly(source, target):
     time.sleep(0.01)
     replace(source, target)
 os.replace = slowly
-report = Report({"name": name}, print, summary="summary.json", texts=dict.fromkeys(["a.txt", "b.txt"], name))
+report = Report({"name": name}, print, json_file="summary.json", texts=dict.fromkeys(["a.txt", "b.txt"], name))
 print(flush=True)
 sys.stdin.readline() if fate == "race" else None
 write_report(report, Path("out"), plots=False)
@@ -148,8 +148,8 @@ def test_ctrl_c_while_a_fit_compiles():
 def test_ctrl_c_that_a_library_swallows_still_ends_the_command():
     script = """
         import signal, time
-        from syphsim.cli import stopping
-        stopping.listen()
+        from syphsim.cli import interrupts
+        interrupts.install_handlers()
         try:
             signal.raise_signal(signal.SIGINT)
         except KeyboardInterrupt:

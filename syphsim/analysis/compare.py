@@ -23,7 +23,7 @@ from syphsim.expr.parser import stem
 from syphsim.model.measures import ECONOMIC, Measure
 from syphsim.model.model import Parameter
 from syphsim.model.scenario import Distribution, Scenario
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 from syphsim.solvers.workers import Workers
 
 T = TypeVar("T")
@@ -84,7 +84,7 @@ def _of_totals(by_measure: dict[str, T]) -> dict[str, T]:
 
 
 @dataclass(frozen=True)
-class Comparison(Shown):
+class Comparison(Reportable, report="compare"):
     """`plotted` are the variables that the plots show, and `headline` the measures that the summary shows.
 
     `harms` are those that it leads with. It is `by_medians` where a point estimate is outside its own interval.

@@ -21,7 +21,7 @@ from syphsim.solvers.workers import Workers
 
 
 @dataclass(frozen=True)
-class Evaluation:
+class MeasureValues:
     """`measures` has each member's value by measure, NaN where there is none. `failure` says why any `failed`."""
 
     measures: dict[str, Array]
@@ -31,7 +31,7 @@ class Evaluation:
 
 def evaluate(
     scenario: Scenario, names: Sequence[str], values: Array, measures: Sequence[Measure], workers: Workers
-) -> Evaluation:
+) -> MeasureValues:
     """Return each measure for each column of values."""
     ensemble = Ensemble(scenario, names, values, workers)
     if set(measures) & set(ECONOMIC):
@@ -42,7 +42,7 @@ def evaluate(
     return evaluation
 
 
-def submit_measures(ensemble: Ensemble, measures: Sequence[Measure]) -> Deferred[Evaluation]:
+def submit_measures(ensemble: Ensemble, measures: Sequence[Measure]) -> Deferred[MeasureValues]:
     """Ask an ensemble for these measures. If cost or DALYs are among them, every price must be known."""
     scenario = ensemble.scenario
 
@@ -59,7 +59,7 @@ def submit_measures(ensemble: Ensemble, measures: Sequence[Measure]) -> Deferred
     return ensemble.submit(request, functools.partial(_read, ensemble, measures))
 
 
-def _read(ensemble: Ensemble, measures: Sequence[Measure], outcome: Outcome) -> Evaluation:
+def _read(ensemble: Ensemble, measures: Sequence[Measure], outcome: Outcome) -> MeasureValues:
     request = outcome.request
     finals = dict(zip(request.levels, outcome.levels[:, 0], strict=True))
     totals = dict(zip(request.totals, outcome.totals[:, 0], strict=True))
@@ -91,7 +91,7 @@ def _read(ensemble: Ensemble, measures: Sequence[Measure], outcome: Outcome) -> 
             command = "r0 --at end" if measure == R0_END else "r0"
             hint = "" if measure.needs_run else f" `syphsim {command}` with those values says why."
             warn(f"{measure} is not defined in {undefined.sum():,} of {len(row):,} runs.{hint}")
-    return Evaluation(rows, failed, describe_failures(outcome))
+    return MeasureValues(rows, failed, describe_failures(outcome))
 
 
 def _r0(ensemble: Ensemble) -> Array:

@@ -28,7 +28,7 @@ from syphsim.model.measures import Measure, parse_measure
 from syphsim.model.scenario import Reference, Scenario
 from syphsim.model.structure.pathways import Pathways
 from syphsim.model.totals import leading_flows, leading_variables
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 from syphsim.solvers.workers import Workers
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ class PhasePlane:
 
 
 @dataclass(frozen=True)
-class RunResult(Shown):
+class RunResult(Reportable, report="run"):
     """What `syphsim run` reports. For stochastic runs, levels, totals and peaks are means over the runs.
 
     `reproduction` and `equilibria` are before any intervention, and `at_end` has them where the values then differ.

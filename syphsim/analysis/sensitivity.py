@@ -28,7 +28,7 @@ from syphsim.model.parameter_kinds import (
     with_names,
 )
 from syphsim.model.scenario import Distribution, Scenario
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 from syphsim.solvers.workers import Workers
 
 METHODS = ("prcc", "sobol")
@@ -36,7 +36,7 @@ _SOBOL_KEYS = ("first", "first_lower", "first_upper", "total", "total_lower", "t
 
 
 @dataclass(frozen=True)
-class SensitivityResult(Shown):
+class SensitivityResult(Reportable, report="sensitivity"):
     """`indices` has a row for each measure and parameter, and `distribution` one for each measure.
 
     `drivers` lists for each measure the inputs whose effect is beyond chance, the largest first, and `idle` those

@@ -14,7 +14,7 @@ import pandas as pd
 
 from syphsim.analysis import sampling
 from syphsim.analysis.bands import Curves, banded_variables, submit_curves, submit_rt
-from syphsim.analysis.evaluate import Evaluation, submit_measures
+from syphsim.analysis.evaluate import MeasureValues, submit_measures
 from syphsim.analysis.reported import submit_reported
 from syphsim.analysis.reproduction.counting import second_infections
 from syphsim.analysis.reproduction.linearization import Linearization
@@ -128,7 +128,7 @@ class Propagation:
     """What was read from a simulation's draws. Its `trajectory` has the chance of meeting each target."""
 
     trajectory: Trajectory
-    evaluation: Evaluation | None
+    evaluation: MeasureValues | None
     curves: Curves
     rt: Array | None
     reported: pd.DataFrame | None

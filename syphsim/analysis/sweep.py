@@ -22,7 +22,7 @@ from syphsim.model.measures import R0, Measure
 from syphsim.model.scenario import Scenario
 from syphsim.model.totals import leading_infected, leading_variables
 from syphsim.model.validity import check_range
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 from syphsim.solvers.ensemble import Ensemble
 from syphsim.solvers.request import Request
 from syphsim.solvers.workers import Workers
@@ -31,7 +31,7 @@ _MOST_CURVES, _MOST_PANELS = 11, 6
 
 
 @dataclass(frozen=True)
-class SweepResult(Shown):
+class SweepResult(Reportable, report="sweep"):
     """`table` has a row for each run. `critical_values` are where R0 = 1 within the range of a single parameter.
 
     `curves` holds, by variable, a column over time for each of `curve_values`.

@@ -20,7 +20,7 @@ from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Parameter, Target
 from syphsim.model.parameter_kinds import time_parameters
 from syphsim.model.scenario import Intervention, Scenario
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 from syphsim.solvers.ensemble import Ensemble
 from syphsim.solvers.workers import Workers
 
@@ -29,7 +29,7 @@ _LEVER = "value that is sought"  # an input that no user can name
 
 
 @dataclass(frozen=True)
-class TargetSearch(Shown):
+class TargetSearch(Reportable, report="target"):
     """`value` is the nearest to the `present` one that meets the target, if any does within the ends `tried`.
 
     It holds from the time `since`, or throughout if that is None. `closest` is the value tried that does best, with

@@ -1,1 +1,5 @@
-"""One small module a command: read the options, call the library, hand the result to `report`."""
+"""The command line. Each command reads its options, calls the API, and hands the result to `report`.
+
+`start`, `analyse`, `plan` and `share` each hold one section of `syphsim --help`. They import nothing heavy until a
+command runs.
+"""

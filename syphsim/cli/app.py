@@ -1,4 +1,4 @@
-"""The `syphsim` command."""
+"""The `syphsim` program: its sections of commands, and its start and exit."""
 
 from __future__ import annotations
 
@@ -10,64 +10,34 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
-from syphsim.cli import (
-    compare,
-    congenital,
-    data,
-    examples,
-    export,
-    fit,
-    init,
-    models,
-    normal_form,
-    options,
-    r0,
-    report,
-    run,
-    schema,
-    sensitivity,
-    stopping,
-    sweep,
-    threshold,
-)
-from syphsim.cli.output import TYPED, guarded, unprintable
+from syphsim.cli import analyse, interrupts, plan, share, start
+from syphsim.cli.output import ARGUMENTS, printing_error
+from syphsim.cli.registry import Group
 from syphsim.version import __version__
 
-# The groups of the help's first screen, in order.
-_GROUPS = {
-    "Start": (run, init, models, examples),
-    "Understand a model": (r0, sweep, sensitivity, threshold, normal_form),
-    "Plan from data": (data, fit, compare),
-    "Hand on": (report, export, schema),
-}
 
-
-class _Commands(options.Group):
+class _RootGroup(Group):
     def get_params(self, ctx: Any) -> list[Any]:
-        """The shell's completion is in the manual, and off the first screen."""
+        """Hide the options for shell completion, which the manual describes."""
         params: list[Any] = super().get_params(ctx)
         for param in params:
             param.hidden = param.name.endswith("_completion")
         return params
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        TYPED.set(tuple(args))
+        ARGUMENTS.set(tuple(args))
         return super().parse_args(ctx, args)
 
 
 app = typer.Typer(
-    cls=_Commands,
+    cls=_RootGroup,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="To begin: syphsim init testing > mine.yaml, then syphsim run mine.yaml",
 )
-for group, modules in _GROUPS.items():
-    for module in modules:
-        name = module.__name__.rpartition(".")[2].replace("_", "-")
-        register = app.command(name, cls=options.Command, epilog=module.EXAMPLES, rich_help_panel=group)
-        register(guarded(module.command))
-app.add_typer(congenital.app, name="congenital", rich_help_panel="Plan from data")
+for section in (start, analyse, plan, share):
+    app.add_typer(section.commands)
 
 
 def _version(asked: bool) -> None:
@@ -87,6 +57,7 @@ def _root(
 
 def main() -> None:
     # The matrices here are small, and the workers already fill the cores. BLAS threads would only fight them.
+    """Run the command line, and exit with its status."""
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     for name in ("stdout", "stderr"):
@@ -95,20 +66,20 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    stopping.listen()
+    interrupts.install_handlers()
     status: int | str | None = 0
     try:
         try:
             app(prog_name="syphsim")
         except SystemExit as done:
             status = done.code
-        if status == stopping.INTERRUPTED or stopping.was_asked():
-            stopping.leave()
+        if status == interrupts.INTERRUPTED or interrupts.was_interrupted():
+            interrupts.exit_now()
         sys.stdout.flush()
     except OSError as error:  # commands report their own, so this is from printing
         if not status and not isinstance(error, BrokenPipeError):
             with contextlib.suppress(OSError):
-                print(unprintable(error), file=sys.stderr)
+                print(printing_error(error), file=sys.stderr)
         status = status or 1
     for stream in (sys.stdout, sys.stderr):
         _flush_or_discard(stream)
@@ -116,7 +87,7 @@ def main() -> None:
 
 
 def _flush_or_discard(stream: TextIO) -> None:
-    """Python would try again as it exits, and complain of what cannot be written."""
+    """Flush a stream, or else discard its output, since Python would try again as it exits and complain."""
     try:
         stream.flush()
     except OSError:

@@ -1,4 +1,4 @@
-"""`syphsim congenital`."""
+"""The commands of `syphsim congenital`: `evaluate`, `forecast` and `import`."""
 
 from __future__ import annotations
 
@@ -10,22 +10,17 @@ import typer
 
 import syphsim
 from syphsim.cli import options as o
-from syphsim.cli.output import check_out, deliver, guarded, working
+from syphsim.cli.output import check_output_folder, deliver, open_workers
+from syphsim.cli.registry import Command, Commands
 from syphsim.errors import InputError
 
-app = typer.Typer(
-    cls=o.Group, no_args_is_help=True, help="From maternal to congenital cases: evaluate, forecast, import."
-)
+commands = Commands(no_args_is_help=True, help="From maternal to congenital cases: evaluate, forecast, import.")
 _COLUMNS = "year, maternal, congenital_treated, congenital_untreated, congenital_undiagnosed"
 _FILE_LISTS = ("--congenital", "--maternal", "--births")
-_NoCount = Annotated[str | None, typer.Option(hidden=True)]  # taken, so that it can be refused with a remedy
+_NoCount = Annotated[str | None, typer.Option(hidden=True)]  # accepted, so that it can be refused with a remedy
 
 
-@app.command(
-    cls=o.Command,
-    epilog=o.examples("syphsim congenital evaluate", "syphsim congenital evaluate counts.csv --train 2010:2017"),
-)
-@guarded
+@commands.register("syphsim congenital evaluate", "syphsim congenital evaluate counts.csv --train 2010:2017")
 def evaluate(
     data: Annotated[Path | None, typer.Argument(help=f"A table of {_COLUMNS}. Default: the paper's Table 1.")] = None,
     train: Annotated[
@@ -54,28 +49,24 @@ def evaluate(
     years = re.fullmatch(r"([0-9]{4})[-:]([0-9]{4})", train) if train else None
     if train and not years:
         raise InputError(f"--train has '{train}'.", "Write the first and last years, as in --train 2010:2018.")
-    check_out(out, "congenital-evaluate", [data] if data else [])
-    with working(workers, scheduler) as pool:
+    check_output_folder(out, "congenital-evaluate", [data] if data else [])
+    with open_workers(workers, scheduler) as pool:
         result = syphsim.congenital_evaluate(
             data,
             train=(int(years[1]), int(years[2])) if years else None,
-            pumlc=[o.number(part, "pumlc") for entry in pumlc or () for part in entry.split(",")],
+            pumlc=[o.parse_number(part, "pumlc") for entry in pumlc or () for part in entry.split(",")],
             runs=runs,
             seed=seed,
             workers=pool,
             reading=syphsim.Reading(decimal, None, encoding, sheet, dash=dash, sum=add, count=count),
-            where=o.pairs(where, "--where"),
+            where=o.parse_pairs(where, "--where"),
         )
     deliver(result, as_json, out, no_plots)
 
 
-@app.command(
-    cls=o.Command,
-    epilog=o.examples(
-        "syphsim congenital forecast", "syphsim congenital forecast counts.csv --diagnosed 0.95 --treated 0.95"
-    ),
+@commands.register(
+    "syphsim congenital forecast", "syphsim congenital forecast counts.csv --diagnosed 0.95 --treated 0.95"
 )
-@guarded
 def forecast(
     data: Annotated[Path | None, typer.Argument(help=f"A table of {_COLUMNS}. Default: Brazil, 2007 to 2023.")] = None,
     years: Annotated[
@@ -105,7 +96,7 @@ def forecast(
 ) -> None:
     """Forecast congenital cases, with 95% intervals and a backtest."""
     reading = syphsim.Reading(decimal, None, encoding, sheet, dash=dash, sum=add, count=count)
-    check_out(out, "congenital-forecast", [data] if data else [])
+    check_output_folder(out, "congenital-forecast", [data] if data else [])
     result = syphsim.congenital_forecast(
         data,
         years=years,
@@ -115,16 +106,17 @@ def forecast(
         backtest=backtest,
         seed=seed,
         reading=reading,
-        where=o.pairs(where, "--where"),
+        where=o.parse_pairs(where, "--where"),
     )
     deliver(result, as_json, out, no_plots)
 
 
-class _ManyFiles(o.Command):
-    """Lets one --congenital take several files, as a shell's wildcard gives them."""
+class _ManyFiles(Command):
+    """A command whose options such as --congenital each take several files, as a shell's wildcard gives them."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        spelt_out, current = [], ""
+        spelt_out = []
+        current = ""
         for before, argument in zip(["", *args], args, strict=False):
             if argument.startswith("-"):
                 current = argument.partition("=")[0]
@@ -134,12 +126,9 @@ class _ManyFiles(o.Command):
         return super().parse_args(ctx, spelt_out)
 
 
-@app.command(
-    "import",
-    cls=_ManyFiles,
-    epilog=o.examples("syphsim congenital import --congenital SIFC*.dbc --maternal SIFG*.dbc --by state"),
+@commands.register(
+    "syphsim congenital import --congenital SIFC*.dbc --maternal SIFG*.dbc --by state", name="import", cls=_ManyFiles
 )
-@guarded
 def import_records(
     congenital: Annotated[list[Path], typer.Option(metavar="FILE...", help="SIFC records: .dbc, .dbf or CSV.")],
     maternal: Annotated[
@@ -162,7 +151,7 @@ def import_records(
 ) -> None:
     """Count SINAN records into a congenital table."""
     reading = syphsim.Reading(decimal, dates, encoding, sheet, dash=dash, sum=add, count=count)
-    check_out(out, "congenital-import", congenital)
+    check_output_folder(out, "congenital-import", congenital)
     result = syphsim.congenital_import(
         congenital,
         maternal or (),
@@ -170,6 +159,6 @@ def import_records(
         by=by,
         reading=reading,
         births=births or (),
-        where=o.pairs(where, "--where"),
+        where=o.parse_pairs(where, "--where"),
     )
-    deliver(result, as_json, out, True)
+    deliver(result, as_json, out, no_plots=True)

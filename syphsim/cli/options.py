@@ -1,12 +1,12 @@
-"""The options that commands share, and their reading."""
+"""The options that commands share, and the functions that read them."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
-from typer.core import TyperCommand, TyperGroup
 
 import syphsim
 from syphsim.errors import InputError
@@ -14,11 +14,13 @@ from syphsim.errors import InputError
 if TYPE_CHECKING:
     from syphsim.model.scenario import Scenario
 
-_MANY, _TABLE = "Many runs", "Reading the table"
+_MANY = "Many runs"
+_TABLE = "Reading the table"
 DEFAULT_MODEL = "testing"
 
 
 def model_names(incomplete: str) -> list[str]:
+    """Return the built-in models whose names start so, for shell completion."""
     return [name for name in syphsim.models() if name.startswith(incomplete)]
 
 
@@ -97,55 +99,10 @@ TitleYear = Annotated[
 ]
 
 
-class Command(TyperCommand):
-    """A command whose help names no Python types."""
-
-    def get_params(self, ctx: Any) -> list[Any]:
-        return _without_types(super().get_params(ctx))
-
-
-class Group(TyperGroup):
-    """A group of commands whose help names no Python types."""
-
-    def get_params(self, ctx: Any) -> list[Any]:
-        return _without_types(super().get_params(ctx))
-
-
-def _without_types(params: list[Any]) -> list[Any]:
-    """Newer versions of typer show `<bool>` beside a flag, and `<list[Path]>` beside an argument."""
-    for param in params:
-        if param.param_type_name == "argument":
-            param.display_type_rich = lambda ctx: None
-        elif param.is_flag:
-            param.metavar = ""
-    return params
-
-
-def examples(*lines: str) -> str:
-    """The foot of a command's help."""
-    return "\n\n".join(("Examples:", *lines))
-
-
-def pairs(entries: list[str] | None, option: str) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for entry in entries or ():
-        name, equals, value = (part.strip() for part in entry.partition("="))
-        if not (name and equals and (value or option == "--where")):  # which may pick the empty cells
-            raise InputError(f"{option} has '{entry}'.", f"Write {option} NAME=VALUE, with quotes around any spaces.")
-        if name in found and option == "--where" and name.endswith("!"):
-            value = f"{found[name]}|{value}"
-        elif name in found:
-            raise InputError(f"{option} gives '{name}' twice.", "Keep one of them.")
-        found[name] = value
-    return found
-
-
-def scenario(
+def load_scenario(
     file: Path | None, model: str | None, values: list[str] | None, infected: str | None, fallback: bool = False
 ) -> Scenario:
-    """With `fallback`, naming no model means the default one, and a warning says so."""
-    from dataclasses import replace
-
+    """Load the scenario that the options name. With `fallback`, naming none gives the default model and a warning."""
     if file and model:
         raise InputError("both a scenario file and --model were given.", "Give one. A scenario names its own model.")
     if not (file or model or fallback):
@@ -154,15 +111,31 @@ def scenario(
         )
     if file and not file.exists() and str(file) in syphsim.models():
         raise InputError(f"there is no file '{file}'.", f"For the built-in model, use --model {file}.")
-    loaded = syphsim.load(file or model or DEFAULT_MODEL, pairs(values, "--set"), infected=infected or ())
+    loaded = syphsim.load(file or model or DEFAULT_MODEL, parse_pairs(values, "--set"), infected=infected or ())
     if file or model:
         return loaded
     notice = f"No model was named, so this uses the built-in '{DEFAULT_MODEL}'. See --model and --scenario."
     return replace(loaded, warnings=(notice, *loaded.warnings))
 
 
-def number(text: str, label: str, scenario: Scenario | None = None, name: str = "") -> float:
-    """With a scenario, a date is read too. `name` is the input that the number is a value of."""
+def parse_pairs(entries: list[str] | None, option: str) -> dict[str, str]:
+    """Read the NAME=VALUE entries of a repeatable option, such as --set or --where."""
+    pairs: dict[str, str] = {}
+    is_filter = option == "--where"
+    for entry in entries or ():
+        name, equals, value = (part.strip() for part in entry.partition("="))
+        if not (name and equals and (value or is_filter)):  # a filter may pick the empty cells
+            raise InputError(f"{option} has '{entry}'.", f"Write {option} NAME=VALUE, with quotes around any spaces.")
+        if name in pairs and is_filter and name.endswith("!"):  # each != drops more rows
+            value = f"{pairs[name]}|{value}"
+        elif name in pairs:
+            raise InputError(f"{option} gives '{name}' twice.", "Keep one of them.")
+        pairs[name] = value
+    return pairs
+
+
+def parse_number(text: str, label: str, scenario: Scenario | None = None, name: str = "") -> float:
+    """Read a number or arithmetic. With a scenario, it may be a date if the input `name` is a time."""
     from syphsim.io.scenario import dates, values
     from syphsim.model.parameter_kinds import time_parameters, with_names
 

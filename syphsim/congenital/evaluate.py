@@ -21,7 +21,7 @@ from syphsim.congenital.tokens import final_values
 from syphsim.errors import InputError, Place, listing
 from syphsim.inference.predictive import mape
 from syphsim.io.scenario.scenario_file import model_scenario
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 from syphsim.solvers.workers import Workers
 
 PUMLCS = (0.75, 0.8, 0.85, 0.9, 0.95)
@@ -62,7 +62,7 @@ class Best:
 
 
 @dataclass(frozen=True)
-class Evaluation(Shown):
+class Evaluation(Reportable, report="congenital_evaluate"):
     counts: Counts
     training: tuple[int, int]
     results: list[Best]

@@ -16,14 +16,14 @@ from syphsim.congenital.coverage import Coverage, what_if
 from syphsim.congenital.forecaster import Forecaster
 from syphsim.congenital.trend import WINDOW
 from syphsim.errors import InputError, Place, listing
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 
 TARGET_PER_1000 = 0.5  # WHO: at most 50 cases per 100,000 live births
 _FALL = 0.6  # a last year below this share of the one before may be only part of a year
 
 
 @dataclass(frozen=True)
-class Forecast(Shown):
+class Forecast(Reportable, report="congenital_forecast"):
     """`table` has a row for each region and year that is forecast."""
 
     counts: Counts

@@ -17,13 +17,13 @@ from syphsim.congenital.yearly import read_yearly
 from syphsim.errors import InputError, Place, listing
 from syphsim.io.records import Records, read_records
 from syphsim.io.tables.reading import Reading
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 
 YEARS = ("birth", "notification")
 
 
 @dataclass(frozen=True)
-class Imported(Shown):
+class Imported(Reportable, report="congenital_import"):
     """`report` counts, for each kind of record, those read and counted, and what was unknown, assumed or left out.
 
     `incomplete` says for each such year which counts are: maternal, congenital or both. `names` is by region code.

@@ -27,7 +27,7 @@ from syphsim.inference.smc import PosteriorSample, Sampler
 from syphsim.inference.summaries import Marginal, Mode
 from syphsim.model.likelihoods import LIKELIHOODS, as_likelihood
 from syphsim.model.scenario import FitPlan, Scenario
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 from syphsim.solvers.ode.integrate import integrate
 from syphsim.solvers.workers import Workers
 
@@ -37,7 +37,7 @@ _LEAST_BUDGET = 50_000
 
 
 @dataclass(frozen=True)
-class Calibration(Shown):
+class Calibration(Reportable, report="bayes"):
     """`posterior` has each unknown, and `r0`. `draws` has `chain`, `draw` and the unknowns, one particle after another.
 
     `fitted` is the scenario at the `estimates`, which are of the largest mode, with some draws as its uncertainty.

@@ -23,7 +23,7 @@ from syphsim.inference.predictive import Holdout, mape, prediction_interval, res
 from syphsim.inference.problem import Loss, ParameterTransform, Problem, set_up, without_impossible_rows
 from syphsim.inference.profile import Profile, Profiler
 from syphsim.model.scenario import FitPlan, Scenario
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 from syphsim.solvers.ode.integrate import integrate
 from syphsim.solvers.workers import Workers
 
@@ -45,7 +45,7 @@ class FittedSeries:
 
 
 @dataclass(frozen=True)
-class FitResult(Shown):
+class FitResult(Reportable, report="fit"):
     """`fitted` is the scenario at the estimates, with paired bootstrap draws as its uncertainty.
 
     `intervals` are 95% profile intervals, NaN where none can be given. In `profiles`, `excess` is 1 at their ends.

@@ -1,1 +1,1 @@
-"""Results to CSV, JSON, PNG and the terminal. Only this layer knows matplotlib and rich."""
+"""Turning results into summaries, CSV, JSON, plots and web pages. Only this layer uses matplotlib and rich."""

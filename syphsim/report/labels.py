@@ -17,7 +17,7 @@ _PERIODS = {
     **dict.fromkeys((_ANY_TIME, "unit time", "time unit"), _ANY_TIME),
 }
 _PER_PERIOD = re.compile(rf"(?:\b(?:per|a|an|each|every)\s+|(?:^1\s*)?/\s*)({'|'.join(_PERIODS)})(?![\w-])", re.I)
-_OF_THE_WHOLE_MODEL = {
+_WHOLE_MODEL_MEASURES = {
     "r0": Label("R0"),
     "r0_end": Label("R0 at the end"),
     "r0_squared": Label("R0 squared"),
@@ -27,22 +27,23 @@ _OF_THE_WHOLE_MODEL = {
 
 
 def written_name(model: Model, name: str) -> str:
-    """The name without its levels. Arithmetic such as I.women/N is returned whole, and so has no label."""
+    """Return a name without its levels. Arithmetic such as I.women/N is returned whole, and so has no label."""
     family, *levels = name.split(".")
     return family if all(level.removesuffix(PRIME) in model.strata.dimension_of for level in levels) else name
 
 
 def label_of(model: Model, name: str) -> Label:
-    """That of a compartment, parameter or definition. A stratum has its family's, followed by its levels."""
+    """Return the label of a compartment, parameter or definition. A stratum's is its family's, with its levels."""
     written = model.written or model
-    family, levels = written_name(model, name), name.split(".")[1:]
-    own = written.labels.get(family, Label())
-    unit = written.parameters[family].unit if family in written.parameters else own.unit
-    return _with_levels(model, Label(own.text, unit), levels)
+    family = written_name(model, name)
+    levels = name.split(".")[1:]
+    label = written.labels.get(family, Label())
+    unit = written.parameters[family].unit if family in written.parameters else label.unit
+    return _with_levels(model, Label(label.text, unit), levels)
 
 
 def flow_label(model: Model, name: str) -> Label:
-    """That of the rate of a flow or move. A flow's own name may hold a point, so the longest that fits is taken."""
+    """Return the label of a flow or move. A flow's name may contain a point, so the longest match is used."""
     labels = {NEW_INFECTIONS: Label("New infections"), **model.flow_labels}
     compartments = (model.written or model).compartments
     words = name.split(".")
@@ -60,7 +61,7 @@ def _with_levels(model: Model, label: Label, levels: Collection[str]) -> Label:
 
 
 def total_label(model: Model, name: str) -> Label:
-    """That of a flow or a level, integrated over time: "tests per year" gives tests, and "people" people × years."""
+    """Return the label of a total over time: "tests per year" gives tests, and "people" gives people × years."""
     is_flow = name in model.flow_names or written_name(model, name) not in (model.written or model).variables
     rate = flow_label(model, name) if is_flow else label_of(model, name)
     text, unit = _without_period(model, rate.text), _without_period(model, rate.unit)
@@ -73,7 +74,7 @@ def total_label(model: Model, name: str) -> Label:
 
 
 def _without_period(model: Model, text: str) -> str:
-    """Only the model's own unit of time cancels: a rate per year, added up over days, is no count."""
+    """Remove "per year" or the like. Only the model's own time unit cancels when a rate is integrated."""
     for match in _PER_PERIOD.finditer(text):
         if not model.time_unit or _PERIODS[match[1].lower()] in (model.time_unit, _ANY_TIME):
             return " ".join(f"{text[: match.start()]} {text[match.end() :]}".replace("( )", "").split())
@@ -81,20 +82,20 @@ def _without_period(model: Model, text: str) -> str:
 
 
 def measure_label(model: Model, measure: str) -> Label:
-    """Such as "Peak prevalence" for peak:prevalence. Its text is empty where the quantity has none."""
+    """Return a measure's label, such as "Peak prevalence". Its text is empty if the quantity has no label."""
     kind, _, name = measure.partition(":")
     if not name:
-        return _OF_THE_WHOLE_MODEL.get(kind, Label())
-    own = total_label(model, name) if kind == "total" else label_of(model, name)
+        return _WHOLE_MODEL_MEASURES.get(kind, Label())
+    quantity = total_label(model, name) if kind == "total" else label_of(model, name)
     form = {"total": "Total {}", "final": "Final {}", "peak": "Peak {}", "peak_time": "Time of peak {}"}[kind]
-    text = form.format(in_sentence(own.text)) if own.text else ""
+    text = form.format(in_sentence(quantity.text)) if quantity.text else ""
     if kind == "peak_time":
         return Label(text, f"{model.time_unit}s" if model.time_unit else "")
-    return Label(text, own.unit)
+    return Label(text, quantity.unit)
 
 
 def with_unit(label: Label, name: str = "") -> str:
-    """Such as "Stillbirths (per year)". The `name` stands in for a label that has no text."""
+    """Join a label and its unit, as in "Stillbirths (per year)". The `name` stands in for a label with no text."""
     text = label.text or name
     if not label.unit or label.unit.lower() in text.lower().split():
         return text
@@ -102,41 +103,41 @@ def with_unit(label: Label, name: str = "") -> str:
 
 
 def in_sentence(text: str) -> str:
-    """A label without its opening capital, unless its first word is an acronym or symbol such as WHO or R0."""
+    """Return a label without its opening capital, unless its first word is an acronym or symbol such as WHO."""
     first_word = re.split(r"[\s,]", text)[0]
     is_ordinary = first_word[1:].islower() and not any(letter.isdigit() for letter in first_word)
     return text[0].lower() + text[1:] if is_ordinary else text
 
 
 def measure_in_sentence(model: Model, measure: str) -> str:
-    """Such as "total stillbirths", or the measure as it is typed if it has no label."""
+    """Return a measure's label for use in a sentence, such as "total stillbirths", or else the measure itself."""
     return in_sentence(measure_label(model, measure).text) or measure
 
 
 def counted_noun(model: Model, measure: str) -> str:
-    """The noun that can follow the number of a total or final count, as in "120 stillbirths". Empty if none can."""
+    """Return the noun that can follow a total or final count, as in "120 stillbirths", or "" if there is none."""
     kind, _, name = measure.partition(":")
-    own = total_label(model, name) if kind == "total" else label_of(model, name)
-    if own.unit.lower() not in ("", "people", "cases", *own.text.lower().split()):
+    quantity = total_label(model, name) if kind == "total" else label_of(model, name)
+    if quantity.unit.lower() not in ("", "people", "cases", *quantity.text.lower().split()):
         return ""
-    if own.text:
-        return in_sentence(own.text)
+    if quantity.text:
+        return in_sentence(quantity.text)
     is_plural = re.fullmatch(r"[a-z_]{2,}[a-hj-rtv-z]s", name) and "_to_" not in name
     return name.replace("_", " ") if is_plural else ""
 
 
 def parameter_meaning(model: Model, name: str) -> str:
-    """A parameter's label, description and unit, for a table. A description that repeats the label is left out."""
-    label, description = label_of(model, name), (model.written or model).parameters[stem(name)].description
-    return _explained(label, description)
+    """Return a parameter's label, unit and description for a table. A description that repeats the label is omitted."""
+    description = (model.written or model).parameters[stem(name)].description
+    return _with_description(label_of(model, name), description)
 
 
 def compartment_meaning(model: Model, name: str) -> str:
-    """The same for a compartment."""
-    return _explained(label_of(model, name), (model.written or model).compartments[stem(name)])
+    """Return a compartment's label, unit and description for a table."""
+    return _with_description(label_of(model, name), (model.written or model).compartments[stem(name)])
 
 
-def _explained(label: Label, description: str) -> str:
+def _with_description(label: Label, description: str) -> str:
     if not label.text or description.lower() in label.text.lower():
         return with_unit(label, description)
     return f"{with_unit(label)}: {description}"

@@ -1,4 +1,4 @@
-"""A result in a notebook: its report, and its figures."""
+"""Showing a result in a notebook: its report, and its figures."""
 
 from __future__ import annotations
 
@@ -7,31 +7,35 @@ import io
 from dataclasses import replace
 from typing import Any
 
-from syphsim.report.html.captions import described
-from syphsim.report.html.chapter import MOST_BYTES, chapter
+from syphsim.report import plotting
+from syphsim.report.html.chapter import MAX_ATTACHED_BYTES, make_chapter
 from syphsim.report.html.page import render
-from syphsim.report.plots.style import as_png, drawing
 from syphsim.report.report import report_for
 from syphsim.report.serialise import write_csv
 
+_BYTES_PER_CELL = 15
+
 
 def figures(result: object) -> dict[str, Any]:
-    with drawing():
-        found = {name.removesuffix(".png"): figure for name, figure in report_for(result).figures()}
+    """Return a result's matplotlib figures, by name."""
+    with plotting.plot_style():
+        found: dict[str, Any] = {plot.file.removesuffix(".png"): plot.figure for plot in report_for(result).plots()}
     for figure in found.values():
-        figure._repr_png_ = functools.partial(as_png, figure)  # so that it shows where pyplot was never imported
+        # This lets the figure show itself even if pyplot was never imported.
+        figure._repr_png_ = functools.partial(plotting.as_png, figure)
     return found
 
 
 def as_html(result: object) -> str | None:
+    """Return a result's report as an HTML fragment, or None for an R0 that is only part of another result."""
     if getattr(result, "scenario", True) is None:
         return None
     report = report_for(result)
-    with drawing():
-        drawn = {name: (as_png(figure), described(figure)) for name, figure in report.figures()}
     tables = {}
     for name, table in report.tables.items():
-        if table.size < MOST_BYTES / 15:
-            write_csv(table, text := io.StringIO())
-            tables[name] = text.getvalue().encode()
-    return render([chapter(replace(report, title=report.title or "syphsim"), drawn, tables)], whole=False)
+        if table.size < MAX_ATTACHED_BYTES / _BYTES_PER_CELL:
+            file = io.StringIO()
+            write_csv(table, file)
+            tables[name] = file.getvalue().encode()
+    titled = replace(report, title=report.title or "syphsim")
+    return render([make_chapter(titled, plotting.render_plots(report), tables)], whole=False)

@@ -1,4 +1,4 @@
-"""Blocks on the terminal. They go out as plain text, so nothing that a user wrote is read as markup."""
+"""Showing blocks and progress on the terminal. All text is plain, so nothing that a user wrote is read as markup."""
 
 from __future__ import annotations
 
@@ -18,48 +18,51 @@ from rich.table import Table
 from rich.text import Text
 
 from syphsim.io.text import inert
-from syphsim.report import blocks
-from syphsim.report.words import TIE
+from syphsim.report.formatting import NO_BREAK_SPACE
+from syphsim.report.report import MEANING, Block, Heading, Paragraph, TableBlock, Verbatim
 
 if TYPE_CHECKING:
     from syphsim.solvers.workers import Progress
 
 WIDTH = 80
 _LONGEST_WORD = 20  # a longer one may be folded
-_SHORTEST_FOLD = 8  # the same for a heading, where that spares a second table
+_SHORTEST_FOLD = 8  # the same for a heading, where that avoids a second table
 _NARROWEST_MEANING = 20
 _GAP = 2  # before each column
 _STYLES = {"plain": "", "lead": "bold", "note": "dim", "warning": "yellow", "error": "red"}
 
 
-def show(*content: blocks.Block, errors: bool = False) -> None:
+def show(*content: Block, errors: bool = False) -> None:
+    """Print blocks on standard output, or with `errors` on standard error."""
     width = min(max(shutil.get_terminal_size().columns, 20), WIDTH)
     console = Console(stderr=errors, width=width, markup=False, emoji=False, highlight=False)
     for block in content:
         match block:
-            case blocks.Heading(text):
+            case Heading(text):
                 console.print()
-                _wrapped(console, text, "bold cyan")
-            case blocks.Paragraph(text, role, indent):
-                _wrapped(console, text, _STYLES[role], indent)
-            case blocks.Verbatim(text, role):
+                _print_wrapped(console, text, "bold cyan")
+            case Paragraph(text, role, indent):
+                _print_wrapped(console, text, _STYLES[role], indent)
+            case Verbatim(text, role):
                 console.print(Text(inert(text), _STYLES[role]), soft_wrap=True)
-            case blocks.Table():
-                _table(console, block)
+            case TableBlock():
+                _print_table(console, block)
 
 
-def warn(text: str) -> None:
-    show(blocks.Verbatim(f"Warning: {text}", "warning"), errors=True)
+def show_warning(text: str) -> None:
+    """Print a warning on standard error."""
+    show(Verbatim(f"Warning: {text}", "warning"), errors=True)
 
 
-def complain(text: str) -> None:
-    show(blocks.Verbatim(text, "error"), errors=True)
+def show_error(text: str) -> None:
+    """Print an error message on standard error."""
+    show(Verbatim(text, "error"), errors=True)
 
 
-def _wrapped(console: Console, text: str, style: str, indent: int = 0) -> None:
+def _print_wrapped(console: Console, text: str, style: str, indent: int = 0) -> None:
     wrapper = textwrap.TextWrapper(console.width, " " * indent, " " * indent, break_on_hyphens=False)
     for paragraph in inert(text).split("\n"):
-        console.print(Text(wrapper.fill(paragraph).replace(TIE, " "), style), soft_wrap=True)
+        console.print(Text(wrapper.fill(paragraph).replace(NO_BREAK_SPACE, " "), style), soft_wrap=True)
 
 
 class _Widths(NamedTuple):
@@ -70,46 +73,48 @@ class _Widths(NamedTuple):
     least: int
 
 
-def _table(console: Console, block: blocks.Table) -> None:
-    """A number is never cut short, so columns that do not fit go into a second table, under the same first column."""
-    rows, more = block.rows[: block.most], len(block.rows) - block.most
+def _print_table(console: Console, block: TableBlock) -> None:
+    """Print a table. Numbers are never cut short, so columns that do not fit go into a further table."""
+    rows = block.rows[: block.max_rows]
     needs = [_widths(block, index) for index in range(len(block.columns))]
-    has_meanings = block.columns[-1] == blocks.MEANING
+    has_meanings = block.columns[-1] == MEANING
     parts = [[0]]
     for index in range(1, len(needs) - has_meanings):
         if len(parts[-1]) > 1 and sum(needs[each].least + _GAP for each in (*parts[-1], index)) > console.width:
             parts.append([0])
         parts[-1].append(index)
     for part in parts:
-        fitted = _fitted([needs[index] for index in part], console.width - _GAP * len(part))
+        fitted = _fit_widths([needs[index] for index in part], console.width - _GAP * len(part))
         widths = dict(zip(part, fitted, strict=True))
         if has_meanings and part is parts[-1]:
-            _columns_with_meanings(console, block, widths)
+            _print_columns_with_meanings(console, block, widths)
         else:
-            _columns(console, block, rows, widths)
-    if more > 0:
-        _wrapped(console, f"... and {more:,} more rows, which --json lists.", _STYLES["note"], 2)
+            _print_columns(console, block, rows, widths)
+    omitted = len(block.rows) - len(rows)
+    if omitted:
+        _print_wrapped(console, f"... and {omitted:,} more rows, which --json lists.", _STYLES["note"], 2)
 
 
-def _columns_with_meanings(console: Console, block: blocks.Table, widths: dict[int, int]) -> None:
-    """Meanings take the room that is left, or else follow as a key, so that they never squeeze a name or a number."""
-    rows, last = block.rows[: block.most], len(block.columns) - 1
+def _print_columns_with_meanings(console: Console, block: TableBlock, widths: dict[int, int]) -> None:
+    """Print the meanings in the room that is left, or else as a key below, so that they never squeeze a number."""
+    rows = block.rows[: block.max_rows]
+    last = len(block.columns) - 1
     wanted = _widths(block, last).unwrapped
     spare = console.width - sum(widths.values()) - _GAP * (len(widths) + 1)
     if spare >= min(wanted, _NARROWEST_MEANING):
-        _columns(console, block, rows, {**widths, last: min(wanted, spare)})
+        _print_columns(console, block, rows, {**widths, last: min(wanted, spare)})
         return
-    _columns(console, block, rows, widths)
+    _print_columns(console, block, rows, widths)
     key_widths = {0: widths[0], last: max(min(wanted, console.width - widths[0] - 2 * _GAP), 1)}
     console.print()
-    _columns(console, block, [row for row in rows if row[last]], key_widths)
+    _print_columns(console, block, [row for row in rows if row[last]], key_widths)
 
 
-def _widths(block: blocks.Table, index: int) -> _Widths:
+def _widths(block: TableBlock, index: int) -> _Widths:
     heading = inert(block.columns[index])
-    cells = [inert(row[index]) for row in block.rows[: block.most]]
+    cells = [inert(row[index]) for row in block.rows[: block.max_rows]]
     longest_word = min(_widest(" ".join(cells).split()), _LONGEST_WORD)
-    body = longest_word if index in block.words else _widest(cells)
+    body = longest_word if index in block.text_columns else _widest(cells)
     heading_word = _widest(heading.split())
     return _Widths(
         unwrapped=_widest([heading, *cells]),
@@ -122,19 +127,22 @@ def _widest(texts: Sequence[str]) -> int:
     return max([1, *(cell_len(line) for text in texts for line in text.split("\n"))])
 
 
-def _fitted(needs: Sequence[_Widths], room: int) -> list[int]:
-    """Widths that add up to no more than `room`. The widest column gives way first, by wrapping and then by folding."""
+def _fit_widths(needs: Sequence[_Widths], room: int) -> list[int]:
+    """Return widths that add up to at most `room`. The widest column shrinks first, by wrapping and then folding."""
     widths = [min(need.unwrapped, room) for need in needs]
     for floors in ([need.wrapped for need in needs], [need.least for need in needs], [1] * len(needs)):
-        while sum(widths) > room and (spare := [index for index, floor in enumerate(floors) if widths[index] > floor]):
-            widths[max(spare, key=widths.__getitem__)] -= 1
+        while sum(widths) > room:
+            shrinkable = [index for index, floor in enumerate(floors) if widths[index] > floor]
+            if not shrinkable:
+                break
+            widths[max(shrinkable, key=widths.__getitem__)] -= 1
     return widths
 
 
-def _columns(console: Console, block: blocks.Table, rows: Sequence[Sequence[str]], widths: dict[int, int]) -> None:
+def _print_columns(console: Console, block: TableBlock, rows: Sequence[Sequence[str]], widths: dict[int, int]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for index, width in widths.items():
-        justify: Literal["left", "right"] = "left" if index in block.words else "right"
+        justify: Literal["left", "right"] = "left" if index in block.text_columns else "right"
         table.add_column(Text(inert(block.columns[index])), justify=justify, overflow="fold", width=width)
     for row in rows:
         table.add_row(*(Text(inert(row[index])) for index in widths))
@@ -152,7 +160,10 @@ class _ConsoleWithCursor(Console):
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """Shown on standard error once work has taken a second. Where that is no terminal, a line now and then."""
+    """Yield a callback that reports progress on standard error.
+
+    A terminal gets a bar once the work has taken a second. A log gets a line at most every five seconds.
+    """
     from rich import progress
 
     bar = progress.Progress(
@@ -161,17 +172,22 @@ def progress_bar() -> Iterator[Progress]:
         transient=True,
         redirect_stdout=False,
     )
-    task, last, said = bar.add_task("Working"), time.monotonic(), ""
+    task = bar.add_task("Working")
+    last_time = time.monotonic()
+    last_line = ""
     with ExitStack() as stack:
 
         def update(label: str, done: int, total: int) -> None:
-            nonlocal last, said
+            nonlocal last_time, last_line
             bar.update(task, description=label, completed=done, total=total)
             if sys.stderr.isatty():
-                if not bar.live.is_started and time.monotonic() - last > 1:
+                if not bar.live.is_started and time.monotonic() - last_time > 1:
                     stack.enter_context(bar)
-            elif time.monotonic() - last > 5 and (line := f"{label}: {done / max(total, 1):.0%}") != said:
-                last, said = time.monotonic(), line
+                return
+            line = f"{label}: {done / max(total, 1):.0%}"
+            if time.monotonic() - last_time > 5 and line != last_line:
+                last_time = time.monotonic()
+                last_line = line
                 with suppress(OSError):  # a log on a full disk must not end the work
                     print(line, file=sys.stderr, flush=True)
 

@@ -18,7 +18,7 @@ from rich.cells import cell_len
 
 from syphsim.cli.app import app
 from syphsim.report import terminal
-from syphsim.report.blocks import Table
+from syphsim.report.report import TableBlock
 from tests.support import ROOT, command
 
 
@@ -30,7 +30,7 @@ def test_no_help_names_a_python_type():
 
 
 def shown(capsys, columns, rows, words):
-    terminal.show(Table(tuple(columns), tuple(map(tuple, rows)), tuple(words), 24))
+    terminal.show(TableBlock(tuple(columns), tuple(map(tuple, rows)), tuple(words), 24))
     return capsys.readouterr().out
 
 

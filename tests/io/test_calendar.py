@@ -9,7 +9,7 @@ from pytest import approx
 import syphsim
 from syphsim import InputError
 from syphsim.model.calendar import DAYS, Calendar
-from syphsim.report.plots import run as plots
+from syphsim.report.commands import run_plots
 from tests.support import SCENARIOS, fault, json_of, model, scenario, write
 
 CLOCK = """
@@ -170,7 +170,7 @@ def test_a_scenario_without_dates_keeps_its_columns_and_its_format():
     [(YEARLY, "Year", "2020"), (CLOCK + "time_unit: week\nstart: 2019-10-07\nhorizon: 30", "Date", "Jan\n2020")],
 )
 def test_calendar_axes(text, label, tick):
-    _, figure = next(plots.figures(syphsim.run(scenario(text))))
+    figure = next(run_plots.plots(syphsim.run(scenario(text)))).figure
     figure.draw_without_rendering()
     assert figure.axes[0].get_xlabel() == label
     assert tick in [mark.get_text() for mark in figure.axes[0].get_xticklabels()]

@@ -53,7 +53,7 @@ class Outbreak:
         )
         b, s, g, _, w, mu, v, d, birth = values.values()
 
-        def slopes(_, y):
+        def derivatives(_, y):
             (S, V, E, I, R), N = y[:5], y[:5].sum()  # noqa: E741
             new = b * S * I / (N if self.by_share else 1000)
             born = birth * (1000 if self.fixed_births else N)
@@ -66,7 +66,7 @@ class Outbreak:
             ]
             return np.append(moves - mu * y[:5], new)
 
-        return solve_ivp(slopes, (0, length), np.array(state, float), "LSODA", rtol=1e-9, atol=1e-25).y[:, -1]
+        return solve_ivp(derivatives, (0, length), np.array(state, float), "LSODA", rtol=1e-9, atol=1e-25).y[:, -1]
 
     def small_outbreak_grows(self, state, in_force, as_share):
         seeded = np.nan_to_num(np.array(state, float)) + 1e-15 * np.eye(6)[3]

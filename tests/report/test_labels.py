@@ -9,9 +9,8 @@ import yaml
 import syphsim
 from syphsim.model.model import Label
 from syphsim.report import terminal
-from syphsim.report.blocks import Page
 from syphsim.report.labels import counted_noun, flow_label, in_sentence, label_of, measure_label, total_label
-from syphsim.report.report import report_for
+from syphsim.report.report import Summary
 from tests.support import command, json_of, scenario, write
 
 BY_SEX = """
@@ -138,16 +137,16 @@ def test_a_label_is_shown_as_text_and_changes_no_result():
     page = Path("one/report.html").read_text("utf-8")
     assert "&lt;b&gt;$\\frac$" in page and "<b>$" not in page
     assert json_of("run", "a/x.yaml", "--no-plots")["totals"] == syphsim.run(decay()).totals
-    figure = dict(report_for(syphsim.run(labelled)).figures())["compartments.png"]
+    figure = syphsim.run(labelled).figures()["compartments"]
     assert figure.axes[1].get_ylabel().endswith(r"(\$ per \$)")
 
 
 def test_meanings_never_squeeze_a_name_or_number(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
-    page, name = Page(), "final:a_rather_long_measure_name"
+    summary, name = Summary(), "final:a_rather_long_measure_name"
     for interval in ("1 to 2", "1,234,567,890 to 2,234,567,890"):
-        page.table(["measure", "95%"], [[name, interval]], meanings=["Final prevalence among pregnant women " * 3])
-    terminal.show(*page.blocks)
+        summary.table(["measure", "95%"], [[name, interval]], meanings=["Final prevalence among pregnant women " * 3])
+    terminal.show(*summary.blocks)
     shown = capsys.readouterr().out
     assert max(map(len, shown.splitlines())) <= 80
     assert (shown.count(name), shown.count("pregnant"), "1,234,567,890 to 2,234,567,890" in shown) == (3, 6, True)
@@ -165,3 +164,17 @@ def test_every_built_in_quantity_has_a_label_and_a_unit(name):
 def test_the_json_of_a_model_keeps_its_shape():
     found = json_of("models", "testing")
     assert (found["compartments"]["S"], found["definitions"]) == ("susceptible", {"complication_rate": "d1*I + d2*T"})
+
+
+@pytest.mark.parametrize(
+    ("parameter", "expected"),
+    [
+        ({"value": 1, "label": "Exit rate"}, "Exit rate (k)"),
+        ({"value": 1, "label": "A label that is far too long to stand beside a bar, even on two lines"}, "k"),
+        (1, "k"),
+    ],
+)
+def test_a_tornado_bar_has_its_label_if_it_fits(parameter, expected):
+    result = syphsim.sensitivity(decay(parameter=parameter), measures=["final:X"], samples=20)
+    (ax,) = result.figures()["tornado"].axes
+    assert [label.get_text() for label in ax.get_yticklabels()] == [expected]

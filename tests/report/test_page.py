@@ -1,5 +1,6 @@
 """report.html: what it holds, and how a real browser shows it."""
 
+import ast
 import base64
 import html
 import re
@@ -10,7 +11,6 @@ import pytest
 from pytest import approx
 
 import syphsim
-from syphsim.report.html.captions import CAPTIONS
 from tests.support import ROOT, SCENARIOS, SIR, command, json_of, said, write
 
 HOSTILE = """<img src=x onerror="document.title='run'"></script>{{ 7*7 }}&amp;"""
@@ -57,11 +57,18 @@ def test_each_command_that_draws_has_a_page_with_every_figure(line):
     files = json_of(*line.split(), "--out", "out")["files"]
     shown = re.findall(r'<img alt="[^"]{9,}" data-file="0/(.*?)"', page())
     assert ("report.html" in files, shown) == (True, [name for name in files if name.endswith(".png")])
+    assert len(re.findall(r"<img [^>]*>\s*<figcaption>[^<]{20,}</figcaption>", page())) == len(shown)
 
 
 def test_every_figure_that_can_be_drawn_has_a_caption():
-    code = "".join(file.read_text("utf-8") for file in ROOT.glob("syphsim/report/plots/*.py"))
-    assert set(re.findall(r'"(\w+\.png)"', code)) == set(CAPTIONS)
+    trees = [ast.parse(file.read_text("utf-8")) for file in ROOT.glob("syphsim/report/**/*.py")]
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    names = {
+        node.value for node in nodes if isinstance(node, ast.Constant) and re.fullmatch(r"\w+\.png", str(node.value))
+    }
+    plots = [node.args for node in nodes if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Plot"]
+    assert "rt.png" in names
+    assert {file.value for file, _, caption in plots if caption.value.endswith(".")} == names
 
 
 @pytest.mark.slow

@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 import syphsim
-from syphsim.report import files, staging
+from syphsim.report import files
 from tests.support import SIR, command, json_of, write
 
 DECAY = """
@@ -86,7 +86,7 @@ def test_a_file_that_appears_during_the_fit(fit, monkeypatch):
     (kept,) = Path("outputs").glob("decay-fit-kept-*")
     assert (done.exit_code, f"is kept in '{kept}'" in done.stderr, "0.693" in done.stdout) == (2, True, True)
     assert Path("outputs/decay-fit/fitted.yaml").read_text() == SIR
-    monkeypatch.setattr(staging, "_ABANDONED", -1)
+    monkeypatch.setattr(files, "_ABANDONED", -1)
     for out in ("outputs", "outputs/decay-fit"):  # each clears up after earlier commands
         json_of("run", "--model", "sis", "--no-plots", "--out", out)
     assert fitted_rate(kept) == approx(0.693, abs=1e-3)
@@ -113,7 +113,7 @@ def test_a_table_that_is_open_in_a_spreadsheet(fit, monkeypatch):
 @pytest.mark.parametrize(
     ("broken", "error", "left_out", "names"),
     [
-        ("syphsim.report.plots.style.as_png", ValueError("no limits"), "plots and report page", 5),
+        ("syphsim.report.plotting.as_png", ValueError("no limits"), "plots and report page", 5),
         ("syphsim.report.files.write_csv", FULL, "tables and plots", 2),
     ],
 )
@@ -158,7 +158,7 @@ def test_nothing_is_kept_above_the_current_folder(monkeypatch):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions")
 def test_results_are_staged_in_an_ordinary_folder():
     Path("plain").mkdir()
-    with staging.staging(Path("out")) as stage:
+    with files._staging(Path("out")) as stage:
         assert stat.S_IMODE(stage.stat().st_mode) == stat.S_IMODE(Path("plain").stat().st_mode)
 
 

@@ -28,14 +28,14 @@ from syphsim.arrays import Array, split_space
 from syphsim.errors import InputError
 from syphsim.expr import taylor
 from syphsim.model.scenario import Scenario
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 
 Terms = dict[tuple[int, int], float]
 """Coefficients by the powers of y1 and y2."""
 
 
 @dataclass(frozen=True)
-class NormalForm(Shown):
+class NormalForm(Reportable, report="normal_form"):
     """Each compartment is its `state`, plus its row of `change` times (x1, x2, ...). x1 is the critical direction.
 
     `coefficients` are those of Y1 by power. `manifold` gives each compartment on the centre manifold, by power of y1.

@@ -29,13 +29,13 @@ from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
 from syphsim.errors import ComputationError
 from syphsim.expr.graph import VALUE
 from syphsim.model.scenario import Scenario
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 
 _FARTHEST, _SHOWN = 200, 1.6  # how far branches are followed and drawn, in multiples of the values that matter
 
 
 @dataclass(frozen=True)
-class ThresholdResult(Shown):
+class ThresholdResult(Reportable, report="threshold"):
     """R0 is below 1 on the `safe_side` (above or below) of `critical_value`, which is None if R0 is never 1.
 
     Beyond `elimination_value` on that side no endemic state was found. It is None where one always remains.

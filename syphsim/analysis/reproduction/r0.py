@@ -21,7 +21,7 @@ from syphsim.expr.graph import TIME, ZERO
 from syphsim.expr.program import Program
 from syphsim.model.in_force import differs
 from syphsim.model.scenario import Scenario
-from syphsim.shown import Shown
+from syphsim.reportable import Reportable
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Growth:
 
 
 @dataclass(frozen=True)
-class Reproduction(Shown):
+class Reproduction(Reportable, report="r0"):
     """R0 and what it rests on. Where it is not defined, `value` is None and `reason` says why.
 
     Entry [i, j] of `matrix` is the new infections in `infected[i]` that one person entering `infected[j]` causes.

@@ -1,4 +1,4 @@
-"""The report of `run`."""
+"""The summary, JSON and tables of `run`. Its plots are in `run_plots`."""
 
 from __future__ import annotations
 
@@ -7,58 +7,66 @@ from typing import Any
 
 import numpy as np
 
-from syphsim.analysis.equilibria.survey import Equilibria
+from syphsim.analysis.equilibria.survey import Equilibria, Equilibrium
 from syphsim.analysis.reproduction.r0 import Reproduction
 from syphsim.analysis.run import LongRun, RunResult
 from syphsim.analysis.sampling import within
 from syphsim.errors import listing
 from syphsim.io.scenario.writer import resolved
 from syphsim.model.measures import NEW_INFECTIONS
+from syphsim.model.model import Model
 from syphsim.model.scenario import EQUILIBRIUM
-from syphsim.model.totals import leading_flows, leading_variables, with_parts
-from syphsim.report.blocks import MOST_ROWS, Page
-from syphsim.report.commands import r0 as reproduction
-from syphsim.report.commands.equilibria import in_plain_words, show_equilibria
-from syphsim.report.commands.planning import economic_terms, show_targets
-from syphsim.report.commands.schedule import (
-    about_moving_events,
-    first_conditions,
-    show_burn_in,
-    show_events,
-    show_series,
-)
+from syphsim.model.totals import added_up, leading_flows, leading_variables, with_parts
+from syphsim.report.commands import run_plots
+from syphsim.report.commands.r0 import add_inferred_infections, add_r0, add_r0_assumptions, r0_data
+from syphsim.report.commands.target import add_targets
+from syphsim.report.cost_effectiveness import economic_terms
+from syphsim.report.formatting import assignments, format_eigenvalues, format_r0, interval, number, percent
 from syphsim.report.labels import label_of, total_label, with_unit
-from syphsim.report.report import Report, drawn_by
-from syphsim.report.words import against_one, number, percent, span
+from syphsim.report.report import MAX_ROWS, Report, Summary
+from syphsim.report.schedule import (
+    add_burn_in,
+    add_events,
+    add_moving_events_note,
+    add_series,
+    conditions_at,
+    starting_conditions,
+)
+
+_MAX_EQUILIBRIA = 6
 
 
 def report(result: RunResult) -> Report:
+    """Return the report of a run."""
     scenario = result.scenario
     tables = {"trajectory.csv": result.trajectory, "flows.csv": result.flows}
     if scenario.model.strata:
         tables["trajectory_long.csv"] = result.trajectory_long
-        tables |= {"flows_long.csv": result.flows_long} if leading_flows(scenario.model) else {}
+        if leading_flows(scenario.model):
+            tables["flows_long.csv"] = result.flows_long
     if result.stochastic:
         tables |= {"ensemble.csv": result.stochastic.ensemble, "runs.csv": result.stochastic.runs}
     if result.reported is not None:
         tables["reported.csv"] = result.reported
     return Report(
         _data(result),
-        lambda page: _show(page, result),
+        lambda summary: _summarise(summary, result),
         result.warnings,
         folder=scenario.name,
-        summary="summary.json",
+        json_file="summary.json",
         title=f"Projection of {scenario.name}",
         scenarios=[scenario],
         tables=tables,
         texts={"scenario.yaml": resolved(scenario, "the scenario as it was run. Running it gives the same numbers.")},
-        figures=drawn_by("run", result),
+        plots=lambda: run_plots.plots(result),
         inputs=scenario.files,
     )
 
 
 def _data(result: RunResult) -> dict[str, Any]:
-    scenario, bands, runs = result.scenario, result.bands, result.stochastic
+    scenario = result.scenario
+    bands = result.bands
+    runs = result.stochastic
     data = {
         "name": scenario.name,
         "model": scenario.model.name,
@@ -69,7 +77,7 @@ def _data(result: RunResult) -> dict[str, Any]:
         "end_date": scenario.calendar.date(scenario.end) if scenario.on_calendar else None,
         "parameters": {name: scenario.values[name] for name in scenario.model.parameters},
         "solver": {"method": result.time_course.method, "estimated_error": result.time_course.error},
-        **reproduction.r0_data(result.reproduction),
+        **r0_data(result.reproduction),
         "rt": {"start": result.rt[0], "end": result.rt[-1]},
         "final": result.final,
         "peaks": result.peaks,
@@ -90,7 +98,7 @@ def _data(result: RunResult) -> dict[str, Any]:
     if result.time_course.fired:
         data["events"] = [{"name": name, "times": times} for name, times in result.time_course.fired.items()]
     if result.at_end:
-        data["at_end"] = _at_end(result, result.at_end)
+        data["at_end"] = _end_data(result, result.at_end)
     if bands:
         measures = {
             name: dict(zip(("median", "lower", "upper"), band, strict=True)) for name, band in bands.measures.items()
@@ -112,173 +120,292 @@ def _data(result: RunResult) -> dict[str, Any]:
     return data
 
 
-def _at_end(result: RunResult, later: LongRun) -> dict[str, Any]:
-    about = {"time": result.scenario.end, "parameters": later.reproduction.parameters}
-    return about | reproduction.r0_data(later.reproduction) | _equilibria_data(later.equilibria)
+def _end_data(result: RunResult, later: LongRun) -> dict[str, Any]:
+    values = {"time": result.scenario.end, "parameters": later.reproduction.parameters}
+    return values | r0_data(later.reproduction) | _equilibria_data(later.equilibria)
 
 
 def _equilibria_data(equilibria: Equilibria) -> dict[str, Any]:
     return {"equilibria": equilibria.found, "conserved": equilibria.conserved, "equilibria_notes": equilibria.notes}
 
 
-def _leading(result: RunResult) -> LongRun | None:
-    """What holds at the end, unless that is only one moment of a cycle that nothing changed."""
-    unchanged_cycle = result.reproduction.periodic and not first_conditions(result.scenario)
+# The summary
+
+
+def _summarise(summary: Summary, result: RunResult) -> None:
+    scenario = result.scenario
+    runs = result.stochastic
+    _add_outlook(summary, result)
+    if math.isfinite(result.rt[0] + result.rt[-1]):
+        ends = "" if result.rt_band is None else f" (95%: {interval(result.rt_band[1:, -1])})"
+        summary.say(f"Rt goes from {number(result.rt[0], 4)} to {number(result.rt[-1], 4)}{ends}.")
+    add_moving_events_note(summary, scenario)
+    if runs and runs.extinction is not None:
+        summary.lead(f"Infection has died out by the end in {percent(runs.extinction)} of {len(runs.runs):,} runs.")
+    summary.heading(_run_heading(result))
+    add_burn_in(summary, scenario, result.restarted)
+    add_series(summary, scenario)
+    _add_levels(summary, result)
+    _add_totals(summary, result)
+    _add_costs(summary, result)
+    add_targets(summary, {scenario.name: (scenario, result.time_course.targets)})
+    _add_reported(summary, result)
+    add_events(summary, scenario, result.time_course.fired)
+    _add_references(summary, result)
+    if not scenario.model.headline:
+        _add_equilibria_and_assumptions(summary, result)
+
+
+def _final_outlook(result: RunResult) -> LongRun | None:
+    """Return R0 and the equilibria at the end, unless the end is only one moment of an unchanged cycle."""
+    unchanged_cycle = result.reproduction.periodic and not starting_conditions(result.scenario)
     return None if unchanged_cycle else result.at_end
 
 
-def _show_outlook(page: Page, result: RunResult) -> None:
-    scenario, later = result.scenario, _leading(result)
-    before = first_conditions(scenario)
+def _add_outlook(summary: Summary, result: RunResult) -> None:
+    """Lead with R0 and stability, at the end of the run if they differ there from the start."""
+    scenario = result.scenario
+    later = _final_outlook(result)
+    before = starting_conditions(scenario)
     if later is None:
-        _show_r0(page, result, result.reproduction, before, "r0")
-        stability = in_plain_words(result.equilibria, result.r0)
+        _add_r0_with_interval(summary, result, result.reproduction, before, "r0")
+        stability = _describe_stability(result.equilibria, result.r0)
     else:
-        _show_r0(page, result, later.reproduction, reproduction.in_force_words(scenario, scenario.end, True), "r0_end")
-        stability = "" if later.reproduction.periodic else in_plain_words(later.equilibria, later.r0)
+        conditions = conditions_at(scenario, scenario.end, ending=True)
+        _add_r0_with_interval(summary, result, later.reproduction, conditions, "r0_end")
+        stability = "" if later.reproduction.periodic else _describe_stability(later.equilibria, later.r0)
     if stability:
-        page.say(stability)
+        summary.say(stability)
     first = result.reproduction.periodic.r0 if result.reproduction.periodic else result.r0
     if later and first is not None:
-        ends = f" (95%: {span(result.bands.measures['r0'][1:])})" if result.bands and result.r0 is not None else ""
-        page.say(f"{(before or 'at the start').capitalize()}, R0 = {against_one(first)}{ends}.")
+        ends = f" (95%: {interval(result.bands.measures['r0'][1:])})" if result.bands and result.r0 is not None else ""
+        summary.say(f"{(before or 'at the start').capitalize()}, R0 = {format_r0(first)}{ends}.")
 
 
-def _show_r0(page: Page, result: RunResult, found: Reproduction, conditions: str, measure: str) -> None:
+def _add_r0_with_interval(
+    summary: Summary, result: RunResult, found: Reproduction, conditions: str, measure: str
+) -> None:
     bands = result.bands
     if not result.scenario.model.infected:
         return
     if bands is None or found.value is None or found.periodic or not np.isfinite(bands.measures[measure]).all():
-        reproduction.headline(page, found, conditions)
+        add_r0(summary, found, conditions)
         return
     median, *ends = bands.measures[measure]
     share = bands.share_above_one if measure == "r0" else bands.share_above_one_at_end
-    spread = f"95% uncertainty interval is {span(ends)}, and R0 is above 1 in {percent(share or 0)} of draws."
+    spread = f"95% uncertainty interval is {interval(ends)}, and R0 is above 1 in {percent(share or 0)} of draws."
     if within(found.value, ends):
-        reproduction.headline(page, found, conditions)
-        page.say(f"The {spread}")
+        add_r0(summary, found, conditions)
+        summary.say(f"The {spread}")
     else:
-        page.lead(f"The median R0 = {against_one(median)} {conditions}".strip() + f". The {spread}")
-        page.say(f"The scenario's own values give {against_one(found.value)}, and the results below use those values.")
+        summary.lead(f"The median R0 = {format_r0(median)} {conditions}".strip() + f". The {spread}")
+        summary.say(f"The scenario's own values give {format_r0(found.value)}, and the results below use those values.")
 
 
-def _show(page: Page, result: RunResult) -> None:
-    scenario, runs = result.scenario, result.stochastic
-    _show_outlook(page, result)
-    if math.isfinite(result.rt[0] + result.rt[-1]):
-        ends = "" if result.rt_band is None else f" (95%: {span(result.rt_band[1:, -1])})"
-        page.say(f"Rt goes from {number(result.rt[0], 4)} to {number(result.rt[-1], 4)}{ends}.")
-    about_moving_events(page, scenario)
-    if runs and runs.extinction is not None:
-        page.lead(f"Infection has died out by the end in {percent(runs.extinction)} of {len(runs.runs):,} runs.")
-    _show_course(page, result)
-    _show_plans(page, result)
-    _show_reported(page, result)
-    show_events(page, scenario, result.time_course.fired)
-    if result.references:
-        page.heading("Reference figures")
-        verdicts = {True: "met", False: "MISSED", None: "-"}
-        rows = [
-            [
-                str(item.reference.measure),
-                number(item.reference.value),
-                number(item.computed),
-                verdicts[item.met],
-                item.reference.source,
-            ]
-            for item in result.references
-        ]
-        page.table(["measure", "reference", "computed", "check", "source"], rows, words=(0, 4), most=len(rows))
-    if scenario.model.headline:
+def _run_heading(result: RunResult) -> str:
+    scenario = result.scenario
+    period = f"{scenario.when(scenario.start)} to {scenario.when(scenario.end)}"
+    if not scenario.dated:
+        unit = f" ({scenario.model.time_unit}s)" if scenario.model.time_unit else ""
+        period = f"t = {period}{unit}"
+    parts = [period, result.time_course.method]
+    if result.time_course.error is not None:
+        parts.append(f"estimated error {result.time_course.error:.1g}")
+    if result.stochastic:
+        parts.append(f"means of {len(result.stochastic.runs):,} runs")
+    return f"{scenario.name}: {', '.join(parts)}"
+
+
+def _headline_measures(result: RunResult) -> list[tuple[str, str]]:
+    """Return the kind and quantity of each measure that the model singles out. With --by, every result is listed."""
+    if result.by:
+        return []
+    return [(kind, name) for kind, _, name in (key.partition(":") for key in result.scenario.model.headline)]
+
+
+def _intervals(result: RunResult) -> dict[str, tuple[float, float]]:
+    """Return the 95% interval of each measure that has one, over the stochastic runs or else the draws."""
+    if result.stochastic:
+        last = result.stochastic.ensemble.tail(len(result.time_course.levels))
+        return {f"final:{row.variable}": (row.q025, row.q975) for row in last.itertuples()}
+    return {name: (band[1], band[2]) for name, band in result.bands.measures.items()} if result.bands else {}
+
+
+def _add_levels(summary: Summary, result: RunResult) -> None:
+    scenario = result.scenario
+    model = scenario.model
+    singled_out = {name for _, name in _headline_measures(result)}
+    variables = [name for name in leading_variables(model) if not singled_out or name in singled_out]
+    names = list(dict.fromkeys(with_parts(model, variables, result.by)))
+    intervals = _intervals(result)
+    rows = []
+    for name in names:
+        levels = result.time_course.levels[name]
+        peak = result.time_course.peaks[name]
+        ends = [interval(intervals[f"final:{name}"])] if intervals else []
+        rows.append([name, number(levels[0]), number(levels[-1]), *ends, number(peak.value), scenario.when(peak.time)])
+    when = "on" if scenario.dated else "at t"
+    columns = ["", "initial", "final", *(["final, 95%"] if intervals else []), "peak", when]
+    meanings = [with_unit(label_of(model, name)) for name in names]
+    summary.table(columns, rows, max_rows=_max_rows(result), meanings=meanings)
+    if model.strata and not result.by and not singled_out:
+        summary.note(f"These are totals over {listing(model.strata.levels)}. --by splits them.", indent=2)
+
+
+def _add_totals(summary: Summary, result: RunResult) -> None:
+    model = result.scenario.model
+    singled_out = _headline_measures(result)
+    flows = [name for kind, name in singled_out if kind == "total"] if singled_out else _nonzero_flows(result)
+    hint = "--json has every result" + (", and --by splits them by stratum" if model.strata else "")
+    if not flows:
+        if singled_out:
+            summary.note(f"{hint}.", indent=2)
         return
-    later = _leading(result)
-    if later and not later.reproduction.periodic:
-        show_equilibria(
-            page, later.equilibria, scenario.model, reproduction.in_force_words(scenario, scenario.end, True)
-        )
-    if result.equilibria.sought or not later:
-        show_equilibria(page, result.equilibria, scenario.model, first_conditions(scenario))
-    if result.r0 is not None:
-        page.heading(
-            "Assumptions behind R0" + (f", {before}" if later and (before := first_conditions(scenario)) else "")
-        )
-        reproduction.basis(page, result.reproduction, scenario.model)
-    else:
-        reproduction.show_inferred(page, scenario.model)
+    summary.heading(f"Totals over the run ({hint})" if singled_out else "Totals over the run")
+    intervals = _intervals(result)
+    rows = []
+    for name in flows:
+        ends = [interval(intervals[f"total:{name}"])] if result.bands else []
+        rows.append([name, number(result.time_course.totals[name]), *ends])
+    columns = ["flow", "total", *(["95%"] if result.bands else [])]
+    meanings = [with_unit(total_label(model, name)) for name in flows]
+    summary.table(columns, rows, max_rows=_max_rows(result), meanings=meanings)
 
 
-def _show_plans(page: Page, result: RunResult) -> None:
-    scenario, known = result.scenario, result.bands.measures if result.bands else {}
-    if result.time_course.economics:
-        cost, dalys = (
-            (number(value, 4) if math.isfinite(value) else "not known")
-            + (f" (95%: {span(known[key][1:], 3)})" if key in known else "")
-            for key, value in result.time_course.economics.items()
-        )
-        page.say(f"Cost {cost} and DALYs {dalys}, {economic_terms(scenario)}.", indent=2)
-    show_targets(page, {scenario.name: (scenario, result.time_course.targets)})
+def _nonzero_flows(result: RunResult) -> list[str]:
+    """Return the flows to list. All new infections come first, unless one flow already gives that total."""
+    model = result.scenario.model
+    names = list(leading_flows(model))
+    infection_flows = {model.flow_family_of.get(name, name) for name in result.reproduction.counted}
+    needs_sum = not model.flows or (bool(model.strata) and len(infection_flows) > 1)
+    if needs_sum and NEW_INFECTIONS in result.time_course.periods:
+        names.insert(0, NEW_INFECTIONS)
+    flows = with_parts(model, dict.fromkeys(names), result.by, flow=True)
+    return [name for name in flows if result.time_course.totals[name]]
 
 
-def _show_reported(page: Page, result: RunResult) -> None:
-    """What comes after the data, or else the last periods."""
+def _max_rows(result: RunResult) -> int:
+    return 4 * MAX_ROWS if result.by else MAX_ROWS
+
+
+def _add_costs(summary: Summary, result: RunResult) -> None:
+    if not result.time_course.economics:
+        return
+    bands = result.bands.measures if result.bands else {}
+    amounts = []
+    for key, value in result.time_course.economics.items():
+        amount = number(value, 4) if math.isfinite(value) else "not known"
+        amounts.append(f"{amount} (95%: {interval(bands[key][1:], 3)})" if key in bands else amount)
+    cost, dalys = amounts
+    summary.say(f"Cost {cost} and DALYs {dalys}, {economic_terms(result.scenario)}.", indent=2)
+
+
+def _add_reported(summary: Summary, result: RunResult) -> None:
+    """Add the projected reports for the periods after the data, or else for the last periods."""
     if result.reported is None:
         return
-    scenario, most = result.scenario, 12 if len(result.scenario.reported) == 1 else 4
+    scenario = result.scenario
+    limit = 12 if len(scenario.reported) == 1 else 4
     rows = []
     for series in scenario.reported:
-        own = result.reported[result.reported["series"] == series.name]
-        ahead = own[own["end"] > series.anchor + 1e-6 * series.period]
-        for row in (ahead.head(most) if len(ahead) else own.tail(most)).itertuples():
+        periods = result.reported[result.reported["series"] == series.name]
+        ahead = periods[periods["end"] > series.anchor + 1e-6 * series.period]
+        for row in (ahead.head(limit) if len(ahead) else periods.tail(limit)).itertuples():
             name = f"{series.name}, of {series.out_of:,}" if series.out_of else series.name
-            rows.append([name, scenario.when(row.start), number(row.median, 4), span((row.lower, row.upper), 3)])
-    page.heading("Projected reports, with 95% predictive intervals")
-    page.table(["series", "from", "median", "95%"], rows)
+            rows.append([name, scenario.when(row.start), number(row.median, 4), interval((row.lower, row.upper), 3)])
+    summary.heading("Projected reports, with 95% predictive intervals")
+    summary.table(["series", "from", "median", "95%"], rows)
     if len(result.reported) > len(rows):
-        page.note("reported.csv has every period.", indent=2)
+        summary.note("reported.csv has every period.", indent=2)
 
 
-def _show_course(page: Page, result: RunResult) -> None:
-    scenario, course, bands, runs = result.scenario, result.time_course, result.bands, result.stochastic
-    unit = f" ({scenario.model.time_unit}s)" if scenario.model.time_unit else ""
-    how = course.method + (f", estimated error {course.error:.1g}" if course.error is not None else "")
-    how += f", means of {len(runs.runs):,} runs" if runs else ""
-    period = f"{scenario.when(scenario.start)} to {scenario.when(scenario.end)}"
-    page.heading(f"{scenario.name}: {period if scenario.dated else f't = {period}{unit}'}, {how}")
-    show_burn_in(page, scenario, result.restarted)
-    show_series(page, scenario)
-    model, most = scenario.model, MOST_ROWS * (4 if result.by else 1)
-    brief = [key.partition(":") for key in model.headline] if not result.by else []
-    variables = [name for name in leading_variables(model) if not brief or name in (each[2] for each in brief)]
-    shown = {name: course.levels[name] for name in with_parts(model, variables, result.by)}
-    ranges = {name: (band[1], band[2]) for name, band in bands.measures.items()} if bands else {}
-    if runs:
-        last = runs.ensemble.tail(len(course.levels))
-        ranges = {f"final:{row.variable}": (row.q025, row.q975) for row in last.itertuples()}
-    rows = [
-        [name, number(levels[0]), number(levels[-1]), *([span(ranges[f"final:{name}"])] if ranges else [])]
-        + [number(course.peaks[name].value), scenario.when(course.peaks[name].time)]
-        for name, levels in shown.items()
-    ]
-    page.table(
-        ["", "initial", "final", *(["final, 95%"] if ranges else []), "peak", "on" if scenario.dated else "at t"],
-        rows,
-        most=most,
-        meanings=[with_unit(label_of(model, name)) for name in shown],
-    )
-    if model.strata and not result.by and not brief:
-        page.note(f"These are totals over {listing(model.strata.levels)}. --by splits them.", indent=2)
-    kinds = {model.flow_family_of.get(name, name) for name in result.reproduction.counted}
-    is_a_sum = not model.flows or (bool(model.strata) and len(kinds) > 1)
-    counted = [NEW_INFECTIONS] * (is_a_sum and NEW_INFECTIONS in course.periods)
-    flows = with_parts(model, dict.fromkeys([*counted, *leading_flows(model)]), result.by, flow=True)
-    flows = [name for kind, _, name in brief if kind == "total"] if brief else [n for n in flows if course.totals[n]]
-    hint = "--json has every result" + ", and --by splits them by stratum" * bool(model.strata)
-    if brief and not flows:
-        page.note(f"{hint}.", indent=2)
-    if flows:
-        page.heading(f"Totals over the run ({hint})" if brief else "Totals over the run")
-        rows = [
-            [name, number(course.totals[name]), *([span(ranges[f"total:{name}"])] if bands else [])] for name in flows
-        ]
-        meanings = [with_unit(total_label(model, name)) for name in flows]
-        page.table(["flow", "total", *(["95%"] if bands else [])], rows, most=most, meanings=meanings)
+def _add_references(summary: Summary, result: RunResult) -> None:
+    if not result.references:
+        return
+    verdicts = {True: "met", False: "MISSED", None: "-"}
+    rows = []
+    for item in result.references:
+        reference = item.reference
+        values = number(reference.value), number(item.computed)
+        rows.append([str(reference.measure), *values, verdicts[item.met], reference.source])
+    summary.heading("Reference figures")
+    columns = ["measure", "reference", "computed", "check", "source"]
+    summary.table(columns, rows, text_columns=(0, 4), max_rows=len(rows))
+
+
+# Equilibria
+
+
+def _add_equilibria_and_assumptions(summary: Summary, result: RunResult) -> None:
+    scenario = result.scenario
+    later = _final_outlook(result)
+    before = starting_conditions(scenario)
+    if later and not later.reproduction.periodic:
+        _add_equilibria(summary, later.equilibria, scenario.model, conditions_at(scenario, scenario.end, ending=True))
+    if result.equilibria.sought or not later:
+        _add_equilibria(summary, result.equilibria, scenario.model, before)
+    if result.r0 is None:
+        add_inferred_infections(summary, scenario.model)
+        return
+    summary.heading("Assumptions behind R0" + (f", {before}" if later and before else ""))
+    add_r0_assumptions(summary, result.reproduction, scenario.model)
+
+
+def _describe_stability(equilibria: Equilibria, r0: float | None) -> str:
+    """Describe the stability of the disease-free and endemic equilibria, in a sentence or two."""
+    endemic = [item for item in equilibria.found if item.kind == "endemic"]
+    other = [item for item in equilibria.found if item.kind == "unclassified"]
+    disease_free = None if other else equilibria.principal
+    sentences = []
+    if disease_free and disease_free.stability == "critical":
+        sentences.append(
+            "The disease-free state is critical: linearisation cannot determine its stability. "
+            f"{disease_free.explanation}"
+        )
+    elif disease_free and disease_free.stability == "unstable" and r0 is not None and r0 < 1:
+        sentences.append("Infection cannot invade the disease-free state, but it is unstable for another reason.")
+    elif disease_free:
+        sentences.append(f"The disease-free state is {disease_free.stability}.")
+    stable_endemic = any(item.stability == "stable" for item in endemic)
+    if stable_endemic and r0 is not None and r0 < 1:
+        sentences.append("But an endemic state is stable too: R0 < 1 is not enough to end a large outbreak.")
+    elif stable_endemic:
+        sentences.append("A stable endemic state sustains infection.")
+    elif endemic and (endemic[-1].eigenvalues[:1].imag != 0).any():
+        sentences.append("The endemic state is not stable, and infection may oscillate.")
+    elif endemic:
+        sentences.append(f"An endemic state exists, and is {endemic[-1].stability}.")
+    elif disease_free:
+        sentences.append("No endemic state was found.")
+    if other:
+        sentences.append(f"Equilibria found: {listing(item.stability for item in other)}.")
+    return " ".join(sentences)
+
+
+def _add_equilibria(summary: Summary, equilibria: Equilibria, model: Model, conditions: str = "") -> None:
+    """List the equilibria with their eigenvalues, under a heading that states the `conditions`."""
+    summary.heading(f"Equilibria, {conditions}" if conditions else "Equilibria")
+    for item in equilibria.found[:_MAX_EQUILIBRIA]:
+        _add_equilibrium(summary, item, model)
+    if len(equilibria.found) > _MAX_EQUILIBRIA:
+        summary.say(f"{len(equilibria.found)} found in all.", indent=2)
+    elif equilibria.sought and not equilibria.found:
+        summary.say("None was found.", indent=2)
+    totals = [f"{total} = {number(value)}" for total, value in equilibria.conserved.items() if len(total) < 70]
+    if equilibria.conserved:
+        summary.say(
+            f"Conserved totals, excluded from the eigenvalues: {'; '.join(totals[:4]) or len(equilibria.conserved)}",
+            indent=2,
+        )
+    summary.note(" ".join(equilibria.notes), indent=2)
+
+
+def _add_equilibrium(summary: Summary, item: Equilibrium, model: Model) -> None:
+    summary.say(f"{item.kind}, {item.stability}: {assignments(added_up(model, item.state))}", indent=2)
+    if len(item.eigenvalues):
+        left_out = " (zeros along the continuum of such states do not count)" if item.continuum else ""
+        summary.say(f"eigenvalues: {format_eigenvalues(item.eigenvalues)}{left_out}", indent=4)
+    if item.routh_hurwitz:
+        failed = [condition.name for condition in item.routh_hurwitz if not condition.holds]
+        values = assignments({condition.name: condition.value for condition in item.routh_hurwitz})
+        summary.say(f"Routh-Hurwitz ({'not all' if failed else 'all'} positive): {values}", indent=4)

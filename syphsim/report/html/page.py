@@ -1,4 +1,4 @@
-"""Chapters to a page, and a page back to its chapters. The template escapes all that it is given."""
+"""Rendering chapters as a web page, and reading them back to join several pages. The template escapes all text."""
 
 from __future__ import annotations
 
@@ -24,6 +24,49 @@ _STORED = re.compile(r'<script type="application/json" id="syphsim-chapters">(.*
 _ATTACHED = re.compile(r'data-file="(\d+)/([^"]*)" (?:src|href)="data:[\w/]+;base64,([^"]*)"')
 
 
+def render(chapters: Sequence[Chapter], title: str = "", whole: bool = True) -> str:
+    """Return the HTML of a page, or if not `whole`, only the fragment that goes inside a notebook's page."""
+    # Chapters often share a model or their assumptions, which are then shown once.
+    models: list[Any] = []
+    assumptions: list[tuple[list[str], Any]] = []
+    for data in (chapter.data for chapter in chapters):
+        models += [model for model in data["models"] if model not in models]
+        sharing = next((titles for titles, blocks in assumptions if blocks == data["assumptions"]), None)
+        if sharing is not None:
+            sharing.append(data["title"])
+        elif data["assumptions"]:
+            assumptions.append(([data["title"]], data["assumptions"]))
+    stored = {"format": FORMAT, "chapters": [chapter.data for chapter in chapters]}
+    title = title or (chapters[0].data["title"] if len(chapters) == 1 else "A brief")
+    return _template().render(
+        chapters=chapters, title=title, models=models, assumptions=assumptions, stored=stored, whole=whole
+    )
+
+
+def join_pages(pages: Sequence[Path], title: str) -> str:
+    """Return the HTML of one page that holds the chapters of all these pages."""
+    if not pages:
+        raise InputError("no result was given.", "Name the folder of at least one.")
+    return render([chapter for page in dict.fromkeys(pages) for chapter in _read_chapters(page)], title)
+
+
+def _read_chapters(path: Path) -> list[Chapter]:
+    text = read_bytes(path, limits.REPORT_BYTES).decode(errors="replace")
+    try:
+        stored = json.loads(_STORED.findall(text)[-1])
+        if stored["format"] > FORMAT:
+            raise InputError("a later syphsim wrote this report.", "Upgrade syphsim.", Place(str(path)))
+        files: list[dict[str, bytes]] = [{} for _ in stored["chapters"]]
+        for position, name, content in _ATTACHED.findall(text):
+            files[int(position)][html.unescape(name)] = base64.b64decode(content, validate=True)
+        chapters = [Chapter(data, attached) for data, attached in zip(stored["chapters"], files, strict=True)]
+        render(chapters)  # to check that nothing is missing
+    except (LookupError, TypeError, ValueError, RecursionError, binascii.Error, jinja2.TemplateError):
+        cause = "this is not a report as syphsim wrote it."
+        raise InputError(cause, "Run its command again, and leave report.html as it is.", Place(str(path))) from None
+    return chapters
+
+
 @functools.cache
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
@@ -37,37 +80,3 @@ def _template() -> jinja2.Template:
     )
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     return environment.get_template("page.html")
-
-
-def render(chapters: Sequence[Chapter], title: str = "", whole: bool = True) -> str:
-    """Unless it is `whole`, it is only the part that goes inside a notebook's own page."""
-    models, assumptions = list[Any](), list[tuple[list[str], Any]]()
-    for data in (chapter.data for chapter in chapters):
-        models += [model for model in data["models"] if model not in models]
-        same = next((titles for titles, blocks in assumptions if blocks == data["assumptions"]), None)
-        if same is not None:
-            same.append(data["title"])
-        elif data["assumptions"]:
-            assumptions.append(([data["title"]], data["assumptions"]))
-    stored = {"format": FORMAT, "chapters": [chapter.data for chapter in chapters]}
-    title = title or (chapters[0].data["title"] if len(chapters) == 1 else "A brief")
-    return _template().render(
-        chapters=chapters, title=title, models=models, assumptions=assumptions, stored=stored, whole=whole
-    )
-
-
-def read_chapters(path: Path) -> list[Chapter]:
-    text = read_bytes(path, limits.REPORT_BYTES).decode(errors="replace")
-    try:
-        stored = json.loads(_STORED.findall(text)[-1])
-        if stored["format"] > FORMAT:
-            raise InputError("a later syphsim wrote this report.", "Upgrade syphsim.", Place(str(path)))
-        files: list[dict[str, bytes]] = [{} for _ in stored["chapters"]]
-        for position, name, content in _ATTACHED.findall(text):
-            files[int(position)][html.unescape(name)] = base64.b64decode(content, validate=True)
-        chapters = [Chapter(data, own) for data, own in zip(stored["chapters"], files, strict=True)]
-        render(chapters)  # which shows that nothing is missing
-    except (LookupError, TypeError, ValueError, RecursionError, binascii.Error, jinja2.TemplateError):
-        cause = "this is not a report as syphsim wrote it."
-        raise InputError(cause, "Run its command again, and leave report.html as it is.", Place(str(path))) from None
-    return chapters

@@ -1,1 +1,0 @@
-"""One module for each report. Its `figures` gives file names and matplotlib figures."""
