@@ -670,14 +670,14 @@ def _held_at(scenario: Scenario, at: str | float | datetime.date | None) -> Scen
     """Return the scenario with the values in force at a time: a number, a date, arithmetic, `start` or `end`."""
     if at is None:
         return scenario
-    from syphsim.analysis.reproduction.remembered import as_it_stands
+    from syphsim.analysis.reproduction.r0 import scenario_at_time
     from syphsim.io.scenario.span import read_time
 
     word = "" if str(at) in scenario.model.parameters else str(at).strip().lower()
     if word in ("start", "end"):
-        return as_it_stands(scenario, getattr(scenario, word), ending=word == "end")
+        return scenario_at_time(scenario, getattr(scenario, word), ending=word == "end")
     time = read_time(scenario, str(at), "--at")
-    held = as_it_stands(scenario, time)
+    held = scenario_at_time(scenario, time)
     if scenario.start <= time <= (scenario.end if scenario.horizon_expression else time):
         return held
     end = scenario.when(scenario.end) if scenario.horizon_expression else "any time"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from syphsim.analysis.reproduction.batch import ManyR0
+from syphsim.analysis.reproduction.batch import BatchR0
 from syphsim.arrays import Array
 from syphsim.errors import warn
 from syphsim.model.costs import discounted, require_prices, unpriced
@@ -95,7 +95,7 @@ def _read(ensemble: Ensemble, measures: Sequence[Measure], outcome: Outcome) -> 
 
 
 def _r0(ensemble: Ensemble) -> Array:
-    prepare = functools.partial(ManyR0, ensemble.typical, ensemble.names)
+    prepare = functools.partial(BatchR0, ensemble.typical, ensemble.names)
     chunks = [ensemble.values[:, chunk] for chunk in ensemble.chunks]
     return np.concatenate(list(ensemble.workers.map(prepare, chunks, "Computing R0")))
 

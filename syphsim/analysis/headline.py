@@ -154,7 +154,7 @@ def _follows_infection(flow: Flow, pathways: Pathways) -> bool:
     dynamics, parameters = pathways.dynamics, pathways.dynamics.model.parameters.keys()
 
     def acts_on_the_healthy(other: Flow) -> bool:
-        return pathways.clean.issuperset(dynamics.graph.states_used([dynamics.rates[other.name]]))
+        return pathways.never_infected.issuperset(dynamics.graph.states_used([dynamics.rates[other.name]]))
 
     own = parameters & set(flow.rate.names)
     alike = [other for other in dynamics.model.flows if own and own == parameters & set(other.rate.names)]

@@ -11,9 +11,9 @@ import pandas as pd
 
 from syphsim.analysis import sampling
 from syphsim.analysis.bands import Bands, banded_variables
-from syphsim.analysis.bifurcation.centre_manifold import with_verdicts
-from syphsim.analysis.equilibria.survey import Equilibria, Equilibrium, find_equilibria
-from syphsim.analysis.equilibria.system import Steady
+from syphsim.analysis.equilibria.centre_manifold import with_nonlinear_stability
+from syphsim.analysis.equilibria.search import Equilibria, Equilibrium, find_equilibria
+from syphsim.analysis.equilibria.system import ReducedSystem
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction
 from syphsim.analysis.reproduction.rt import effective_reproduction
@@ -224,9 +224,9 @@ def _equilibria(simulation: Simulation, linearization: Linearization) -> Equilib
     # The trajectory checks what is conserved. Means of stochastic runs start from rounded counts, so they cannot.
     levels = simulation.trajectory.levels
     states = None if simulation.stochastic else np.array([levels[name] for name in simulation.dynamics.names])
-    steady = Steady(linearization)
+    steady = ReducedSystem(linearization)
     equilibria = find_equilibria(steady, states)
-    return replace(equilibria, found=with_verdicts(steady, equilibria.found))
+    return replace(equilibria, found=with_nonlinear_stability(steady, equilibria.found))
 
 
 def _propagate(simulation: Simulation, workers: Workers, has_rt: bool) -> Propagation:

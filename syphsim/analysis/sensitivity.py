@@ -12,8 +12,8 @@ from scipy.stats import qmc
 from syphsim import limits
 from syphsim.analysis import sampling
 from syphsim.analysis.evaluate import evaluate
-from syphsim.analysis.reproduction.counting import counting_warnings
 from syphsim.analysis.reproduction.linearization import Linearization
+from syphsim.analysis.reproduction.r0 import incidence_warnings
 from syphsim.analysis.sensitivity_indices import influential_inputs, prcc, sobol, standard_ranks
 from syphsim.analysis.tables import frame
 from syphsim.arrays import Array
@@ -183,7 +183,7 @@ def sensitivity(
         evaluation = evaluate(scenario, names, values, measures, workers)
         if evaluation.failed.all():
             raise ComputationError("no sample could be solved.", evaluation.failure)
-        warn(*counting_warnings(scenario, measures))
+        warn(*incidence_warnings(scenario, measures))
         outputs = evaluation.measures
         ranks = _ranks(values) if method == "prcc" else None
         dynamics = Dynamics(scenario, names)

@@ -16,9 +16,14 @@ from syphsim.analysis import sampling
 from syphsim.analysis.bands import Curves, banded_variables, submit_curves, submit_rt
 from syphsim.analysis.evaluate import MeasureValues, submit_measures
 from syphsim.analysis.reported import submit_reported
-from syphsim.analysis.reproduction.counting import second_infections
 from syphsim.analysis.reproduction.linearization import Linearization
-from syphsim.analysis.reproduction.r0 import Reproduction, linearization_at_end, reproduction, reproduction_at_end
+from syphsim.analysis.reproduction.r0 import (
+    Reproduction,
+    linearization_at_end,
+    reproduction,
+    reproduction_at_end,
+    superinfection_warnings,
+)
 from syphsim.analysis.targets import schedule_targets, submit_chances
 from syphsim.analysis.trajectory import Trajectory, deterministic_trajectory, with_planning
 from syphsim.arrays import Array
@@ -106,7 +111,7 @@ def simulate(scenario: Scenario, workers: Workers, design: Mapping[str, Array] |
     trajectory = with_planning(trajectory, solution, missing_prices)
     before = reproduction(linearization)
     later = linearization_at_end(linearization, trajectory.memories[:, -1])
-    warn(*before.warnings, *second_infections(linearization))
+    warn(*before.warnings, *superinfection_warnings(linearization))
     if scenario.uncertainty:
         sampling.warn_of_tails(scenario, scenario.uncertainty, draws)
     return Simulation(

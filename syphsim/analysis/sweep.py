@@ -11,9 +11,9 @@ import pandas as pd
 
 from syphsim import limits
 from syphsim.analysis.evaluate import evaluate
-from syphsim.analysis.reproduction.counting import counting_warnings
-from syphsim.analysis.reproduction.critical import crossings
+from syphsim.analysis.reproduction.critical import critical_values_within
 from syphsim.analysis.reproduction.linearization import Linearization
+from syphsim.analysis.reproduction.r0 import incidence_warnings
 from syphsim.analysis.tables import frame
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, InputError, collect_warnings, warn
@@ -62,14 +62,14 @@ def sweep(
         evaluation = evaluate(scenario, names, values, measures, workers)
         if evaluation.failed.all():
             raise ComputationError("no run of the sweep could be solved.", evaluation.failure)
-        warn(*counting_warnings(scenario, measures))
+        warn(*incidence_warnings(scenario, measures))
         if scenario.uncertainty:
             warn("A sweep uses the scenario's values, and leaves its `uncertainty` out.")
     critical, curve_values, levels = [], np.empty(0), {}
     if len(names) == 1:
         ordered = np.unique(values[0])
         if scenario.model.infected:
-            critical = crossings(scenario, names[0], ordered)
+            critical = critical_values_within(scenario, names[0], ordered)
         if curves and scenario.horizon_expression:
             curve_values = ordered[np.unique(np.linspace(0, len(ordered) - 1, _MOST_CURVES).round().astype(int))]
             levels = _curves(Ensemble(scenario, names, curve_values[None], workers), measures)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from syphsim.analysis.reproduction.batch import ManyR0
+from syphsim.analysis.reproduction.batch import BatchR0
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.analysis.reproduction.r0 import Reproduction, reproduction
 from syphsim.arrays import Array, chunk_slices
@@ -172,7 +172,7 @@ def _profile_parameters(problem: Problem, best: Optimum, optima: list[Optimum], 
 
 def _profile_r0(fitted: Scenario, transform: ParameterTransform, profiler: Profiler) -> Profile:
     """The profile of the logarithm of R0."""
-    r0_at = ManyR0(fitted, transform.names)
+    r0_at = BatchR0(fitted, transform.names)
 
     def log_r0(points: Array) -> Array:
         with np.errstate(divide="ignore"):

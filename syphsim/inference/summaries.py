@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from syphsim.analysis.reproduction.batch import ManyR0
+from syphsim.analysis.reproduction.batch import BatchR0
 from syphsim.arrays import Array
 from syphsim.errors import warn
 from syphsim.inference.convergence import Convergence, diagnose
@@ -72,13 +72,13 @@ def marginals(unknowns: Unknowns, values: Array, convergence: list[Convergence])
 
 def r0_marginal(fitted: Scenario, unknowns: Unknowns, points: Array) -> tuple[Marginal | None, Array]:
     """The posterior of R0, and its draws. It is worked out for some of each particle's steps, or for a few if slow."""
-    r0_at = ManyR0(fitted, unknowns.fitted)
+    r0_at = BatchR0(fitted, unknowns.fitted)
 
     def inputs(some: Array) -> Array:
         return unknowns.values(some.reshape(-1, some.shape[3]))[: len(unknowns.fitted)]
 
     points = points[:, :, :: math.ceil(points.shape[2] / _STEPS_FOR_R0)]
-    slow_share = np.isnan(r0_at.together(inputs(points[:, :, :1]))).mean()
+    slow_share = np.isnan(r0_at.vectorized(inputs(points[:, :, :1]))).mean()
     if slow_share * points[..., 0].size > _MOST_SLOW_R0:
         particles = _MOST_SLOW_R0 // (2 * len(points))
         points = points[:, :particles, [0, -1]]  # their first and last steps

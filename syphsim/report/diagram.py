@@ -129,7 +129,7 @@ def _arrows_of_equations(dynamics: Dynamics) -> list[Arrow]:
     places = [("place", stem(name)) for name in dynamics.names]
     ways = Pathways(dynamics)
     arrows = []
-    for links, infects in ((ways.infections, True), (ways.moves, False)):
+    for links, infects in ((ways.infections, True), (ways.transfers, False)):
         for source in links:
             arrows += [Arrow(places[source], places[target], "", infects) for target in sorted(links[source])]
     return [arrow for arrow in dict.fromkeys(arrows) if arrow.source != arrow.target]

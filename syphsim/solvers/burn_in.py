@@ -21,7 +21,7 @@ from syphsim.expr.matrices import MatrixProgram, is_large, rightmost
 from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import EQUILIBRIUM, Solver
-from syphsim.model.structure.conservation import Laws, conserved
+from syphsim.model.structure.conservation import ConservationLaws, conservation_laws
 from syphsim.model.structure.pathways import Pathways
 from syphsim.solvers.ode.adaptive import solve_adaptive
 from syphsim.solvers.ode.rhs import RightHandSide
@@ -65,10 +65,10 @@ class BurnIn:
         return np.where(np.isfinite(states).all(axis=0), states, np.nan)
 
     @cached_property
-    def _laws(self) -> Laws:
+    def _laws(self) -> ConservationLaws:
         dynamics = self.dynamics
         scale = float(dynamics.initial_state().sum()) or 1.0
-        return conserved(dynamics, dynamics.occupied, self._moving, scale, spread=True)
+        return conservation_laws(dynamics, dynamics.occupied, self._moving, scale, spread=True)
 
     def _batches(self, count: int) -> list[slice]:
         """Groups of members whose Jacobians fit in memory together."""
@@ -139,7 +139,9 @@ class BurnIn:
 class _DenseJacobians:
     """The Jacobians of several members, among the compartments that move."""
 
-    def __init__(self, jacobian: MatrixProgram, points: tuple[Array, Array], moving: list[int], laws: Laws) -> None:
+    def __init__(
+        self, jacobian: MatrixProgram, points: tuple[Array, Array], moving: list[int], laws: ConservationLaws
+    ) -> None:
         self._stack, self._laws = jacobian(*points)[:, moving][:, :, moving], laws
         self._stack[~np.isfinite(self._stack)] = 0
 
@@ -160,7 +162,9 @@ class _DenseJacobians:
 class _SparseJacobians:
     """The same for a large model."""
 
-    def __init__(self, jacobian: MatrixProgram, points: tuple[Array, Array], moving: list[int], laws: Laws) -> None:
+    def __init__(
+        self, jacobian: MatrixProgram, points: tuple[Array, Array], moving: list[int], laws: ConservationLaws
+    ) -> None:
         self._matrices = [matrix.finite().among(moving) for matrix in jacobian.each(*points)]
         self._laws = laws
 
@@ -177,7 +181,7 @@ class _SparseJacobians:
     def stable(self, members: Array) -> list[bool]:
         verdicts = []
         for matrix in itertools.compress(self._matrices, members):
-            eigenvalues = rightmost(self._laws.taken_out(matrix))
+            eigenvalues = rightmost(self._laws.reduce(matrix))
             if eigenvalues is None:
                 verdicts.append(_none_grows(matrix.expanded().toarray()[None])[0])
             else:

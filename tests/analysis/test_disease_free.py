@@ -42,7 +42,7 @@ def test_a_reservoir_is_not_people():
         ({"W": "-W", "M": "beta*S*I - M/7"}, {"M": 300}),  # recent cases
     ],
 )
-def test_what_only_follows_infection_is_not_people_even_with_no_conserved_total(extra, start):
+def test_a_variable_driven_by_infection_is_not_people_even_with_no_conserved_total(extra, start):
     force = "beta*S*(I + 0.01*W)" + ("/(1 + M)" if "xi" in extra.get("M", "") else "")
     equations = {"S": f"-{force}", "I": f"{force} - (gamma + d)*I", "R": "gamma*I", **extra}
     values = {"beta": 1e-3, "gamma": 0.5, "d": 0.1, "xi": 0.02}
@@ -178,7 +178,7 @@ def test_births_can_outgrow_an_infection():
     assert "by convention R0 is the threshold for the share" in said("r0", fault("growing-population"))
 
 
-def test_a_population_that_only_gains_arrivals():
+def test_a_population_with_recruitment_and_no_deaths():
     flows = [" -> S: 3", " -> V: 1", "S -> I: 2*S*I/(S + V + I)", "I -> S: I"]
     assert syphsim.r0(model(flows, {"S": 99, "V": 0, "I": 1}, ["I"])).value == approx(1.5)
 
@@ -189,14 +189,14 @@ def test_a_summary_names_no_disease_free_state_where_there_is_none():
     assert (result.r0, result.equilibria.principal) == (None, None)
 
 
-def test_shedding_that_is_counted_is_pointed_out():
+def test_shedding_counted_as_infection_gets_a_warning():
     (warning,) = syphsim.r0(fault("shedding-counted-as-infection")).warnings
     assert "`new_infection: false`, and R0 is then 3" in warning
     for name in syphsim.models():  # infected births and pregnancies also come from outside
         assert syphsim.r0(name).warnings == syphsim.load(name).cautions
 
 
-def test_a_second_infection_that_is_not_counted_is_pointed_out():
+def test_uncounted_superinfection_gets_a_warning():
     text = fault("coinfection-cases-undercounted").read_text()
     (warning,) = syphsim.run(fault("coinfection-cases-undercounted")).warnings
     assert "A_to_AB, B_to_AB" in warning and "new_infection: true" in warning
@@ -216,7 +216,7 @@ def test_the_periodic_r0_of_one_class_is_that_of_the_mean():
     assert "0 found" not in said("run", fault("seasonal-no-r0"), "--no-plots", "--set", "horizon=1")
 
 
-def test_the_periodic_r0_with_a_latent_stage_is_not():
+def test_the_periodic_r0_with_a_latent_stage_differs_from_that_of_the_mean():
     flows = ["S -> E: 9*(1 + 0.8*cos(2*pi*t) + 0.2*sin(4*pi*t))*S*I", "E -> I: 5*E", "I -> S: 4*I"]
 
     def growth(r0):
@@ -246,12 +246,12 @@ def test_a_stage_whose_exits_are_lumped_still_passes_people_on(out, onward):
     assert (result.value, result.warnings) == (approx(4 * 0.5 / 0.6), ())
 
 
-def test_a_move_that_is_written_as_two_flows():
+def test_a_transfer_written_as_two_flows():
     flows = ["S -> : 0.002*S*I", " -> I: 0.002*S*I", "I -> R: I"]
     assert syphsim.r0(model(flows, {"S": 900, "I": 100, "R": 0}, ["I"])).value == approx(2)
 
 
-def test_equations_are_told_what_they_count_too():
+def test_equations_get_notes_on_shedding_and_superinfection():
     assert "Second infections, which lead to I" in syphsim.r0(fault("already-eliminated-wording")).notes[-1]
     equations, new = {"S": "I - S*W", "I": "S*W - I", "W": "k*I - 2*W"}, {"I": "S*W", "W": "k*I"}
     assert syphsim.r0(from_equations(equations, {"S": 1}, "IW", {"k": 5}, new)).notes == (
@@ -259,7 +259,7 @@ def test_equations_are_told_what_they_count_too():
     )
 
 
-def test_whoever_is_part_of_n_is_people():
+def test_a_compartment_summed_in_n_holds_people():
     new = "3*S*I/(S + V + I)"
     equations = {
         "S": f"(1 - p)*b*(S + V + I) - {new} + g*I - d*S",

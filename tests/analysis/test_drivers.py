@@ -12,7 +12,7 @@ def test_repeated_draws_do_not_shrink_p_values():
     assert not any("monotone" in warning for warning in result.warnings)
 
 
-def test_nor_do_they_beside_a_range():
+def test_repeated_draws_beside_a_range_do_not_shrink_p_values():
     more = {"extends": str(fault("prcc-repeated-draws")), "uncertainty": {"I": [5, 15]}}
     result = syphsim.sensitivity(more, measures=["r0"])
     assert (result.runs, result.drivers) == (2000, {"r0": ["gamma", "beta"]})

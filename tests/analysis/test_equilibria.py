@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import syphsim
-from syphsim.analysis.equilibria.stability import routh_hurwitz
+from syphsim.analysis.equilibria.system import routh_hurwitz
 from tests.support import RandomModel, case, model
 
 

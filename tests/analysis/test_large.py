@@ -69,7 +69,7 @@ def test_a_burn_in_and_bands():
 
 
 @pytest.mark.parametrize(("real", "imaginary"), [(0.02, 3), (-0.005, 1), (0.001, 0.2), (40, 0), (0.3, 25), (-2, 1)])
-def test_a_wave_is_found_behind_many_slow_modes(real, imaginary):
+def test_an_oscillatory_mode_is_found_behind_many_slow_modes(real, imaginary):
     """A chain of ages and a cloud of decays, coupled one way to a pair whose eigenvalues are known."""
     size, random = 800, np.random.default_rng(0)
     matrix = np.diag(np.append([real, real, -0.01], -np.geomspace(0.02, 20, size - 3)))

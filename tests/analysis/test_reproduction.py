@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import syphsim
-from syphsim.analysis.reproduction.batch import ManyR0
+from syphsim.analysis.reproduction.batch import BatchR0
 from syphsim.analysis.reproduction.linearization import Linearization
 from syphsim.io.scenario.values import arithmetic
 from tests.support import RandomModel, case, model
@@ -34,7 +34,7 @@ def test_the_papers_closed_forms_hold_at_random_values(name):
     formula = syphsim.r0(base).formula
     names = [key for key in base.model.parameters if base.values[key]]
     values = np.array([[base.values[key]] for key in names]) * random.uniform(0.5, 1.5, (len(names), 6))
-    for column, together in zip(values.T, ManyR0(base, names).together(values), strict=True):
+    for column, together in zip(values.T, BatchR0(base, names).vectorized(values), strict=True):
         scenario = base.with_values(dict(zip(names, column, strict=True)))
         expected = _value(PAPERS[name], scenario)
         assert [Linearization(scenario).r0, together, _value(formula, scenario)] == approx([expected] * 3, rel=1e-11)
@@ -181,7 +181,7 @@ def test_published_kinds_of_model(name):
     expected = [
         _value(formula, scenario.with_values(dict(zip(parameters, column, strict=True)))) for column in values.T
     ]
-    assert ManyR0(scenario, list(parameters))(values) == approx(expected, rel=1e-9)
+    assert BatchR0(scenario, list(parameters))(values) == approx(expected, rel=1e-9)
 
 
 @pytest.mark.slow
@@ -213,7 +213,7 @@ def test_the_same_models_typed_as_equations(name):
         (["S -> I: 0.01*S*I + 0.001*S", "I -> S: I"], "imported"),
         (["S -> I: 0.01*S*I"], "never stop"),
         (["S -> I: 0.01*S*I", "I -> R: I", "R -> I: 0.1*R"], "people in R"),
-        (["S -> I: S*sqrt(I)", "I -> S: I"], "no finite slope"),
+        (["S -> I: S*sqrt(I)", "I -> S: I"], "no finite derivative"),
         (["S -> I: S*sqrt(I)*sqrt(I)", "I -> S: I"], "not smooth"),
         (["S -> I: S*I/100", "I -> S: I", " -> S: 0.01*S"], "does not settle"),
         (["S -> I: S*I/100", "I -> S: I", " -> S: 1"], "does not settle"),
@@ -244,12 +244,12 @@ def test_a_flag_overrides_what_counts_as_a_new_infection():
     assert syphsim.r0(source).value == approx(1 + 1.5)
 
 
-def test_r0_of_zero_for_want_of_susceptibles_is_flagged():
+def test_r0_of_zero_with_no_susceptibles_gets_a_warning():
     result = syphsim.r0(syphsim.load("testing", {"b": 0}))
     assert (result.value, "no susceptibles" in result.warnings[0]) == (0, True)
 
 
-def test_an_elasticity_at_a_corner_is_not_given():
+def test_no_elasticity_is_given_where_r0_is_not_differentiable():
     flows, initial, infected, parameters, _ = FAMILIES["two strains, one absent at first"]
     elasticities = syphsim.r0(model(flows, initial, list(infected), parameters | {"a": 3})).elasticities
     assert elasticities == approx({"a": math.nan, "b": math.nan, "mu": -1}, nan_ok=True)

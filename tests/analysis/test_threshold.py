@@ -82,7 +82,7 @@ def test_a_parameter_that_cannot_remove_the_endemic_state():
     assert (result.direction, result.elimination_value) == ("backward", None)
 
 
-def test_the_onset_of_oscillation():
+def test_a_hopf_bifurcation():
     """With a logistic host and saturating incidence, it is where the equilibrium meets the top of the nullcline."""
     scenario = model([" -> S: S*(1 - S/K)", "S -> I: 2*S*I/(1 + S)", "I -> : I"], {"S": 1, "I": 0.1}, ["I"], {"K": 2})
     result = syphsim.threshold(scenario, "K")
@@ -125,14 +125,14 @@ def test_a_parameter_that_cannot_bring_r0_to_one(name, parameter, message):
         syphsim.threshold(name, parameter)
 
 
-def test_branches_are_followed_in_a_parameter_that_r0_lacks():
+def test_branches_are_followed_in_a_parameter_that_does_not_affect_r0():
     data = json_of("threshold", "nu", "--scenario", fault("hopf-parameter-refused"))
     assert (data["critical_value"], data["elimination_value"]) == (None, None)
     assert sorted(point["value"] for point in data["hopf"]) == approx([2.063624, 13.61693], rel=1e-6)
 
 
 @pytest.mark.parametrize("today", [0, 2, 9])
-def test_a_fold_in_a_parameter_that_r0_lacks(today):
+def test_a_fold_in_a_parameter_that_does_not_affect_r0(today):
     """Endemic states solve (1 - I)(0.5 + a*I) = 1, which has roots from a = 3/2 + sqrt(2)."""
     scenario = model(["S -> I: S*I*(0.5 + a*I)", "I -> S: I"], {"S": 0.9, "I": 0.1}, ["I"], {"a": today})
     result = syphsim.threshold(scenario, "a")
@@ -154,7 +154,7 @@ def test_a_value_that_is_already_safe_gets_no_advice_to_raise_it():
 
 
 @pytest.mark.slow
-def test_every_special_point_has_its_r0():
+def test_every_bifurcation_point_has_its_r0():
     result = syphsim.threshold(fault("hopf-row-lacks-r0"), "K")
     assert [point.r0 for point in result.hopf] == approx([8.6115], rel=1e-5)
     assert result.branches["r0"].to_numpy() == approx(result.branches["K"] / (14 * 74 / 1040), rel=1e-6)

@@ -1,1 +1,1 @@
-"""Where a model can rest, and whether it stays there."""
+"""The equilibria of a model, and their stability."""

@@ -24,9 +24,8 @@ from syphsim.model.events import firing_times
 from syphsim.model.model import NEW_INFECTIONS, Model, Role
 from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.model.scenario import Intervention, Scenario
-from syphsim.model.structure.counters import Hint, name_hint
-from syphsim.model.structure.pathways import Pathways
-from syphsim.model.structure.ties import about_ties
+from syphsim.model.structure.counters import NameHint, name_hint
+from syphsim.model.structure.pathways import Pathways, ambiguous_role_warnings
 
 _EXAMPLES = {"cost": "40*diagnosis", "dalys": "30*dying"}
 
@@ -34,7 +33,7 @@ _EXAMPLES = {"cost": "40*diagnosis", "dalys": "30*dying"}
 def lint(scenario: Scenario) -> list[str]:
     """Return a warning for each thing in the scenario that is valid, but probably a mistake."""
     if scenario.horizon_expression is None:
-        return [*_bypassed_default(scenario), *unreciprocal(scenario), *about_ties(scenario)]
+        return [*_bypassed_default(scenario), *unreciprocal(scenario), *ambiguous_role_warnings(scenario)]
     checks = (
         _mistaken_span,
         _years_among_days,
@@ -47,7 +46,7 @@ def lint(scenario: Scenario) -> list[str]:
         _series_outside_the_run,
         _equal_for_an_instant,
         unreciprocal,
-        about_ties,
+        ambiguous_role_warnings,
         _economics_and_targets,
     )
     return [warning for check in checks for warning in check(scenario)]
@@ -254,9 +253,9 @@ def _counters_integrated(scenario: Scenario, key: str, rate: Expression) -> list
     pathways = Pathways(dynamics)
     counters = set(pathways.counters)
     # Any other dead end could be a count too, unless it is infected or is named as people are.
-    filled = {index for process in pathways.processes for index in process.gives}
+    filled = {index for process in pathways.processes for index in process.outputs}
     for index in filled.intersection(dynamics.dead_ends) - dynamics.declared(*Role) - set(dynamics.infected):
-        if name_hint(dynamics.names[index], model.compartments[dynamics.names[index]]) is not Hint.PEOPLE:
+        if name_hint(dynamics.names[index], model.compartments[dynamics.names[index]]) is not NameHint.PEOPLE:
             counters.add(index)
     running = Dynamics(scenario)
     # A counter that is only tested, as for a price that falls after 500 cases, has no gradient.

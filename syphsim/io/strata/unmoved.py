@@ -12,7 +12,7 @@ from syphsim.io.strata.flows import moved_by
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.model import Model, Role
 from syphsim.model.scenario import Scenario
-from syphsim.model.structure.counters import Hint, is_named_as_count, name_hint, summed_with
+from syphsim.model.structure.counters import NameHint, is_named_as_count, name_hint, summed_with
 from syphsim.model.structure.pathways import Pathways
 from syphsim.model.validity import check_values
 
@@ -45,7 +45,7 @@ def roles_under_moves(
                 f"{name} looks like a counter of events, so the moves ({moves}) leave it alone. To confirm that, give "
                 f"it `role: counter`, or give each move `except: [{name}]`. For people, write `role: population`."
             )
-        elif not receives_people or (is_dead_end and members.isdisjoint(in_a_total) and hint is not Hint.PEOPLE):
+        elif not receives_people or (is_dead_end and members.isdisjoint(in_a_total) and hint is not NameHint.PEOPLE):
             warnings.append(
                 f"{name} may hold people or count events, and the moves ({moves}) take from it as from people. "
                 "To confirm that, give it `role: population`. For a count, write `role: counter`."

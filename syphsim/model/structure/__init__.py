@@ -1,1 +1,1 @@
-"""What a model's terms say of who moves where, and of what is conserved."""
+"""The structure of a model: who moves where, what is conserved, and which terms are new infections."""

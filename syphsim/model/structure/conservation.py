@@ -1,6 +1,7 @@
-"""Totals that never change, found from the derivatives themselves.
+"""Linear conservation laws: weighted totals of compartments that never change.
 
-Sampling finds those that rest on rates, such as births that equal deaths, as well as those that rest on the arrows.
+They are found by sampling the derivatives at random states. Unlike the stoichiometry alone, that also finds the laws
+which depend on the rates, as when births equal deaths.
 """
 
 from __future__ import annotations
@@ -20,76 +21,98 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Laws:
+class ConservationLaws:
     """Each row of `weights` is a conserved total. It fixes the compartment at its pivot, which no other row uses."""
 
     weights: Array
     pivots: list[int]
 
-    def taken_out(self, jacobian: BorderedMatrix) -> BorderedMatrix:
-        """Over the compartments that no total fixes."""
+    def reduce(self, jacobian: BorderedMatrix) -> BorderedMatrix:
+        """Return the Jacobian over the compartments that no total fixes."""
         others = -self.weights
         others[:, self.pivots] = 0
         free = np.setdiff1d(np.arange(jacobian.shape[0]), self.pivots)
         return jacobian.with_rows(self.pivots, others).among(free, defined=self.pivots)
 
 
-def conserved(
-    dynamics: Dynamics, live: Sequence[int], among: Sequence[int], scale: float, spread: bool = False
-) -> Laws:
-    """The laws over the compartments `among`. With `spread`, only those that hold whatever the varied values."""
-    samples = _Samples(dynamics, live, scale, spread)
+def conservation_laws(
+    dynamics: Dynamics, occupied: Sequence[int], among: Sequence[int], scale: float, spread: bool = False
+) -> ConservationLaws:
+    """Find the conservation laws over the compartments `among`.
+
+    The sampled states fill only the `occupied` compartments, with counts of about `scale`. With `spread`, the varied
+    inputs are sampled too, so that only the laws which hold at all their values are found.
+    """
+    sampler = _StateSampler(dynamics, occupied, scale, spread)
     if is_large(len(among)):
-        # A conserved total is in the Jacobian's left null space at any state, so only that need be sampled.
-        candidates = left_null_space(dynamics.jacobian.bordered(*samples.typical()).finite().among(among)).T
-        net, gross = samples.changes(among, 3 * len(candidates) + 60)
-        sizes = np.abs(candidates).max(axis=0)
-        weights = _left_kernel(candidates @ net / (sizes @ gross + 1e-300), 1e-10).T @ candidates
+        # A conserved total is in the Jacobian's left null space at any state, so only that space need be sampled.
+        jacobian = dynamics.jacobian.bordered(*sampler.typical_point()).finite().among(among)
+        candidates = left_null_space(jacobian).T
+        net, gross = sampler.derivatives(among, 3 * len(candidates) + 60)
+        sample_scale = np.abs(candidates).max(axis=0) @ gross + 1e-300
+        weights = _left_kernel(candidates @ net / sample_scale, 1e-10).T @ candidates
     else:
-        net, gross = samples.changes(among, 3 * len(among) + 60)
-        rows = (gross / gross.max(axis=0, initial=0)).max(axis=1, initial=0)[:, None]
-        rows[rows == 0] = 1
-        weights = (_left_kernel(net / rows / (gross / rows).max(axis=0, initial=0), 1e-12) / rows).T
-    # Counters, then the uninfected, are the ones eliminated: the rest are those that a paper keeps.
+        net, gross = sampler.derivatives(among, 3 * len(among) + 60)
+        row_scale = (gross / gross.max(axis=0, initial=0)).max(axis=1, initial=0)[:, None]
+        row_scale[row_scale == 0] = 1
+        sample_scale = (gross / row_scale).max(axis=0, initial=0)
+        weights = (_left_kernel(net / row_scale / sample_scale, 1e-12) / row_scale).T
+    # Counters, then the uninfected, are eliminated first: the rest are those that a paper would keep.
     counters, infected = set(dynamics.dead_ends), set(dynamics.infected)
-    rank = {index: (index not in counters, index in infected, -index) for index in among}
-    return _echelon(weights, sorted(range(len(among)), key=lambda column: rank[among[column]]))
+    rank = [(index not in counters, index in infected, -index) for index in among]
+    return _echelon_form(weights, sorted(range(len(among)), key=rank.__getitem__))
 
 
-class _Samples:
-    def __init__(self, dynamics: Dynamics, live: Sequence[int], scale: float, spread: bool) -> None:
-        self._dynamics, self._live, self._scale, self._spread = dynamics, list(live), scale, spread
-        self._random = np.random.default_rng(0)
+class _StateSampler:
+    """Draws random points (states, values and times) from a fixed seed."""
 
-    def _points(self, sizes: Array) -> tuple[Array, Array, Array]:
-        dynamics, scenario, random, count = self._dynamics, self._dynamics.scenario, self._random, sizes.shape[1]
-        states = np.zeros((dynamics.size, count))
-        states[self._live] = sizes * self._scale
-        factors = random.uniform(0.5, 1, (len(dynamics.nominal), count)) if self._spread else 1
-        times = scenario.start + random.random((count,)) * (scenario.horizon if scenario.horizon_expression else 1.0)
-        return states, dynamics.nominal[:, None] * factors, times
+    def __init__(self, dynamics: Dynamics, occupied: Sequence[int], scale: float, spread: bool) -> None:
+        self._dynamics = dynamics
+        self._occupied = list(occupied)
+        self._scale = scale
+        self._spread = spread
+        self._rng = np.random.default_rng(0)
 
-    def typical(self) -> tuple[Array, Array, Array]:
-        return self._points(self._random.uniform(0.5, 1.5, (len(self._live), 1)) / len(self._live))
+    def typical_point(self) -> tuple[Array, Array, Array]:
+        count = len(self._occupied)
+        return self._points(self._rng.uniform(0.5, 1.5, (count, 1)) / count)
 
-    def changes(self, among: Sequence[int], count: int) -> tuple[Array, Array]:
-        """Net and gross. Each sample has a few large compartments among tiny ones, so that a slow leak is not lost
-        beside fast flows."""
-        random, shape = self._random, (len(self._live), count)
-        sizes = np.where(random.random(shape) < random.random(count) ** 2, 1, 1e-6) * random.random(shape)
-        points = self._points(sizes * 10 ** random.uniform(-3, 1, count))
-        net, gross = (part(*points)[list(among)] for part in (self._dynamics.field, self._dynamics.gross))
+    def derivatives(self, among: Sequence[int], count: int) -> tuple[Array, Array]:
+        """Return the net and gross rates of change, with a column for each sample.
+
+        Each sample has a few large compartments among tiny ones, so that a slow leak is not lost beside fast flows.
+        """
+        rng = self._rng
+        shape = (len(self._occupied), count)
+        is_large_count = rng.random(shape) < rng.random(count) ** 2
+        sizes = np.where(is_large_count, 1, 1e-6) * rng.random(shape)
+        points = self._points(sizes * 10 ** rng.uniform(-3, 1, count))
+        net = self._dynamics.field(*points)[list(among)]
+        gross = self._dynamics.gross(*points)[list(among)]
         usable = np.isfinite(net).all(axis=0) & np.isfinite(gross).all(axis=0) & gross.any(axis=0)
         return net[:, usable], gross[:, usable]
 
+    def _points(self, sizes: Array) -> tuple[Array, Array, Array]:
+        dynamics, scenario = self._dynamics, self._dynamics.scenario
+        count = sizes.shape[1]
+        states = np.zeros((dynamics.size, count))
+        states[self._occupied] = sizes * self._scale
+        factors = self._rng.uniform(0.5, 1, (len(dynamics.nominal), count)) if self._spread else 1
+        duration = scenario.horizon if scenario.horizon_expression else 1.0
+        times = scenario.start + self._rng.random((count,)) * duration
+        return states, dynamics.nominal[:, None] * factors, times
+
 
 def _left_kernel(matrix: Array, tolerance: float) -> Array:
-    vectors, strengths, _ = np.linalg.svd(matrix, full_matrices=matrix.shape[0] > matrix.shape[1])
-    return vectors[:, int((strengths > tolerance).sum()) :]
+    vectors, singular_values, _ = np.linalg.svd(matrix, full_matrices=matrix.shape[0] > matrix.shape[1])
+    rank = int((singular_values > tolerance).sum())
+    return vectors[:, rank:]
 
 
-def _echelon(weights: Array, preference: list[int]) -> Laws:
-    weights = split_space(weights.T, 0.0)[0].T.copy() if len(weights) else weights
+def _echelon_form(weights: Array, preference: list[int]) -> ConservationLaws:
+    """Reduce the rows by Gauss-Jordan elimination, trying pivot columns in the order of `preference`."""
+    if len(weights):
+        weights = split_space(weights.T, 0.0)[0].T.copy()
     pivots: list[int] = []
     for column in preference:
         row = len(pivots)
@@ -102,5 +125,5 @@ def _echelon(weights: Array, preference: list[int]) -> Laws:
             others = np.arange(len(weights)) != row
             weights[others] -= np.outer(weights[others, column], weights[row])
             pivots.append(column)
-    whole = weights.round()
-    return Laws(np.where(np.abs(weights - whole) < 1e-9, whole + 0.0, weights), pivots)
+    integers = weights.round() + 0.0  # adding 0.0 turns -0.0 into 0.0
+    return ConservationLaws(np.where(np.abs(weights - integers) < 1e-9, integers, weights), pivots)

@@ -33,7 +33,7 @@ def export_scenario(scenario: Scenario, to: str) -> Export:
     if to == "yaml":
         text = resolved(scenario, "a whole scenario, with its model.")
     else:
-        from syphsim.io.sbml.exporting import how_to_run, to_sbml
+        from syphsim.io.sbml.exporting import simulation_notes, to_sbml
         from syphsim.solvers.burn_in import starting_state
 
         # SBML has no horizon, so a scenario needs none. All its events are then kept.
@@ -41,7 +41,7 @@ def export_scenario(scenario: Scenario, to: str) -> Export:
         if not scenario.horizon_expression:
             whole = replace(scenario, horizon_expression=constant(_horizon_past_all_events(scenario)))
         text = to_sbml(whole, starting_state(Dynamics(whole)))
-        notes = how_to_run(scenario)
+        notes = simulation_notes(scenario)
         lost |= {key: getattr(scenario, key) for key in ("uncertainty", "reported")}
         lost |= {key: getattr(scenario.model, key) for key in ("economics", "targets")}
     left_out = [f"`{key}`" for key, section in lost.items() if section]

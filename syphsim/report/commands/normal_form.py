@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from syphsim.analysis.bifurcation.normal_form import NormalForm, Terms
+from syphsim.analysis.bifurcation.normal_form import BivariateSeries, NormalForm
 from syphsim.report.formatting import assignments, format_eigenvalues, number, polynomial
 from syphsim.report.report import Report, Summary
 
@@ -90,7 +90,7 @@ def _in_y1(terms: Mapping[int, float]) -> dict[str, float]:
     return {_monomial(power): value for power, value in terms.items()}
 
 
-def _in_y1_and_y2(terms: Terms) -> dict[str, float]:
+def _in_y1_and_y2(terms: BivariateSeries) -> dict[str, float]:
     return {_monomial(*powers): value for powers, value in terms.items()}
 
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from syphsim.analysis.reproduction.disease_free import AT_A_TIME
-from syphsim.analysis.reproduction.immunity import Immunity
-from syphsim.analysis.reproduction.linearization import AT_THRESHOLD
-from syphsim.analysis.reproduction.r0 import Growth, Reproduction
+from syphsim.analysis.reproduction.disease_free import AT_TIME_HINT
+from syphsim.analysis.reproduction.linearization import THRESHOLD_TOLERANCE
+from syphsim.analysis.reproduction.r0 import InitialImmunity, PopulationGrowth, Reproduction
 from syphsim.errors import listing, shorten
 from syphsim.expr.parser import REFERENCE
 from syphsim.model.model import Model
@@ -144,7 +143,7 @@ def add_r0(summary: Summary, result: Reproduction, conditions: str = "") -> None
         value = result.periodic.r0
         period = number(result.periodic.period)
         summary.lead(f"The periodic R0 = {format_r0(value)}{conditions}: {_interpretation(value)}.")
-        summary.say(f"The rates repeat with a period of {period}, and this R0 covers a whole cycle. {AT_A_TIME}")
+        summary.say(f"The rates repeat with a period of {period}, and this R0 covers a whole cycle. {AT_TIME_HINT}")
     elif result.value is None:
         summary.lead(f"R0 is not defined{conditions}: {result.reason}")
     elif result.population:
@@ -159,7 +158,7 @@ def add_r0(summary: Summary, result: Reproduction, conditions: str = "") -> None
         )
 
 
-def _add_r0_with_growth(summary: Summary, r0: float, population: Growth, conditions: str) -> None:
+def _add_r0_with_growth(summary: Summary, r0: float, population: PopulationGrowth, conditions: str) -> None:
     meaning = _interpretation(r0, "a small infected share")
     summary.lead(f"R0 = {format_r0(r0)}{conditions}: {meaning}.")
     change = "grows" if population.rate > -1e-12 else "shrinks"
@@ -171,7 +170,7 @@ def _add_r0_with_growth(summary: Summary, r0: float, population: Growth, conditi
     )
 
 
-def _add_r0_with_immunity(summary: Summary, r0: float, immunity: Immunity, conditions: str) -> None:
+def _add_r0_with_immunity(summary: Summary, r0: float, immunity: InitialImmunity, conditions: str) -> None:
     summary.lead(f"R0 = {format_r0(r0)}{conditions}, where nobody is immune.")
     summary.lead(
         f"With the initial immunity ({number(immunity.people)} in {listing(immunity.compartments)}), it is "
@@ -182,12 +181,12 @@ def _add_r0_with_immunity(summary: Summary, r0: float, immunity: Immunity, condi
 
 
 def _interpretation(value: float, outbreak: str = "a small outbreak") -> str:
-    if abs(value - 1) <= AT_THRESHOLD:
+    if abs(value - 1) <= THRESHOLD_TOLERANCE:
         return "exactly at the threshold between dying out and spreading"
     return f"above 1, so {outbreak} grows" if value > 1 else f"below 1, so {outbreak} dies out"
 
 
-def _immunity_matters(immunity: Immunity, r0: float) -> bool:
+def _immunity_matters(immunity: InitialImmunity, r0: float) -> bool:
     """Whether immunity lowers R0 noticeably. A higher value only reflects a population not yet at its steady size."""
     return r0 - immunity.value > 0.01 * min(r0, abs(r0 - 1))
 

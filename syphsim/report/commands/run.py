@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from syphsim.analysis.equilibria.survey import Equilibria, Equilibrium
+from syphsim.analysis.equilibria.search import Equilibria, Equilibrium
 from syphsim.analysis.reproduction.r0 import Reproduction
 from syphsim.analysis.run import LongRun, RunResult
 from syphsim.analysis.sampling import within
