@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from syphsim.congenital.importing import Imported
     from syphsim.inference.calibration import Calibration
     from syphsim.inference.mle import FitResult
-    from syphsim.io.tables.series import Series
+    from syphsim.io.tables.series import TimeSeries
     from syphsim.report.commands.export import Export
 
 File = str | os.PathLike[str]
@@ -388,7 +388,7 @@ def read_series(
     reading: Reading = _AUTODETECT,
     sum: bool = False,
     count: str | None = None,
-) -> Series:
+) -> TimeSeries:
     """Read one time series from a surveillance table, as `fit` would read it.
 
     Args:
@@ -407,12 +407,10 @@ def read_series(
         >>> syphsim.read_series("scenarios/china/china-2010-2020.csv").labels[:2]
         ['2010', '2011']
     """
-    from syphsim.io.tables.entries import read_entries
-    from syphsim.io.tables.series import as_series
-    from syphsim.io.tables.table import read_table
+    from syphsim.io.tables.series import load_series
 
     reading = replace(reading, sum=sum or reading.sum, count=count or reading.count)
-    return as_series(read_entries(read_table(Path(file), reading), time, value, where or {}))
+    return load_series(Path(file), reading, time, value, where or {})
 
 
 def congenital_evaluate(
@@ -483,11 +481,11 @@ def congenital_forecast(
         >>> syphsim.congenital_forecast(years=2).table["year"].tolist()
         [2024, 2025]
     """
-    from syphsim.congenital import counts, coverage, forecast
+    from syphsim.congenital import counts, forecast
 
     _checked_seed(seed)
     table = counts.load_counts(Path(file or counts.FINAL_RECORDS), reading, where)
-    return forecast.forecast(table, years, coverage.Coverage(diagnosed, treated, pumlc), backtest)
+    return forecast.forecast(table, years, forecast.Coverage(diagnosed, treated, pumlc), backtest)
 
 
 def congenital_import(

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from syphsim.arrays import Array
 from syphsim.congenital import rates
-from syphsim.congenital.counts import Counts
+from syphsim.congenital.counts import Counts, years_with_data
 from syphsim.congenital.forecaster import Forecaster
-from syphsim.congenital.regressions import LEAST_YEARS, regress
 from syphsim.errors import InputError
 from syphsim.inference.predictive import mape
 
@@ -31,16 +31,21 @@ _COLUMNS = [
     "maternal_given",
 ]
 
-Task = tuple[int, bool]
-"""How many years ahead, and whether that year's maternal count is given."""
+
+class ForecastTask(NamedTuple):
+    """How many years ahead a forecast is, and whether that year's maternal count is given."""
+
+    horizon: int
+    maternal_given: bool
 
 
 @dataclass(frozen=True)
 class Score:
-    """Of one task. The MAPEs are over the rows that have cases. `coverage` is the share within the 95% interval.
+    """The accuracy at one task. The MAPEs are over the rows that have cases.
 
-    `interval_score` is the mean of its width plus 40 times any miss (Gneiting and Raftery 2007), as a per cent of
-    the mean count. `best` is the method with the lowest MAPE, of ours and the naive two.
+    `coverage` is the share of counts within the 95% interval. `interval_score` is the mean of its width plus 40
+    times any miss (Gneiting and Raftery 2007), as a percentage of the mean count. `best` is the method with the
+    lowest MAPE, among the forecast and the two naive ones.
     """
 
     horizon: int
@@ -54,10 +59,10 @@ class Score:
 
 @dataclass(frozen=True)
 class Backtest:
-    """`last_count` repeats the last cases. `carry_forward` repeats the last share passed on, and `paper` refits the
-    cubic to each lambda on the years from 2010. Both use the maternal count that the forecast had or projected.
+    """Past forecasts and their scores. `left_out` are the regions that are in no MAPE.
 
-    `table`, `mape` and `coverage` are of the first task. `left_out` are the regions that are in no MAPE.
+    Of the other methods, `last_count` repeats the last count. `carry_forward` repeats the last share transmitted, and
+    `paper` refits the cubic to each lambda on the years from 2010. Both use the forecast's maternal count.
     """
 
     all_rows: pd.DataFrame
@@ -66,89 +71,110 @@ class Backtest:
 
     @property
     def table(self) -> pd.DataFrame:
+        """The rows of the first task."""
         if not self.scores:
             return self.all_rows
-        rows, first = self.all_rows, self.scores[0]
+        rows = self.all_rows
+        first = self.scores[0]
         return rows[(rows["horizon"] == first.horizon) & (rows["maternal_given"] == first.maternal_given)]
 
     @property
     def mape(self) -> dict[str, float]:
+        """Each method's mean absolute percentage error at the first task."""
         return self.scores[0].mape if self.scores else dict.fromkeys(METHODS, np.nan)
 
     @property
     def coverage(self) -> float:
+        """The share of counts within the 95% interval at the first task."""
         return self.scores[0].coverage if self.scores else np.nan
 
 
-def backtest(counts: Counts, forecaster: Forecaster, tasks: list[Task], years: int, pumlc: float) -> Backtest:
-    """From each of the last so many `years` that has a year after it."""
+def backtest(counts: Counts, forecaster: Forecaster, tasks: list[ForecastTask], years: int, pumlc: float) -> Backtest:
+    """Repeat each task from each of the last so many `years` that has a later year to score it."""
     if years < 0:
         raise InputError(f"a backtest of {years} years is impossible.", "Give 0 or more.")
-    known = np.flatnonzero(np.isfinite(counts.congenital).any(axis=0)).tolist()
-    origins, rivals = known[1:-1][::-1][:years][::-1], _Rivals(counts, pumlc)
+    known = years_with_data(counts.congenital).tolist()
+    origins = known[1:-1][-years:] if years else []
+    baselines = _Baselines(counts, pumlc)
     tables, scores = [], []
-    for horizon, given in tasks:
-        parts = [
-            _rows(counts, forecaster, rivals, origin, horizon, given) for origin in origins if origin + horizon in known
-        ]
-        if parts and len(table := pd.concat(parts, ignore_index=True)):
+    for task in tasks:
+        scorable = [origin for origin in origins if origin + task.horizon in known]
+        if not scorable:
+            continue
+        parts = [_forecast_rows(counts, forecaster, baselines, origin, task) for origin in scorable]
+        table = pd.concat(parts, ignore_index=True)
+        if len(table):
             tables.append(table)
-            scores.append(_score(table, horizon, given))
-    rows = (
-        pd.concat(tables, ignore_index=True)
-        if tables
-        else pd.DataFrame(columns=["region"] * bool(counts.regions) + _COLUMNS)
-    )
-    scored = set(rows.loc[rows["observed"] > 0, "region"]) if counts.regions and tables else None
-    return Backtest(
-        rows, scores, [] if scored is None else [name for name in counts.regions or () if name not in scored]
-    )
+            scores.append(_score(table, task))
+    if not tables:
+        return Backtest(pd.DataFrame(columns=["region", *_COLUMNS] if counts.regions else _COLUMNS), [], [])
+    rows = pd.concat(tables, ignore_index=True)
+    if not counts.regions:
+        return Backtest(rows, scores, [])
+    scored = set(rows.loc[rows["observed"] > 0, "region"])
+    return Backtest(rows, scores, [name for name in counts.regions if name not in scored])
 
 
-class _Rivals:
+class _Baselines:
+    """What the other methods need: the latest count and share as of each year, and the lambdas."""
+
     def __init__(self, counts: Counts, pumlc: float) -> None:
-        self._years, self._pumlc = counts.years, pumlc
+        self._years = counts.years
+        self._pumlc = pumlc
         self._lambdas = rates.probabilities(counts.maternal, counts.kinds, pumlc)
-        shares = counts.congenital / np.where(counts.maternal > 0, counts.maternal, np.nan)
-        self.counts, self.shares = (pd.DataFrame(part).ffill(axis=1).to_numpy() for part in (counts.congenital, shares))
+        self.last_counts = carry_forward(counts.congenital)
+        self.last_shares = carry_forward(counts.congenital / np.where(counts.maternal > 0, counts.maternal, np.nan))
 
-    def paper(self, origin: int, year: int) -> Array:
+    def paper_share(self, origin: int, year: int) -> Array:
+        """Return the share transmitted in `year`, by the paper's cubic fitted up to `origin`."""
         earlier = self._years <= self._years[origin]
         recent = earlier & (self._years >= _PAPER_FROM)
-        used = recent if recent.sum() >= LEAST_YEARS else earlier
-        trend = regress("poly3", self._years[used], self._lambdas[..., used], self._years[[year]])[..., 0]
+        used = recent if recent.sum() >= rates.MIN_YEARS else earlier
+        trend = rates.regress("poly3", self._years[used], self._lambdas[..., used], self._years[[year]])[..., 0]
         return rates.transmitted_share(np.clip(trend, 0, 1), self._pumlc)
 
 
-def _rows(
-    counts: Counts, forecaster: Forecaster, rivals: _Rivals, origin: int, horizon: int, given: bool
+def carry_forward(values: Array) -> Array:
+    """Fill each missing value with the region's latest known one."""
+    return pd.DataFrame(values).ffill(axis=1).to_numpy()
+
+
+def _forecast_rows(
+    counts: Counts, forecaster: Forecaster, baselines: _Baselines, origin: int, task: ForecastTask
 ) -> pd.DataFrame:
-    year = origin + horizon
-    ours, last = forecaster.predict(origin, year, year if given else origin), rivals.counts[:, origin]
-    carried = rivals.shares[:, origin] * ours.maternal
+    """Return every method's forecast from one origin, for the regions in which they can be compared."""
+    year = origin + task.horizon
+    predicted = forecaster.predict(origin, year, year if task.maternal_given else origin)
+    last_count = baselines.last_counts[:, origin]
+    same_share = baselines.last_shares[:, origin] * predicted.maternal
     table = pd.DataFrame(
         {
             **({"region": counts.regions} if counts.regions else {}),
             "year": counts.years[year],
             "observed": counts.congenital[:, year],
-            "forecast": ours.expected,
-            "lower": ours.lower,
-            "upper": ours.upper,
-            "carry_forward": np.where(np.isnan(carried), last, carried),  # with no share yet, it is the last count
-            "paper": rivals.paper(origin, year) * ours.maternal,
-            "last_count": last,
-            "horizon": horizon,
-            "maternal_given": given,
+            "forecast": predicted.expected,
+            "lower": predicted.lower,
+            "upper": predicted.upper,
+            "carry_forward": np.where(np.isnan(same_share), last_count, same_share),  # there may be no share yet
+            "paper": baselines.paper_share(origin, year) * predicted.maternal,
+            "last_count": last_count,
+            "horizon": task.horizon,
+            "maternal_given": task.maternal_given,
         }
     )
-    return table[np.isfinite(table["observed"] + last) & ~(given & ours.projected)]
+    return table[np.isfinite(table["observed"] + last_count) & ~(task.maternal_given & predicted.projected)]
 
 
-def _score(table: pd.DataFrame, horizon: int, given: bool) -> Score:
+def _score(table: pd.DataFrame, task: ForecastTask) -> Score:
     observed, lower, upper = (table[name].to_numpy() for name in ("observed", "lower", "upper"))
-    made = {method: table[method].notna().to_numpy() for method in METHODS}  # the paper's needs four usable years
-    errors = {method: mape(table[method].to_numpy()[rows], observed[rows]) for method, rows in made.items()}
-    missed = np.maximum(lower - observed, 0) + np.maximum(observed - upper, 0)
-    score = 100 * (upper - lower + 40 * missed).sum() / observed.sum() if observed.any() else np.nan
-    best = min(("forecast", *NAIVE), key=lambda method: round(errors[method], 2)) if observed.any() else None
-    return Score(horizon, given, len(table), errors, float((missed == 0).mean()), float(score), best)
+    errors = {}
+    for method in METHODS:
+        made = table[method].notna().to_numpy()  # the paper's method needs four usable years
+        errors[method] = mape(table[method].to_numpy()[made], observed[made])
+    missed_by = np.maximum(lower - observed, 0) + np.maximum(observed - upper, 0)
+    coverage = float((missed_by == 0).mean())
+    interval_score, best = np.nan, None
+    if observed.any():
+        interval_score = float(100 * (upper - lower + 40 * missed_by).sum() / observed.sum())
+        best = min(("forecast", *NAIVE), key=lambda method: round(errors[method], 2))
+    return Score(task.horizon, task.maternal_given, len(table), errors, coverage, interval_score, best)

@@ -1,26 +1,30 @@
-"""Tables of maternal and congenital counts, by region and year."""
+"""Reading a table of maternal and congenital counts, by region and year."""
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from syphsim import limits
 from syphsim.arrays import Array
-from syphsim.errors import InputError, Place, listing, shorten
+from syphsim.errors import InputError, Place, collect_warnings, listing, shorten, warn
+from syphsim.io.tables.cells import is_total
 from syphsim.io.tables.grid import Grid, Row
+from syphsim.io.tables.groups import factorize
 from syphsim.io.tables.header import time_columns
-from syphsim.io.tables.periods import Period, is_total
+from syphsim.io.tables.periods import Period, dates_as_periods
 from syphsim.io.tables.reading import Reading
 from syphsim.io.tables.selection import select_rows
-from syphsim.io.tables.summing import add_up, note_several_columns
-from syphsim.io.tables.table import Table, find_table, read_table
-from syphsim.io.tables.timeline import read_timeline, regular
+from syphsim.io.tables.summing import add_up, warn_of_several_columns
+from syphsim.io.tables.table import DataTable, find_table, read_table
+from syphsim.io.tables.timeline import read_timeline
 from syphsim.io.tables.values import read_numbers
-from syphsim.io.text import loose, spelling
+from syphsim.io.text import match_key, normalize_label
 
 DATA = Path(__file__).parent / "data"
 PAPER_TABLE, FINAL_RECORDS = DATA / "brazil-valentim-2010-2020.csv", DATA / "brazil-sinan-2007-2023.csv"
@@ -30,16 +34,14 @@ _OTHER_NAMES = {
     "live_births": ("nascidos vivos", "births"),
     "incomplete": ("incompleto", "partial"),
 }
-_YES, _NO = (
-    ("true", "yes", "y", "1", "x", "sim", "verdadeiro", "incomplete"),
-    ("", "false", "no", "n", "0", "nao", "falso"),
-)
-_PARTS = {"maternal": [0], "congenital": [1, 2, 3], "both": [0, 1, 2, 3]}  # rows of the numbers that a mark covers
+_YES = ("true", "yes", "y", "1", "x", "sim", "verdadeiro", "incomplete")
+_NO = ("", "false", "no", "n", "0", "nao", "falso")
+_MARKED_COUNTS = {"maternal": [0], "congenital": [1, 2, 3], "both": [0, 1, 2, 3]}  # rows of `_YearRows.numbers`
 
 
 @dataclass(frozen=True)
 class Counts:
-    """Arrays by region and year, NaN where the table has no value. `kinds` has the three of KINDS first.
+    """Arrays by region and year, with NaN where the table has no value. `kinds` has a first axis for the KINDS.
 
     `marked` is where the table calls the congenital counts incomplete, and `names` holds the names of coded regions.
     """
@@ -56,171 +58,229 @@ class Counts:
 
     @property
     def congenital(self) -> Array:
+        """The congenital cases of all kinds, by region and year."""
         return self.kinds.sum(axis=0)
 
     def label(self, region: int, column: int) -> str:
+        """Name a region and year for a message, given their positions."""
         return f"{self.years[column]}" if self.regions is None else f"{self.regions[region]} {self.years[column]}"
 
     def until(self, year: int) -> Counts:
-        """With empty years added up to this one."""
+        """Return the counts with empty years added up to this one."""
         extra = max(0, year - int(self.years[-1]))
 
-        def padded(part: Array, value: float | bool = np.nan) -> Array:
-            return np.concatenate([part, np.full((*part.shape[:-1], extra), value)], axis=-1)
+        def extended(array: Array, fill: float | bool = np.nan) -> Array:
+            return np.concatenate([array, np.full((*array.shape[:-1], extra), fill)], axis=-1)
 
-        years, marked = self.years[0] + np.arange(len(self.years) + extra), padded(self.marked, False)
         return replace(
             self,
-            years=years,
-            maternal=padded(self.maternal),
-            kinds=padded(self.kinds),
-            births=padded(self.births),
-            marked=marked,
+            years=self.years[0] + np.arange(len(self.years) + extra),
+            maternal=extended(self.maternal),
+            kinds=extended(self.kinds),
+            births=extended(self.births),
+            marked=extended(self.marked, False),
         )
 
 
+class _YearRows(NamedTuple):
+    """The table's rows that have a year. `numbers` has a column for each: maternal cases, the KINDS, then births."""
+
+    rows: list[Row]
+    years: Array
+    numbers: Array
+    marked: Array
+
+
 def load_counts(path: Path, reading: Reading, where: Mapping[str, str] | None = None) -> Counts:
+    """Read a congenital table, whose columns are described in docs/congenital.md."""
     if reading.count:
         remedy = "Count records with `syphsim congenital import`, and give this command its counts.csv."
         raise InputError("--count gives one series, and this table needs four.", remedy, Place(str(path)))
-    table = _years_down(select_rows(read_table(path, reading), where or {}))
-    births, region = _optional(table, "live_births"), _optional(table, "region")
-    columns = [table.find(name) for name in ("maternal", *KINDS)] + ([] if births is None else [births])
-    rows, years, timed = _dated_rows(table, columns, region)
-    numbers = _numbers(table, rows, columns)
-    marked = _without_incomplete(table, rows, years, numbers)
-    if reading.sum:
-        rows, years, numbers, marked = _added_up(table, rows, years, numbers, marked, {*columns, *timed})
-        region = None
-    _note_partial(table, rows, numbers)
-    return _on_a_grid(table, path, rows, years, numbers, marked, region)
+    with collect_warnings() as warnings:
+        table = _transpose_if_wide(select_rows(read_table(path, reading), where or {}))
+        region = _optional_column(table, "region")
+        columns = [table.find(name) for name in ("maternal", *KINDS)]
+        if (births := _optional_column(table, "live_births")) is not None:
+            columns.append(births)
+        rows, years, time_columns = _dated_rows(table, columns, region)
+        numbers = _read_counts(table, rows, columns)
+        marked = _blank_incomplete(table, rows, years, numbers)
+        data = _YearRows(rows, years, numbers, marked)
+        if reading.sum:
+            data = _sum_by_year(table, data, {*columns, *time_columns})
+            region = None
+        _warn_of_partial_rows(data)
+        counts = _by_region_and_year(table, path, data, region)
+        table.warn_of_unused_options()
+    return replace(counts, warnings=tuple(warnings))
 
 
-def _optional(table: Table, name: str) -> int | None:
-    return next((found[0] for known in (name, *_OTHER_NAMES.get(name, ())) if (found := table.matching(known))), None)
+def years_with_data(values: Array) -> Array:
+    """Return the positions of the years in which some region has a value."""
+    return np.flatnonzero(np.isfinite(values).any(axis=0))
 
 
-def _years_down(table: Table) -> Table:
-    """A table with a row for each kind of count and the years across, turned on its side."""
-    across = time_columns(table.names)
-    if not across or 0 in across:
-        return table
-    rows = [(table.header_line, [table.columns[index], *table.column(index)]) for index in across]
-    header, grid = (table.header_line, ["year", *table.column(0)]), table.grid
-    turned = find_table(Grid(grid.file, [header, *rows], grid.form, grid.delimiter, notes=grid.notes), table.reading)
-    return replace(turned, notes=table.notes)
+def is_sudden_fall(before: float, last: float) -> bool:
+    """Return whether a count is so far below the year before, beyond chance, that it may be only part of a year."""
+    return bool(last < 0.6 * before and before - last > 4 * np.sqrt(before + last))
 
 
-def _dated_rows(table: Table, columns: list[int], region: int | None) -> tuple[list[Row], Array, list[int]]:
-    """The rows that have a year, their years, and the columns that give them."""
-    skip = {*columns, *([] if region is None else [region])}
-    timeline = read_timeline(table, "year" if table.matching("year") else None, skip)
-    totals = [region is not None and is_total(content[region]) and not table.reading.sum for _, content in table.rows]
-    kept = [index for index, time in enumerate(timeline.times) if time is not None and not totals[index]]
-    if len(kept) < len(table.rows):
-        lines = sorted({row[0] for row in table.rows} - {table.rows[index][0] for index in kept})
-        table.notes.append(f"Left out as totals, or as having no year: lines {listing(lines)}.")
-    periods = regular([time for index in kept if isinstance(time := timeline.times[index], Period)])
-    if not kept or len(periods) < len(kept) or any(period.unit != "year" for period in periods):
-        raise table.fault("the table must have a row for each year.", "Add the counts up by year, written as 2019.")
-    if periods[0].first_month > 1:
-        table.notes.append("Each financial year goes by the year in which it starts.")
-    return [table.rows[index] for index in kept], np.array([period.year for period in periods]), timeline.columns
-
-
-def _numbers(table: Table, rows: list[Row], columns: list[int]) -> Array:
-    """A row for each of the four counts, and one for the births."""
-    numbers = np.full((5, len(rows)), np.nan)
-    for position, column in enumerate(columns):
-        total = (table.totals[0], column) if len(table.totals) == 1 and not table.reading.sum else None
-        numbers[position] = read_numbers(table, [(row, column) for row in rows], counts=True, total=total)
-    for position, index in np.argwhere((numbers < 0) | (numbers > 1e12) | (np.abs(numbers - numbers.round()) > 0))[:1]:
-        cause = f"{table.columns[columns[position]]} is {numbers[position, index]:g}, which is not a count."
-        raise table.fault(cause, "Give a whole number of 0 or more, or leave the cell empty.", rows[index])
-    return numbers
-
-
-def _without_incomplete(table: Table, rows: list[Row], years: Array, numbers: Array) -> Array:
-    """Empties the counts that are marked incomplete, and gives the rows whose congenital ones were."""
-    flag, which = _optional(table, "incomplete"), _optional(table, "incomplete_counts")
-    marks = np.zeros((5, len(rows)), bool)
-    for position, row in enumerate(rows if flag is not None else ()):
-        said, detail = (loose("" if index is None else row[1][index]) for index in (flag, which))
-        if said not in (*_YES, *_NO, *_PARTS):
-            raise table.fault(f"`incomplete` is '{shorten(row[1][flag or 0])}'.", "Write true or false.", row)
-        if said not in _NO:
-            marks[_PARTS.get(said) or _PARTS.get(detail) or _PARTS["both"], position] = True
-    for name, part in (("maternal", marks[0]), ("congenital", marks[1])):
-        if (lost := part & np.isfinite(numbers[_PARTS[name]]).any(axis=0)).any():
-            table.notes.append(f"The {name} counts of {runs_of(years[lost])} are marked incomplete, and are not used.")
-    numbers[marks] = np.nan
-    return marks[1]
-
-
-def runs_of(years: Iterable[int]) -> str:
-    """Such as: 1990 to 1994, 2020."""
+def year_ranges(years: Iterable[int]) -> str:
+    """List years for a message, as in "1990 to 1994, 2020"."""
     ordered = np.unique(list(years))
     runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
     return listing(f"{run[0]} to {run[-1]}" if len(run) > 2 else listing(run) for run in runs)
 
 
-def _added_up(
-    table: Table, rows: list[Row], years: Array, numbers: Array, marked: Array, skip: set[int]
-) -> tuple[list[Row], Array, Array, Array]:
-    skip |= {index for name in ("incomplete", "incomplete_counts") for index in table.matching(name)}
-    firsts, sums, over = add_up(table, years.tolist(), rows, numbers.T, skip)
-    note_several_columns(table, over)
-    return [rows[index] for index in firsts], years[firsts], sums.T, np.isin(years[firsts], years[marked])
+def _optional_column(table: DataTable, name: str) -> int | None:
+    for alias in (name, *_OTHER_NAMES.get(name, ())):
+        if found := table.matching(alias):
+            return found[0]
+    return None
 
 
-def _note_partial(table: Table, rows: list[Row], numbers: Array) -> None:
-    gaps = np.isnan(numbers[1:4])
-    some_only = np.asarray(gaps.any(axis=0) & ~gaps.all(axis=0))
-    if partial := [row[0] for row, some in zip(rows, some_only, strict=True) if some]:
-        table.notes.append(f"Some counts are missing on line {listing(partial)}, so those years are not learnt from.")
+def _transpose_if_wide(table: DataTable) -> DataTable:
+    """Transpose a table that has a row for each kind of count and a column for each year."""
+    year_columns = time_columns(table.names)
+    if not year_columns or 0 in year_columns:
+        return table
+    rows = [(table.header_line, ["year", *table.column(0)])]
+    rows += [(table.header_line, [table.columns[index], *table.column(index)]) for index in year_columns]
+    with collect_warnings():  # dropped, since they would describe a table that the user did not write
+        return find_table(Grid(table.grid.file, rows, table.grid.form, table.grid.delimiter), table.reading)
 
 
-def _regions(table: Table, labels: list[str], years: Array) -> list[str]:
-    """Each row's region. Spellings of one name are one region, unless they stand in the same year."""
-    spellings: dict[str, dict[str, set[int]]] = {}
-    for label, year in zip(labels, years.tolist(), strict=True):
-        spellings.setdefault(spelling(label), {}).setdefault(label, set()).add(year)
-    usual: dict[str, str] = {}
-    merged = []
-    for forms in (forms for forms in spellings.values() if len(forms) > 1):
-        only_accents = len({" ".join(label.casefold().split()) for label in forms}) == len(forms)
-        if not only_accents or sum(map(len, forms.values())) == len(set().union(*forms.values())):
-            usual |= dict.fromkeys(forms, next(iter(forms)))
-            merged.append(" and ".join(forms))
-    if merged:
-        table.notes.append(f"These are each taken to be one region: {listing(merged, 6)}.")
-    return [usual.get(label, label) for label in labels]
+def _dated_rows(table: DataTable, columns: list[int], region: int | None) -> tuple[list[Row], Array, list[int]]:
+    """Return the rows that have a year, their years, and the columns that give them."""
+    skip = set(columns) if region is None else {*columns, region}
+    timeline = read_timeline(table, "year" if table.matching("year") else None, skip)
+    rows, times = [], []
+    for row, time in zip(table.rows, timeline.times, strict=True):
+        is_total_row = region is not None and is_total(row[1][region]) and not table.reading.sum
+        if time is not None and not is_total_row:
+            rows.append(row)
+            times.append(time)
+    if len(rows) < len(table.rows):
+        lines = sorted({line for line, _ in table.rows} - {line for line, _ in rows})
+        warn(f"These lines are left out, because they are totals or have no year: {listing(lines)}.")
+    periods = dates_as_periods([time for time in times if isinstance(time, Period)])
+    if not rows or len(periods) < len(rows) or any(period.unit != "year" for period in periods):
+        raise table.fault("the table must have a row for each year.", "Add the counts up by year, written as 2019.")
+    if periods[0].first_month > 1:
+        warn("Each financial year is labelled by the year in which it starts.")
+    return rows, np.array([period.year for period in periods]), timeline.columns
 
 
-def _on_a_grid(
-    table: Table, path: Path, rows: list[Row], years: Array, numbers: Array, marked: Array, region: int | None
-) -> Counts:
-    labels = _regions(table, ["" if region is None else content[region] for _, content in rows], years)
-    regions = {name: position for position, name in enumerate(dict.fromkeys(labels))}
-    filled = np.isfinite(numbers[:4]).any(axis=0)
-    span = np.arange(years[filled].min() if filled.any() else years.min(), years.max() + 1)
+def _read_counts(table: DataTable, rows: list[Row], columns: list[int]) -> Array:
+    numbers = np.full((5, len(rows)), np.nan)
+    for position, column in enumerate(columns):
+        total = (table.totals[0], column) if len(table.totals) == 1 and not table.reading.sum else None
+        numbers[position] = read_numbers(table, [(row, column) for row in rows], counts=True, total=total)
+    invalid = (numbers < 0) | (numbers > 1e12) | (np.abs(numbers - numbers.round()) > 0)
+    if invalid.any():
+        position, index = np.argwhere(invalid)[0]
+        cause = f"{table.columns[columns[position]]} is {numbers[position, index]:g}, which is not a count."
+        raise table.fault(cause, "Give a whole number of 0 or more, or leave the cell empty.", rows[index])
+    return numbers
+
+
+def _blank_incomplete(table: DataTable, rows: list[Row], years: Array, numbers: Array) -> Array:
+    """Set the `numbers` that are marked incomplete to NaN, and return which rows' congenital counts were."""
+    flag_column = _optional_column(table, "incomplete")
+    scope_column = _optional_column(table, "incomplete_counts")
+    if flag_column is None:
+        return np.zeros(len(rows), bool)
+    marks = np.zeros(numbers.shape, bool)
+    for position, row in enumerate(rows):
+        _, content = row
+        flag = match_key(content[flag_column])
+        scope = "" if scope_column is None else match_key(content[scope_column])
+        if flag not in (*_YES, *_NO, *_MARKED_COUNTS):
+            raise table.fault(f"`incomplete` is '{shorten(content[flag_column])}'.", "Write true or false.", row)
+        if flag not in _NO:
+            marks[_MARKED_COUNTS.get(flag) or _MARKED_COUNTS.get(scope) or _MARKED_COUNTS["both"], position] = True
+    for name, is_marked in (("maternal", marks[0]), ("congenital", marks[1])):
+        lost = is_marked & np.isfinite(numbers[_MARKED_COUNTS[name]]).any(axis=0)
+        if lost.any():
+            warn(f"The {name} counts of {year_ranges(years[lost])} are marked incomplete, and are not used.")
+    numbers[marks] = np.nan
+    return marks[1]
+
+
+def _sum_by_year(table: DataTable, data: _YearRows, skip: set[int]) -> _YearRows:
+    marks = {*table.matching("incomplete"), *table.matching("incomplete_counts")}
+    added = add_up(table, data.years.tolist(), data.rows, data.numbers.T, skip | marks)
+    warn_of_several_columns(table, added.columns)
+    rows = [data.rows[index] for index in added.first_rows]
+    years = data.years[added.first_rows]
+    return _YearRows(rows, years, added.sums.T, np.isin(years, data.years[data.marked]))
+
+
+def _warn_of_partial_rows(data: _YearRows) -> None:
+    gaps = np.isnan(data.numbers[_MARKED_COUNTS["congenital"]])
+    is_partial = np.asarray(gaps.any(axis=0) & ~gaps.all(axis=0))
+    if lines := [line for line, _ in itertools.compress(data.rows, is_partial)]:
+        warn(f"Some counts are missing on line {listing(lines)}, so those years are not used for training.")
+
+
+def _by_region_and_year(table: DataTable, path: Path, data: _YearRows, region: int | None) -> Counts:
+    """Lay the rows out with a row for each region, and a column for each year from the first that has a count."""
+    rows, years, numbers, marked = data
+    labels = _merge_spellings(["" if region is None else content[region] for _, content in rows], years)
+    regions = list(dict.fromkeys(labels))
+    has_counts = np.isfinite(numbers[:4]).any(axis=0)
+    first_year = years[has_counts].min() if has_counts.any() else years.min()
+    span = np.arange(first_year, years.max() + 1)
     if len(regions) * len(span) > limits.TABLE_CELLS // 5:
         raise table.fault("the table has too many regions and years.", "Check the years, or split the table.")
-    first: dict[tuple[str, int], int] = {}
-    for spot, row in zip(zip(labels, years.tolist(), strict=True), rows, strict=True):
-        if first.setdefault(spot, row[0]) != row[0]:
+    _refuse_repeated_years(table, data, labels)
+    grid = np.full((6, len(regions), len(span)), np.nan)
+    inside = years >= first_year
+    grid[:, factorize(labels)[inside], years[inside] - first_year] = np.vstack([numbers, marked])[:, inside]
+    return Counts(
+        path,
+        regions=None if region is None else regions,
+        years=span,
+        maternal=grid[0],
+        kinds=grid[1:4],
+        births=grid[4],
+        marked=grid[5] == 1,
+        names={} if region is None else _region_names(table, rows, labels),
+    )
+
+
+def _merge_spellings(labels: list[str], years: Array) -> list[str]:
+    """Give each region one spelling. Names that differ only in accents are two regions if they share a year."""
+    spellings: dict[str, dict[str, set[int]]] = {}
+    for label, year in zip(labels, years.tolist(), strict=True):
+        spellings.setdefault(normalize_label(label), {}).setdefault(label, set()).add(year)
+    canonical: dict[str, str] = {}
+    merged = []
+    for forms in spellings.values():
+        differ_in_accents = len({" ".join(label.casefold().split()) for label in forms}) == len(forms)
+        share_a_year = sum(map(len, forms.values())) > len(set().union(*forms.values()))
+        if len(forms) > 1 and not (differ_in_accents and share_a_year):
+            canonical |= dict.fromkeys(forms, next(iter(forms)))
+            merged.append(" and ".join(forms))
+    if merged:
+        warn(f"These spellings are taken to be the same region: {listing(merged, 6)}.")
+    return [canonical.get(label, label) for label in labels]
+
+
+def _refuse_repeated_years(table: DataTable, data: _YearRows, regions: list[str]) -> None:
+    first_lines: dict[tuple[str, int], int] = {}
+    for region, year, row in zip(regions, data.years.tolist(), data.rows, strict=True):
+        line = row[0]
+        first_line = first_lines.setdefault((region, year), line)
+        if first_line != line:
             remedy = (
                 "For several places, add a `region` column. To add the rows up, use --sum, or pick some with --where."
             )
-            raise table.fault(f"this year comes twice, on line {first[spot]} and on line {row[0]}.", remedy, row)
-    grid, inside = np.full((6, len(regions), len(span)), np.nan), years >= span[0]
-    places = np.array([regions[label] for label in labels])
-    grid[:, places[inside], years[inside] - span[0]] = np.vstack([numbers, marked])[:, inside]
-    named = None if region is None else _optional(table, "region_name")
-    names = (
-        {}
-        if named is None
-        else {label: row[1][named] for label, row in zip(labels, rows, strict=True) if row[1][named]}
-    )
-    listed = None if region is None else list(regions)
-    return Counts(path, listed, span, grid[0], grid[1:4], grid[4], grid[5] == 1, tuple(table.warnings), names)
+            raise table.fault(f"this year appears twice, on line {first_line} and on line {line}.", remedy, row)
+
+
+def _region_names(table: DataTable, rows: list[Row], regions: list[str]) -> dict[str, str]:
+    column = _optional_column(table, "region_name")
+    if column is None:
+        return {}
+    return {region: content[column] for region, (_, content) in zip(regions, rows, strict=True) if content[column]}

@@ -13,11 +13,11 @@ from syphsim.arrays import Array
 from syphsim.errors import InputError, Place, collect_warnings, counted, listing, warn
 from syphsim.inference.observations import Observations
 from syphsim.inference.timing import Timing
-from syphsim.io.numbers import readings
+from syphsim.io.numbers import parse_number
 from syphsim.io.tables.entries import read_entries
 from syphsim.io.tables.periods import Period, counted_unit, named_unit
 from syphsim.io.tables.reading import Reading
-from syphsim.io.tables.table import Table, read_table
+from syphsim.io.tables.table import DataTable, read_table
 from syphsim.model.calendar import DAYS, repeated
 from syphsim.model.likelihoods import FIT_METHODS, ValueRule
 from syphsim.model.scenario import DataSource, FitPlan, Scenario
@@ -142,20 +142,22 @@ class _TableLoader(_SeriesLoader):
 
     def __init__(self, scenario: Scenario, source: DataSource) -> None:
         reading = Reading(**source.reading)
-        table = read_table(source.file, reading, source.place)
-        super().__init__(scenario, source)
-        self.entries = read_entries(
-            table,
-            source.time,
-            source.value or self._positives_column(table),
-            source.where,
-            repeats=True,
-            counts=self.method.is_discrete,
-        )
-        on_calendar = isinstance(self.entries.stamps[0], Period)
+        with collect_warnings() as self._table_warnings:
+            table = read_table(source.file, reading, source.place)
+            super().__init__(scenario, source)
+            self.entries = read_entries(
+                table,
+                source.time,
+                source.value or self._positives_column(table),
+                source.where,
+                repeats=True,
+                counts=self.method.is_discrete,
+            )
+        on_calendar = isinstance(self.entries.times[0], Period)
         self.unit = "calendar" if on_calendar else counted_unit(self.entries.time_header)
 
     def load(self, holdout: int) -> Observations:
+        warn(*self._table_warnings)
         self._check_repeats()
         self._check_percentages()
         timing = Timing(self.entries, self.source, self.scenario)
@@ -163,7 +165,7 @@ class _TableLoader(_SeriesLoader):
         data = self._rows(timing)
         data = self._by_period(data) if self.source.kind == "running-total" else data
         data = self._checked(data, holdout)
-        warn(*self.entries.table.warnings)
+        self.entries.table.warn_of_unused_options()
         return replace(data, readings=(self._describe(data, timing),))
 
     def _rows(self, timing: Timing) -> Observations:
@@ -186,9 +188,9 @@ class _TableLoader(_SeriesLoader):
         data = Observations.of_series(self.source, times, ends, entries.values, tested, labels, lines)
         return data.only(order[usable[order]])
 
-    def _positives_column(self, table: Table) -> str | None:
+    def _positives_column(self, table: DataTable) -> str | None:
         """With `out_of` and no `value`: the one other column of numbers, after that of the times."""
-        if not self.source.out_of or readings(self.source.out_of):
+        if not self.source.out_of or parse_number(self.source.out_of):
             return None
         tested = table.find(self.source.out_of)
         numeric = [i for i in range(len(table.columns)) if i != tested and table.is_numeric(i)]
@@ -197,17 +199,17 @@ class _TableLoader(_SeriesLoader):
 
     def _tested(self) -> Array:
         entries, out_of = self.entries, self.source.out_of
-        if out_of and (number := readings(out_of)) and not entries.table.matching(out_of):
+        if out_of and (number := parse_number(out_of)) and not entries.table.matching(out_of):
             return np.full(len(entries.rows), max(number.values()))
         if out_of:
-            return entries.beside(entries.table.find(out_of))
+            return entries.counts_in(entries.table.find(out_of))
         return self._likely_tested() if self.method.needs_denominator else np.full(len(entries.rows), np.nan)
 
     def _likely_tested(self) -> Array:
         entries, table = self.entries, self.entries.table
         used = (entries.time_header, entries.value_header)
         others = [i for i, name in enumerate(table.columns) if name not in used and table.is_numeric(i)]
-        columns = {table.columns[index]: entries.beside(index) for index in others}
+        columns = {table.columns[index]: entries.counts_in(index) for index in others}
         likely = [name for name in columns if _TESTED.search(name) and not (columns[name] < entries.values).any()]
         if len(likely) != 1:
             remedy = f"Name their column with `out_of`, or give a number. The columns are: {listing(table.columns)}."
@@ -218,16 +220,16 @@ class _TableLoader(_SeriesLoader):
     def _check_repeats(self) -> None:
         """Rows at one time are separate observations, unless they look like parts of a whole."""
         entries, source, table = self.entries, self.source, self.entries.table
-        if len(set(entries.stamps)) == len(entries.stamps) or (source.replicates and not source.is_summed):
+        if len(set(entries.times)) == len(entries.times) or (source.replicates and not source.is_summed):
             return
         is_share = bool(source.out_of) or self.method.needs_denominator
-        names = [table.columns[index] for index in entries.told_apart]
+        names = [table.columns[index] for index in entries.group_columns]
         labelled = [name for name in names if not table.is_numeric(table.columns.index(name))]
         groups = [name for name in (labelled if is_share else names) if not _REPLICATE.search(name)]
         is_measured = is_share or (source.kind == "level" and self.method.is_likelihood and not self.method.is_discrete)
         confirm = "If each row is a separate observation of the whole, give `replicates: true`."
         if source.is_summed or source.replicates is False or (groups and not is_measured):
-            error = entries.several_series()
+            error = entries.several_series_error()
             remedy = error.remedy if source.is_summed else f"{error.remedy} {confirm}"
             raise InputError(error.cause, remedy.strip(), error.place)
         if groups:
@@ -237,7 +239,7 @@ class _TableLoader(_SeriesLoader):
 
     def _check_percentages(self) -> None:
         source = self.source
-        if "percentages" not in self.entries.layout.how:
+        if "percentages" not in self.entries.layout.description:
             return
         if self.method.is_discrete:
             cause = f"'{source.file.name}' holds percentages, and a {source.method} fit needs counts."
@@ -271,7 +273,7 @@ class _TableLoader(_SeriesLoader):
         starts = np.append(start, totals.ends[:-1])
         increments = np.diff(totals.values, prepend=0.0)
         counts = replace(totals, times=starts, values=increments).only(np.arange(early, len(increments)))
-        is_dated = self.source.dated is not None or isinstance(self.entries.stamps[0], Period)
+        is_dated = self.source.dated is not None or isinstance(self.entries.times[0], Period)
         if early == 1 and totals.values[0] and not is_dated:
             warn(
                 f"the total of {totals.values[0]:g} at {totals.labels[0]} is from before the run, and is taken off. "
@@ -298,7 +300,7 @@ class _TableLoader(_SeriesLoader):
         else:
             verb = "adds what happened" if self.source.kind == "running-total" else "counts"
             reading = f"{first} {verb} from {when(data.times[0])} to {when(data.ends[0])}."
-        how = self.entries.layout.how
+        how = self.entries.layout.description
         summed = f"The values are summed over {how['summed over']}." if "summed over" in how else ""
         percent = f"Percentages are {how['percentages']}." if "percentages" in how else ""
         return " ".join(filter(None, (reading, timing.time_axis.note, summed, percent)))

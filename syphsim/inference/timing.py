@@ -11,7 +11,7 @@ import numpy as np
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing, warn
 from syphsim.io.tables.entries import Entries
-from syphsim.io.tables.time_axis import SHARES, Clock, time_axis_for
+from syphsim.io.tables.series import SHARES, Clock, time_axis_for
 from syphsim.model.calendar import repeated
 from syphsim.model.scenario import DataSource, Scenario
 

@@ -18,8 +18,8 @@ def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 _FORMS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
-def readings(text: str) -> dict[str, float]:
-    """The number that `text` is under each decimal mark that can explain it. `1,970` has two readings."""
+def parse_number(text: str) -> dict[str, float]:
+    """Return the value of `text` under each decimal mark that fits it. `1,970` has two, and a word has none."""
     text = text.replace("−", "-")
     found = {}
     for decimal, form in _FORMS.items():
@@ -30,5 +30,6 @@ def readings(text: str) -> dict[str, float]:
     return found
 
 
-def both_readings(found: dict[str, float]) -> str:
+def describe_ambiguity(found: dict[str, float]) -> str:
+    """Describe the two values that `parse_number` found, as in "1970 or 1.97"."""
     return " or ".join(f"{number:.15g}" for number in sorted(found.values(), key=abs, reverse=True))

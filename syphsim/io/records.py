@@ -1,4 +1,4 @@
-"""Chosen fields of record files: DATASUS .dbc, dBase .dbf, or any table. No other field is kept."""
+"""Reading chosen fields of record files: DATASUS .dbc, dBase .dbf, or any table. No other field is kept."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import os
 import struct
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -15,124 +15,134 @@ import numpy as np
 
 from syphsim import limits
 from syphsim.arrays import Array
-from syphsim.errors import InputError, Place
-from syphsim.io.tables.grid import read_lines
+from syphsim.errors import InputError, Place, collect_warnings, warn
+from syphsim.io.tables.grid import stream_rows
 from syphsim.io.tables.reading import Reading
-from syphsim.io.text import loose, read_bytes
+from syphsim.io.text import match_key, read_bytes
 
 _DESCRIPTOR = 32  # bytes, in a dBase header and for each of its fields
 _END_OF_FILE, _DELETED = 0x1A, ord("*")
+_HEADER_SEARCH_ROWS = 50
 
 
 @dataclass(frozen=True)
 class Records:
-    """A column of text for each field that the file has. `deleted` counts the records that it marks as such."""
+    """A column of text for each wanted field that the file has, and the number of records marked as deleted."""
 
     columns: dict[str, Array]
     deleted: int = 0
-    notes: list[str] = field(default_factory=list)
-    doubt: str = ""
+    encoding_hint: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 def read_records(path: Path, fields: Sequence[str], reading: Reading) -> Records:
-    if path.suffix.lower() == ".dbc":
-        return _from_dbase(_unpacked(path), fields, path)
-    data = read_bytes(path, limits.RECORD_BYTES)
-    return (
-        _from_dbase(data, fields, path) if path.suffix.lower() == ".dbf" else _from_table(data, fields, path, reading)
-    )
+    """Read these fields of every record. A table that has none of them gives no columns."""
+    suffix = path.suffix.lower()
+    data = _decompress(path) if suffix == ".dbc" else read_bytes(path, limits.RECORD_BYTES)
+    with collect_warnings() as warnings:
+        if suffix in (".dbc", ".dbf"):
+            records = _from_dbase(data, fields, path)
+        else:
+            records = _from_table(data, fields, path, reading)
+    return replace(records, warnings=tuple(warnings))
 
 
 def _from_table(data: bytes, fields: Sequence[str], path: Path, reading: Reading) -> Records:
-    lines, wanted = read_lines(data, str(path), reading), {loose(name): name for name in fields}
-    for _, header in islice(lines.rows, 50):
+    stream = stream_rows(data, str(path), reading)
+    wanted = {match_key(name): name for name in fields}
+    for _, header in islice(stream.rows, _HEADER_SEARCH_ROWS):
         # Spreadsheets write a dBase field's type after its name: DT_DIAG,D.
-        names = [loose(lines.tidy(cell).split(",")[0]) for cell in header]
-        if found := {wanted[name]: index for index, name in enumerate(names) if name in wanted}:
+        names = [match_key(stream.clean(cell).split(",")[0]) for cell in header]
+        positions = {wanted[name]: index for index, name in enumerate(names) if name in wanted}
+        if positions:
             break
     else:
-        return Records({}, doubt=lines.about.doubt)
-    kept, positions = [], list(found.values())
-    for line, cells in lines.rows:
-        if any(map(str.strip, cells[len(header) :])):
-            raise InputError(
-                "a record has more cells than the header.", "Export it again, with quotes.", Place(str(path), line)
-            )
-        if cells != header and any(map(str.strip, cells)):
-            cells += [""] * (len(header) - len(cells))
-            kept.append([cells[index] for index in positions])
-    table = np.array(kept, object).reshape(len(kept), len(found))
-    columns = {name: _mapped(table[:, position].tolist(), lines.tidy) for position, name in enumerate(found)}
-    return Records(columns, notes=list(lines.about.notes), doubt=lines.about.doubt)
+        return Records({}, encoding_hint=stream.grid.encoding_hint)
+    kept = []
+    for line, content in stream.rows:
+        if any(map(str.strip, content[len(header) :])):
+            cause = "a record has more cells than the header."
+            raise InputError(cause, "Export it again, with quotes.", Place(str(path), line))
+        if content != header and any(map(str.strip, content)):
+            content += [""] * (len(header) - len(content))
+            kept.append([content[index] for index in positions.values()])
+    table = np.array(kept, object).reshape(len(kept), len(positions))
+    columns = {name: _convert_each(table[:, index].tolist(), stream.clean) for index, name in enumerate(positions)}
+    return Records(columns, encoding_hint=stream.grid.encoding_hint)
 
 
-def _mapped(values: list[Any], convert: Callable[[Any], str]) -> Array:
-    converted = {value: convert(value) for value in set(values)}
-    return np.array([converted[value] for value in values], object)
+def _from_dbase(data: bytes, fields: Sequence[str], path: Path) -> Records:
+    """Read fixed-width records. The dBase libraries are not used, as they silently skip a record with an odd flag."""
+    count, header, width = _dbase_sizes(data, path)
+    layout = _field_positions(data, header)
+    present = (len(data) - header) // width
+    if present < count or not layout or max(span.stop for span in layout.values()) > width:
+        raise _damaged_file_error(path)
+    if present > count and data[header + count * width] not in (_END_OF_FILE, 0):
+        warn(f"Its header gives {count:,} records, but it is long enough for {present:,}. The rest are not read.")
+    rows = np.frombuffer(data, np.uint8, count * width, header).reshape(count, width)
+    live = rows[:, 0] != _DELETED
+    columns = {}
+    for name in fields:
+        span = layout.get(name)
+        if span and span.stop > span.start:
+            block = np.ascontiguousarray(rows[live, span])
+            columns[name] = _convert_each(block.view(f"S{block.shape[1]}")[:, 0].tolist(), _decode_cell)
+    return Records(columns, deleted=int((~live).sum()))
 
 
-def _damaged(path: Path) -> InputError:
-    return InputError(
-        f"this is not a whole {path.suffix.lower()} file.", "Download or export it again.", Place(str(path))
-    )
-
-
-def _sizes(data: bytes, path: Path) -> tuple[int, int, int]:
-    """The number of records, and the lengths of the header and of a record."""
-    count, header, width = struct.unpack_from("<IHH", data, 4) if len(data) >= 2 * _DESCRIPTOR else (0, 0, 0)
-    if not (_DESCRIPTOR < header <= len(data) and width) or header + count * width > limits.RECORD_BYTES:
-        raise _damaged(path)
-    return count, header, width
-
-
-def _unpacked(path: Path) -> bytes:
+def _decompress(path: Path) -> bytes:
     try:
         import datasus_dbc
     except ImportError:
         remedy = 'Install the extra, from the project folder: pip install ".[sinan]". Or export the records as CSV.'
         raise InputError("reading .dbc files needs the `sinan` extra.", remedy, Place(str(path))) from None
-    _sizes(read_bytes(path, limits.RECORD_BYTES), path)
+    _dbase_sizes(read_bytes(path, limits.RECORD_BYTES), path)
     with tempfile.TemporaryDirectory() as folder:
         plain = Path(folder) / "records.dbf"
         try:
             datasus_dbc.decompress(os.fspath(path), os.fspath(plain))
         except (ValueError, OSError):
-            raise _damaged(path) from None
+            raise _damaged_file_error(path) from None
         return read_bytes(plain, limits.RECORD_BYTES)
 
 
-def _layout(data: bytes, header: int) -> dict[str, slice]:
-    """Where each field is in a record. The list should end in 0x0D, and some DATASUS files end it in 0x00."""
-    found, offset = {}, 1
+def _dbase_sizes(data: bytes, path: Path) -> tuple[int, int, int]:
+    """Return the number of records, the length of the header and the length of a record."""
+    count, header, width = struct.unpack_from("<IHH", data, 4) if len(data) >= 2 * _DESCRIPTOR else (0, 0, 0)
+    if not (_DESCRIPTOR < header <= len(data) and width) or header + count * width > limits.RECORD_BYTES:
+        raise _damaged_file_error(path)
+    return count, header, width
+
+
+def _field_positions(data: bytes, header: int) -> dict[str, slice]:
+    """Find where each field is in a record. The list should end in 0x0D, but some DATASUS files end it in 0x00."""
+    found = {}
+    offset = 1  # after the deletion flag
     for start in range(_DESCRIPTOR, header - _DESCRIPTOR + 1, _DESCRIPTOR):
         if data[start] in (0x0D, 0x00):
             break
-        name, length = data[start : start + 11].partition(b"\0")[0].decode("latin-1"), data[start + 16]
-        found[name.strip().upper()], offset = slice(offset, offset + length), offset + length
+        name = data[start : start + 11].partition(b"\0")[0].decode("latin-1")
+        length = data[start + 16]
+        found[name.strip().upper()] = slice(offset, offset + length)
+        offset += length
     return found
 
 
-def _from_dbase(data: bytes, fields: Sequence[str], path: Path) -> Records:
-    """Read here as fixed-width bytes, since the libraries pass over a record with an odd flag without a word."""
-    count, header, width = _sizes(data, path)
-    layout, present = _layout(data, header), (len(data) - header) // width
-    if present < count or not layout or max(place.stop for place in layout.values()) > width:
-        raise _damaged(path)
-    rows = np.frombuffer(data, np.uint8, count * width, header).reshape(count, width)
-    live, notes = rows[:, 0] != _DELETED, []
-    if present > count and data[header + count * width] not in (_END_OF_FILE, 0):
-        notes.append(
-            f"Its header gives {count:,} records, but it is long enough for {present:,}. Only the first are read."
-        )
-    columns = {}
-    for name in (name for name in fields if name in layout and layout[name].stop > layout[name].start):
-        cells = np.ascontiguousarray(rows[live, layout[name]])
-        columns[name] = _mapped(cells.view(f"S{cells.shape[1]}")[:, 0].tolist(), _text)
-    return Records(columns, int((~live).sum()), notes)
+def _convert_each(values: list[Any], convert: Callable[[Any], str]) -> Array:
+    """Convert a column, doing the work once for each distinct value."""
+    converted = {value: convert(value) for value in set(values)}
+    return np.array([converted[value] for value in values], object)
 
 
-def _text(cell: bytes) -> str:
+def _decode_cell(cell: bytes) -> str:
     try:
         return cell.decode("utf-8").strip(" \x00")
     except UnicodeError:
         return cell.decode("latin-1").strip(" \x00")
+
+
+def _damaged_file_error(path: Path) -> InputError:
+    return InputError(
+        f"this {path.suffix.lower()} file is incomplete or damaged.", "Download or export it again.", Place(str(path))
+    )

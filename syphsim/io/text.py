@@ -1,4 +1,4 @@
-"""The one place where a file's bytes become text."""
+"""Reading a file's bytes as text, and normalizing text for matching and for display."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pathlib import Path
 from syphsim.errors import InputError, Place
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -25,26 +25,27 @@ _HIGH_RUN = re.compile(rb"([A-Za-z]?)([\x80-\xff]+)(?=([A-Za-z]?))")
 
 
 def read_bytes(path: Path, most: int, cited: Place | None = None) -> bytes:
-    """A file's bytes. `cited` is where another file named it."""
+    """Read a file of at most `most` bytes. `cited` is where another file named it."""
     try:
         with open(path, "rb") as file:
             data = file.read(most + 1)
     except (OSError, ValueError) as error:
         reason = "it does not exist" if isinstance(error, FileNotFoundError) else getattr(error, "strerror", error)
-        where = "A path in a file is relative to that file." if cited else "Check the name and the current folder."
-        raise InputError(f"cannot read '{path}': {str(reason).lower()}.", where, cited) from None
+        remedy = "A path in a file is relative to that file." if cited else "Check the name and the current folder."
+        raise InputError(f"cannot read '{path}': {str(reason).lower()}.", remedy, cited) from None
     require_size(data, most, path)
     return data
 
 
 def require_size(data: bytes, most: int, path: Path) -> None:
+    """Refuse a file of more than `most` bytes."""
     if len(data) > most:
         raise InputError(f"the file is over the limit of {most / 1e6:g} MB.", "Use a smaller one.", Place(str(path)))
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, str]:
-    """The text, with ordinary spaces and line ends, and the encoding that it was in."""
-    encoding = encoding or _detect(data)
+    """Return the text, with ordinary spaces and line ends, and the encoding that was given or detected."""
+    encoding = encoding or _detect_encoding(data)
     try:
         text = data.decode(encoding)
     except LookupError:
@@ -59,18 +60,11 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, st
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError("this is not a text file.", "Save it as plain text, in UTF-8.", Place(file))
-    return tidy(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")), encoding
+    return normalize_text(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")), encoding
 
 
-def tidy(text: str) -> str:
-    if text.isascii():
-        return text
-    text = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", _SPACES.sub(" ", text)))
-
-
-def _detect(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+def _detect_encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:4000]
@@ -100,19 +94,27 @@ def _looks_chinese(data: bytes) -> bool:
     return balance > 0
 
 
-def spelling(text: str) -> str:
-    """A label without its case, accents or extra spaces. Unlike `loose`, it keeps Z1.1 apart from Z11."""
+def normalize_text(text: str) -> str:
+    """Replace unusual spaces and full-width characters with ordinary ones, and remove invisible ones."""
+    if text.isascii():
+        return text
+    text = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", _SPACES.sub(" ", text)))
+
+
+def normalize_label(text: str) -> str:
+    """Return a label without its case, accents or extra spaces. Unlike `match_key`, it keeps Z1.1 apart from Z11."""
     letters = unicodedata.normalize("NFKD", " ".join(text.casefold().split()))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 @functools.lru_cache(maxsize=10_000)
-def loose(text: str) -> str:
-    """Text without its case, accents, spacing or punctuation, for matching names as people type them."""
+def match_key(text: str) -> str:
+    """Return the text without its case, accents, spacing or punctuation, to match names as people type them."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if letter.isalnum() or letter in "<>+%")
 
 
-def inert(text: object) -> str:
-    """Text with nothing in it that a terminal would obey."""
+def sanitize(text: object) -> str:
+    """Replace control characters, which a terminal would obey, with question marks."""
     return _CONTROL.sub("?", str(text))

@@ -18,7 +18,7 @@ import numpy as np
 from syphsim.arrays import Array
 from syphsim.errors import listing, shorten
 from syphsim.expr.parser import stem
-from syphsim.io.text import inert
+from syphsim.io.text import sanitize
 from syphsim.model.model import Label
 from syphsim.model.scenario import Scenario
 from syphsim.report.labels import label_of, measure_label, total_label, with_unit, written_name
@@ -210,7 +210,7 @@ def histogram(ax: Any, values: Array) -> None:
 
 def plot_text(value: object, width: int = 60, lines: int = 2) -> str:
     """Wrap and shorten a user's text for a plot, so that it is never read as mathtext or hidden from a legend."""
-    wrapped = textwrap.fill(shorten(" ".join(inert(value).split()), width * lines), width).replace("$", r"\$")
+    wrapped = textwrap.fill(shorten(" ".join(sanitize(value).split()), width * lines), width).replace("$", r"\$")
     return f" {wrapped}" if wrapped.startswith("_") else wrapped
 
 

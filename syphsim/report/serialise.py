@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import numpy as np
 
 from syphsim.arrays import Array, chunk_slices
-from syphsim.io.text import inert
+from syphsim.io.text import sanitize
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,7 +75,7 @@ def write_csv(table: pd.DataFrame, file: TextIO) -> None:
 
 def _text_cell(value: object) -> str:
     """Quote text for CSV. A leading apostrophe stops a spreadsheet from reading it as a formula."""
-    text = " ".join(inert(value).split())
+    text = " ".join(sanitize(value).split())
     text = f"'{text}" if text[:1] in ("=", "+", "-", "@", "＝", "＋", "－", "＠") else text
     return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',";') else text
 

@@ -17,7 +17,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from syphsim.io.text import inert
+from syphsim.io.text import sanitize
 from syphsim.report.formatting import NO_BREAK_SPACE
 from syphsim.report.report import MEANING, Block, Heading, Paragraph, TableBlock, Verbatim
 
@@ -44,7 +44,7 @@ def show(*content: Block, errors: bool = False) -> None:
             case Paragraph(text, role, indent):
                 _print_wrapped(console, text, _STYLES[role], indent)
             case Verbatim(text, role):
-                console.print(Text(inert(text), _STYLES[role]), soft_wrap=True)
+                console.print(Text(sanitize(text), _STYLES[role]), soft_wrap=True)
             case TableBlock():
                 _print_table(console, block)
 
@@ -61,7 +61,7 @@ def show_error(text: str) -> None:
 
 def _print_wrapped(console: Console, text: str, style: str, indent: int = 0) -> None:
     wrapper = textwrap.TextWrapper(console.width, " " * indent, " " * indent, break_on_hyphens=False)
-    for paragraph in inert(text).split("\n"):
+    for paragraph in sanitize(text).split("\n"):
         console.print(Text(wrapper.fill(paragraph).replace(NO_BREAK_SPACE, " "), style), soft_wrap=True)
 
 
@@ -111,8 +111,8 @@ def _print_columns_with_meanings(console: Console, block: TableBlock, widths: di
 
 
 def _widths(block: TableBlock, index: int) -> _Widths:
-    heading = inert(block.columns[index])
-    cells = [inert(row[index]) for row in block.rows[: block.max_rows]]
+    heading = sanitize(block.columns[index])
+    cells = [sanitize(row[index]) for row in block.rows[: block.max_rows]]
     longest_word = min(_widest(" ".join(cells).split()), _LONGEST_WORD)
     body = longest_word if index in block.text_columns else _widest(cells)
     heading_word = _widest(heading.split())
@@ -143,9 +143,9 @@ def _print_columns(console: Console, block: TableBlock, rows: Sequence[Sequence[
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for index, width in widths.items():
         justify: Literal["left", "right"] = "left" if index in block.text_columns else "right"
-        table.add_column(Text(inert(block.columns[index])), justify=justify, overflow="fold", width=width)
+        table.add_column(Text(sanitize(block.columns[index])), justify=justify, overflow="fold", width=width)
     for row in rows:
-        table.add_row(*(Text(inert(row[index])) for index in widths))
+        table.add_row(*(Text(sanitize(row[index])) for index in widths))
     # Rich crops a table that it finds too wide, so it is given room to spare.
     roomy = Console(stderr=console.stderr, width=2 * WIDTH)
     roomy.print(Padding(table, (0, 0, 0, _GAP), expand=False))

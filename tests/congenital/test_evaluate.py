@@ -7,7 +7,7 @@ from scipy import stats
 import syphsim
 from syphsim import InputError
 from syphsim.congenital.counts import FINAL_RECORDS, PAPER_TABLE
-from syphsim.congenital.tokens import final_values
+from syphsim.congenital.evaluate import final_values
 from tests.support import command, json_of
 
 # pumlc, arrangement, cases in 2019 and 2020, MAPE from the equations, and the MAPE that the paper prints.

@@ -43,7 +43,7 @@ def test_the_default_forecast_is_scored_at_its_own_task_and_beats_the_last_count
 
 
 @pytest.mark.parametrize("given", [False, True])
-def test_the_states_beat_both_naive_forecasts_with_honest_intervals(given):
+def test_the_states_beat_both_naive_forecasts_with_calibrated_intervals(given):
     table = pd.read_csv(STATES)
     awaited = table.query("year == 2020").assign(year=2021, **dict.fromkeys(KINDS, np.nan))
     first = forecast(pd.concat([table, awaited]) if given else table).backtest.scores[0]
@@ -66,12 +66,12 @@ def test_the_backtest_names_the_regions_that_it_leaves_out():
     assert forecast(pd.concat([BRAZIL.assign(region="all"), late])).backtest.left_out == ["late"]
 
 
-def test_a_region_that_was_renamed_is_not_counted_twice_without_a_word():
+def test_a_renamed_region_gives_a_warning():
     renamed = BRAZIL.assign(region=np.where(BRAZIL["year"] < 2015, "old", "new"))
     assert "no count in 2023 for old" in forecast(renamed).warnings[0]
 
 
-def test_a_year_that_is_marked_incomplete_is_not_learnt_from():
+def test_a_year_that_is_marked_incomplete_is_not_used_for_training():
     part = BRAZIL.assign(incomplete=BRAZIL["year"] == 2023)
     part.loc[part["incomplete"], ["maternal", *KINDS]] //= 3
     result, without = forecast(part, years=1), forecast(BRAZIL[:-1], years=1)
@@ -124,7 +124,7 @@ def test_a_steady_trend_is_continued_and_stays_a_probability():
     assert ahead["share"].between(0, 1).all()
 
 
-def test_one_bad_year_or_region_does_not_sink_a_forecast():
+def test_a_forecast_is_robust_to_one_bad_year_or_region():
     spoiled = BRAZIL.assign(maternal=BRAZIL["maternal"].mask(BRAZIL["year"] == 2018, 6314))
     result, clean = forecast(spoiled), forecast(BRAZIL).table
     assert "more congenital than maternal cases in 2018" in result.warnings[0]
@@ -151,7 +151,7 @@ def test_what_if_coverage_and_the_elimination_target():
     assert same["lower"] <= same["what_if_lower"] < same["what_if"] < same["what_if_upper"] <= same["upper"]
 
 
-def test_the_what_if_interval_holds_only_the_doubt_that_is_left():
+def test_the_what_if_interval_includes_only_the_remaining_uncertainty():
     (known,) = forecast(hidden_from(2020), diagnosed=1, treated=0).table.to_dict("records")
     ends = (known["what_if_lower"], known["what_if_upper"])
     assert ends == approx(poisson.interval(0.95, 0.8 * 65_443), abs=2)
@@ -159,7 +159,7 @@ def test_the_what_if_interval_holds_only_the_doubt_that_is_left():
     assert ahead["what_if_upper"] / ahead["what_if"] == approx(ahead["upper"] / ahead["expected"], rel=0.01)
 
 
-def test_a_row_to_forecast_is_no_footnote_however_its_region_is_named():
+def test_a_row_to_forecast_is_not_taken_for_a_footnote():
     names = ["Rio Grande do Sul", "Fonte Boa"]
     rows = forecast(
         pd.concat([hidden_from(2020).drop(columns="live_births").assign(region=name) for name in names])
@@ -186,7 +186,7 @@ def test_a_table_as_a_spreadsheet_saves_it():
     [
         (BRAZIL.drop(columns="maternal"), {}, "no column 'maternal'"),
         (BRAZIL.replace(5722, -1), {}, "not a count"),
-        (BRAZIL.replace(2008, 2007), {}, "comes twice"),
+        (BRAZIL.replace(2008, 2007), {}, "appears twice"),
         (BRAZIL.assign(maternal=1), {}, "no year"),
         (BRAZIL, {"treated": 95}, "0.95 for 95%"),
     ],

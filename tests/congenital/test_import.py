@@ -92,7 +92,7 @@ def test_a_numbered_notification_in_two_files_counts_once():
         ("2018-01-01", "2019-12-31", "birth", [2011, 2012, 2017, 2019]),
     ],
 )
-def test_which_years_are_whole(first, last, year, incomplete):
+def test_which_years_are_complete(first, last, year, incomplete):
     assert syphsim.congenital_import([records("c.csv", first, last)], year=year).incomplete_years == incomplete
 
 

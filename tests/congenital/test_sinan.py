@@ -78,13 +78,13 @@ def _dbf(fields, records):
     return header + b"".join(b" " + "".join(f"{value:<8}" for value in record).encode() for record in records) + b"\x1a"
 
 
-def test_dbf_files_whole_and_cut_short():
+def test_complete_and_truncated_dbf_files():
     data = _dbf(["DT_NOTIFIC", "ANTSIFIL_N", "TRA_ESQUEM"], [("20190307", "1", "1"), ("20190308", "2", "")])
     assert rows(json_of("congenital", "import", "--congenital", write("a.DBF", data))) == {2019: (None, 1, 0, 1)}
     for name, damaged in (("b.dbf", data[:-10]), ("c.dbc", data), ("d.dbc", b"x" * 99)):
         if name.endswith(".dbc"):
             pytest.importorskip("datasus_dbc")
-        with pytest.raises(InputError, match="not a whole"):
+        with pytest.raises(InputError, match="incomplete or damaged"):
             syphsim.congenital_import([write(name, damaged)])
 
 

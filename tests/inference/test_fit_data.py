@@ -110,7 +110,7 @@ def test_two_readings_get_a_warning_that_names_the_key(table, top, keys, key):
         ("week: 0 300", DAYS, {}, "read as weeks"),
         ("day,sex,n: 0=f=1 0=m=2 1=f=3 1=m=4", DAYS, {}, "told apart by sex(?s:.*)replicates: true"),
         ("day: 1=5 2=4", DAYS, {"kind": "running-total", "method": "poisson"}, "falls at 2"),
-        ("day: 1=5 1=6", DAYS, {"kind": "running-total"}, "comes twice"),
+        ("day: 1=5 1=6", DAYS, {"kind": "running-total"}, "appears twice"),
         ("day: 1=5 2=0", DAYS, {"method": "lognormal"}, "for 2 is 0"),
         ("day,n,m: 1=5=9 2=7=6", DAYS, {"value": "n", "out_of": "m", "kind": "level"}, "more than were tested"),
         ("day: 1 2", DAYS, {"method": "binomial", "kind": "level"}, "out_of"),

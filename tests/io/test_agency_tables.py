@@ -66,7 +66,7 @@ MERGED = "Sex,Age,2019,2020\nMale,15-24,4,5\n,25+,1,1\nFemale,15-24,5,6\n,25+,2,
         ("Year,N\n2018,1.200E+03\n2019,1.3e3\n", {}, 2018, [1200, 1300]),
     ],
 )
-def test_the_right_reading(content, options, first, values):
+def test_times_and_values_are_read_correctly(content, options, first, values):
     found = series(content, **options)
     assert found.values.tolist() == values
     assert found.times[0] == approx(first, abs=0.005)
@@ -84,12 +84,12 @@ def test_the_right_reading(content, options, first, values):
         ("Year,Disease,N\n2019,Syphilis,4\n2019,Mpox,5\n", {"sum": True}, "over each Disease"),
         ("dash-missing.csv", {}, "--dash missing"),
         ("side-note.xlsx", {"value": "Cases"}, "52000"),
-        ("Area,2019,2020,Change\nHere,5,6,20\n", {}, "no time heads them: Change"),
+        ("Area,2019,2020,Change\nHere,5,6,20\n", {}, "names are not times: Change"),
         ("Year,N\n2018,5\n2019,6\n", {"year": 2019}, "--year"),
         ("Year,N\n2018,5\n2019,6\n", {"sum": True}, "--sum"),
     ],
 )
-def test_nothing_is_assumed_or_dropped_without_a_word(content, options, words):
+def test_every_assumption_or_dropped_value_gives_a_warning(content, options, words):
     assert words in " ".join(series(content, **options).warnings)
 
 
@@ -107,11 +107,11 @@ def test_nothing_is_assumed_or_dropped_without_a_word(content, options, words):
         ("Year,Syphilis,People\n2019,4,90\n2020,5,90\n", {"sum": True}, r"A\|B"),
         ("Year,15-24,20-29\n2019,4,9\n2020,5,9\n", {"sum": True}, "overlap"),
         ("Year,Month,N\n2019/20,1,4\n2019/20,2,5\n2020/21,1,1\n", {}, "could be January"),
-        ("Season,Week,N\n2019/20,40,4\n2019/20,41,5\n2020/21,40,1\n", {}, "no place in the calendar"),
+        ("Season,Week,N\n2019/20,40,4\n2019/20,41,5\n2020/21,40,1\n", {}, "cannot be placed on the calendar"),
         ("line-list.csv", {"count": "fortnight"}, "fortnight"),
     ],
 )
-def test_what_cannot_be_known_is_refused(content, options, message):
+def test_an_ambiguous_table_is_refused(content, options, message):
     with pytest.raises(InputError, match=message):
         series(content, **options)
 

@@ -99,7 +99,7 @@ ALL_OF_EUROPE = ("Aland", "Borduria", "Carpania", "EU", "EU/EEA")
     ],
     ids=itertools.count(),
 )
-def test_the_right_reading(content, options, times, values):
+def test_times_and_values_are_read_correctly(content, options, times, values):
     found = series(content, **options)
     assert (found.times.tolist(), found.values.tolist()) == (approx(list(times)), approx(values))
 
@@ -183,7 +183,7 @@ REFUSED = [
 
 
 @pytest.mark.parametrize(("content", "options", "message"), REFUSED, ids=itertools.count())
-def test_what_cannot_be_known_is_refused(content, options, message):
+def test_an_ambiguous_table_is_refused(content, options, message):
     with pytest.raises(InputError, match=f"(?s){message}"):
         series(content, **options)
 
@@ -197,7 +197,7 @@ COVERAGE = "time_unit: year\nstart: 2015\nend: 2020\n"
 INFLOW = "model: {compartments: [X], parameters: {k: 1}, flows: [{to: X, rate: k}]}\n"
 
 
-def test_a_series_of_percentages_is_one_of_fractions():
+def test_a_series_of_percentages_is_read_as_fractions():
     write("coverage.csv", path_of("percent-coverage.csv").read_bytes())
     write(
         "s.yaml",
@@ -244,12 +244,12 @@ RENDER = (FAULTS / "render-element.xml").read_text()
     ],
     ids=range(4),
 )
-def test_faults_in_an_sbml_files_drawing_are_passed_over(text):
+def test_errors_in_an_sbml_layout_are_ignored(text):
     found = json_of("run", write("m.xml", text), "--set", "horizon=1", "--no-plots")
     assert found["final"]["I"] == approx(10 * math.exp(-1), rel=1e-5)
 
 
-def test_a_fault_beside_a_drawing_keeps_its_line():
+def test_an_error_beside_an_sbml_layout_keeps_its_line():
     with pytest.raises(InputError, match="not valid SBML") as caught:
         syphsim.load(write("m.xml", RENDER.replace('<species id="I"', '<species odd="1" id="I"')))
     assert caught.value.place.line == 7
@@ -281,13 +281,13 @@ def binary_workbook(cells):
 def test_a_far_cell_is_refused_before_the_sheet_is_laid_out():
     table = {(0, 0): 2019, (0, 1): 5, (1, 0): 2020, (1, 1): 6}
     assert syphsim.read_series(binary_workbook(table)).values.tolist() == [5, 6]
-    with pytest.raises(InputError, match="reaches to the cell XFD1000000"):
+    with pytest.raises(InputError, match="extends to the cell XFD1000000"):
         syphsim.read_series(binary_workbook(table | {(999_999, 16_383): 1}))
-    with pytest.raises(InputError, match="reaches to the cell CM1000006"):
+    with pytest.raises(InputError, match="extends to the cell CM1000006"):
         series("far-cell.ods")
 
 
-def test_empty_rows_to_the_end_of_an_open_document_are_no_stray_cells():
+def test_trailing_empty_rows_in_an_ods_file_are_not_stray_cells():
     with zipfile.ZipFile(FAULTS / "far-cell.ods") as source, zipfile.ZipFile("book.ods", "w") as target:
         for name in source.namelist():
             stray = (

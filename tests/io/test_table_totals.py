@@ -66,7 +66,7 @@ def test_groups_that_resemble_totals_or_overlaps_are_added(content, first):
         ("Year,Edition,N\n2019,2020,5\n2019,2021,6\n2020,2021,9\n", "versions of one", {"Edition": "2021"}, 6),
     ],
 )
-def test_a_doubtful_sum_is_refused_until_rows_are_chosen(content, cause, where, first):
+def test_an_ambiguous_sum_is_refused_until_rows_are_chosen(content, cause, where, first):
     with pytest.raises(InputError, match=cause):
         series(content, time="Year", value="N", sum=True)
     assert series(content, time="Year", value="N", where=where, sum=True).values[0] == first

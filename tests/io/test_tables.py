@@ -39,7 +39,7 @@ def read(content, **options):
     ],
     ids=range(16),
 )
-def test_tables_as_they_come(content):
+def test_common_export_formats_are_read(content):
     assert read(content) == YEARS
 
 
@@ -111,7 +111,7 @@ def test_what_is_ambiguous_is_refused_with_the_option_that_settles_it(content, m
         ("year,n\n2018,1\n2019,2,355\n2020,4\n", 3, "3 cells"),
         ("year,n\n2018,1\n2019,many\n2020,4\n", 3, "not a number"),
         ("year,n\n2018,1\n2019,2\n2O20,4\n", 4, "not a time"),
-        ("year,n\n2018,1\n2018,2\n", 3, "comes twice"),
+        ("year,n\n2018,1\n2018,2\n", 3, "appears twice"),
         ("year;n\n2018;1,5\n2019;2,5\n2020;2.5\n", 4, "decimal comma"),
     ],
 )

@@ -16,7 +16,7 @@ from syphsim.expr.program import Program
 from syphsim.expr.to_expression import code_of
 from syphsim.io.sbml.mathml import to_mathml, variable
 from syphsim.io.sbml.parsing import Element, libsbml
-from syphsim.io.text import inert
+from syphsim.io.text import sanitize
 from syphsim.model.calendar import DAYS
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import Jump, firing_times, remembered
@@ -54,7 +54,7 @@ def _as_sid(name: str) -> str:
 
 def _xml_text(text: str) -> str:
     """Return text without the characters that XML forbids."""
-    return re.sub("[\ufffe\uffff]", "?", inert(text))
+    return re.sub("[\ufffe\uffff]", "?", sanitize(text))
 
 
 class _SbmlExport:

@@ -53,9 +53,9 @@ def standardised(text: str, place: Place | None, is_time: bool, names: Collectio
     if words and re.search(_YEAR, text) and not ISO_DATE.search(text) and not any(word in names for word in words):
         period = parse_period(text)  # such as July 2015, or 2015Q3
         if period and is_time:
-            return iso(period.opens())
+            return iso(period.start_date())
         if period and period.unit in ("day", "month"):
-            raise InputError(f"'{shorten(text)}' is a date.", f"Here, write it as {iso(period.opens())}.", place)
+            raise InputError(f"'{shorten(text)}' is a date.", f"Here, write it as {iso(period.start_date())}.", place)
     return text
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from syphsim import limits
-from syphsim.errors import InputError, counted, listing, shorten
+from syphsim.errors import InputError, collect_warnings, counted, listing, shorten
 from syphsim.expr.expression import Expression, constant, plain, series
 from syphsim.io.scenario import values
 from syphsim.io.scenario.document import Node, keyword_form
@@ -18,9 +18,9 @@ from syphsim.io.scenario.vocabulary import Vocabulary
 from syphsim.io.strata.declaration import read_axes
 from syphsim.io.strata.tables import Labels, Wanted, label_columns, read_by_stratum
 from syphsim.io.tables import entries as tables
-from syphsim.io.tables.summing import note_several_columns
-from syphsim.io.tables.table import Table, read_table
-from syphsim.io.tables.time_axis import SHARES, Clock, time_axis_for
+from syphsim.io.tables.series import SHARES, Clock, time_axis_for
+from syphsim.io.tables.summing import warn_of_several_columns
+from syphsim.io.tables.table import DataTable, read_table
 from syphsim.model.model import Label
 from syphsim.model.strata import ByStratum, Strata, covers
 
@@ -205,12 +205,14 @@ class ValueReader:
         """For each stratum."""
         fields = section.fields(SERIES_KEYS, required=["file"])
         path, wanted = fields["file"].path(), self._wanted(fields, by)
-        table = read_table(path, reading_of(section, fields), section.place)
-        found = [self._knots(table, section, fields, *choice) for choice in self._choices(table, wanted)]
-        self._words.sources.note(path, table.warnings)
+        with collect_warnings() as table_warnings:
+            table = read_table(path, reading_of(section, fields), section.place)
+            found = [self._knots(table, section, fields, *choice) for choice in self._choices(table, wanted)]
+            table.warn_of_unused_options()
+        self._words.sources.note(path, table_warnings)
         return found
 
-    def _choices(self, table: Table, wanted: Wanted) -> list[tuple[str | None, dict[str, str]]]:
+    def _choices(self, table: DataTable, wanted: Wanted) -> list[tuple[str | None, dict[str, str]]]:
         """The column of values and the rows that are each stratum's."""
         down, found = label_columns(table, wanted), []
         for stratum in self._strata.every(wanted.axes):
@@ -229,10 +231,10 @@ class ValueReader:
         return found
 
     def _knots(
-        self, table: Table, section: Node, fields: dict[str, Node], value: str | None, where: Mapping[str, str]
+        self, table: DataTable, section: Node, fields: dict[str, Node], value: str | None, where: Mapping[str, str]
     ) -> list[tuple[Expression, Expression]]:
         entries = tables.read_entries(table, fields["time"].text() if "time" in fields else None, value, where)
-        note_several_columns(entries.table, entries.layout.summed_over)
+        warn_of_several_columns(entries.table, entries.layout.summed_over)
         unit = unit_of(fields["time_unit"]) if "time_unit" in fields else None
         time_axis = time_axis_for(entries, unit, section.place, Clock(self._words.calendar, exact=True), by_month=False)
         share = SHARES[fields["dated"].keyword(SHARES, "choices")] if "dated" in fields else 0.0

@@ -187,7 +187,7 @@ def _description(node: Node) -> str:
     if isinstance(node.value, dict):
         fields = node.fields(COMPARTMENT_KEYS)
         node = fields.get("description") or Node(None, node.place)
-    if node.value is not None and values.readings(node.text()):
+    if node.value is not None and values.parse_number(node.text()):
         cause = f"the compartment {node.label} has a number where its description goes."
         raise node.fault(cause, "Put starting values under `initial_conditions`.")
     return "" if node.value is None else node.text()

@@ -13,7 +13,7 @@ from syphsim.io.scenario import events, fit_section, flows, inheritance, inputs,
 from syphsim.io.scenario.scenario_file import REFERENCE_KEYS
 from syphsim.io.scenario.sources import read_document
 from syphsim.io.scenario.uncertainty import FAMILIES
-from syphsim.io.tables.time_axis import SHARES
+from syphsim.io.tables.series import SHARES
 from syphsim.model.calendar import DAYS
 from syphsim.model.model import Role
 from syphsim.model.scenario import METHODS

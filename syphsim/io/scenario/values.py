@@ -11,7 +11,7 @@ from syphsim.errors import InputError, Place, choices, shorten
 from syphsim.expr.expression import NAME, TIME, Expression, constant, parse, plain
 from syphsim.expr.graph import Graph
 from syphsim.expr.parser import NO_NAMES, ModelNames, stem
-from syphsim.io.numbers import both_readings, readings
+from syphsim.io.numbers import describe_ambiguity, parse_number
 from syphsim.io.scenario import dates
 from syphsim.io.scenario.document import Node
 from syphsim.io.scenario.durations import in_model_units
@@ -25,11 +25,11 @@ TO_ADD = "A scenario gives its model a new parameter with `add: {parameters: {na
 def arithmetic(text: str, label: str, place: Place | None, names: ModelNames = NO_NAMES) -> Expression:
     """A formula, or a lone number in any national style. One point alone is always a decimal point."""
     text = plain(text)
-    found = readings(text)
+    found = parse_number(text)
     if found and ("," in text or " " in text or "'" in text or text.count(".") > 1):
         if len(set(found.values())) > 1:
             raise InputError(
-                f"{label} is '{text}', which could mean {both_readings(found)}.",
+                f"{label} is '{text}', which could mean {describe_ambiguity(found)}.",
                 "Write the one you mean, with no comma.",
                 place,
             )

@@ -12,7 +12,7 @@ import yaml
 
 from syphsim.expr.expression import Expression, SeriesExpression, constant
 from syphsim.expr.parser import stem
-from syphsim.io.text import inert
+from syphsim.io.text import sanitize
 from syphsim.model.likelihoods import FIT_METHODS
 from syphsim.model.model import Event, Flow, Label, Model, Move, Target
 from syphsim.model.scenario import Distribution, Intervention, Reported, Scenario
@@ -299,7 +299,7 @@ def on_one_line(value: Expression, strata: Strata) -> str:
 
 
 def _comment(text: str) -> str:
-    return " ".join(inert(text).split())
+    return " ".join(sanitize(text).split())
 
 
 def starter(scenario: Scenario, model_name: str | None) -> str:

@@ -11,22 +11,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from syphsim.errors import InputError, Place, listing, shorten
+from syphsim.errors import InputError, Place, collect_warnings, listing, shorten
 from syphsim.expr.expression import plain
 from syphsim.io.tables import cells
+from syphsim.io.tables.cells import is_total
 from syphsim.io.tables.grid import Grid, Row, read_grid
-from syphsim.io.tables.header import distinct
-from syphsim.io.tables.periods import is_total
+from syphsim.io.tables.header import unique_names
 from syphsim.io.tables.reading import Reading, yaml_word
 from syphsim.io.tables.selection import select_rows
-from syphsim.io.tables.table import Spot, Table
+from syphsim.io.tables.table import CellRef, DataTable
 from syphsim.io.tables.values import read_numbers
-from syphsim.io.text import spelling
+from syphsim.io.text import normalize_label
 from syphsim.model.strata import PRIME, Strata
 
 
 def _form(label: str) -> str:
-    return spelling(plain(label)).replace(" ", "")
+    return normalize_label(plain(label)).replace(" ", "")
 
 
 class Labels:
@@ -70,31 +70,35 @@ class Wanted:
 
 def read_by_stratum(path: Path, reading: Reading, wanted: Wanted, cited: Place) -> tuple[list[float], list[str]]:
     """A number for each stratum of the axes, in order, and any warnings."""
-    table = _table(read_grid(path, reading, cited), reading, wanted)
-    filters = {table.find(name.removesuffix("!").strip()) for name in wanted.where}
-    table = select_rows(table, wanted.where)
-    down = label_columns(table, wanted)
-    spots = _spots(table, wanted, down, filters)
-    keys = [tuple(stratum.values()) for stratum in wanted.labels.strata.every(wanted.axes)]
-    for key in keys:
-        if key not in spots:
-            raise table.fault(f"the table has no value for {_in_words(wanted, key)}.", "Give one for every level.")
-    numbers = read_numbers(table, [spots[key] for key in keys]).tolist()
-    for key, number in zip(keys, numbers, strict=True):
-        if math.isnan(number):
-            raise table.fault(f"the cell for {_in_words(wanted, key)} is empty.", "Give it a number.", spots[key][0])
-    return numbers, table.warnings
+    with collect_warnings() as table_warnings:
+        table = _table(read_grid(path, reading, cited), reading, wanted)
+        filters = {table.find(name.removesuffix("!").strip()) for name in wanted.where}
+        table = select_rows(table, wanted.where)
+        down = label_columns(table, wanted)
+        spots = _spots(table, wanted, down, filters)
+        keys = [tuple(stratum.values()) for stratum in wanted.labels.strata.every(wanted.axes)]
+        for key in keys:
+            if key not in spots:
+                raise table.fault(f"the table has no value for {_in_words(wanted, key)}.", "Give one for every level.")
+        numbers = read_numbers(table, [spots[key] for key in keys]).tolist()
+        for key, number in zip(keys, numbers, strict=True):
+            if math.isnan(number):
+                raise table.fault(
+                    f"the cell for {_in_words(wanted, key)} is empty.", "Give it a number.", spots[key][0]
+                )
+        table.warn_of_unused_options()
+    return numbers, table_warnings
 
 
 def _in_words(wanted: Wanted, key: tuple[str, ...]) -> str:
     return " and ".join(f"{axis} = {level}" for axis, level in zip(wanted.axes, key, strict=True))
 
 
-def _table(grid: Grid, reading: Reading, wanted: Wanted) -> Table:
+def _table(grid: Grid, reading: Reading, wanted: Wanted) -> DataTable:
     """Labels such as 5 or 0-4 look like data, so the header is found by width, and by the labels that are known."""
     wide = [row for row in grid.rows if len(row[1]) > 1]
     if not wide:
-        remedy = f"It needs a column of labels for {wanted.axes[0]}, and the values beside them. {grid.doubt}"
+        remedy = f"It needs a column of labels for {wanted.axes[0]}, and the values beside them. {grid.encoding_hint}"
         raise InputError("no table with labels and numbers was found.", remedy.strip(), Place(grid.file))
 
     def labelled(content: list[str]) -> int:
@@ -108,19 +112,19 @@ def _table(grid: Grid, reading: Reading, wanted: Wanted) -> Table:
     )
     (line, names), body = wide[first], wide[first + 1 :]
     names = [""] * (width - len(names)) + names  # R leaves out the corner cell
-    if labelled(names) == len(wanted.axes) == width - 1 and labelled(names[:1]) and cells.is_figure(names[-1]):
+    if labelled(names) == len(wanted.axes) == width - 1 and labelled(names[:1]) and cells.is_quantity(names[-1]):
         names, body = [""] * width, wide[first:]  # there is no header
     rows = []
     for number, content in body:
         if len(content) > len(names):
             cause = f"this row has {len(content)} cells, and the header has {len(names)}."
             raise InputError(cause, "A comma in a number or a label needs quotes.", Place(grid.file, number))
-        if labelled(content) or any(map(cells.is_figure, content)):
+        if labelled(content) or any(map(cells.is_quantity, content)):
             rows.append((number, content + [""] * (len(names) - len(content))))
-    return Table(grid, reading, [], line, names, distinct(names), rows, [], [])
+    return DataTable(grid, reading, [], line, names, unique_names(names), rows, [], [])
 
 
-def label_columns(table: Table, wanted: Wanted) -> dict[str, int]:
+def label_columns(table: DataTable, wanted: Wanted) -> dict[str, int]:
     """The column of labels for each dimension that has one."""
     found = {axis: table.find(name) for axis, name in wanted.columns.items()}
     holding = {
@@ -145,10 +149,10 @@ def label_columns(table: Table, wanted: Wanted) -> dict[str, int]:
     return found
 
 
-def _spots(table: Table, wanted: Wanted, down: dict[str, int], filters: set[int]) -> dict[tuple[str, ...], Spot]:
+def _spots(table: DataTable, wanted: Wanted, down: dict[str, int], filters: set[int]) -> dict[tuple[str, ...], CellRef]:
     rest = [index for index in range(len(table.columns)) if index not in {*down.values(), *filters}]
     across = _across(table, wanted, [axis for axis in wanted.axes if axis not in down], rest)
-    found: dict[tuple[str, ...], Spot] = {}
+    found: dict[tuple[str, ...], CellRef] = {}
     for row in table.rows:
         own = _stratum_of(table, wanted, down, row)
         for index, other in across.items() if own is not None else ():
@@ -160,7 +164,7 @@ def _spots(table: Table, wanted: Wanted, down: dict[str, int], filters: set[int]
     return found
 
 
-def _stratum_of(table: Table, wanted: Wanted, down: dict[str, int], row: Row) -> dict[str, str] | None:
+def _stratum_of(table: DataTable, wanted: Wanted, down: dict[str, int], row: Row) -> dict[str, str] | None:
     """None for a row of totals."""
     found = {}
     for axis, index in down.items():
@@ -173,7 +177,7 @@ def _stratum_of(table: Table, wanted: Wanted, down: dict[str, int], row: Row) ->
     return found
 
 
-def _across(table: Table, wanted: Wanted, left: list[str], rest: list[int]) -> dict[int, dict[str, str]]:
+def _across(table: DataTable, wanted: Wanted, left: list[str], rest: list[int]) -> dict[int, dict[str, str]]:
     """Each column of values, with the level that its header gives."""
     if not left:
         numeric = [table.find(wanted.value)] if wanted.value else table.value_columns(rest)
@@ -195,12 +199,12 @@ def _across(table: Table, wanted: Wanted, left: list[str], rest: list[int]) -> d
     return found
 
 
-def _unlabelled(table: Table, wanted: Wanted, left: list[str]) -> InputError:
+def _unlabelled(table: DataTable, wanted: Wanted, left: list[str]) -> InputError:
     """Says which side of the table lacks the labels of a dimension. `left` are those with no column of their own."""
     along_header = [axis for axis in left if wanted.labels.count(axis, table.names)]
     axis = next((axis for axis in left if axis not in along_header), left[0])
     levels, first = listing(wanted.labels.strata.of(axis)), table.column(0)
-    is_values = bool(wanted.labels.count(axis, table.names[:1])) or all(map(cells.is_figure, table.names))
+    is_values = bool(wanted.labels.count(axis, table.names[:1])) or all(map(cells.is_quantity, table.names))
     if len(left) < len(wanted.axes):
         side, own, fix = "columns", table.names[1:], f"Write those of {axis} in the header"
     else:

@@ -1,4 +1,4 @@
-"""The options that settle what a table leaves open."""
+"""The options that settle what a table leaves open, and how a message tells the user to give them."""
 
 from __future__ import annotations
 
@@ -20,9 +20,9 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class Reading:
-    """`decimal` is point or comma, `dates` dmy or mdy, and `dash` zero or missing.
+    """Options for reading a table. `decimal` is point or comma, `dates` dmy or mdy, and `dash` zero or missing.
 
-    `year` is that of months which have none, and `year_starts` the first month of a financial year such as 2012/13.
+    `year` is the year of months that have none, and `year_starts` the first month of a financial year such as 2012/13.
     With `sum`, rows that share a time are added up. `count` counts a line list by week, month, quarter or year.
     """
 
@@ -52,17 +52,17 @@ class Reading:
 
 
 def option(name: str, example: str = "", quoted: bool = False) -> str:
-    """How to give a reading option, for a message. An example that comes from the table is `quoted`."""
+    """Say how to give a reading option, on the command line and in a fit. Text from the table is `quoted`."""
     example = shell_word(example) if quoted else example
     return f"--{name.replace('_', '-')}{' ' if example else ''}{example} (`{name}:` in a fit)"
 
 
 def shell_word(text: str) -> str:
-    """In double quotes, which every shell takes, unless a shell would still act on something within them."""
+    """Quote text for a shell: with double quotes, which every shell takes, unless it would expand the text."""
     return shlex.quote(text) if re.search(r'["`\\]|\$(?![) ])|!(?!=)', text) else f'"{text}"'
 
 
 def yaml_word(text: str) -> str:
-    """In quotes, unless YAML takes it as it stands within braces."""
+    """Quote text for a YAML flow mapping, unless it is safe as it stands."""
     is_plain = re.fullmatch(r"\w([\w .+/-]*[\w+])?", text) and text.lower() != "null"
     return text if is_plain else json.dumps(text, ensure_ascii=False)

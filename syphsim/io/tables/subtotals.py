@@ -1,4 +1,4 @@
-"""Totals that no label announces: a row with an empty label, a zone above its districts, a country among its states."""
+"""Finding totals that no label announces: an empty label, a zone above its districts, a country among its states."""
 
 from __future__ import annotations
 
@@ -9,13 +9,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from syphsim.arrays import Array
-from syphsim.errors import InputError, listing
-from syphsim.io.tables import remedies
-from syphsim.io.tables.groups import Groups
-from syphsim.io.tables.overlaps import has_both_sexes, is_sex, surprise
-from syphsim.io.tables.periods import is_unknown
-from syphsim.io.tables.rollup import TOLERANCE, Levels, Rollup
-from syphsim.io.text import loose, spelling
+from syphsim.errors import InputError, listing, warn
+from syphsim.io.tables.additivity import has_both_sexes, is_sex, surprisal
+from syphsim.io.tables.cells import is_unknown
+from syphsim.io.tables.groups import TOLERANCE, Groups, LevelSums, Rollup
+from syphsim.io.tables.selection import drop_option, keep_option, list_all_advice
+from syphsim.io.text import match_key, normalize_label
 
 _WIDER_PLACE = re.compile(  # as the ECDC, WHO and the World Bank list them among countries, or a country among regions
     r"national|nacional|nationwide|statewide|whole country|(least developed|developing) (countries|regions).*|"
@@ -32,7 +31,7 @@ _MOST_LEVELS = 300  # beyond this, only labels and the grand total are looked fo
 
 
 def find_subtotals(rollup: Rollup) -> None:
-    """Marks them in `rollup` as totals, or leaves their rows out. One that may be a total is refused."""
+    """Mark unlabelled totals in `rollup`, or leave their rows out. Refuse a row that may or may not be one."""
     rollup.columns += [index for index in rollup.groups.labels if _bounds_a_total(rollup, index)]
     _drop_repeated_parents(rollup)
     _settle_blanks(rollup)
@@ -42,17 +41,21 @@ def find_subtotals(rollup: Rollup) -> None:
 
 
 def _bounds_a_total(rollup: Rollup, index: int) -> bool:
-    """Whether a column that tells no more rows apart still shows what a total covers. A flag does not."""
+    """Return whether a column that tells no more rows apart still shows what a total covers. A flag does not."""
     groups = rollup.groups
-    if set(groups.twins(index)) & set(groups.keys) or index in groups.parents.values() or "" in groups.levels(index):
+    is_key = set(groups.synonyms(index)) & set(groups.keys)
+    if is_key or index in groups.parents.values() or "" in groups.levels(index):
         return False
     if rollup.totals[index]:
         return True
-    for key in (key for key in groups.keys if rollup.totals[key] and groups.determines(key, index)):
+    for key in groups.keys:
+        if not (rollup.totals[key] and groups.determines(key, index)):
+            continue
         is_total = rollup.is_total(key)
-        total, parts = rollup.values[is_total, 0].sum(), rollup.values[~is_total, 0].sum()
+        total = rollup.values[is_total, 0].sum()
+        parts = rollup.values[~is_total, 0].sum()
         if groups.names_people_or_places(index) and abs(total - parts) > 0.25 * parts:
-            groups.table.notes.append(
+            warn(
                 f"A total under {groups.name(key)} is taken to cover only its own {groups.name(index)}, "
                 "and the other rows are added to it."
             )
@@ -61,36 +64,43 @@ def _bounds_a_total(rollup: Rollup, index: int) -> bool:
 
 
 def _drop_repeated_parents(rollup: Rollup) -> None:
-    """Fingertips gives England twice: with no parent, and as its own."""
+    """Drop a place's second row. Fingertips gives England twice: with no parent, and as its own parent."""
     for child, parent in rollup.groups.parents.items():
-        own, above = rollup.groups.labels[child], rollup.groups.labels[parent]
-        rollup.kept &= ~((own == above) & np.isin(own, own[own != above]))
+        places = rollup.groups.labels[child]
+        is_own_parent = places == rollup.groups.labels[parent]
+        rollup.kept &= ~(is_own_parent & np.isin(places, places[~is_own_parent]))
+
+
+# Empty labels
 
 
 def _settle_blanks(rollup: Rollup) -> None:
-    """An empty label stands for all groups if the sums bear that out, and otherwise for an unknown one."""
-    groups, table = rollup.groups, rollup.groups.table
+    """Take an empty label for all groups if the sums bear that out, and otherwise for an unknown group."""
+    groups = rollup.groups
     suspects = [index for index in rollup.columns if _blank_is_largest(rollup, index)]
+    if not suspects:
+        return
     for index in suspects:
         rollup.totals[index].add("")
-    comparisons = rollup.sums()[1] if suspects else []
+    _, checks = rollup.sums()
     for index in suspects:
-        pairs = [(each.total, each.parts) for each in comparisons if (each.column, each.label) == (index, "")]
+        pairs = [(check.total, check.parts) for check in checks if (check.column, check.label) == (index, "")]
         if not pairs:  # it never stands beside other groups, or only beside suppressed ones
             continue
         total, parts = np.array(pairs).transpose(1, 0, 2)
-        name, known = groups.name(index), np.isfinite(total + parts)
+        known = np.isfinite(total + parts)
         total, parts = total[known], parts[known]
         is_large = total.sum() >= _FEWEST_CASES
+        name = groups.name(index)
         if np.allclose(total, parts, rtol=1e-9) and (is_large or not known.any()):
-            table.notes.append(f"A row with no {name} is taken as the total of the others, and counted once.")
+            warn(f"A row with no {name} is taken as the total of the others, and counted once.")
         elif (is_large and (total >= (1 - TOLERANCE) * parts).all()) or _is_blank_twice(groups, index):
-            raise _total_or_group(groups, index, "")
+            raise _total_or_group_error(groups, index, "")
         else:
             rollup.totals[index].discard("")
-            table.notes.append(
+            warn(
                 f"The rows with no {name} are the largest, and are added as one more group. "
-                f"If they are totals, use {remedies.keeping(table, index, [''])}."
+                f"If they are totals, use {keep_option(groups.table, index, [''])}."
             )
 
 
@@ -103,16 +113,21 @@ def _blank_is_largest(rollup: Rollup, index: int) -> bool:
 
 
 def _is_blank_twice(groups: Groups, index: int) -> bool:
-    """Whether the rows with no group also have no kind of group, as a row for everybody would not."""
-    rows, others = groups.labels[index] == "", set(groups.labels) - set(groups.twins(index))
-    return any((groups.labels[other][rows] == "").all() for other in others)
+    """Return whether the rows with no group are also empty in another column, as a row for everybody would be."""
+    is_blank = groups.labels[index] == ""
+    others = set(groups.labels) - set(groups.synonyms(index))
+    return any((groups.labels[other][is_blank] == "").all() for other in others)
+
+
+# Totals that look like any other group
 
 
 def _find_unlabelled(rollup: Rollup, index: int) -> None:
-    """Takes the largest level as the total if the others make it up, and leaves out the subtotals below it."""
-    groups, notes = rollup.groups, rollup.groups.table.notes
-    levels, name = rollup.by_level(index, rollup.kept), groups.name(index)
-    has_parents = any(twin in groups.parents for twin in groups.twins(index))
+    """Take the largest level as the total if the others make it up, and leave out the subtotals below it."""
+    groups = rollup.groups
+    name = groups.name(index)
+    levels = rollup.by_level(index, rollup.kept)
+    has_parents = any(synonym in groups.parents for synonym in groups.synonyms(index))
     subtotals = set() if has_parents else (_parents_by_code(groups, index) | _parents_by_order(levels)) & levels.keys()
     aggregates = _aggregates(groups, index) & levels.keys()
     largest = max(levels, key=lambda label: levels[label].sum(), default="")
@@ -120,132 +135,139 @@ def _find_unlabelled(rollup: Rollup, index: int) -> None:
     rest = {label: sums for label, sums in levels.items() if label not in excluded}
     verdict = _is_the_total(rollup, largest, levels[largest], rest, largest in aggregates) if rest else False
     if verdict is None:
-        raise _total_or_group(groups, index, largest)
+        raise _total_or_group_error(groups, index, largest)
     if verdict:
         rollup.totals[index].add(largest)
         subtotals = (subtotals | aggregates) - {largest}
-        notes.append(f"{name} = {largest} is taken as the total of the other rows, and counted once.")
+        warn(f"{name} = {largest} is taken as the total of the other rows, and counted once.")
     elif has_parents and _parents_add_up(rollup, levels, aggregates):
         subtotals = aggregates
     elif aggregates - subtotals and len(levels) > 1:
-        raise _wider_places(groups, index, [label for label in levels if label in aggregates], largest)
+        raise _wider_places_error(groups, index, [label for label in levels if label in aggregates], largest)
     if subtotals:
         rollup.kept &= ~np.isin(groups.labels[index], list(subtotals))
-        notes.append(f"Left out as subtotals of {name}: {listing(label for label in levels if label in subtotals)}.")
+        warn(f"Left out as subtotals of {name}: {listing(label for label in levels if label in subtotals)}.")
 
 
-def _is_the_total(rollup: Rollup, label: str, own: Array, rest: Levels, is_aggregate: bool) -> bool | None:
-    """Whether the largest level is the total of the rest, or None if it may be."""
+def _is_the_total(rollup: Rollup, label: str, total: Array, rest: LevelSums, is_aggregate: bool) -> bool | None:
+    """Return whether the largest level is the total of the rest, or None if that is unclear."""
     parts = list(rest.values())
-    verdict = _is_their_sum(own, parts)
-    covers_them = ((own >= np.sum(parts, axis=0)) | (own == 0)).all()
+    verdict = _is_their_sum(total, parts)
+    covers_them = ((total >= np.sum(parts, axis=0)) | (total == 0)).all()
     if verdict is False and covers_them:  # a suppressed part hides the equality, except at the other times
-        complete = _without_missing(rollup)
-        verdict = _is_their_sum(own[complete], [part[complete] for part in parts])
+        complete = _complete_times(rollup)
+        verdict = _is_their_sum(total[complete], [part[complete] for part in parts])
     is_a_group = not label or is_unknown(label) or is_sex(label)
     beside_both_sexes = not is_a_group and has_both_sexes(rest)
     if verdict or not (is_aggregate or beside_both_sexes):
         return verdict
-    if verdict is None or _is_near(rollup, own, parts):
+    if verdict is None or _is_near(rollup, total, parts):
         return True
     return None if beside_both_sexes and covers_them else False
 
 
-def _is_their_sum(own: Array, rest: list[Array]) -> bool | None:
-    """None if it may be. A total can exceed its parts a little, by cases of unknown place or suppressed cells."""
+def _is_their_sum(total: Array, rest: list[Array]) -> bool | None:
+    """Return whether one level is the sum of the rest, or None if that is unclear.
+
+    A total can exceed its parts a little, through cases of unknown place or suppressed cells.
+    """
     others = np.sum(rest, axis=0)
-    if len(rest) < 2 or not own.any():
+    if len(rest) < 2 or not total.any():
         return False
-    if (own == others).all():
-        if surprise(own) > math.log(1000):
+    if (total == others).all():
+        if surprisal(total) > math.log(1000):
             return True
-        return None if own.sum() >= _FEWEST_CASES else False
-    if len(rest) > 2 and (own >= others).all() and others.sum() > (1 - TOLERANCE) * own.sum():
-        return True if np.count_nonzero(own) >= 3 else None
+        return None if total.sum() >= _FEWEST_CASES else False
+    if len(rest) > 2 and (total >= others).all() and others.sum() > (1 - TOLERANCE) * total.sum():
+        return True if np.count_nonzero(total) >= 3 else None
     return False
 
 
 def _is_near(rollup: Rollup, total: Array, parts: list[Array]) -> bool:
-    """Whether a likely total equals its parts, near enough, at the times when none of them is missing."""
-    complete = _without_missing(rollup)
+    """Return whether a likely total nearly equals its parts, at the times when none of them is missing."""
+    complete = _complete_times(rollup)
     gap = (total - np.sum(parts, axis=0))[complete]
     return bool(complete.any() and (np.abs(gap) <= TOLERANCE * total[complete]).all())
 
 
-def _without_missing(rollup: Rollup) -> Array:
-    """Marks the times at which every row has a value, laid out as a level's sums are."""
-    complete = np.ones((rollup.groups.times, rollup.values.shape[1]), bool)
-    np.logical_and.at(complete, rollup.groups.moments, np.isfinite(rollup.values))
+def _complete_times(rollup: Rollup) -> Array:
+    """Mark the times at which every row has a value, in the shape of a level's sums."""
+    complete = np.ones((rollup.groups.time_count, rollup.values.shape[1]), bool)
+    np.logical_and.at(complete, rollup.groups.time_numbers, np.isfinite(rollup.values))
     return complete.ravel()
 
 
-def _parents_add_up(rollup: Rollup, levels: Levels, parents: set[str]) -> bool:
-    """Whether regions with no country above them come to the sum of their districts."""
+def _parents_add_up(rollup: Rollup, levels: LevelSums, parents: set[str]) -> bool:
+    """Return whether regions with no country above them come to the sum of their districts."""
     regions = [sums for label, sums in levels.items() if label in parents]
     districts = [sums for label, sums in levels.items() if label not in parents]
     return bool(regions and districts) and _is_near(rollup, np.sum(regions, axis=0), districts)
 
 
-def _parents_by_order(levels: Levels) -> set[str]:
-    """Levels that equal, at every time, the sum of a run of those next to them, too exactly for chance."""
+def _parents_by_order(levels: LevelSums) -> set[str]:
+    """Find levels that equal, at every time, the sum of a run of their neighbours, too exactly for chance."""
     parents: set[str] = set()
     order = list(levels) if len(levels) <= _MOST_LEVELS else []
     for label in sorted(order, key=lambda label: levels[label].sum()):
-        own, position = levels[label], order.index(label)
+        total = levels[label]
+        position = order.index(label)
         for side in (order[position + 1 :], order[:position][::-1]):
-            run = np.cumsum([levels[other] for other in side if other not in parents] or [own * 0], axis=0)
-            matches = np.flatnonzero((run == own).all(axis=1))
-            if len(matches) and matches[0] > 0 and surprise(own) > math.log(1000 * len(order)):
+            neighbours = [levels[other] for other in side if other not in parents]
+            running = np.cumsum(neighbours or [total * 0], axis=0)
+            matches = np.flatnonzero((running == total).all(axis=1))
+            if len(matches) and matches[0] > 0 and surprisal(total) > math.log(1000 * len(order)):
                 parents.add(label)
     return parents
 
 
-def _same_rows(groups: Groups, index: int, twin: int, labels: Iterable[str]) -> set[str]:
-    """The labels of a column, from those of its twin."""
-    return set(groups.labels[index][np.isin(groups.labels[twin], list(labels))])
-
-
 def _parents_by_code(groups: Groups, index: int) -> set[str]:
-    """Z1 is the parent of Z1.1."""
+    """Find levels whose code starts another's, as Z1 starts Z1.1."""
     found: set[str] = set()
-    for twin in groups.twins(index):
-        codes = groups.levels(twin)
+    for synonym in groups.synonyms(index):
+        codes = groups.levels(synonym)
         prefixes = {code[: mark.start()] for code in codes for mark in re.finditer(r"(?<=\w)\.(?=\d)", code)}
-        found |= _same_rows(groups, index, twin, prefixes & set(codes))
+        found |= _translate_labels(groups, index, synonym, prefixes & set(codes))
     return found
 
 
 def _aggregates(groups: Groups, index: int) -> set[str]:
-    """Places that contain others: those that a column of parents names, and the agencies' groups of countries."""
+    """Find places that contain others: those in a column of parents, and the agencies' groups of countries."""
     found: set[str] = set()
-    for twin in groups.twins(index):
-        if twin in groups.parents:
-            found |= _same_rows(groups, index, twin, groups.levels(groups.parents[twin]))
-        if loose(groups.name(twin)) == "countrycode":
-            found |= _same_rows(groups, index, twin, filter(_WORLD_BANK_GROUP.fullmatch, groups.levels(twin)))
-    wide = {label for label in groups.levels(index) if _WIDER_PLACE.fullmatch(spelling(label))}
-    all_nest = any(re.match(r"world|wld|global|eu\b|eu[_\d]", spelling(label)) for label in wide)
+    for synonym in groups.synonyms(index):
+        if synonym in groups.parents:
+            found |= _translate_labels(groups, index, synonym, groups.levels(groups.parents[synonym]))
+        if match_key(groups.name(synonym)) == "countrycode":
+            codes = filter(_WORLD_BANK_GROUP.fullmatch, groups.levels(synonym))
+            found |= _translate_labels(groups, index, synonym, codes)
+    wide = {label for label in groups.levels(index) if _WIDER_PLACE.fullmatch(normalize_label(label))}
+    all_nest = any(re.match(r"world|wld|global|eu\b|eu[_\d]", normalize_label(label)) for label in wide)
     if all_nest or (groups.names_places(index) and 2 * len(wide) <= len(groups.levels(index))):
         found |= wide
     return found
 
 
-def _total_or_group(groups: Groups, index: int, label: str) -> InputError:
-    table, name = groups.table, groups.name(index)
+def _translate_labels(groups: Groups, index: int, synonym: int, labels: Iterable[str]) -> set[str]:
+    """Return the labels of a column that correspond to these labels of its synonym."""
+    return set(groups.labels[index][np.isin(groups.labels[synonym], list(labels))])
+
+
+def _total_or_group_error(groups: Groups, index: int, label: str) -> InputError:
+    table = groups.table
+    name = groups.name(index)
     subject = f"{name} = {label}" if label else f"a row with no {name}"
     return table.fault(
         f"{subject} may be the total of the other rows, or one more group.",
-        f"Keep it alone with {remedies.keeping(table, index, [label])}, "
-        f"or drop it with {remedies.dropping(table, index, [label])}. "
-        f"To add it too, {remedies.listing_all(table, index, groups.levels(index))}.",
+        f"Keep it alone with {keep_option(table, index, [label])}, "
+        f"or drop it with {drop_option(table, index, [label])}. "
+        f"To add it too, {list_all_advice(table, index, groups.levels(index))}.",
     )
 
 
-def _wider_places(groups: Groups, index: int, wide: list[str], largest: str) -> InputError:
-    table, levels = groups.table, groups.levels(index)
-    dropping = f", or leave them out with {remedies.dropping(table, index, wide)}" if len(wide) < len(levels) else ""
-    return table.fault(
-        f"{groups.name(index)} = {listing(wide, 5)} may contain, and so overlap, other rows' places.",
-        f"Read one alone with {remedies.keeping(table, index, [largest])}{dropping}. "
-        f"If none overlap, {remedies.listing_all(table, index, levels)}.",
-    )
+def _wider_places_error(groups: Groups, index: int, wider: list[str], largest: str) -> InputError:
+    table = groups.table
+    levels = groups.levels(index)
+    cause = f"{groups.name(index)} = {listing(wider, 5)} may contain the places in other rows, and so overlap them."
+    remedy = f"Read one alone with {keep_option(table, index, [largest])}"
+    if len(wider) < len(levels):
+        remedy += f", or leave them out with {drop_option(table, index, wider)}"
+    return table.fault(cause, f"{remedy}. If none overlap, {list_all_advice(table, index, levels)}.")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from syphsim.congenital.evaluate import CAVEAT, Best, Evaluation
+from syphsim.congenital.evaluate import CAVEAT, BestArrangement, Evaluation
 from syphsim.congenital.rates import NAMES
 from syphsim.report import plotting
 from syphsim.report.formatting import number
@@ -43,7 +43,7 @@ def report(result: Evaluation) -> Report:
     )
 
 
-def _result_data(item: Best) -> dict[str, Any]:
+def _result_data(item: BestArrangement) -> dict[str, Any]:
     tests = {
         year: {
             "analytic_mean": outcome.net_mean,

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from syphsim.errors import counted
-from syphsim.io.tables.series import Series
+from syphsim.io.tables.series import TimeSeries
 from syphsim.report.report import Report, Summary
 
 
-def report(series: Series) -> Report:
+def report(series: TimeSeries) -> Report:
     """Return the report of a time series that was read from a table."""
     rows = list(zip(series.times, series.values, series.labels, strict=True))
     data = {
@@ -19,7 +19,7 @@ def report(series: Series) -> Report:
     return Report(data, lambda summary: _summarise(summary, series, rows), series.warnings)
 
 
-def _summarise(summary: Summary, series: Series, rows: list[tuple[float, float, str]]) -> None:
+def _summarise(summary: Summary, series: TimeSeries, rows: list[tuple[float, float, str]]) -> None:
     step = f" by {series.unit}" if series.unit else ""
     over = f", each summed over {series.description['summed over']}" if "summed over" in series.description else ""
     total = "" if "percentages" in series.description else f" They add up to {series.values.sum():,.12g}."

@@ -16,7 +16,7 @@ import jinja2
 
 from syphsim import limits
 from syphsim.errors import InputError, Place
-from syphsim.io.text import inert, read_bytes
+from syphsim.io.text import read_bytes, sanitize
 from syphsim.report.html.chapter import Chapter
 
 FORMAT = 1
@@ -76,7 +76,7 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
         optimized=False,  # it is compiled for one use
-        finalize=lambda value: inert(value) if type(value) is str else value,
+        finalize=lambda value: sanitize(value) if type(value) is str else value,
     )
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     return environment.get_template("page.html")
