@@ -17,8 +17,9 @@ from typing import TYPE_CHECKING, Any
 from syphsim import limits
 from syphsim.errors import InputError, choices
 from syphsim.expr.expression import plain
-from syphsim.io.scenario import model_file, scenario_file
+from syphsim.io.scenario import scenario_file
 from syphsim.io.scenario.document import document_from
+from syphsim.io.scenario.sources import built_in_models
 from syphsim.io.tables.reading import Reading
 from syphsim.model.measures import Measure, default_measures, parse_measure
 from syphsim.model.scenario import METHODS, Scenario, Solver
@@ -60,7 +61,7 @@ def models() -> list[str]:
         >>> "testing" in syphsim.models()
         True
     """
-    return model_file.built_in_models()
+    return built_in_models()
 
 
 def load(source: Source, values: Mapping[str, str | float] | None = None, *, infected: Sequence[str] = ()) -> Scenario:
@@ -248,7 +249,7 @@ def threshold(
     """
     if target is not None:
         from syphsim.analysis.target_search import search
-        from syphsim.io.scenario.span import read_time
+        from syphsim.io.scenario.schedule import read_time
 
         scenario = load(source)
         since = None
@@ -614,7 +615,7 @@ def _as_list(texts: str | Sequence[str]) -> list[str]:
 
 
 def _parse_measures(scenario: Scenario, texts: str | Sequence[str]) -> list[Measure]:
-    return list(dict.fromkeys(parse_measure(text, scenario.model) for text in _as_list(texts)))
+    return list(dict.fromkeys(scenario.read_measure(text) for text in _as_list(texts)))
 
 
 def _with_absent_totals(scenarios: Sequence[Scenario], texts: str | Sequence[str]) -> list[Scenario]:
@@ -669,7 +670,7 @@ def _held_at(scenario: Scenario, at: str | float | datetime.date | None) -> Scen
     if at is None:
         return scenario
     from syphsim.analysis.reproduction.r0 import scenario_at_time
-    from syphsim.io.scenario.span import read_time
+    from syphsim.io.scenario.schedule import read_time
 
     word = "" if str(at) in scenario.model.parameters else str(at).strip().lower()
     if word in ("start", "end"):

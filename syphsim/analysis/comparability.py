@@ -12,6 +12,7 @@ from syphsim.analysis.simulate import ArmResults, Simulation
 from syphsim.errors import SyphsimError, listing, warn
 from syphsim.expr.expression import TIME, Expression
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.economics import economics_start
 from syphsim.model.in_force import in_force
 from syphsim.model.scenario import Scenario
 from syphsim.model.totals import added_up
@@ -74,7 +75,7 @@ def _head_start(arm: Simulation, baseline: Simulation) -> str:
 def _uncounted_spending(arm: ArmResults, baseline: ArmResults) -> str:
     scenario = arm.simulation.scenario
     own, usual = arm.simulation.trajectory.uncounted, baseline.simulation.trajectory.uncounted
-    if not own or not usual or scenario.economics_start != baseline.simulation.scenario.economics_start:
+    if not own or not usual or economics_start(scenario) != economics_start(baseline.simulation.scenario):
         return ""
     resolution = max(arm.resolution, baseline.resolution)
     if all(np.isclose(own[key], usual[key], rtol=resolution, atol=0, equal_nan=True) for key in own):
@@ -82,7 +83,7 @@ def _uncounted_spending(arm: ArmResults, baseline: ArmResults) -> str:
     extra = own["cost"] - usual["cost"]
     what = f"spends {abs(extra):,.0f} {'more' if extra > 0 else 'less'} than" if abs(extra) >= 1 else "differs from"
     return (
-        f"{what} the baseline before {scenario.when(scenario.economics_start)}, when `economics.from` starts the "
+        f"{what} the baseline before {scenario.when(economics_start(scenario))}, when `economics.from` starts the "
         "count. Costs and DALYs before then are left out, while the later effects are counted. Move `economics.from` "
         "back to the first change, or start the policy later."
     )
@@ -174,7 +175,7 @@ def _left_alone(scenario: Scenario, baseline: Scenario, whole: str) -> Scenario:
 
 def _harm(scenario: Scenario) -> float:
     """The DALYs of the whole run, or in a model without them, the time that people spend infected."""
-    dynamics, terms = Dynamics(scenario), scenario.model.economics
+    dynamics, terms = Dynamics(scenario), scenario.economics
     infected = dynamics.graph.total(dynamics.graph.states[index] for index in dynamics.infected)
     rate = dynamics.observed(terms.dalys) if terms and terms.dalys.names else infected
     return float(integrate(dynamics).totals([rate])[0])

@@ -22,7 +22,8 @@ from syphsim.errors import InputError, collect_warnings, listing, warn
 from syphsim.expr.parser import stem
 from syphsim.model.measures import ECONOMIC, Measure
 from syphsim.model.model import Parameter
-from syphsim.model.scenario import Distribution, Scenario
+from syphsim.model.scenario import Scenario
+from syphsim.model.uncertainty import Distribution
 from syphsim.reportable import Reportable
 from syphsim.solvers.workers import Workers
 
@@ -182,7 +183,7 @@ def _all_stochastic(scenarios: Sequence[Scenario]) -> bool:
 def _with_structural_uncertainty(scenarios: Sequence[Scenario]) -> Scenario:
     """The baseline, sampling each structural parameter that no scenario samples or gives a value of its own."""
     baseline, added = scenarios[0], dict[str, Distribution]()
-    for name, parameter in (baseline.model.written or baseline.model).parameters.items():
+    for name, parameter in baseline.model.spec.parameters.items():
         if parameter.structural and not any(_is_settled(each, name, parameter) for each in scenarios):
             added[name] = Distribution("uniform", parameter.plausible)
     if added:
@@ -194,7 +195,7 @@ def _with_structural_uncertainty(scenarios: Sequence[Scenario]) -> Scenario:
 
 
 def _is_settled(scenario: Scenario, name: str, parameter: Parameter) -> bool:
-    given = [value for key, value in (scenario.written or scenario).inputs.items() if stem(key) == name]
+    given = [value for key, value in scenario.spec.inputs.items() if stem(key) == name]
     return name in map(stem, scenario.uncertainty) or given != [parameter.value]
 
 

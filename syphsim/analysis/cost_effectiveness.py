@@ -14,6 +14,7 @@ from syphsim.analysis.simulate import ArmResults, Simulation
 from syphsim.arrays import Array
 from syphsim.errors import InputError, listing, warn
 from syphsim.model.costs import ask_for_prices
+from syphsim.model.economics import economics_start
 
 FRONTIER, DOMINATED, EXTENDED = "frontier", "dominated", "extendedly dominated"
 _CURVE_POINTS = 101
@@ -128,7 +129,7 @@ def can_be_costed(simulations: Sequence[Simulation], wtp: float | None) -> bool:
     """Return whether the scenarios have costs that can be compared. With a willingness to pay, they must."""
     if wtp is not None and not 0 <= wtp < math.inf:
         raise InputError(f"--wtp is {wtp:g}.", "Give the most that you would pay to avert one DALY.")
-    if wtp is None and not any(simulation.scenario.model.economics for simulation in simulations):
+    if wtp is None and not any(simulation.scenario.economics for simulation in simulations):
         return False
     cause, remedy = _obstacle(simulations)
     if cause and wtp is not None:
@@ -140,12 +141,12 @@ def can_be_costed(simulations: Sequence[Simulation], wtp: float | None) -> bool:
 
 def _obstacle(simulations: Sequence[Simulation]) -> tuple[str, str]:
     scenarios = [simulation.scenario for simulation in simulations]
-    if uncosted := [f"'{scenario.name}'" for scenario in scenarios if not scenario.model.economics]:
+    if uncosted := [f"'{scenario.name}'" for scenario in scenarios if not scenario.economics]:
         return f"{listing(uncosted)} has no `economics`", "Put it in the baseline, and let the others extend that."
     terms = set()
     for scenario in scenarios:
-        assert scenario.model.economics
-        terms.add((scenario.economics_start, scenario.number(scenario.model.economics.discount), scenario.end))
+        assert scenario.economics
+        terms.add((economics_start(scenario), scenario.number(scenario.economics.discount), scenario.end))
     if len(terms) > 1:
         return "the scenarios differ in their `from`, `discount` or end", "Give all of them the same."
     for scenario, simulation in zip(scenarios, simulations, strict=True):

@@ -115,7 +115,7 @@ def _sounds_harmful(text: str) -> bool | None:
 def harms(pathways: Pathways) -> list[str]:
     """Return the harms as measures: new infections, then what infection leads to. A flow stands for its family."""
     dynamics = pathways.dynamics
-    model, written = dynamics.model, dynamics.model.written or dynamics.model
+    model, written = dynamics.model, dynamics.model.spec
     if model.headline:
         return [key for key in model.headline if key.startswith("total:") and _sounds_harmful(key)]
     examples = {model.flow_family_of.get(flow.name, flow.name): flow for flow in model.flows}

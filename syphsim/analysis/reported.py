@@ -16,8 +16,9 @@ from syphsim.arrays import Array, chunk_slices
 from syphsim.errors import InputError, warn
 from syphsim.expr.program import Program
 from syphsim.model.calendar import repeats_within
+from syphsim.model.fit import Reported
 from syphsim.model.likelihoods import LIKELIHOODS
-from syphsim.model.scenario import Distribution, Reported
+from syphsim.model.uncertainty import Distribution
 from syphsim.solvers.ensemble import Deferred, Ensemble
 from syphsim.solvers.request import Outcome, Request
 

@@ -24,7 +24,7 @@ from syphsim.arrays import Array
 from syphsim.errors import collect_warnings, warn
 from syphsim.expr.matrices import is_large
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.measures import Measure, parse_measure
+from syphsim.model.measures import Measure
 from syphsim.model.scenario import Reference, Scenario
 from syphsim.model.structure.pathways import Pathways
 from syphsim.model.totals import leading_flows, leading_variables
@@ -162,7 +162,7 @@ class RunResult(Reportable, report="run"):
 
     def measure(self, measure: str | Measure) -> float:
         """Return a measure such as `peak:I`, or NaN where it is not defined."""
-        measure = parse_measure(measure, self.scenario.model) if isinstance(measure, str) else measure
+        measure = self.scenario.read_measure(measure) if isinstance(measure, str) else measure
         fuller = self.scenario.with_measures([measure])
         if fuller is self.scenario:
             return self.time_course.measure(measure, self.r0, self.r0_end)

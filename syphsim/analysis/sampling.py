@@ -9,7 +9,8 @@ import numpy as np
 from syphsim.arrays import Array
 from syphsim.errors import listing, warn
 from syphsim.model.distributions import Truncated
-from syphsim.model.scenario import Distribution, Scenario
+from syphsim.model.scenario import Scenario
+from syphsim.model.uncertainty import Distribution
 
 PAIRED = ""  # the dimension that every list of draws shares
 

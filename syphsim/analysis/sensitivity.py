@@ -27,7 +27,8 @@ from syphsim.model.parameter_kinds import (
     time_parameters,
     with_names,
 )
-from syphsim.model.scenario import Distribution, Scenario
+from syphsim.model.scenario import Scenario
+from syphsim.model.uncertainty import Distribution
 from syphsim.reportable import Reportable
 from syphsim.solvers.workers import Workers
 

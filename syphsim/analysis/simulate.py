@@ -28,7 +28,7 @@ from syphsim.analysis.targets import schedule_targets, submit_chances
 from syphsim.analysis.trajectory import Trajectory, deterministic_trajectory, with_planning
 from syphsim.arrays import Array
 from syphsim.errors import ComputationError, warn
-from syphsim.io.strata.reciprocity import unreciprocal
+from syphsim.io.strata.reciprocity import reciprocity_warnings
 from syphsim.model.costs import Unpriced, discounted, require_prices, unpriced
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import Jump, memory_names
@@ -87,7 +87,7 @@ class Simulation:
             levels += [Measure("final", name) for name in banded_variables(model)]
         else:
             levels = [Measure(kind, name) for kind in ("final", "peak") for name in model.variables]
-        economic = ECONOMIC if model.economics and not any(self.unpriced) else ()
+        economic = ECONOMIC if self.scenario.economics and not any(self.unpriced) else ()
         return list(dict.fromkeys([*thresholds, *totals, *levels, *economic]))
 
 
@@ -195,15 +195,15 @@ class ArmResults:
 
 def _schedule_planning(dynamics: Dynamics) -> None:
     """Put the switches in t of costs and targets in the schedule, so that no step passes over one."""
-    for rate in discounted(dynamics.scenario) if dynamics.model.economics else ():
+    for rate in discounted(dynamics.scenario) if dynamics.scenario.economics else ():
         dynamics.observed(rate)
-    schedule_targets(dynamics, dynamics.model.targets)
+    schedule_targets(dynamics, dynamics.scenario.targets)
 
 
 def _mean_field_for_planning(mean_field: Solution) -> Solution:
     """Stochastic runs need the equations only roughly. Costs and targets need them at the usual tolerance."""
-    model = mean_field.dynamics.model
-    if not (model.economics or model.targets):
+    scenario = mean_field.dynamics.scenario
+    if not (scenario.economics or scenario.targets):
         return mean_field
     if not mean_field.method:
         cause = "the equations cannot be solved, and `economics` and `targets` need them."
@@ -232,7 +232,7 @@ def _warn_of_the_start(solution: Solution, linearization: Linearization) -> None
             "Rates depend on t, which the burn-in holds at the start. To run through its seasons or trend, "
             "start earlier instead."
         )
-    warn(*unreciprocal(scenario, dict(zip(dynamics.names, state.tolist(), strict=True))))
+    warn(*reciprocity_warnings(scenario, dict(zip(dynamics.names, state.tolist(), strict=True))))
 
 
 def _misses_its_start(solution: Solution, jump: Jump) -> bool:

@@ -58,7 +58,7 @@ def sweep(
     names = list(grids)
     values = np.array([axis.ravel() for axis in np.meshgrid(*grids.values(), indexing="ij")])
     with collect_warnings() as warnings:
-        warn(*scenario.warnings, *scenario.about_covering(grids))
+        warn(*scenario.warnings, *scenario.pooling_warnings(grids))
         evaluation = evaluate(scenario, names, values, measures, workers)
         if evaluation.failed.all():
             raise ComputationError("no run of the sweep could be solved.", evaluation.failure)

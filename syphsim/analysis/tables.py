@@ -41,7 +41,7 @@ def frame(first: Mapping[str, Any], own: Mapping[str, Any], last: Mapping[str, A
 def long_levels(model: Model, times: Mapping[str, Any], levels: Mapping[str, Array]) -> pd.DataFrame:
     """Return a row for each time, variable and stratum. There are no totals, so rows can be added up in any way."""
     series: StratumSeries = []
-    for name in (model.written or model).variables:
+    for name in model.spec.variables:
         members = model.families[name].members if name in model.families else {name: {}}
         series += [(name, stratum, levels[member]) for member, stratum in members.items() if member in levels]
     return _long_table(model, times, "variable", series)

@@ -17,9 +17,11 @@ from syphsim.expr.expression import Expression, constant, named, series, substit
 from syphsim.expr.graph import ONE
 from syphsim.expr.inspection import reach
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.model import Parameter, Target
+from syphsim.model.economics import economics_start
+from syphsim.model.model import Parameter
 from syphsim.model.parameter_kinds import time_parameters
 from syphsim.model.scenario import Intervention, Scenario
+from syphsim.model.targets import Target
 from syphsim.reportable import Reportable
 from syphsim.solvers.ensemble import Ensemble
 from syphsim.solvers.workers import Workers
@@ -51,15 +53,15 @@ class TargetSearch(Reportable, report="target"):
     @property
     def by(self) -> float:
         """The time at which the target is judged."""
-        return self.scenario.target_times(self.target)[1]
+        return self.target.window(self.scenario)[1]
 
 
 def _chosen(scenario: Scenario, name: str) -> Target:
-    targets = {target.name: target for target in scenario.model.targets}
+    targets = {target.name: target for target in scenario.targets}
     if name not in targets:
         remedy = choices(name, targets, "targets") if targets else "State it under `targets`."
         raise InputError(f"the scenario has no target '{name[:60]}'.", remedy)
-    if not all(is_inside(scenario, time) for time in scenario.target_times(targets[name])):
+    if not all(is_inside(scenario, time) for time in targets[name].window(scenario)):
         raise InputError(f"the run does not cover the times of the target '{name}'.", "Change `start` or `end`.")
     return targets[name]
 
@@ -106,10 +108,10 @@ def search(scenario: Scenario, parameter: str, name: str, at: float | None, work
         scenario.require_input(parameter)
     if scenario.covered(parameter)[0] not in scenario.model.parameters:
         raise InputError(f"{parameter} is a compartment.", "Name a parameter.")
-    present, by = scenario.values[parameter], scenario.target_times(target)[1]
+    present, by = scenario.values[parameter], target.window(scenario)[1]
     is_time = not is_series and parameter in time_parameters(Dynamics(scenario, [parameter], interventions=False))
     times = None if is_series else _times_to_try(scenario, parameter, scenario.start if at is None else at, is_time)
-    since = scenario.economics_start if at is None else at
+    since = economics_start(scenario) if at is None else at
     is_levered = times is None and _acts_on_the_past(scenario, parameter, target)
     if (is_levered or at is not None) and not scenario.start <= since < by:
         remedy = f"Give --at a time from {scenario.when(scenario.start)} to before {scenario.when(by)}."
@@ -126,7 +128,7 @@ def search(scenario: Scenario, parameter: str, name: str, at: float | None, work
     value = _refined(tried, margins, present, lambda values: readings_at(values)[1])
     best = int(np.nanargmax(margins))
     with collect_warnings() as warnings:
-        warn(*scenario.warnings, *(() if is_series else scenario.about_covering([parameter])))
+        warn(*scenario.warnings, *(() if is_series else scenario.pooling_warnings([parameter])))
         for item in scenario.interventions:
             if set(item.changed) & set(scenario.covered(parameter)):
                 warn(f"The intervention '{item.name}' changes {parameter} too, and still applies.")
@@ -159,7 +161,7 @@ def _times_to_try(scenario: Scenario, parameter: str, earliest: float, is_time: 
         lines = [(node, slope) for node, slope in zip(nodes, slopes, strict=True) if slope]
         return [(dynamics.numbers([node])[0], slope) for node, slope in lines]
 
-    written = [*(time for event in events for time in (event.at, event.until) if time), *scenario.model.planning_times]
+    written = [*(time for event in events for time in (event.at, event.until) if time), *scenario.planning_times]
     edges = linear_in([*dynamics.schedule.edges, *(graph.build(time, dynamics.base) for time in written)])
     steps = linear_in([graph.build(event.every, dynamics.base) for event in events if event.every])
     ends = [present + (end - now) / slope for now, slope in edges for end in (earliest, scenario.end)]

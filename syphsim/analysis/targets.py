@@ -13,8 +13,8 @@ from syphsim.arrays import Array, chunk_slices
 from syphsim.errors import SyphsimError, warn
 from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.model import Target
 from syphsim.model.scenario import Scenario
+from syphsim.model.targets import Target
 from syphsim.solvers.ensemble import Deferred, Ensemble, member_system
 from syphsim.solvers.ode.integrate import integrate
 from syphsim.solvers.ode.solution import Solution
@@ -57,7 +57,7 @@ def progress_towards(target: Target, solution: Solution) -> TargetProgress:
     """Return how a single run stands against a target."""
     scenario = solution.dynamics.scenario
     measure = solution.dynamics.observed(target.measure)
-    since, by = scenario.target_times(target)
+    since, by = target.window(scenario)
     times = np.append(np.linspace(since, scenario.end, _GRID_POINTS), by).clip(scenario.start, scenario.end)
     (values,) = solution.levels([measure], times)
     reference = float(solution.levels_before([measure], times[0])[0]) if target.is_cut else 1.0
@@ -98,7 +98,7 @@ def probability_met(margins: Array) -> float | None:
 
 def submit_chances(ensemble: Ensemble, progress: list[TargetProgress]) -> Deferred[list[TargetProgress]]:
     """Ask the ensemble of a scenario's draws for each target's `chance` and `interval`."""
-    targets = ensemble.scenario.model.targets
+    targets = ensemble.scenario.targets
     due = [index for index, own in enumerate(progress) if own.met is not None]
     if not due:
         return lambda: progress
@@ -128,7 +128,7 @@ def submit_targets(ensemble: Ensemble, targets: Sequence[Target]) -> Deferred[Ar
     if ensemble.span_varies or ensemble.varies(time for target in targets for time in target.times):
         return functools.partial(_solve_each_member, ensemble, targets)  # a request has times that all members share
     # A cut is from the level just before its `since`.
-    times = np.array([scenario.target_times(target) for target in targets]) - [scenario.just_before, 0]
+    times = np.array([target.window(scenario) for target in targets]) - [scenario.just_before, 0]
     distinct, positions = np.unique(times.clip(scenario.start, scenario.end), return_inverse=True)
     request = Request(tuple(target.measure for target in targets), times=distinct)
     cuts_from_start = any(

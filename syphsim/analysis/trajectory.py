@@ -11,6 +11,7 @@ from syphsim.arrays import Array
 from syphsim.errors import listing, warn
 from syphsim.expr.graph import ZERO
 from syphsim.model.costs import Unpriced, ask_for_prices, discounted
+from syphsim.model.economics import economics_start
 from syphsim.model.measures import ECONOMIC, NEW_INFECTIONS, R0_END, Measure, totalled
 from syphsim.solvers.ode.extremes import below_zero, peaks
 from syphsim.solvers.ode.solution import Solution
@@ -118,8 +119,8 @@ def deterministic_trajectory(solution: Solution) -> Trajectory:
 def with_planning(trajectory: Trajectory, solution: Solution, unpriced: Unpriced) -> Trajectory:
     """Add the cost, the DALYs and the progress towards each target. What has an unknown price is NaN."""
     dynamics, scenario = solution.dynamics, solution.dynamics.scenario
-    trajectory = replace(trajectory, targets=[progress_towards(target, solution) for target in scenario.model.targets])
-    economics = scenario.model.economics
+    trajectory = replace(trajectory, targets=[progress_towards(target, solution) for target in scenario.targets])
+    economics = scenario.economics
     if economics is None:
         return trajectory
     keys = [str(measure) for measure in ECONOMIC]
@@ -129,9 +130,9 @@ def with_planning(trajectory: Trajectory, solution: Solution, unpriced: Unpriced
             totals[index] = np.nan
             warn(ask_for_prices(scenario, missing))
     uncounted = {}
-    if scenario.economics_start > scenario.start:
+    if economics_start(scenario) > scenario.start:
         rates = [dynamics.observed(economics.cost), dynamics.observed(economics.dalys)]
-        before = solution.integrals(rates, np.array([scenario.start, scenario.economics_start]), closed=False)
+        before = solution.integrals(rates, np.array([scenario.start, economics_start(scenario)]), closed=False)
         uncounted = dict(zip(keys, before[:, 0].tolist(), strict=True))
     return replace(trajectory, economics=dict(zip(keys, totals.tolist(), strict=True)), uncounted=uncounted)
 

@@ -108,8 +108,7 @@ def init(
     as_json: o.Json = False,
 ) -> None:
     """Print a commented scenario to start from."""
-    from syphsim.io.scenario.countries import country_starter
-    from syphsim.io.scenario.writer import starter
+    from syphsim.io.scenario.writer import country_starter, starter
     from syphsim.report.terminal import show_warning
 
     scenario = syphsim.load(name)

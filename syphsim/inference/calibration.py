@@ -25,8 +25,9 @@ from syphsim.inference.predictive import IntervalHoldout, PredictiveCheck, Predi
 from syphsim.inference.problem import set_up, without_impossible_rows
 from syphsim.inference.smc import PosteriorSample, Sampler
 from syphsim.inference.summaries import Marginal, Mode
+from syphsim.model.fit import FitPlan
 from syphsim.model.likelihoods import LIKELIHOODS, as_likelihood
-from syphsim.model.scenario import FitPlan, Scenario
+from syphsim.model.scenario import Scenario
 from syphsim.reportable import Reportable
 from syphsim.solvers.ode.integrate import integrate
 from syphsim.solvers.workers import Workers

@@ -13,7 +13,9 @@ from syphsim.arrays import Array
 from syphsim.expr.expression import Expression, constant
 from syphsim.inference.observations import Observations
 from syphsim.model.calendar import DAYS, repeated
-from syphsim.model.scenario import Distribution, Reported, Scenario
+from syphsim.model.fit import Reported
+from syphsim.model.scenario import Scenario
+from syphsim.model.uncertainty import Distribution
 
 
 def at_estimates(scenario: Scenario, estimates: Mapping[str, float]) -> Scenario:

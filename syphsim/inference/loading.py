@@ -19,8 +19,9 @@ from syphsim.io.tables.periods import Period, counted_unit, named_unit
 from syphsim.io.tables.reading import Reading
 from syphsim.io.tables.table import DataTable, read_table
 from syphsim.model.calendar import DAYS, repeated
+from syphsim.model.fit import DataSource, FitPlan
 from syphsim.model.likelihoods import FIT_METHODS, ValueRule
-from syphsim.model.scenario import DataSource, FitPlan, Scenario
+from syphsim.model.scenario import Scenario
 
 _RUNNING = re.compile(r"cumul|(?<![a-z])a?cum(?![a-z])|running|to.?date|so.?far|累计|累計", re.IGNORECASE)
 _REPLICATE = re.compile(r"rep(l|eat|$|_)|sample|amostra|trial|run|batch|survey|study|id$", re.IGNORECASE)
@@ -29,7 +30,7 @@ _TESTED = re.compile(r"test|exam|screen|sampl|amostr|total|denom|size|^n$", re.I
 
 def load_observations(scenario: Scenario, plan: FitPlan, holdout: int) -> tuple[Observations, bool]:
     """The observations, with the last `holdout` times of each series held out, and whether any series has dates."""
-    loaders = [(_InlineLoader if source.written else _TableLoader)(scenario, source) for source in plan.data]
+    loaders = [(_InlineLoader if source.points else _TableLoader)(scenario, source) for source in plan.data]
     _require_one_unit(scenario, loaders)
     parts = []
     for loader in loaders:
@@ -124,7 +125,7 @@ class _InlineLoader(_SeriesLoader):
             raise InputError(f"written `values` cannot be {what}.", "Use a table.", source.place)
         if source.kind != "level" and source.period is None:
             raise InputError("counts that are written as `values` need a `period`.", "Give its length.", source.place)
-        times, values, lines = np.array(source.written).T
+        times, values, lines = np.array(source.points).T
         if source.kind == "level":
             ends = times
             reading = f"The first is compared with the model at {when(times[0])}."

@@ -22,7 +22,8 @@ from syphsim.inference.optimise import FiniteDifferences, Optimum, levenberg_mar
 from syphsim.inference.predictive import Holdout, mape, prediction_interval, residual_table, score_holdout
 from syphsim.inference.problem import Loss, ParameterTransform, Problem, set_up, without_impossible_rows
 from syphsim.inference.profile import Profile, Profiler
-from syphsim.model.scenario import FitPlan, Scenario
+from syphsim.model.fit import FitPlan
+from syphsim.model.scenario import Scenario
 from syphsim.reportable import Reportable
 from syphsim.solvers.ode.integrate import integrate
 from syphsim.solvers.workers import Workers

@@ -11,8 +11,9 @@ import numpy as np
 from syphsim.arrays import Array, chunk_slices
 from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
+from syphsim.model.fit import DataSource
 from syphsim.model.likelihoods import LIKELIHOODS, Likelihood
-from syphsim.model.scenario import DataSource, Scenario
+from syphsim.model.scenario import Scenario
 from syphsim.solvers.engine import Engine
 from syphsim.solvers.ensemble import solve_individually
 from syphsim.solvers.request import Outcome, Request

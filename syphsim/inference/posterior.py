@@ -11,7 +11,9 @@ from syphsim.analysis.tables import free_name
 from syphsim.arrays import Array
 from syphsim.inference.observations import Observations, Predictor
 from syphsim.model.distributions import Truncated
-from syphsim.model.scenario import Distribution, FitPlan, Scenario
+from syphsim.model.fit import FitPlan
+from syphsim.model.scenario import Scenario
+from syphsim.model.uncertainty import Distribution
 
 _LARGEST_LOGIT = 200.0  # at a bound, the logit is infinite
 

@@ -16,10 +16,10 @@ from syphsim.expr.expression import constant
 from syphsim.inference.loading import load_observations
 from syphsim.inference.observations import Observations, Predictor
 from syphsim.inference.optimise import UNSOLVED_COST, Optimum, choose_starts, levenberg_marquardt, trust_region
-from syphsim.io.scenario.span import with_span
 from syphsim.model.calendar import Calendar
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.scenario import FitPlan, Scenario
+from syphsim.model.fit import FitPlan
+from syphsim.model.scenario import Scenario, with_span
 from syphsim.solvers.workers import Workers
 
 RTOL = 1e-9  # tight enough for finite differences

@@ -13,7 +13,8 @@ from syphsim.errors import InputError, listing, warn
 from syphsim.io.tables.entries import Entries
 from syphsim.io.tables.series import SHARES, Clock, time_axis_for
 from syphsim.model.calendar import repeated
-from syphsim.model.scenario import DataSource, Scenario
+from syphsim.model.fit import DataSource
+from syphsim.model.scenario import Scenario
 
 _CLOSES = re.compile(r"(?<![a-z])(end|ends|ended|ending|fim|fin|final|until|through|w/e)(?![a-z])", re.IGNORECASE)
 _LEAST_RUN = 3  # this many equal, longer steps in a row are a longer period, and no run of missing rows

@@ -15,7 +15,7 @@ Unpriced = tuple[list[str], list[str]]
 
 def discounted(scenario: Scenario) -> tuple[Expression, Expression]:
     """Return the rates of cost and of DALYs, to integrate over the whole run. Both are 0 before they start to count."""
-    economics = scenario.model.economics
+    economics = scenario.economics
     assert economics
     years = DAYS[scenario.calendar.unit or "year"] / DAYS["year"]
     # A time keeps its first value, whatever an intervention later does to the parameter that it is written in.
@@ -31,7 +31,7 @@ def unpriced(scenario: Scenario) -> Unpriced:
     sampled = {member for name in scenario.uncertainty for member in scenario.covered(name)}
     unknown = [name for name, value in scenario.inputs.items() if value.text == UNKNOWN.text and not value.names]
     unknown = [name for name in unknown if name not in sampled]
-    if not unknown or not scenario.model.economics:
+    if not unknown or not scenario.economics:
         return [], []
     dynamics = Dynamics(scenario, [*unknown, *scenario.uncertainty])
 

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from syphsim.arrays import Array
-from syphsim.model.scenario import Distribution
+from syphsim.model.uncertainty import Distribution
 
 _Z_975 = 1.959963984540054  # the 97.5% point of a normal distribution
 

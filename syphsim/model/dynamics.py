@@ -52,7 +52,7 @@ class Dynamics:
         self.nominal = np.array([1.0 if relative else scenario.values[name] for name in varied])
 
         has_events = interventions and not scenario.held
-        counted = [*model.event_totals, *model.costed_events]
+        counted = [*model.event_totals, *scenario.costed_events]
         self.memory = [*remembered(model), *counted] if has_events else []
         graph = self.graph = Graph(self.size, len(varied), len(self.memory))
         self.pulses = dict.fromkeys(counted, ZERO)
@@ -224,7 +224,7 @@ class Dynamics:
         return self.graph.build(expression, scope, self.schedule.switch)
 
     def _observed_name(self, name: str) -> int:
-        if name == ECONOMICS_START and (terms := self.model.economics):
+        if name == ECONOMICS_START and (terms := self.scenario.economics):
             return self.graph.build(terms.start or self.scenario.start_expression, self.base)
         return self.scope[name] if name in self.scope else self.integrand(name)
 

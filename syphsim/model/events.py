@@ -137,7 +137,7 @@ def build_jump(system: System, event: Event) -> Jump:
         target = None if move.target is None else system.index[move.target]
         jump.moves.append(Moved(system.index[move.source], target, system.build(move.share), move.total))
     _move(system, jump)
-    if event.name in system.model.costed_events:
+    if event.name in system.scenario.costed_events:
         jump.pulses[system.pulses[event.name]] = ONE
     jump.valid = functools.reduce(graph.mul, (check.holds for check in jump.checks), ONE)
     return jump

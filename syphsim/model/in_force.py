@@ -38,7 +38,7 @@ def in_force(scenario: Scenario, time: float, ending: bool = False) -> Scenario:
     for name in changed:
         arithmetic = None if name in by_events else _value(held, name, inputs[name], begun, phase, before)
         inputs[name] = arithmetic or _as_number(held, name)
-    return replace(held, inputs=inputs, interventions=(), uncertainty={}, fit=None, written=None)
+    return replace(held, inputs=inputs, interventions=(), uncertainty={}, fit=None)
 
 
 def _before_interventions(

@@ -47,7 +47,7 @@ def totalled(model: Model) -> list[str]:
     return list(dict.fromkeys([*model.flow_names, *([NEW_INFECTIONS] if model.infected else []), *model.variables]))
 
 
-def parse_measure(text: str, model: Model, place: Place | None = None) -> Measure:
+def parse_measure(text: str, model: Model, place: Place | None = None, has_economics: bool = True) -> Measure:
     """Return the measure that a text names, checked against the model."""
     kind, _, target = (part.strip() for part in text.partition(":"))
     kind = kind.lower().replace("-", "_")
@@ -56,8 +56,8 @@ def parse_measure(text: str, model: Model, place: Place | None = None) -> Measur
             raise InputError("this model has no R0.", "List its infected compartments under `infected`.", place)
         return Measure(kind)
     asked = Measure(target if kind == "total" and target not in totalled(model) else kind * (not target))
-    if asked in ECONOMIC and (model.economics or not target):
-        if not model.economics:
+    if asked in ECONOMIC and (has_economics or not target):
+        if not has_economics:
             raise InputError(f"this scenario has no {asked}.", "Give it an `economics` section.", place)
         return asked
     if kind not in ("final", "peak", "peak_time", "total") or not target:
@@ -92,7 +92,7 @@ def default_measures(model: Model, most: int = 8) -> list[Measure]:
     if model.headline:
         return list(dict.fromkeys([*[R0] * bool(model.infected), *headline(model)]))[:most]
     leading = leading_variables(model)
-    defined = [name for name in leading if name in (model.written or model).definitions]
+    defined = [name for name in leading if name in model.spec.definitions]
     watched = leading_infected(model) or [name for name in leading if name not in defined]
     measures = [R0, Measure("total", NEW_INFECTIONS)] if model.infected else []
     shown = [watched[0], *defined[:2], *watched[1:]] if model.infected else [*defined, *watched]

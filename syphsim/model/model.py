@@ -1,12 +1,17 @@
-"""A model as data: compartments, and flows with rate expressions (or equations as a paper prints them)."""
+"""A model as data: compartments, and flows with rate expressions (or equations as a paper prints them).
+
+A `ModelSpec` is the model as its file states it. Stratification (`io/strata/stratify.py`) turns it into a `Model`,
+which has a compartment, parameter and flow for each stratum, and is what every analysis gets.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from functools import cached_property
+from typing import Any
 
 from syphsim.errors import Place
 from syphsim.expr.expression import SWITCHES, TIME, Expression
@@ -37,7 +42,7 @@ class Label:
 
 @dataclass(frozen=True)
 class Parameter:
-    """`value` is the default. `low` and `high` bound the values that make sense."""
+    """A model's parameter. `value` is its default, and `low` and `high` bound the values that make sense."""
 
     value: Expression | None
     description: str = ""
@@ -45,43 +50,13 @@ class Parameter:
     high: float = math.inf
     place: Place | None = field(default=None, compare=False)
     unit: str = ""
-    plausible: tuple[float, ...] = ()  # the ends of its range, if it has one
+    plausible: tuple[float, ...] = ()  # the ends of its plausible range, if it has one
     source: str = ""
-    structural: bool = False  # whether a comparison draws it from that range, unless it is told otherwise
+    structural: bool = False  # whether a comparison samples it from that range by default
 
 
 UNKNOWN = Expression("unknown", (("number", 0.0),), format=2)
 """The value of a price that nobody has given. What it multiplies must be 0."""
-
-
-@dataclass(frozen=True)
-class Economics:
-    """`cost` and `dalys` are rates, counted from the `start`, or the run's own, and discounted by so much a year."""
-
-    start: Expression | None
-    discount: Expression
-    cost: Expression
-    dalys: Expression
-
-
-@dataclass(frozen=True)
-class Target:
-    """A level to be `at_most` or at least the `bound` at a time.
-
-    For a cut, the bound is a share of the level just before `since`, or just before the run starts.
-    """
-
-    name: str
-    measure: Expression
-    at_most: bool
-    bound: float
-    by: Expression
-    is_cut: bool = False
-    since: Expression | None = None
-
-    @property
-    def times(self) -> list[Expression]:
-        return [time for time in (self.since, self.by) if time]
 
 
 @dataclass(frozen=True)
@@ -98,9 +73,9 @@ class Flow:
 
 @dataclass(frozen=True)
 class Move:
-    """A rate per head, `along` a dimension or out of the system.
+    """A per capita transition `along` a dimension, such as ageing, or with no dimension out of the system.
 
-    It takes from `only` these compartments, or else from all that hold people and are not `excepted`.
+    It applies to `only` these compartments, or else to all that hold people and are not `excepted`.
     """
 
     name: str
@@ -113,7 +88,7 @@ class Move:
 
 @dataclass(frozen=True)
 class Transfer:
-    """A share of a compartment that an event moves. With no `target` it leaves. `total` is what it is counted in."""
+    """The share of a compartment that an event moves, out of the system if it has no `target`. `total` counts it."""
 
     source: str
     target: str | None
@@ -123,7 +98,10 @@ class Transfer:
 
 @dataclass(frozen=True)
 class Event:
-    """It fires `at` a time, and then `every` so often before `until`, or else each time that `when` turns true."""
+    """An instantaneous change.
+
+    It fires `at` a time and then `every` so often before `until`, or else each time that `when` turns true.
+    """
 
     name: str
     at: Expression | None
@@ -137,115 +115,126 @@ class Event:
 
     @property
     def times(self) -> list[Expression]:
+        """Those of `at`, `every` and `until` that are given."""
         return [time for time in (self.at, self.every, self.until) if time]
 
     @property
     def formulas(self) -> list[Expression]:
-        return [*filter(None, [self.when]), *(move.share for move in self.moves), *self.set.values()]
+        """The expressions that are evaluated during a run: its trigger, shares and new values."""
+        trigger = [self.when] if self.when else []
+        return [*trigger, *(move.share for move in self.moves), *self.set.values()]
 
 
-@dataclass(frozen=True)
-class Model:
-    """A checked model. `compartments` maps each name to its description.
-
-    One with `strata` comes in two forms. As it is read, it has `moves`, and the `dimensions` of each compartment.
-    Every analysis gets it expanded: `written` is then the first form, and the `families` say what each name became.
-    Totals over strata are `definitions`, or `flow_totals`. The `unshown` definitions are only steps on the way.
-    `headline` has the measures that summaries keep to. `economics` and `targets` are as its scenario leaves them.
-    `roles` are those that need no inference, by written name. `dropped_events` never fire, but are still named.
-    `labels` are by written name too, with those of flows and moves in `flow_labels`. A Parameter holds its own unit.
-    """
+@dataclass(frozen=True, kw_only=True)
+class ModelBase:
+    """What a model has both before and after stratification."""
 
     name: str
-    compartments: Mapping[str, str]
-    infected: tuple[str, ...]
-    parameters: Mapping[str, Parameter]
-    definitions: Mapping[str, Expression]
-    flows: tuple[Flow, ...]
-    equations: Mapping[str, Expression]
-    new_infections: Mapping[str, Expression]
-    disease_free: Mapping[str, Expression] | None
-    initial_conditions: Mapping[str, Expression]
-    start: Expression | None = None
-    horizon: Expression | None = None
-    end: Expression | None = None
-    output_step: Expression | None = None
+    compartments: Mapping[str, str]  # each with its description
+    infected: tuple[str, ...] = ()
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    definitions: Mapping[str, Expression] = field(default_factory=dict)
+    flows: tuple[Flow, ...] = ()
+    equations: Mapping[str, Expression] = field(default_factory=dict)
+    new_infections: Mapping[str, Expression] = field(default_factory=dict)
+    events: tuple[Event, ...] = ()
+    disease_free: Mapping[str, Expression] | None = None
+    strata: Strata = field(default_factory=Strata)
     time_unit: str = ""
     description: str = ""
     citation: str = ""
-    burn_in: Expression | None = None
-    events: tuple[Event, ...] = ()
-    infections_inferred: bool = False
-    strata: Strata = field(default_factory=Strata)
-    dimensions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    moves: tuple[Move, ...] = ()
-    written: Model | None = None
-    families: Mapping[str, Family] = field(default_factory=dict)
-    flow_families: Mapping[str, Family] = field(default_factory=dict)
-    flow_totals: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    unshown: frozenset[str] = frozenset()
-    headline: tuple[str, ...] = ()
-    economics: Economics | None = None
-    targets: tuple[Target, ...] = ()
+    headline: tuple[str, ...] = ()  # the measures that summaries keep to
+    # These four are keyed by written names, such as I rather than I.adult.
     signed: frozenset[str] = frozenset()
-    roles: Mapping[str, Role] = field(default_factory=dict)
-    dropped_events: tuple[Event, ...] = ()
-    labels: Mapping[str, Label] = field(default_factory=dict)
-    flow_labels: Mapping[str, Label] = field(default_factory=dict)
+    roles: Mapping[str, Role] = field(default_factory=dict)  # those that need no inference
+    labels: Mapping[str, Label] = field(default_factory=dict)  # a Parameter holds its own unit
+    flow_labels: Mapping[str, Label] = field(default_factory=dict)  # of flows and moves
+
+    def shared_fields(self, **changes: Any) -> dict[str, Any]:
+        """Return the fields that a `ModelSpec` and a `Model` both have, by name, with any changes."""
+        return {item.name: getattr(self, item.name) for item in fields(ModelBase)} | changes
 
     def may_be_negative(self, compartment: str) -> bool:
-        """Whether it was written as `signed`, and so is no count."""
+        """Return whether a compartment is declared `signed`, and so is not a count."""
         return stem(compartment) in self.signed
 
     @cached_property
     def variables(self) -> list[str]:
-        """What has a value at each time: compartments, then definitions."""
-        return [*self.compartments, *(name for name in self.definitions if name not in self.unshown)]
+        """The names that have a value at each time: compartments, then definitions."""
+        return [*self.compartments, *self.definitions]
 
     @cached_property
     def event_totals(self) -> list[str]:
+        """The names under which the people whom events move are counted."""
         return list(dict.fromkeys(move.total for event in self.events for move in event.moves if move.total))
 
     @cached_property
-    def costed_events(self) -> list[str]:
-        """Those that move nobody and that `economics` names. Each name stands for 1 when its event fires."""
-        if self.economics is None:
-            return []
-        named = {*self.economics.cost.names, *self.economics.dalys.names}
-        named -= {*self.parameters, *self.compartments, *self.definitions, *self.flow_names, NEW_INFECTIONS, TIME}
-        return list(dict.fromkeys(event.name for event in self.events if event.name in named))
+    def flow_names(self) -> list[str]:
+        """The names that have a total over a period: flows, then the moves of named events."""
+        return [*(flow.name for flow in self.flows), *self.event_totals]
 
     @property
-    def planning_times(self) -> list[Expression]:
-        """When costs start to count, and when targets are read."""
-        first = [self.economics.start] if self.economics and self.economics.start else []
-        return [*first, *(time for target in self.targets for time in target.times)]
+    def formulas(self) -> list[Expression]:
+        """Every expression that is evaluated during a run."""
+        named = [*self.definitions.values(), *self.equations.values(), *self.new_infections.values()]
+        rates = [flow.rate for flow in self.flows]
+        weights = [weight for flow in self.flows for weight in (*flow.sources.values(), *flow.targets.values())]
+        in_events = [formula for event in self.events for formula in event.formulas]
+        return [*named, *rates, *weights, *in_events]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelSpec(ModelBase):
+    """A model as it is written. One name covers all of its strata, and a value may be a `ByStratum`."""
+
+    dimensions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # of compartments and parameters
+    moves: tuple[Move, ...] = ()
+    dropped_events: tuple[Event, ...] = ()  # removed by `without`, but still named in a cost or a series
+    # Defaults for its scenarios.
+    initial_conditions: Mapping[str, Expression] = field(default_factory=dict)
+    span: Mapping[str, Expression] = field(default_factory=dict)  # by key, such as `horizon`
+
+    @property
+    def formulas(self) -> list[Expression]:
+        """Every expression that is evaluated during a run, including the rates of moves."""
+        return [*super().formulas, *(move.rate for move in self.moves)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(ModelBase):
+    """A model with every stratum written out, as in I.adult.f. Its moves have become flows.
+
+    Files are written from its `spec`, so a copy that an analysis alters is for computation only.
+    """
+
+    spec: ModelSpec
+    families: Mapping[str, Family] = field(default_factory=dict)  # what each written name has become
+    flow_families: Mapping[str, Family] = field(default_factory=dict)
+    flow_totals: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # sums of flows over strata
+    unshown: frozenset[str] = frozenset()  # definitions that are only intermediate results
+    infections_inferred: bool = False  # whether `new_infections` was inferred from the equations
+
+    @cached_property
+    def variables(self) -> list[str]:
+        """The names that have a value at each time: compartments, then definitions and totals over strata."""
+        return [*self.compartments, *(name for name in self.definitions if name not in self.unshown)]
 
     @cached_property
     def flow_names(self) -> list[str]:
-        """All that has a total: the flows, then the moves of named events, then sums of these over strata."""
+        """The names that have a total over a period: flows, the moves of named events, then sums over strata."""
         return [*(flow.name for flow in self.flows), *self.event_totals, *self.flow_totals]
 
     @cached_property
     def set_by_events(self) -> list[str]:
-        """The parameters."""
+        """The parameters that events set."""
         return list(dict.fromkeys(name for event in self.events for name in event.set if name in self.parameters))
-
-    @property
-    def formulas(self) -> list[Expression]:
-        """Every expression that is worked out during a run."""
-        arcs = [weight for flow in self.flows for weight in (*flow.sources.values(), *flow.targets.values())]
-        rates = [flow.rate for flow in self.flows] + [move.rate for move in self.moves]
-        of_events = [formula for event in self.events for formula in event.formulas]
-        named = [*self.definitions.values(), *self.equations.values(), *self.new_infections.values()]
-        return [*named, *rates, *arcs, *of_events]
 
     @cached_property
     def has_switches(self) -> bool:
         """Whether some formula can jump, and some formula uses t."""
         formulas = self.formulas
-        timed = any(TIME in formula.names for formula in formulas)
-        return timed and any(step in SWITCHES for formula in formulas for step, _ in formula.code)
+        uses_time = any(TIME in formula.names for formula in formulas)
+        return uses_time and any(step in SWITCHES for formula in formulas for step, _ in formula.code)
 
     @cached_property
     def family_of(self) -> dict[str, str]:
@@ -254,4 +243,5 @@ class Model:
 
     @cached_property
     def flow_family_of(self) -> dict[str, str]:
+        """The written name of each flow that is by stratum."""
         return {member: name for name, family in self.flow_families.items() for member in family.members}

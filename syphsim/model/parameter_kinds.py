@@ -20,7 +20,7 @@ _CONVERSION_NAME = re.compile(r"(^|_)per($|_|\d)|^(days?|weeks?|months?|years?|y
 
 def tables_between_strata(model: Model) -> list[str]:
     """Return the parameters that are by the other person's stratum too, such as a contact matrix."""
-    parameters = (model.written or model).parameters
+    parameters = model.spec.parameters
     return [name for name, family in model.families.items() if name in parameters and family.axes[-1].endswith(PRIME)]
 
 
@@ -56,7 +56,7 @@ def time_parameters(dynamics: Dynamics) -> set[str]:
         edges += [edge for edge in (item.start, None if lasts_from_start else item.until) if edge]
     edges += [time for series in scenario.series.values() for time, _ in series.knots]
     edges += [time for event in scenario.model.events for time in (event.at, event.until) if time]
-    edges += scenario.model.planning_times
+    edges += scenario.planning_times
     for node in (*(graph.build(edge, dynamics.base) for edge in edges), *dynamics.schedule.edges):
         found |= main_term(node)
     for node in graph.operations([*dynamics.derivatives, *dynamics.scope.values()]):

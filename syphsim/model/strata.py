@@ -1,4 +1,4 @@
-"""Dimensions and their levels, and the labels that a model keeps once its strata are written out."""
+"""Strata: dimensions and their levels, and the dotted names, such as I.adult.f, that pick some of them."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ Stratum = Mapping[str, str]
 
 @dataclass(frozen=True)
 class Strata:
-    """`labels` has, for some levels, what tables call them."""
+    """The `levels` of each of a model's dimensions. `labels` has what data tables call some of the levels."""
 
     levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -28,25 +28,29 @@ class Strata:
 
     @cached_property
     def axes(self) -> tuple[str, ...]:
-        """One's own dimensions, then the other person's: the order of the levels in a name."""
+        """The dimensions, then their primed forms for the other person. Levels in a name come in this order."""
         return (*self.levels, *(dimension + PRIME for dimension in self.levels))
 
     @cached_property
     def dimension_of(self) -> dict[str, str]:
+        """The dimension that each level belongs to."""
         return {level: dimension for dimension, levels in self.levels.items() for level in levels}
 
     def of(self, axis: str) -> tuple[str, ...]:
+        """Return the levels of a dimension, primed or not."""
         return self.levels[axis.removesuffix(PRIME)]
 
     def ordered(self, axes: Iterable[str]) -> tuple[str, ...]:
+        """Return these axes in the model's order, each once."""
         wanted = set(axes)
         return tuple(axis for axis in self.axes if axis in wanted)
 
     def every(self, axes: Sequence[str]) -> list[dict[str, str]]:
+        """Return every stratum of these axes. The last axis varies fastest."""
         return [dict(zip(axes, levels, strict=True)) for levels in itertools.product(*map(self.of, axes))]
 
     def require_level(self, level: str, place: Place | None) -> str:
-        """Its dimension."""
+        """Return the dimension of a level, or raise an InputError if there is no such level."""
         if not self:
             raise InputError(f"'{level}' is given as a level, but the model has no `strata`.", "Leave it out.", place)
         if level not in self.dimension_of:
@@ -54,7 +58,10 @@ class Strata:
         return self.dimension_of[level]
 
     def pick(self, name: str, axes: Sequence[str], levels: Iterable[str], place: Place | None) -> dict[str, str]:
-        """The stratum that these levels name, in any order. One's own level comes before the other person's."""
+        """Return the stratum of `name` that these levels pick, in whatever order they are given.
+
+        Of two levels of one dimension, the first is one's own and the second is the other person's.
+        """
         picked: dict[str, str] = {}
         for written in levels:
             level = written.removesuffix(PRIME)
@@ -72,43 +79,52 @@ class Strata:
 
 
 def covers(strata: Strata, wide: str, narrow: str) -> bool:
-    """Whether one name stands for all that another does, as I.f does for I.adult.f."""
-    (first, *some), (second, *more) = wide.split("."), narrow.split(".")
-    if first != second or len(some) > len(more):
+    """Return whether one name includes all the strata of another, as I.f does those of I.adult.f."""
+    name, *wide_levels = wide.split(".")
+    other, *narrow_levels = narrow.split(".")
+    if name != other or len(wide_levels) > len(narrow_levels):
         return False
-    return strata.pick(first, strata.axes, some, None).items() <= strata.pick(second, strata.axes, more, None).items()
+    wide_stratum = strata.pick(name, strata.axes, wide_levels, None)
+    narrow_stratum = strata.pick(name, strata.axes, narrow_levels, None)
+    return wide_stratum.items() <= narrow_stratum.items()
 
 
 def dotted(name: str, stratum: Stratum) -> str:
-    """Such as I.adult.f. A prime is kept only where the level could otherwise be taken for one's own."""
-    levels = (level + PRIME * (axis[-1] == PRIME and axis[:-1] not in stratum) for axis, level in stratum.items())
-    return ".".join([name, *levels])
+    """Return a stratum's name, such as I.adult.f. A level is primed only if it could be taken for one's own."""
+    parts = [name]
+    for axis, level in stratum.items():
+        needs_prime = axis[-1] == PRIME and axis[:-1] not in stratum
+        parts.append(level + PRIME if needs_prime else level)
+    return ".".join(parts)
 
 
 @dataclass(frozen=True)
 class Family:
-    """What one name has become: the stratum of each of its `members`. Shares and rates per head have no total."""
+    """The `members` that one written name expands to, with their strata. Shares and per capita rates have no total."""
 
     axes: tuple[str, ...]
     members: Mapping[str, Stratum]
     has_total: bool = True
 
     def within(self, stratum: Stratum) -> list[str]:
-        return [name for name, own in self.members.items() if stratum.items() <= own.items()]
+        """Return the members that have all these levels."""
+        return [name for name, levels in self.members.items() if stratum.items() <= levels.items()]
 
 
 @dataclass(frozen=True)
-class Part:
-    """What a name such as I.f covers. `name` has its levels in their usual order."""
+class FamilyPart:
+    """The members of a family that a name such as I.f covers. `name` has its levels in the model's order."""
 
     name: str
     family: Family
     members: list[str]
 
 
-def find_part(text: str, families: Mapping[str, Family], strata: Strata, place: Place | None = None) -> Part | None:
-    """None if it starts with no family's name. That of a flow may itself hold a point."""
-    words = text.split(".")
+def find_part(
+    text: str, families: Mapping[str, Family], strata: Strata, place: Place | None = None
+) -> FamilyPart | None:
+    """Return what a dotted name covers, or None if it does not start with a family's name."""
+    words = text.split(".")  # a flow's own name may hold a dot, so the longest start is tried first
     for count in range(len(words), 0, -1):
         name = ".".join(words[:count])
         if family := families.get(name):
@@ -116,7 +132,7 @@ def find_part(text: str, families: Mapping[str, Family], strata: Strata, place: 
             members = family.within(stratum)
             if not members:
                 raise InputError(f"{name} has nothing in that stratum.", f"It has {listing(family.members, 6)}.", place)
-            return Part(dotted(name, stratum), family, members)
+            return FamilyPart(dotted(name, stratum), family, members)
     return None
 
 

@@ -10,21 +10,17 @@ from syphsim.errors import InputError, Place, choices, listing
 from syphsim.expr.expression import named, total
 from syphsim.expr.parser import stem
 from syphsim.model.model import NEW_INFECTIONS, Model
-from syphsim.model.strata import Part, dotted, find_part
+from syphsim.model.strata import FamilyPart, dotted, find_part
 
 
-def flow_part(model: Model, text: str, place: Place | None = None) -> Part | None:
+def flow_part(model: Model, text: str, place: Place | None = None) -> FamilyPart | None:
     """Return the flows that a name adds up, or None if it names no family of flows."""
     return find_part(text, model.flow_families, model.strata, place)
 
 
-def variable_part(model: Model, text: str, place: Place | None = None) -> Part | None:
+def variable_part(model: Model, text: str, place: Place | None = None) -> FamilyPart | None:
     """Return the compartments or definitions that a name adds up. A total that would mean nothing is refused."""
-    part = (
-        None
-        if stem(text) in (model.written or model).parameters
-        else find_part(text, model.families, model.strata, place)
-    )
+    part = None if stem(text) in model.spec.parameters else find_part(text, model.families, model.strata, place)
     if part and not part.family.has_total and (len(part.members) > 1 or part.members[0] in model.unshown):
         raise no_total(stem(text), part.family.axes, part.members[0], place)
     return part
@@ -56,11 +52,11 @@ def with_totals(model: Model, variables: Iterable[str] = (), flows: Iterable[str
 
 def leading_variables(model: Model) -> list[str]:
     """Return each compartment's grand total, and the definitions that have no strata or only add compartments up."""
-    written = model.written or model
+    written = model.spec
     if model.headline:
         named = [text.partition(":")[2].strip() for text in model.headline if not text.startswith("total")]
         return list(dict.fromkeys([*(name for name in named if name in model.variables), *written.compartments]))
-    if model.written is None:
+    if not model.strata:
         return model.variables
     counts = dict.fromkeys(written.compartments)
     for name, formula in written.definitions.items():

@@ -52,15 +52,15 @@ def check_values(scenario: Scenario) -> None:
 
 def check_planning(scenario: Scenario) -> None:
     """Raise an InputError if the times of `economics` or `targets` are impossible."""
-    model, when = scenario.model, scenario.when
-    for time in model.planning_times:
+    when = scenario.when
+    for time in scenario.planning_times:
         _finite("this time", scenario.number(time), time)
-    first = model.economics.start if model.economics else None
+    first = scenario.economics.start if scenario.economics else None
     if first and scenario.horizon_expression and not scenario.start <= scenario.number(first) < scenario.end:
         cause = f"costs are counted from {when(scenario.number(first))}, outside the run."
         raise InputError(cause, f"Give a time from {when(scenario.start)} to {when(scenario.end)}.", first.place)
-    for target in model.targets:
-        since, by = scenario.target_times(target)
+    for target in scenario.targets:
+        since, by = target.window(scenario)
         if target.since and since >= by:
             cause = f"this cut is impossible: it is from the level at {when(since)}, and is due at {when(by)}."
             raise InputError(cause, "Give `since` a time before `by`.", target.since.place)
@@ -156,10 +156,10 @@ def margins(dynamics: Dynamics) -> list[int]:
         found += [_above(graph, graph.build(event.every, base), ZERO)] if event.every else []
         if event.at and event.until:
             found.append(_above(graph, graph.build(event.until, base), graph.build(event.at, base)))
-    if scenario.model.economics and scenario.model.economics.start:
-        first = graph.build(scenario.model.economics.start, base)
+    if scenario.economics and scenario.economics.start:
+        first = graph.build(scenario.economics.start, base)
         found += [graph.sub(first, graph.number(scenario.start)), _above(graph, graph.number(scenario.end), first)]
-    for target in scenario.model.targets:
+    for target in scenario.targets:
         found += [_above(graph, graph.build(target.by, base), graph.build(target.since, base))] if target.since else []
     found += [graph.build(scenario.burn_in, base)] if scenario.burn_in else []
     for name, node in ranged:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from syphsim.analysis.cost_effectiveness import FRONTIER, CostEffectiveness, curve_table
 from syphsim.arrays import Array
+from syphsim.model.economics import economics_start
 from syphsim.model.scenario import Scenario
 from syphsim.report import plotting
 from syphsim.report.formatting import number, percent
@@ -23,10 +24,10 @@ if TYPE_CHECKING:
 
 def economic_terms(scenario: Scenario) -> str:
     """State the period and the discount rate over which costs and DALYs are added up."""
-    terms = scenario.model.economics
+    terms = scenario.economics
     assert terms
     rate = 100 * scenario.number(terms.discount)
-    period = f"from {scenario.when(scenario.economics_start)} to {scenario.when(scenario.end)}"
+    period = f"from {scenario.when(economics_start(scenario))} to {scenario.when(scenario.end)}"
     unit = "" if scenario.calendar.unit else ", with time taken to be in years"
     return f"{period}, discounted at {rate:.3g}% a year{unit}"
 

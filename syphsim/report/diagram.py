@@ -13,7 +13,7 @@ from syphsim.arrays import Array
 from syphsim.errors import InputError, listing, shorten
 from syphsim.expr.parser import stem
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.model import Flow, Model
+from syphsim.model.model import Flow, ModelSpec
 from syphsim.model.scenario import Scenario
 from syphsim.model.structure.pathways import Pathways
 from syphsim.report.plotting import BLUE, GREY, ORANGE, plot_text
@@ -83,7 +83,7 @@ class DiagramLayout:
 
 
 def _lay_out(dynamics: Dynamics, net: bool, max_nodes: int = limits.DIAGRAM_NODES) -> DiagramLayout:
-    model = dynamics.model.written or dynamics.model
+    model = dynamics.model.spec
     arrows = _arrows(dynamics, net)
     ends = (end for arrow in arrows for end in (arrow.source, arrow.target) if end)
     nodes = list(dict.fromkeys([*(("place", name) for name in model.compartments), *ends]))
@@ -106,7 +106,7 @@ def _arrows(dynamics: Dynamics, net: bool) -> list[Arrow]:
         return _arrows_of_equations(dynamics)
     infections = {model.flow_family_of.get(name, name) for name in dynamics.infection_flows}
     arrows = []
-    for flow in map(_without_levels, (model.written or model).flows):
+    for flow in map(_without_levels, model.spec.flows):
         if model.strata and flow.sources.keys() == flow.targets.keys() and len(flow.sources) == 1 and not net:
             continue  # it is between strata, as the caption says
         infects = flow.name in infections
@@ -210,7 +210,7 @@ def _route(arrow: Arrow, positions: dict[NodeKey, tuple[float, float]], repeat: 
     return Route(arrow, tail, head, (arch + 0.25 * repeat) * (-1 if above else 1))
 
 
-def _caption(model: Model) -> str:
+def _caption(model: ModelSpec) -> str:
     """Say what the arrows of the model as written leave out."""
     sentences = []
     hidden = []
@@ -232,7 +232,7 @@ def diagram_figure(scenario: Scenario, net: bool) -> Figure:
     """Draw a scenario's model as a flow diagram, or with `net` as a Petri net."""
     from matplotlib.figure import Figure
 
-    model = scenario.model.written or scenario.model
+    model = scenario.model.spec
     layout = _lay_out(Dynamics(scenario), net)
     inches = np.array((1.3, 0.95) if net else (2.5, 1.7))
     (left, bottom), (right, top) = layout.corners(inches)
@@ -288,7 +288,7 @@ def _draw_arrow(ax: Any, route: Route, boxes: dict[NodeKey | None, Any]) -> None
 
 def diagram_shapes(dynamics: Dynamics) -> dict[str, Any] | None:
     """Return the boxes and arrows for the web page's SVG diagram, or None if it would be too large to read."""
-    model = dynamics.model.written or dynamics.model
+    model = dynamics.model.spec
     if len(model.compartments) > _MAX_SVG_NODES or len(model.flows) > 4 * _MAX_SVG_NODES:
         return None
     try:

@@ -34,7 +34,7 @@ def written_name(model: Model, name: str) -> str:
 
 def label_of(model: Model, name: str) -> Label:
     """Return the label of a compartment, parameter or definition. A stratum's is its family's, with its levels."""
-    written = model.written or model
+    written = model.spec
     family = written_name(model, name)
     levels = name.split(".")[1:]
     label = written.labels.get(family, Label())
@@ -45,7 +45,7 @@ def label_of(model: Model, name: str) -> Label:
 def flow_label(model: Model, name: str) -> Label:
     """Return the label of a flow or move. A flow's name may contain a point, so the longest match is used."""
     labels = {NEW_INFECTIONS: Label("New infections"), **model.flow_labels}
-    compartments = (model.written or model).compartments
+    compartments = model.spec.compartments
     words = name.split(".")
     for count in range(len(words), 0, -1):
         family, levels = ".".join(words[:count]), words[count:]
@@ -62,7 +62,7 @@ def _with_levels(model: Model, label: Label, levels: Collection[str]) -> Label:
 
 def total_label(model: Model, name: str) -> Label:
     """Return the label of a total over time: "tests per year" gives tests, and "people" gives people × years."""
-    is_flow = name in model.flow_names or written_name(model, name) not in (model.written or model).variables
+    is_flow = name in model.flow_names or written_name(model, name) not in model.spec.variables
     rate = flow_label(model, name) if is_flow else label_of(model, name)
     text, unit = _without_period(model, rate.text), _without_period(model, rate.unit)
     if unit != rate.unit or (not unit and text != rate.text):
@@ -128,13 +128,13 @@ def counted_noun(model: Model, measure: str) -> str:
 
 def parameter_meaning(model: Model, name: str) -> str:
     """Return a parameter's label, unit and description for a table. A description that repeats the label is omitted."""
-    description = (model.written or model).parameters[stem(name)].description
+    description = model.spec.parameters[stem(name)].description
     return _with_description(label_of(model, name), description)
 
 
 def compartment_meaning(model: Model, name: str) -> str:
     """Return a compartment's label, unit and description for a table."""
-    return _with_description(label_of(model, name), (model.written or model).compartments[stem(name)])
+    return _with_description(label_of(model, name), model.spec.compartments[stem(name)])
 
 
 def _with_description(label: Label, description: str) -> str:

@@ -238,7 +238,7 @@ def level_axis(scenario: Scenario, name: str, width: int = 32) -> str:
     """Return the axis label for a compartment or definition that the panel's title or legend identifies."""
     model = scenario.model
     label = label_of(model, name)
-    is_compartment = written_name(model, name) in (model.written or model).compartments
+    is_compartment = written_name(model, name) in model.spec.compartments
     if not is_compartment or model.may_be_negative(name):
         return _axis_label(label.text or name, label.unit, width)
     return plot_text({"": "Number", "people": "Number of people"}.get(label.unit, label.unit), width)
@@ -259,7 +259,7 @@ def _axis_label(words: str, unit: str, width: int) -> str:
 
 
 def _name_and_description(scenario: Scenario, name: str) -> str:
-    model = scenario.model.written or scenario.model
+    model = scenario.model.spec
     parameter = model.parameters.get(stem(name))
     description = parameter.description if parameter else model.compartments.get(stem(name))
     return f"{name}: {description}" if description else name

@@ -67,7 +67,7 @@ def _by_family(scenario: Scenario, entries: Mapping[str, Expression]) -> dict[st
 
 def describe_events(scenario: Scenario) -> list[str]:
     """Describe each of a scenario's events as it was written."""
-    return [_describe_event(scenario, event) for event in (scenario.model.written or scenario.model).events]
+    return [_describe_event(scenario, event) for event in scenario.model.spec.events]
 
 
 def _describe_event(scenario: Scenario, event: Event) -> str:

@@ -9,7 +9,7 @@ import syphsim
 from syphsim import InputError
 from syphsim.io.scenario.writer import resolved
 from syphsim.model.distributions import Truncated
-from syphsim.model.scenario import Distribution
+from syphsim.model.uncertainty import Distribution
 from tests.support import SIR, scenario, write
 
 FAMILIES = [

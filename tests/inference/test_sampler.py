@@ -12,7 +12,7 @@ from syphsim.inference.proposal import Mixture
 from syphsim.inference.reparameterization import LOG, fit_reparameterization
 from syphsim.inference.smc import Sampler
 from syphsim.model.distributions import Truncated
-from syphsim.model.scenario import Distribution
+from syphsim.model.uncertainty import Distribution
 
 
 class Banana:

@@ -103,7 +103,7 @@ def test_other_units_count_from_the_start(unit, expected):
 
 
 @pytest.mark.parametrize("unit", DAYS)
-def test_a_date_survives_the_way_there_and_back(unit):
+def test_a_date_survives_a_round_trip(unit):
     origin = datetime.datetime(2019, 1, 31)
     calendar = Calendar(unit, None if unit == "year" else origin)
     for days in np.random.default_rng(0).integers(-4000, 9000, 200).tolist():
@@ -135,7 +135,7 @@ def test_a_scenario_cannot_contradict_its_models_unit():
     assert syphsim.load({"model": "vertical", "time_unit": "Days"}).model.time_unit == "day"
 
 
-def test_a_year_among_days_is_pointed_out():
+def test_a_year_among_days_gets_a_warning():
     text = CLOCK + "time_unit: day\nstart: 2015-01-01\nend: 2025-01-01\ninterventions: [{from: 2020, scale: {k: 2}}]"
     assert "write 2020-01-01" in scenario(text).warnings[0]
 

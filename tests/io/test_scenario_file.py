@@ -125,7 +125,7 @@ def test_bad_input_gives_file_line_cause_and_remedy(text, line, message):
         ("model: testing\nuncertainty: {beta: {lognormal: [0.7, 0.1]}}", "logarithm"),
     ],
 )
-def test_doubtful_input_gets_a_warning(text, message):
+def test_suspicious_input_gets_a_warning(text, message):
     (warning,) = scenario(text).warnings
     assert message in warning
 

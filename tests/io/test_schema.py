@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 import syphsim
-from syphsim.io.scenario.model_file import LIBRARY
+from syphsim.io.scenario.sources import LIBRARY
 from tests.support import DATA, ROOT, SCENARIOS, SIR, command, json_of
 
 VALIDATOR = jsonschema.Draft7Validator(syphsim.schema())

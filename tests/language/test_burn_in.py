@@ -35,7 +35,7 @@ def test_a_run_starts_where_the_burn_in_ends_and_counts_from_there(solver):
     )
 
 
-def test_it_follows_the_parameters_of_each_member():
+def test_a_burn_in_follows_the_parameters_of_each_member():
     betas, request = np.linspace(0.5, 3, 40), Request(("I",), times=np.array([0.0, 2.0]))
     outcome = Engine(sis(), ["beta"], request)(betas[None])
     assert not outcome.pending.any()
@@ -80,7 +80,7 @@ def test_an_unstable_state_that_is_near_is_not_taken():
         assert Engine(loaded, ["z"], Request(("I",)))(np.ones((1, 1))).levels.item() == approx(end, abs=1e-6)
 
 
-def test_no_equilibrium_and_a_stopped_clock_are_said():
+def test_a_missing_equilibrium_and_a_frozen_time_are_reported():
     with pytest.raises(syphsim.ComputationError, match="no equilibrium: S would keep changing"):
         syphsim.run(model([" -> S: 0.1*S"], {"S": 1}, burn_in="equilibrium"))
     text = said("run", write("a.yaml", SIR.replace("beta*S", "beta*(1 + 0.1*cos(t))*S") + "burn_in: 5"), "--no-plots")

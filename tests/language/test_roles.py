@@ -110,7 +110,7 @@ def test_the_immune_stay_where_births_only_replace_the_dead_or_are_of_another_sp
     assert first["S"] + first["I"] + first["R"] + first["D"] == approx(1000)
 
 
-def test_deaths_that_a_burn_in_keeps_in_a_closed_population_are_pointed_out():
+def test_deaths_that_a_burn_in_keeps_in_a_closed_population_get_a_warning():
     text = fault("burn-in-keeps-deaths").read_text().replace("- {name: birth", "#")
     assert names_role(scenario(text).warnings)
     assert scenario(text.replace("deaths", "R2")).warnings == ()
@@ -169,7 +169,7 @@ def test_a_counter_is_moved_where_a_move_names_it():
     )
 
 
-def test_the_cost_of_a_counter_is_pointed_out():
+def test_the_cost_of_a_counter_gets_a_warning():
     text = fault("convention-cost-of-a-counter").read_text()
     assert "cases looks like a running count" in said("run", fault("convention-cost-of-a-counter"), "--no-plots")
     through = text.replace("40*cases", "spent").replace("add: {", "add: {definitions: {spent: 40*cases}, ")
@@ -197,7 +197,7 @@ def test_the_cost_of_a_counter_is_pointed_out():
         ('move: {from: S, to: V, share: "min(1, 2*w)"}', False),
     ],
 )
-def test_a_number_of_doses_that_every_stratum_gets_is_pointed_out(change, warned):
+def test_a_number_of_doses_that_every_stratum_gets_gets_a_warning(change, warned):
     text = fault("convention-doses-per-stratum").read_text() + 'definitions: {cover: "min(1, 1000/S)"}'
     loaded = scenario(text.replace('move: {from: S, to: V, share: "min(1, 1000/S)"}', change))
     assert ["every level gets all of it" in warning for warning in loaded.warnings] == [True] * warned
@@ -213,7 +213,7 @@ def test_a_number_of_doses_that_every_stratum_gets_is_pointed_out(change, warned
         ("V*min(1, w)", False),
     ],
 )
-def test_so_is_the_capacity_of_a_flow(rate, warned):
+def test_a_capacity_that_every_stratum_gets_in_full_gets_a_warning(rate, warned):
     loaded = scenario(
         fault("convention-doses-per-stratum").read_text().replace("w*V", f'"{rate}"').replace("1000/S", "0.1")
     )

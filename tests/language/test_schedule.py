@@ -303,7 +303,7 @@ def test_events_with_strata_and_the_summary():
         ("events: [{at: 1}]", "changes nothing"),
         ("events: [{set: {I: 1}}]", "does not say when"),
         ("events: [{at: 1, when: I > 1, set: {I: 1}}]", "both `at` and `when`"),
-        ("events: [{when: 2026, set: {I: 1}}]", "no test"),
+        ("events: [{when: 2026, set: {I: 1}}]", "not a test"),
         ("events: [{when: I = 5, set: {I: 1}}]", "write =="),
         ("events: [{at: 1, every: 0, set: {I: 1}}]", "for ever at one instant"),
         ("events: [{at: 1, every: 1e-6, set: {I: 1}}]", "10,000 times"),

@@ -253,7 +253,7 @@ def test_totals_come_first_and_a_long_table_has_the_strata():
     assert "Did you mean 'age'" in command("run", "two.yaml", "--by", "Age").stderr
 
 
-def test_r0_says_who_causes_and_who_catches():
+def test_r0_by_stratum_gives_the_sources_and_recipients_of_infection():
     result, people, stay = syphsim.r0(two()), np.array([0.4, 0.6]), np.array([1, 1 / 1.5])
     assert result.value == approx(2 * people @ stay)
     assert [result.by_stratum[sex].caught for sex in "fm"] == approx(people)
@@ -319,13 +319,13 @@ def test_a_table_of_one_dimension(table):
         ("age,0-4,5+\n0-4,2,3\n5+,1,4\n", "labels: {0-4: child}"),
         ("age,child,adult\nchild,2,3\n", "no value for age = adult"),
         ("age,child,adult\nchild,2,3\nadult,,4\n", "line 3: the cell for age = adult and age' = child is empty"),
-        ("age,child,adult\nchild,2,3\nadult,1,4\nold,1,1\n", "line 4: the label 'old' is no level"),
-        ("age,child,adult,old\nchild,2,3,1\nadult,1,4,1\n", "the label 'old' is no level"),
+        ("age,child,adult\nchild,2,3\nadult,1,4\nold,1,1\n", "line 4: the label 'old' is not a level"),
+        ("age,child,adult,old\nchild,2,3,1\nadult,1,4,1\n", "the label 'old' is not a level"),
         ("age,child,adult\nchild,2,3\nadult,1,4\nchild,2,3\n", "on line 2, and another here"),
         ("a,b,n\nchild,child,2\nadult,child,3\nchild,adult,1\nadult,adult,4\n", "could each be age"),
     ],
 )
-def test_a_table_that_leaves_any_doubt_is_refused(table, message):
+def test_an_ambiguous_table_is_refused(table, message):
     write("c.csv", table)
     with pytest.raises(syphsim.InputError) as error:
         scenario(MATRIX % "")
@@ -372,7 +372,7 @@ def test_shares_of_partners_and_chances_by_direction_need_not_be_reciprocal(tabl
         ("gamma*I", "gamma*I.child", "'child' is not a level"),
         ("gamma*I", "gamma*I.old.young", "not by age"),
         ("gamma*I", "age*I", "can only be compared"),
-        ("gamma*I", "(age == f)*I", "no level of it"),
+        ("gamma*I", "(age == f)*I", "not one of its levels"),
         ("[f, m]", "[f, old]", "'old' is a level of sex, and a level of age too"),
         ("[young, old]", "[0-14, old]", "age_0_14: 0-14"),
         ("beta: 2", "beta: [1, 2]", "does not say of which dimension"),
@@ -388,7 +388,7 @@ def test_shares_of_partners_and_chances_by_direction_need_not_be_reciprocal(tabl
         ),
     ],
 )
-def test_nothing_is_guessed(old, new, message):
+def test_ambiguous_or_invalid_strata_are_refused(old, new, message):
     text = TWO.replace(old, new)
     if "1300" in message:
         text = text.replace("{by: sex, value: {f: 1, m: 1.5}}", "1").replace("[[100, 200], [300, 400]]", "1")
@@ -408,7 +408,7 @@ def test_a_product_of_strata_is_refused_before_it_is_made():
         syphsim.load(body)
 
 
-def test_doubtful_terms_and_moved_counters_get_a_warning():
+def test_ambiguous_terms_and_moved_counters_get_a_warning():
     (warning,) = scenario(TWO.replace("S: 0.9*people", "S: 1000 - I")).warnings
     assert "1000 is not by age, sex" in warning
     counter = "add: {compartments: [C], flows: [{to: C, rate: gamma*I}], moves: [{rate: 0.1%s}]}"

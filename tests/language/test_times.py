@@ -135,7 +135,7 @@ def test_every_length_of_time_takes_a_unit():
         ),
     ],
 )
-def test_a_duration_with_no_one_reading_is_refused(text, message):
+def test_a_duration_that_is_ambiguous_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         scenario(text)
 
@@ -157,17 +157,17 @@ def test_a_monthly_fit_is_projected_by_calendar_months(unit):
 @pytest.mark.parametrize(
     ("written", "day"), [("2020年", 42), ("1 trimestre 2020", 42), ("2000 days", 2000), ("1600 hours", 66.667)]
 )
-def test_a_named_period_is_no_duration(written, day):
+def test_a_named_period_is_not_a_duration(written, day):
     loaded = scenario(rounds("day").replace("at: first", f"at: {written}"))
     assert loaded.number(loaded.model.events[0].at) == approx(day, abs=1e-3)
 
 
-def test_a_period_of_whole_days_is_no_month():
+def test_a_period_of_whole_days_is_not_a_month():
     text = rounds("day").replace("2019-11-20", "2020-01-01") + "reported: [{observes: X, period: 30, kind: level}]"
     assert np.diff(syphsim.run(scenario(text)).reported["start"]) == approx(30)
 
 
-def test_years_among_days_are_pointed_out_in_economics_and_targets():
+def test_years_among_days_get_a_warning_in_economics_and_targets():
     text = fault("planning-years-read-as-days").read_text()
     for slipped in (text.replace("by: 2028", "by: 2028-01-01"), text.replace("from: 2022", "from: 2022-01-01")):
         assert "counts days from the start" in scenario(slipped).warnings[0]
@@ -213,7 +213,7 @@ def test_an_intervention_that_only_sets_the_burn_in_gets_no_warning():
         ({"when: I > 300, set: {beta: 0.5}": "when: I > 5, set: {gamma: 1.1}"}, ["lock"]),
     ],
 )
-def test_of_a_pair_of_triggers_only_one_that_misses_its_start_is_pointed_out(changes, warned):
+def test_of_a_pair_of_triggers_only_one_that_misses_its_start_gets_a_warning(changes, warned):
     text = fault("warning-on-off-triggers").read_text()
     for old, new in changes.items():
         text = text.replace(old, new)

@@ -36,14 +36,14 @@ FINAL, DALYS = 5000 / (1 + math.exp(-1)), 15_000 + 5000 * math.log((math.e + 1) 
 
 
 @pytest.mark.parametrize(("solver", "within"), [("auto", 1e-7), ("rk4", 1e-7), ("ssa", 0.01), ("tau-leap", 0.01)])
-def test_in_every_solver(solver, within):
+def test_combined_features_in_every_solver(solver, within):
     found = json_of("run", write("a.yaml", ALL), "--solver", solver, "--samples", 50, "--no-plots", "--out", "out")
     assert (found["final"]["I.f"], found["totals"]["drive"]) == approx((FINAL, 2500), rel=within)
     assert (found["economics"], found["targets"][0]["met"]) == (approx({"cost": 75_000, "dalys": DALYS}), True)
     assert json_of("run", "out/scenario.yaml", "--no-plots")["final"] == approx(found["final"])
 
 
-def test_in_the_ensemble_engine_and_a_comparison():
+def test_combined_features_in_the_ensemble_engine_and_a_comparison():
     source = yaml.safe_load(ALL)
     table = syphsim.sweep(source, {"share": [0, 0.5]}, measures=["cost", "dalys", "final:I.f"]).table
     assert table.iloc[:, 1:].to_numpy().ravel() == approx([0, 20_000, 5000, 75_000, DALYS, FINAL], rel=1e-5)
@@ -54,7 +54,7 @@ def test_in_the_ensemble_engine_and_a_comparison():
 
 
 @pytest.mark.slow
-def test_in_a_target_search_and_a_bayesian_fit():
+def test_combined_features_in_a_target_search_and_a_bayesian_fit():
     source = yaml.safe_load(ALL)
     left = 1 / (1 + math.e / 4)  # of the women's 5,000, from which they reach 4,000
     assert syphsim.threshold(syphsim.load(source, {"share": 0.1}), "share", target="few").value == approx(

@@ -158,7 +158,7 @@ def test_the_value_that_meets_a_target():
         ("at_most: 20", "at_most: 20, at_least: 3", "needs one bound"),
         ("cut: 0.5", "cut: 50", "Give it as a share"),
         ("measure: X, at_most", "measure: 'peak:X', at_most", "Write it as X"),
-        ("name: halved", "name: few", "one name"),
+        ("name: halved", "name: few", "the same name"),
         ("price: 5", "price: {value: 5, structural: true}", "needs a `range`"),
     ],
 )

@@ -11,7 +11,7 @@ from pytest import approx
 
 import syphsim
 from syphsim.expr.program import Program
-from syphsim.io.scenario.model_file import LIBRARY
+from syphsim.io.scenario.sources import LIBRARY
 from syphsim.model.costs import unpriced
 from syphsim.model.dynamics import Dynamics
 from tests.support import ROOT, SCENARIOS, command, fault, json_of, said, write
@@ -103,7 +103,7 @@ def test_a_lever_with_no_known_cost_asks_for_one(lever, price):
 
 
 def test_every_parameter_is_described():
-    for name, parameter in default().model.written.parameters.items():
+    for name, parameter in default().model.spec.parameters.items():
         low, high = parameter.plausible
         assert parameter.description and parameter.unit and parameter.source, name
         assert -np.inf < parameter.low <= low < high <= parameter.high < np.inf, name
@@ -176,10 +176,10 @@ def test_a_copy_of_the_model_keeps_its_cautions():
 @pytest.mark.parametrize("folder", ["programme", "us"])
 def test_a_shipped_fit_holds_the_present_model(folder):
     def equations(scenario):
-        model = scenario.model.written
+        model = scenario.model.spec
         definitions = {name: formula.text for name, formula in model.definitions.items()}
         flows = [(flow.name, flow.rate.text) for flow in model.flows]
-        return definitions, flows, [target.measure.text for target in scenario.model.targets]
+        return definitions, flows, [target.measure.text for target in scenario.targets]
 
     fitted = syphsim.load(SCENARIOS / folder / "fitted.yaml")
     assert (equations(fitted), fitted.cautions) == (equations(default()), default().cautions)
@@ -191,7 +191,7 @@ def test_a_country_is_ready_to_fit():
     assert text == (SCENARIOS / "programme/zambia.yaml").read_text("utf-8")
     loaded = syphsim.load(write("zambia.yaml", text))
     assert (loaded.values["population"] * 0.05, loaded.values["antenatal_tested"]) == approx((647_084, 0.502))
-    assert (loaded.fit.data[0].written[0][:2], loaded.warnings) == (approx((2016, 0.025304)), default().cautions)
+    assert (loaded.fit.data[0].points[0][:2], loaded.warnings) == (approx((2016, 0.025304)), default().cautions)
     assert "Did you mean Zambia" in command("init", "programme", "--country", "Zambya").stderr
     assert "These have: programme" in command("init", "testing", "--country", "Zambia").stderr
 

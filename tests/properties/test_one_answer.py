@@ -62,7 +62,7 @@ def test_a_sweep_agrees_with_set(seed):
     found["peak_time:I"] -= loaded.start
     assert swept.failed == 0
     assert_same(found, {key: single[key] for key in found}, 2e-4, case)
-    if targets := loaded.model.targets:
+    if targets := loaded.targets:
         # Where a target's own time varies, each member is a run of its own, and one is enough.
         count = 1 if any(case.varied in time.names for target in targets for time in target.times) else len(values)
         ensemble = Ensemble(loaded, [case.varied], np.roll(values, -member)[None, :count], ALONE)

@@ -155,7 +155,7 @@ def test_meanings_never_squeeze_a_name_or_number(capsys, monkeypatch):
 @pytest.mark.parametrize("name", syphsim.models())
 def test_every_built_in_quantity_has_a_label_and_a_unit(name):
     model = syphsim.load(name).model
-    written = model.written or model
+    written = model.spec
     labels = [label_of(model, each) for each in (*written.parameters, *written.variables)]
     labels += [flow_label(model, flow.name) for flow in (*written.flows, *written.moves)]
     assert [label for label in labels if not (label.text and label.unit)] == []

@@ -9,7 +9,6 @@ from scipy.integrate import solve_ivp
 import syphsim
 from syphsim.analysis.evaluate import evaluate
 from syphsim.errors import collect_warnings
-from syphsim.model.measures import parse_measure
 from syphsim.solvers.engine import Engine
 from syphsim.solvers.ensemble import solve_individually
 from syphsim.solvers.request import Request
@@ -82,7 +81,7 @@ def test_stiff_members_are_solved_and_failures_are_counted():
     values = np.array([[1e7, 1e8, *[1] * 98], [0.01, 0.01, 1, *[0.01] * 97]])
     assert np.flatnonzero(Engine(loaded, ["k", "g"], Request(("A",)))(values).pending).tolist() == [2]
     with collect_warnings() as warnings:
-        found = evaluate(loaded, ["k", "g"], values, [parse_measure("final:A", loaded.model)], syphsim.Workers())
+        found = evaluate(loaded, ["k", "g"], values, [loaded.read_measure("final:A")], syphsim.Workers())
     assert np.flatnonzero(found.failed).tolist() == [2]
     assert np.delete(found.measures["final:A"], 2) == approx(1)
     assert "1 of 100 runs failed" in warnings[0]

@@ -99,7 +99,7 @@ def threshold(scenario: Scenario, name: str) -> ThresholdResult:
     current = reproduction(linearization)
     result = ThresholdResult(scenario, name, scenario.values[name], current)
     with collect_warnings() as warnings:
-        warn(*scenario.warnings, *scenario.about_covering([name]))
+        warn(*scenario.warnings, *scenario.pooling_warnings([name]))
         if current.value is not None:
             warn(*current.warnings)
         try:

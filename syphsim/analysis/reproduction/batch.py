@@ -99,7 +99,7 @@ def elasticities(scenario: Scenario, r0: float) -> dict[str, float]:
     """
     model = scenario.model
     separate = list(model.parameters) if len(model.parameters) <= _MAX_SEPARATE_PARAMETERS or not model.strata else []
-    result = dict.fromkeys([*(model.written or model).parameters, *separate], 0.0 if r0 else math.nan)
+    result = dict.fromkeys([*model.spec.parameters, *separate], 0.0 if r0 else math.nan)
     names = [name for name in result if any(scenario.values[member] for member in scenario.covered(name))]
     if not names or not r0:
         return result

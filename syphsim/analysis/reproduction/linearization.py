@@ -75,7 +75,7 @@ class Linearization:
     def for_a_run(self) -> Dynamics:
         """Return the dynamics for a run: these, unless it has a schedule, which costs and targets may give it."""
         scenario = self.counts.scenario
-        has_schedule = scenario.is_scheduled or scenario.model.economics or scenario.model.targets
+        has_schedule = scenario.is_scheduled or scenario.economics or scenario.targets
         return Dynamics(scenario) if has_schedule or self.counts.varied else self.counts
 
     def _has_steady_size(self) -> bool:

@@ -27,12 +27,11 @@ from syphsim.errors import collect_warnings, listing, warn
 from syphsim.expr.expression import constant
 from syphsim.expr.graph import TIME, ZERO
 from syphsim.expr.program import Program
-from syphsim.io.scenario.span import with_span
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import remembered
 from syphsim.model.in_force import differs, in_force
 from syphsim.model.measures import NEW_INFECTIONS, Measure
-from syphsim.model.scenario import Scenario
+from syphsim.model.scenario import Scenario, with_span
 from syphsim.reportable import Reportable
 from syphsim.solvers.ode.integrate import integrate
 

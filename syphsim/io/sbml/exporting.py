@@ -41,7 +41,7 @@ def simulation_notes(scenario: Scenario) -> list[str]:
     if scenario.burn_in:
         notes.append("Its initial amounts are those after the burn-in, and do not follow the parameters.")
     if model.infected:
-        notes.append(f"The infected are {listing((model.written or model).infected)}.")
+        notes.append(f"The infected are {listing(model.spec.infected)}.")
     return notes
 
 

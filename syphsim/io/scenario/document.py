@@ -30,27 +30,32 @@ class Node:
     value: str | list[Node] | dict[str, Node] | None
     place: Place
     key: str = ""
-    size: int = 1
+    size: int = 1  # how many values it holds, with aliases expanded
 
     @property
     def label(self) -> str:
+        """What an error calls it: its key in quotes, or else a general phrase."""
         return f"'{shorten(self.key)}'" if self.key else "this entry"
 
     def fault(self, cause: str, remedy: str = "") -> InputError:
+        """Return an error that points at this node's line."""
         return InputError(cause, remedy, self.place)
 
     def text(self) -> str:
+        """Return its value as text, or raise an InputError if it is not a single value."""
         if not isinstance(self.value, str):
             found = "is empty" if self.value is None else "holds a list or a mapping"
             raise self.fault(f"{self.label} {found}.", "Give it a single value. Quote text that has [, { or a colon.")
         return self.value.strip()
 
     def flag(self) -> bool:
+        """Return its value as true or false."""
         if self.text().lower() not in _FLAGS:
             raise self.fault(f"{self.label} is '{shorten(self.text())}'.", "Write true or false.")
         return _FLAGS[self.text().lower()]
 
     def keyword(self, allowed: Iterable[str], kind: str) -> str:
+        """Return the `allowed` word that its value spells, in any letter case. `kind` names those words in errors."""
         known = {keyword_form(word): word for word in allowed}
         if keyword_form(self.text()) not in known:
             cause = f"'{shorten(self.text())}' is not one of the {kind}."
@@ -58,16 +63,17 @@ class Node:
         return known[keyword_form(self.text())]
 
     def path(self) -> Path:
-        """A path relative to the file in which it is written. Backslashes work on every system."""
+        """Return its value as a path, relative to the file in which it is written. Backslashes work on every system."""
         return Path(self.place.file).parent / self.text().replace("\\", "/")
 
     def items(self) -> list[Node]:
-        """A list. A lone value is a list of one."""
+        """Return the items of a list. A lone value is a list of one."""
         if isinstance(self.value, list):
             return [replace(item, key=self.key) for item in self.value]
         return [] if self.value is None else [self]
 
     def entries(self) -> dict[str, Node]:
+        """Return the entries of a mapping, or raise an InputError if it is not one."""
         if self.value is not None and not isinstance(self.value, dict):
             raise self.fault(
                 f"{self.label} must hold `name: value` entries.",
@@ -76,7 +82,7 @@ class Node:
         return self.value or {}
 
     def fields(self, allowed: Iterable[str], required: Iterable[str] = ()) -> dict[str, Node]:
-        """Entries whose keys are keywords, in any letter case. One with no value is left out."""
+        """Return the entries of a mapping whose keys are keywords, in any letter case. Empty ones are left out."""
         known = {keyword_form(word): word for word in allowed}
         found: dict[str, Node] = {}
         for key, node in self.entries().items():
@@ -95,6 +101,7 @@ class Node:
 
 
 def keyword_form(word: str) -> str:
+    """Normalize a keyword, so that letter case, hyphens and spaces do not matter."""
     return re.sub(r"[-_\s]+", "_", word.strip().lower())
 
 
@@ -108,7 +115,7 @@ def _too_deep(place: Place) -> InputError:
 
 
 def document_from(mapping: Mapping[str, Any]) -> Node:
-    """A document from Python objects. Its paths are relative to the current folder."""
+    """Return a document made from Python objects. Its paths are relative to the current folder."""
 
     def convert(value: Any, key: str, depth: int) -> Node:
         place = Place("the scenario")
@@ -124,23 +131,25 @@ def document_from(mapping: Mapping[str, Any]) -> Node:
 
 
 def parse_document(text: str, file: str) -> Node:
-    reader = _Reader(text, file)
+    """Parse YAML text. Errors and nodes name `file` as their source."""
+    builder = _TreeBuilder(text, file)
     try:
-        return reader.document()
+        return builder.document()
     except yaml.MarkedYAMLError as error:
-        raise reader.syntax_fault(error) from None
+        raise builder.syntax_fault(error) from None
     except (yaml.YAMLError, UnicodeError) as error:
         stray = re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", text)
-        place = reader.place(text.count("\n", 0, stray.start())) if stray else Place(file)
+        place = builder.place(text.count("\n", 0, stray.start())) if stray else Place(file)
         cause = f"the file holds a character that YAML does not allow ({str(error).splitlines()[0]})."
         raise InputError(cause, "Retype that line, and save the file as UTF-8.", place) from None
 
 
-class _Reader:
+class _TreeBuilder:
     """Builds the tree from parser events, so that limits apply before anything is expanded."""
 
     def __init__(self, text: str, file: str) -> None:
-        self.file, self.lines = file, text.split("\n")
+        self.file = file
+        self.lines = text.split("\n")
         self.events: Iterator[yaml.Event] = yaml.parse(text, Loader=_LOADER)
         self.anchors: dict[str, Node] = {}
         self.count = 0
@@ -189,15 +198,15 @@ class _Reader:
         if isinstance(event, yaml.AliasEvent):
             if anchor not in self.anchors:
                 raise InputError(f"*{anchor} refers to nothing.", "A value that starts with * is a YAML alias.", place)
-            self.grow(self.anchors[anchor].size, place)
+            self.count_values(self.anchors[anchor].size, place)
             return self.anchors[anchor]
-        self.grow(1, place)
+        self.count_values(1, place)
         value: str | list[Node] | dict[str, Node] | None
         if isinstance(event, yaml.ScalarEvent):
-            self.grow(len(event.value) // 20, place)
+            self.count_values(len(event.value) // 20, place)
             value = None if not event.style and event.value in _NULLS else event.value
             if value and re.search("[\ud800-\udfff\x00]", value):
-                raise InputError("this text holds an escape that is no character.", "Remove it.", place)
+                raise InputError("this text holds an escape that is not a valid character.", "Remove it.", place)
         else:
             children = []
             while not isinstance(child := next(self.events), yaml.CollectionEndEvent):
@@ -209,7 +218,7 @@ class _Reader:
             self.anchors[anchor] = node
         return node
 
-    def grow(self, values: int, place: Place) -> None:
+    def count_values(self, values: int, place: Place) -> None:
         self.count += values
         if self.count > limits.YAML_VALUES:
             cause = f"the file holds more than {limits.YAML_VALUES:,} values, with its aliases expanded."

@@ -16,12 +16,12 @@ from syphsim.expr.inspection import reach
 from syphsim.expr.parser import TESTS, stem
 from syphsim.expr.program import Program
 from syphsim.io.scenario import dates
-from syphsim.io.scenario.durations import is_duration
-from syphsim.io.strata.reciprocity import unreciprocal
+from syphsim.io.scenario.dates import is_duration
+from syphsim.io.strata.reciprocity import reciprocity_warnings
 from syphsim.model.calendar import DAYS
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import firing_times
-from syphsim.model.model import NEW_INFECTIONS, Model, Role
+from syphsim.model.model import NEW_INFECTIONS, Model, ModelSpec, Role
 from syphsim.model.parameter_kinds import time_parameters, with_names
 from syphsim.model.scenario import Intervention, Scenario
 from syphsim.model.structure.counters import NameHint, name_hint
@@ -33,7 +33,7 @@ _EXAMPLES = {"cost": "40*diagnosis", "dalys": "30*dying"}
 def lint(scenario: Scenario) -> list[str]:
     """Return a warning for each thing in the scenario that is valid, but probably a mistake."""
     if scenario.horizon_expression is None:
-        return [*_bypassed_default(scenario), *unreciprocal(scenario), *ambiguous_role_warnings(scenario)]
+        return [*_bypassed_default(scenario), *reciprocity_warnings(scenario), *ambiguous_role_warnings(scenario)]
     checks = (
         _mistaken_span,
         _years_among_days,
@@ -45,7 +45,7 @@ def lint(scenario: Scenario) -> list[str]:
         _events_outside_the_run,
         _series_outside_the_run,
         _equal_for_an_instant,
-        unreciprocal,
+        reciprocity_warnings,
         ambiguous_role_warnings,
         _economics_and_targets,
     )
@@ -71,7 +71,7 @@ def _years_among_days(scenario: Scenario) -> list[str]:
     edges = [edge for item in scenario.interventions for edge in (item.start, item.until)]
     edges += [edge for event in scenario.model.events for edge in (event.at, event.until)]
     edges += [time for series in scenario.series.values() for time, _ in series.knots[:1]]
-    edges += [*scenario.model.planning_times, scenario.end_expression]
+    edges += [*scenario.planning_times, scenario.end_expression]
     numbers = [scenario.number(edge) for edge in edges if origin and edge and not edge.dated and not edge.has_unit]
     years = [time for time in numbers if origin and origin.year - 10 <= time <= origin.year + 50]
     if years:
@@ -126,7 +126,9 @@ def _restated_intervention(scenario: Scenario) -> list[str]:
 def _bypassed_default(scenario: Scenario) -> list[str]:
     """A value that was just another parameter's, and is now changed without the others that follow that one."""
     model, found = scenario.model, []
-    defaults = {name: parameter.value for name, parameter in model.parameters.items()} | {**model.initial_conditions}
+    defaults = {name: parameter.value for name, parameter in model.parameters.items()} | (
+        {} if model.strata else {**model.spec.initial_conditions}
+    )
     for name, default in defaults.items():
         if default and default.text == f"{name}_0" and name in scenario.inputs and scenario.inputs[name] != default:
             followers = [other for other in model.parameters if default.text in scenario.inputs[other].names]
@@ -141,10 +143,9 @@ def _is_named(item: Intervention) -> bool:
 
 def _observed(scenario: Scenario) -> list[Expression]:
     """The arithmetic that is read from a run, and does not act on it."""
-    model = scenario.model
     found = [source.observes for source in scenario.fit.data] if scenario.fit else []
-    found += [target.measure for target in model.targets]
-    found += [model.economics.cost, model.economics.dalys] if model.economics else []
+    found += [target.measure for target in scenario.targets]
+    found += [scenario.economics.cost, scenario.economics.dalys] if scenario.economics else []
     return [*found, *(series.observes for series in scenario.reported)]
 
 
@@ -194,7 +195,7 @@ def _series_outside_the_run(scenario: Scenario) -> list[str]:
 
 def _equal_for_an_instant(scenario: Scenario) -> list[str]:
     """What changes smoothly is never seen to equal anything, so such a test does nothing."""
-    model, found = scenario.model.written or scenario.model, []
+    model, found = scenario.model.spec, []
     smooth = {TIME, *([] if scenario.solver.stochastic else model.compartments)}
     smooth |= {flow.name for flow in model.flows} - {*model.parameters, *model.variables}
     for formula in (*model.formulas, *_observed(scenario)):
@@ -211,12 +212,12 @@ def _equal_for_an_instant(scenario: Scenario) -> list[str]:
     return found
 
 
-def _triggers(model: Model) -> list[Expression]:
+def _triggers(model: ModelSpec) -> list[Expression]:
     return [event.when for event in model.events if event.when]
 
 
 def _economics_and_targets(scenario: Scenario) -> list[str]:
-    found, terms = _targets_on_events(scenario.model), scenario.model.economics
+    found, terms = _targets_on_events(scenario), scenario.economics
     if terms is None:
         return found
     for key, rate in (("cost", terms.cost), ("dalys", terms.dalys)):
@@ -233,11 +234,12 @@ def _reached(model: Model, names: Iterable[str]) -> set[str]:
     return reach(names, {name: set(formula.names) for name, formula in model.definitions.items()})
 
 
-def _targets_on_events(model: Model) -> list[str]:
+def _targets_on_events(scenario: Scenario) -> list[str]:
+    model = scenario.model
     return [
         f"The target '{target.name}' names the event {listing(sorted(events))}, which has no rate at a time and so "
         "counts as 0. Set the target on a compartment that the event fills."
-        for target in model.targets
+        for target in scenario.targets
         if (events := set(map(stem, set(target.measure.names).intersection(model.event_totals))))
     ]
 
@@ -273,7 +275,7 @@ def _counters_integrated(scenario: Scenario, key: str, rate: Expression) -> list
 def _charged_between_events(scenario: Scenario, key: str, rate: Expression) -> list[str]:
     """A minimum charge such as max(10*campaign, 1000) is not 0 while no event fires, and is then read as a rate."""
     model = scenario.model
-    parts = _nonlinear_parts(rate.code, {*model.event_totals, *model.costed_events})
+    parts = _nonlinear_parts(rate.code, {*model.event_totals, *scenario.costed_events})
     if not parts:
         return []
     dynamics = Dynamics(scenario)
@@ -328,7 +330,7 @@ def _is_per_unit(scenario: Scenario, term: Code) -> bool:
     """By dimensional analysis, as far as the flows, durations and conversions in it show."""
     model, unit = scenario.model, str(scenario.calendar.unit)
     known = {**model.definitions, **{name: scenario.inputs[name] for name in model.parameters}}
-    flows = {*model.flow_names, *model.costed_events, NEW_INFECTIONS} - known.keys() - model.compartments.keys()
+    flows = {*model.flow_names, *scenario.costed_events, NEW_INFECTIONS} - known.keys() - model.compartments.keys()
     in_a_year = DAYS["year"] / DAYS[unit]
 
     @functools.cache

@@ -1,158 +1,178 @@
-"""Distributions: the `uncertainty` of a scenario, and the priors of a fit."""
+"""Distributions in a scenario file: its `uncertainty` section, and the bounds and priors of a fit."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from syphsim.errors import InputError, listing
+from syphsim.errors import InputError, listing, warn
 from syphsim.io.scenario import values
 from syphsim.io.scenario.document import Node
-from syphsim.io.scenario.vocabulary import Vocabulary
-from syphsim.io.strata.expansion import one_number
-from syphsim.model.scenario import Distribution, Scenario
+from syphsim.io.scenario.keys import NUMBER, PAIR, Key, KeyTable, ValueType, list_of
+from syphsim.io.scenario.values import Vocabulary
+from syphsim.io.strata.stratify import expand_scalar
+from syphsim.model.scenario import Scenario
+from syphsim.model.strata import Strata
+from syphsim.model.uncertainty import SIGNATURES, Distribution
 
-# For each family: what its numbers are, the rule that they must meet, and that rule in words.
-FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., bool], str]] = {
-    "uniform": (("low", "high"), lambda low, high: low < high, "low below high"),
-    "loguniform": (("low", "high"), lambda low, high: 0 < low < high, "low above 0 and below high"),
-    "normal": (("mean", "sd"), lambda _, sd: sd > 0, "sd above 0"),
-    "lognormal": (("mean of the log", "sd of the log"), lambda m, sd: 0 < sd < 30 and abs(m) < 300, "sd from 0 to 30"),
-    "triangular": (("low", "mode", "high"), lambda a, b, c: a <= b <= c and a < c, "those three in rising order"),
-    "beta": (("a", "b"), lambda a, b: a > 0 and b > 0, "both above 0"),
-    "exponential": (("rate",), lambda rate: rate > 0, "the rate above 0"),
-    "gamma": (("shape", "rate"), lambda shape, rate: shape > 0 and rate > 0, "both above 0"),
-    "cauchy": (("centre", "scale"), lambda _, scale: scale > 0, "the scale above 0"),
-}
-_BOUNDED = ("uniform", "loguniform", "triangular", "draws")
+_NUMBERS = ValueType(list_of(NUMBER.schema))
+DISTRIBUTION_KEYS = KeyTable(
+    *(Key(family, _NUMBERS, f"[{', '.join(signature.numbers)}]") for family, signature in SIGNATURES.items()),
+    Key("central", NUMBER, "A median, with range"),
+    Key("range", PAIR, "Its 95% range"),
+    Key("draws", _NUMBERS, "Values, paired by position with other draws"),
+)
+_BOUNDED_FAMILIES = ("uniform", "loguniform", "triangular", "draws")
+
+
+def read_uncertainty(section: Node, scenario: Scenario) -> dict[str, Distribution]:
+    """Read the `uncertainty` section: a distribution for each of some parameters and initial conditions."""
+    found = {}
+    for name, node in _varied_inputs(section, scenario).items():
+        distribution = found[name] = _read_distribution(name, node, scenario, [*SIGNATURES, "draws"])
+        family, numbers = distribution.family, distribution.numbers
+        if family in _BOUNDED_FAMILIES:
+            _require_within_range(name, numbers, node, scenario)
+        elif family not in ("normal", "lognormal", "beta"):
+            bounds = scenario.range_of(name)
+            _require_overlap(distribution, bounds, f"the distribution of {name}", "Check it and the limits.")
+        value = scenario.values[name]
+        if family == "lognormal" and value > 0 and abs(math.log(value) - numbers[0]) > 3 * numbers[1]:
+            warn(
+                f"{name} is {value:g}, but its lognormal has a median of {math.exp(numbers[0]):.4g}. The two numbers "
+                f"are the mean and sd of the logarithm: for a median of {value:g}, write log({value:g}) first."
+            )
+    if len(draw_counts(found)) > 1:
+        raise section.fault("the lists of draws differ in length.", "They are paired by position, so make them equal.")
+    return found
+
+
+def write_uncertainty(uncertainty: Mapping[str, Distribution], _: Strata) -> dict[str, Any]:
+    """Return the `uncertainty` section as YAML data."""
+    return {name: write_distribution(distribution) for name, distribution in uncertainty.items()}
+
+
+def write_distribution(distribution: Distribution) -> dict[str, Any]:
+    """Return one distribution as YAML data."""
+    if distribution.family == "central":
+        return {"central": distribution.numbers[0], "range": list(distribution.numbers[1:])}
+    return {distribution.family: list(distribution.numbers)}
+
+
+def draw_counts(uncertainty: Mapping[str, Distribution]) -> set[int]:
+    """Return the lengths of the lists of draws."""
+    return {len(distribution.numbers) for distribution in uncertainty.values() if distribution.family == "draws"}
+
+
+def read_bounds(section: Node, scenario: Scenario) -> dict[str, tuple[float, float]]:
+    """Read a fit's `parameters`: the lower and upper bound of each input to estimate."""
+    found = {}
+    for name, node in _varied_inputs(section, scenario).items():
+        low, high = _read_family_numbers("uniform", name, node, scenario)
+        _require_within_range(name, (low, high), node, scenario)
+        found[name] = low, high
+    return found
+
+
+def read_priors(
+    section: Node | None, bounds: Mapping[str, tuple[float, float]], scenario: Scenario
+) -> dict[str, Distribution]:
+    """Read a fit's `priors`, and check each against the bounds of its parameter."""
+    found = {}
+    for name, node in _varied_inputs(section, scenario).items():
+        if name not in bounds:
+            remedy = f"Give its bounds under the fit's `parameters`, or leave the prior out. Fitted: {listing(bounds)}."
+            raise node.fault(f"{name} has a prior, but is not fitted.", remedy)
+        prior = found[name] = _read_distribution(name, node, scenario, list(SIGNATURES))
+        _require_overlap(prior, bounds[name], f"the prior of {name}", "Widen its bounds, or correct the prior.")
+        _warn_if_truncated(name, prior, bounds[name])
+    return found
 
 
 def read_numbers(node: Node, scenario: Scenario) -> tuple[float, ...]:
-    words = Vocabulary.of(scenario.model, scenario.calendar)
-    parsed = (one_number(scenario.model, words.fixed(item), node.label) for item in node.items())
+    """Read a list of finite numbers, each of which may be arithmetic over the scenario's parameters."""
+    vocabulary = Vocabulary.of(scenario)
+    parsed = (expand_scalar(scenario.model, vocabulary.fixed(item), node.label) for item in node.items())
     found = tuple(map(scenario.number, parsed))
     if not all(map(math.isfinite, found)):
         raise node.fault(f"{node.label} holds a number that is not finite.", "Check the arithmetic.")
     return found
 
 
-def _family_numbers(family: str, name: str, node: Node, scenario: Scenario) -> tuple[float, ...]:
-    meanings, rule, in_words = FAMILIES[family]
+def _varied_inputs(section: Node | None, scenario: Scenario) -> dict[str, Node]:
+    """Return a section's entries, whose keys must be inputs that can be varied."""
+    vocabulary = Vocabulary.of(scenario)
+    found = vocabulary.named(section, [*vocabulary.parameters, *vocabulary.compartments], values.INPUT)
+    for name, node in found.items():
+        scenario.require_input(name, node.place)
+    try:
+        warn(*scenario.pooling_warnings(found))
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, section.place if section else None) from None
+    return found
+
+
+def _read_distribution(name: str, node: Node, scenario: Scenario, families: Sequence[str]) -> Distribution:
+    fields = node.fields([*families, "central", "range"]) if isinstance(node.value, dict) else {"uniform": node}
+    if fields.keys() & {"central", "range"}:
+        return _read_central(name, node, scenario)
+    if len(fields) != 1:
+        raise node.fault(f"{name} needs exactly one distribution.", "For example {normal: [0.5, 0.05]}.")
+    ((family, node),) = fields.items()
+    numbers = read_numbers(node, scenario) if family == "draws" else _read_family_numbers(family, name, node, scenario)
+    if not numbers:
+        raise node.fault(f"{name} has no draws.", "List its values.")
+    return Distribution(family, numbers, node.place)
+
+
+def _read_family_numbers(family: str, name: str, node: Node, scenario: Scenario) -> tuple[float, ...]:
+    signature = SIGNATURES[family]
     numbers = read_numbers(node, scenario)
-    form = f"[{', '.join(meanings)}]"
-    if len(numbers) != len(meanings):
-        cause = f"the range of {name} needs {len(meanings)} numbers, and has {len(numbers)}."
+    form = f"[{', '.join(signature.numbers)}]"
+    if len(numbers) != len(signature.numbers):
+        cause = f"the range of {name} needs {len(signature.numbers)} numbers, and has {len(numbers)}."
         raise node.fault(cause, f"Write {form}, with decimal points: a comma separates the numbers.")
-    if not rule(*numbers):
+    if not signature.is_valid(*numbers):
         cause = f"the range of {name}, [{listing(f'{number:g}' for number in numbers)}], is reversed or impossible."
-        raise node.fault(cause, f"Write {form}, with {in_words}.")
+        raise node.fault(cause, f"Write {form}, with {signature.requirement}.")
     return numbers
 
 
-def _require_within(name: str, numbers: tuple[float, ...], node: Node, scenario: Scenario) -> None:
+def _read_central(name: str, node: Node, scenario: Scenario) -> Distribution:
+    fields = node.fields(["central", "range"], required=["central", "range"])
+    central = read_numbers(fields["central"], scenario)
+    low, high = _read_family_numbers("uniform", name, fields["range"], scenario)
+    if len(central) != 1 or not low < central[0] < high:
+        cause = f"the central value of {name} is not one number inside its range, {low:g} to {high:g}."
+        raise node.fault(cause, "Write it as {central: 0.5, range: [0.3, 0.8]}. For one at an end, use `triangular`.")
+    _require_within_range(name, (low, high), node, scenario)
+    return Distribution("central", (central[0], low, high), node.place)
+
+
+def _require_within_range(name: str, numbers: tuple[float, ...], node: Node, scenario: Scenario) -> None:
     low, high = scenario.range_of(name)
     if min(numbers) < low or max(numbers) > high:
         cause = f"the range of {name} goes from {min(numbers):g} to {max(numbers):g}, which is impossible."
         raise node.fault(cause, f"{name} must stay from {low:g} to {high:g}.")
 
 
-def varied(section: Node | None, scenario: Scenario, warnings: list[str]) -> dict[str, Node]:
-    """Entries whose keys are inputs that can be varied."""
-    words = Vocabulary.of(scenario.model, scenario.calendar)
-    found = words.named(section, [*words.parameters, *words.compartments], values.INPUT)
-    for name, node in found.items():
-        scenario.require_input(name, node.place)
-    try:
-        warnings += scenario.about_covering(found)
-    except InputError as error:
-        raise InputError(error.cause, error.remedy, section.place if section else None) from None
-    return found
-
-
-def read_range(name: str, node: Node, scenario: Scenario) -> tuple[float, float]:
-    low, high = _family_numbers("uniform", name, node, scenario)
-    _require_within(name, (low, high), node, scenario)
-    return low, high
-
-
-def _distribution(name: str, node: Node, scenario: Scenario, families: list[str]) -> Distribution:
-    fields = node.fields([*families, "central", "range"]) if isinstance(node.value, dict) else {"uniform": node}
-    if fields.keys() & {"central", "range"}:
-        return _central(name, node, scenario)
-    if len(fields) != 1:
-        raise node.fault(f"{name} needs exactly one distribution.", "For example {normal: [0.5, 0.05]}.")
-    ((family, node),) = fields.items()
-    numbers = read_numbers(node, scenario) if family == "draws" else _family_numbers(family, name, node, scenario)
-    if not numbers:
-        raise node.fault(f"{name} has no draws.", "List its values.")
-    return Distribution(family, numbers, node.place)
-
-
-def _central(name: str, node: Node, scenario: Scenario) -> Distribution:
-    fields = node.fields(["central", "range"], required=["central", "range"])
-    middle, (low, high) = (
-        read_numbers(fields["central"], scenario),
-        _family_numbers("uniform", name, fields["range"], scenario),
-    )
-    if len(middle) != 1 or not low < middle[0] < high:
-        cause = f"the central value of {name} is not one number inside its range, {low:g} to {high:g}."
-        raise node.fault(cause, "Write it as {central: 0.5, range: [0.3, 0.8]}. For one at an end, use `triangular`.")
-    _require_within(name, (low, high), node, scenario)
-    return Distribution("central", (middle[0], low, high), node.place)
-
-
-def _require_overlap(spread: Distribution, bounds: tuple[float, float], what: str, remedy: str) -> None:
+def _require_overlap(distribution: Distribution, bounds: tuple[float, float], what: str, remedy: str) -> None:
     from syphsim.model.distributions import Truncated
 
-    first, last = Truncated(spread).quantile([0.025, 0.975])
-    if last <= bounds[0] or first >= bounds[1] or not Truncated(spread, *bounds).mass > 1e-12:
+    first, last = Truncated(distribution).quantile([0.025, 0.975])
+    if last <= bounds[0] or first >= bounds[1] or not Truncated(distribution, *bounds).mass > 1e-12:
         cause = f"{what} has 95% of its weight from {first:.4g} to {last:.4g}, outside {bounds[0]:g} to {bounds[1]:g}."
-        logged = " A lognormal's numbers are the mean and sd of the logarithm." * (spread.family == "lognormal")
-        raise InputError(cause, remedy + logged, spread.place)
+        if distribution.family == "lognormal":
+            remedy += " A lognormal's numbers are the mean and sd of the logarithm."
+        raise InputError(cause, remedy, distribution.place)
 
 
-def read_priors(
-    section: Node | None, bounds: dict[str, tuple[float, float]], scenario: Scenario, warnings: list[str]
-) -> dict[str, Distribution]:
-    found = {}
-    for name, node in varied(section, scenario, []).items():
-        if name not in bounds:
-            remedy = f"Give its bounds under the fit's `parameters`, or leave the prior out. Fitted: {listing(bounds)}."
-            raise node.fault(f"{name} has a prior, but is not fitted.", remedy)
-        spread = found[name] = _distribution(name, node, scenario, list(FAMILIES))
-        _require_overlap(spread, bounds[name], f"the prior of {name}", "Widen its bounds, or correct the prior.")
-        warnings += _about_the_cut(name, spread, bounds[name])
-    return found
-
-
-def _about_the_cut(name: str, spread: Distribution, bounds: tuple[float, float]) -> list[str]:
-    """A prior that is centred on a bound, as a half-normal is, is meant to be cut there."""
+def _warn_if_truncated(name: str, prior: Distribution, bounds: tuple[float, float]) -> None:
+    """A prior that is centred on a bound, as a half-normal is, is meant to be cut there, and gets no warning."""
     from syphsim.model.distributions import Truncated
 
-    whole = Truncated(spread)
-    stated = list(spread.numbers) if spread.family == "central" else whole.quantile([0.5]).tolist()
+    stated = list(prior.numbers) if prior.family == "central" else Truncated(prior).quantile([0.5]).tolist()
     slack = 1e-9 * (bounds[1] - bounds[0])
-    if all(bounds[0] - slack <= number <= bounds[1] + slack for number in stated):
-        return []
-    return [f"The bounds of {name} cut off {1 - Truncated(spread, *bounds).mass:.0%} of its prior. Check them both."]
-
-
-def read_uncertainty(section: Node | None, scenario: Scenario, warnings: list[str]) -> dict[str, Distribution]:
-    found = {}
-    for name, node in varied(section, scenario, warnings).items():
-        spread = found[name] = _distribution(name, node, scenario, [*FAMILIES, "draws"])
-        family, numbers = spread.family, spread.numbers
-        if family in _BOUNDED:
-            _require_within(name, numbers, node, scenario)
-        elif family not in ("normal", "lognormal", "beta"):
-            _require_overlap(spread, scenario.range_of(name), f"the distribution of {name}", "Check it and the limits.")
-        value = scenario.values[name]
-        if family == "lognormal" and value > 0 and abs(math.log(value) - numbers[0]) > 3 * numbers[1]:
-            warnings.append(
-                f"{name} is {value:g}, but its lognormal has a median of {math.exp(numbers[0]):.4g}. The two numbers "
-                f"are the mean and sd of the logarithm: for a median of {value:g}, write log({value:g}) first."
-            )
-    lengths = {len(spread.numbers) for spread in found.values() if spread.family == "draws"}
-    if section and len(lengths) > 1:
-        raise section.fault("the lists of draws differ in length.", "They are paired by position, so make them equal.")
-    return found
+    if not all(bounds[0] - slack <= number <= bounds[1] + slack for number in stated):
+        warn(f"The bounds of {name} cut off {1 - Truncated(prior, *bounds).mass:.0%} of its prior. Check them both.")

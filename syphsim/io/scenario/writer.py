@@ -1,25 +1,67 @@
-"""A scenario as YAML: resolved and self-contained, or as a commented starting point."""
+"""Writing a scenario as YAML: resolved and self-contained, or as the commented starting point that `init` prints.
+
+For `init --country`, a built-in model has three files beside it. `MODEL.countries.csv` has the estimates that fill the
+template `MODEL.country.txt`. `MODEL.country-notes.csv` has each country's ISO code, its other names, and any caution.
+"""
 
 from __future__ import annotations
 
-import contextlib
+import csv
+import difflib
+import json
 import math
-from collections.abc import Collection, Mapping
+import re
+import unicodedata
 from dataclasses import replace
+from pathlib import Path
+from string import Template
 from typing import Any
 
 import yaml
 
-from syphsim.expr.expression import Expression, SeriesExpression, constant
+from syphsim.errors import InputError, listing, shorten
+from syphsim.expr.expression import Expression, constant
 from syphsim.expr.parser import stem
+from syphsim.io.scenario.inputs import write_value
+from syphsim.io.scenario.keys import KeyTable
+from syphsim.io.scenario.model_file import write_model
+from syphsim.io.scenario.scenario_keys import SCENARIO_KEYS, effective_inputs
+from syphsim.io.scenario.sources import LIBRARY
 from syphsim.io.text import sanitize
-from syphsim.model.likelihoods import FIT_METHODS
-from syphsim.model.model import Event, Flow, Label, Model, Move, Target
-from syphsim.model.scenario import Distribution, Intervention, Reported, Scenario
-from syphsim.model.strata import ByStratum, Strata, covers
-from syphsim.version import WRITTEN_BY, __version__
+from syphsim.model.scenario import Scenario, ScenarioSpec
+from syphsim.model.strata import Strata
+from syphsim.version import WRITTEN_BY
 
-_NO_STRATA = Strata()
+_WRITING_ORDER = SCENARIO_KEYS.ordered(
+    first=("format", "syphsim_version", "name", "description", "cautions"), last=("targets", "economics", "reported")
+)
+_EXAMPLE_HORIZON = 10
+# Estimates below this run down to 1e-11, which no survey could have measured.
+LOWEST_CREDIBLE_PREVALENCE = 1e-4
+
+_Country = dict[str, str]
+"""A country's row of estimates and notes."""
+
+
+def resolved(scenario: Scenario, purpose: str) -> str:
+    """Return YAML with everything that a run needs, the model included. `purpose` goes in its opening comment."""
+    spec = scenario.spec
+    if spec.horizon_expression and not spec.output_step_expression:
+        spec = replace(spec, output_step_expression=constant(scenario.output_step))
+    return f"{WRITTEN_BY}: {purpose}\n{_dump(_WRITING_ORDER.write(spec, spec.model.strata))}"
+
+
+def write_sections(spec: ScenarioSpec, *names: str) -> dict[str, Any]:
+    """Return some of a scenario's keys as YAML data, without those that are empty."""
+    return KeyTable(*SCENARIO_KEYS.pick(*names)).write(spec, spec.model.strata)
+
+
+def on_one_line(value: Expression, strata: Strata) -> str:
+    """Return a value as one line of YAML."""
+    data = write_value(value, strata)
+    if not isinstance(data, dict):
+        return value.text
+    return yaml.safe_dump(data, default_flow_style=True, sort_keys=False, allow_unicode=True, width=math.inf).strip()
 
 
 def _dump(data: Any) -> str:
@@ -27,323 +69,131 @@ def _dump(data: Any) -> str:
     return yaml.dump(data, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
 
 
-def _value(expression: Expression | None, strata: Strata = _NO_STRATA) -> Any:
-    """Arithmetic stays as written, so what depends on a parameter still follows it."""
-    if expression is None:
-        return None
-    if isinstance(expression, ByStratum):
-        cells = _nested([_value(cell, strata) for cell in expression.cells], expression.by, strata)
-        by = expression.by[0] if len(expression.by) == 1 else list(expression.by)
-        unchecked = None if expression.reciprocal else False
-        return _present({"by": by, "each" if expression.each else "value": cells, "reciprocal": unchecked})
-    if isinstance(expression, SeriesExpression):
-        knots = {_value(time): _value(value, strata) for time, value in expression.knots}
-        return {"series": knots} | ({"between": "step"} if expression.stepped else {})
-    with contextlib.suppress(ValueError):
-        if not expression.names:
-            number = float(expression.text)
-            return int(number) if number.is_integer() and abs(number) < 1e15 else number
-    return expression.text
-
-
-def _nested(cells: list[Any], by: tuple[str, ...], strata: Strata) -> Any:
-    """A table's rows are labelled, and each is a list."""
-    if not by:
-        return cells[0]
-    levels = strata.of(by[0])
-    size = len(cells) // len(levels)
-    rows = [cells[index * size : (index + 1) * size] for index in range(len(levels))]
-    if len(by) == 2:
-        return dict(zip(levels, rows, strict=True))
-    return {level: _nested(row, by[1:], strata) for level, row in zip(levels, rows, strict=True)}
-
-
-def _values(expressions: Mapping[str, Expression], strata: Strata = _NO_STRATA) -> dict[str, Any]:
-    return {name: _value(expression, strata) for name, expression in expressions.items()}
-
-
-def _present(fields: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in fields.items() if value not in (None, "", {}, [])}
-
-
-def _label(labels: Mapping[str, Label], name: str) -> dict[str, Any]:
-    label = labels.get(name, Label())
-    return _present({"label": label.text, "unit": label.unit})
-
-
-def _definition(model: Model, name: str) -> Any:
-    value, label = _value(model.definitions[name], model.strata), _label(model.labels, name)
-    if not label:
-        return value
-    return (value if isinstance(value, dict) else {"value": value}) | label
-
-
-def _arcs(arcs: Mapping[str, Expression]) -> Any:
-    return next(iter(arcs)) if [weight.text for weight in arcs.values()] == ["1"] else _values(arcs)
-
-
-def _flow(flow: Flow, strata: Strata) -> dict[str, Any]:
-    ends = {
-        "name": flow.name,
-        "from": _arcs(flow.sources),
-        "to": _arcs(flow.targets),
-        "rate": _value(flow.rate, strata),
-    }
-    return _present({**ends, "new_infection": flow.new_infection, "description": flow.description})
-
-
-def _move(move: Move, strata: Strata) -> dict[str, Any]:
-    fields = {"name": move.name, "along": move.along, "rate": _value(move.rate, strata), "only": list(move.only)}
-    return _present({**fields, "except": list(move.excepted), "description": move.description})
-
-
-def _event(event: Event, strata: Strata) -> dict[str, Any]:
-    moves = [
-        _present({"from": move.source, "to": move.target, "share": _value(move.share, strata)}) for move in event.moves
+def starter(scenario: Scenario, model_name: str | None) -> str:
+    """Return a commented scenario to edit. With no `model_name`, the whole model is written out in it."""
+    spec = scenario.spec
+    if model_name:
+        model = f"model: {_dump([model_name]).strip()[1:-1]}"
+    else:
+        defaults = write_sections(spec, "targets", "economics", "cautions")
+        model = _dump({"model": write_model(spec.model) | defaults}).strip()
+    lines = [
+        f"# {_comment(spec.model.description or spec.model.name)}",
+        "# Save this as a file, edit it, and run: syphsim run FILE",
+        "",
+        model,
+        *_input_lines(spec),
+        *_span_lines(spec),
+        *_example_lines(scenario),
     ]
-    times = {key: _value(getattr(event, key)) for key in ("at", "every", "until", "when")}
-    does = {"move": moves[0] if len(moves) == 1 else moves, "set": _values(event.set, strata)}
-    return _present({"name": event.name if event.is_named else None, **times, **does})
-
-
-def _parameter(model: Model, name: str) -> Any:
-    parameter, by = model.parameters[name], model.dimensions.get(name, ())
-    value = _value(parameter.value, model.strata)
-    given = value if isinstance(value, dict) else {"value": value}
-    if by and "by" not in given and not isinstance(parameter.value, SeriesExpression):
-        given = {"by": list(by), **given}
-    limits = {key: value for key, value in (("min", parameter.low), ("max", parameter.high)) if math.isfinite(value)}
-    about = {"description": parameter.description, "unit": parameter.unit, "range": list(parameter.plausible)}
-    about |= _label(model.labels, name)
-    fields = _present(
-        {**given, **limits, **about, "source": parameter.source, "structural": parameter.structural or None}
-    )
-    return fields if fields.keys() - {"value"} else fields.get("value")
-
-
-def _compartments(model: Model) -> Any:
-    found: dict[str, Any] = dict(model.compartments)
-    for name, about in model.compartments.items():
-        own: dict[str, Any] = {"signed": True} if name in model.signed else {}
-        if name in model.roles:
-            own["role"] = model.roles[name].value
-        if model.strata and model.dimensions[name] != tuple(model.strata.levels):
-            own["by"] = list(model.dimensions[name])
-        own |= _label(model.labels, name)
-        found[name] = own | _present({"description": about}) if own else about
-    return found if any(found.values()) else list(found)
-
-
-def _levels(strata: Strata, levels: tuple[str, ...]) -> Any:
-    labels = {level: list(strata.labels.get(level, ())) or None for level in levels}
-    return labels if any(labels.values()) else list(levels)
-
-
-def model_data(model: Model) -> dict[str, Any]:
-    """As it was written."""
-    model = model.written or model
-    strata = model.strata
-    data = {
-        "name": model.name,
-        "description": model.description,
-        "citation": model.citation,
-        "time_unit": model.time_unit,
-        "strata": {dimension: _levels(strata, levels) for dimension, levels in strata.levels.items()},
-        "compartments": _compartments(model),
-        "infected": list(model.infected),
-        "parameters": {name: _parameter(model, name) for name in model.parameters},
-        "definitions": {name: _definition(model, name) for name in model.definitions},
-        "flows": [_flow(flow, strata) | _label(model.flow_labels, flow.name) for flow in model.flows],
-        "moves": [_move(move, strata) | _label(model.flow_labels, move.name) for move in model.moves],
-        "equations": _values(model.equations, strata),
-        "new_infections": {} if model.infections_inferred else _values(model.new_infections, strata),
-        "events": [_event(event, strata) for event in model.events],
-        "headline": list(model.headline),
-    }
-    healthy = {} if model.disease_free is None else {"disease_free": _values(model.disease_free, strata)}
-    return _present(data) | healthy
-
-
-def _intervention(item: Intervention, strata: Strata) -> dict[str, Any]:
-    times = {"name": item.name, "from": _value(item.start), "until": _value(item.until)}
-    return _present(times | {key: _values(getattr(item, key), strata) for key in ("set", "ramp", "scale")})
-
-
-def _distribution(spread: Distribution) -> dict[str, Any]:
-    if spread.family == "central":
-        return {"central": spread.numbers[0], "range": list(spread.numbers[1:])}
-    return {spread.family: list(spread.numbers)}
-
-
-def _reported(series: Reported) -> dict[str, Any]:
-    scale = _distribution(series.scale) if isinstance(series.scale, Distribution) else _value(series.scale)
-    what = {"name": series.name, "observes": series.observes.text, "kind": series.kind, "method": series.method}
-    when = {"from": series.anchor, "period": series.period, "out_of": series.out_of}
-    return _present(what | when | {FIT_METHODS[series.method].scale_name: scale})
-
-
-def _target(target: Target) -> dict[str, Any]:
-    bound: dict[str, Any] = {"at_most" if target.at_most else "at_least": target.bound}
-    if target.is_cut:
-        bound = _present({"cut": round(1 - target.bound, 12), "since": _value(target.since)})
-    return {"name": target.name, "measure": target.measure.text, **bound, "by": _value(target.by)}
-
-
-def planning_data(model: Model) -> dict[str, Any]:
-    found: dict[str, Any] = {"targets": list(map(_target, model.targets))}
-    if terms := model.economics:
-        rates = {key: _value(getattr(terms, key)) for key in ("discount", "cost", "dalys")}
-        found["economics"] = _present({"from": _value(terms.start), **rates})
-    return _present(found)
-
-
-def _format(scenario: Scenario) -> int:
-    """The earliest that can read the scenario, so that an earlier syphsim opens what it can."""
-    model, unexpanded = scenario.model, scenario.written or scenario
-    defaults = [parameter.value for parameter in unexpanded.model.parameters.values() if parameter.value]
-    written = [*unexpanded.expressions, *model.planning_times, *defaults, *(model.disease_free or {}).values()]
-    written += [model.economics.cost, model.economics.dalys, model.economics.discount] if model.economics else []
-    written += [*(target.measure for target in model.targets), *(series.observes for series in scenario.reported)]
-    of_arithmetic = max(expression.format for expression in written)
-    if of_arithmetic == 3 or unexpanded.model.roles or model.dropped_events or model.costed_events:
-        return 3
-    if model.labels or model.flow_labels:
-        return 3
-    if scenario.end_expression or scenario.burn_in or model.strata or model.events or model.signed:
-        return 2
-    described = any(each.unit or each.plausible or each.source for each in model.parameters.values())
-    if described or model.headline or model.economics or model.targets:
-        return 2
-    families = {spread.family for spread in scenario.uncertainty.values()}
-    if scenario.reported or scenario.cautions or families & {"exponential", "gamma", "cauchy", "central"}:
-        return 2
-    return of_arithmetic
-
-
-def _inputs(written: Scenario, names: Collection[str]) -> dict[str, Expression]:
-    """Those of these names that hold anywhere, in the order in which they do."""
-    strata, found = written.model.strata, dict[str, Expression]()
-    if not strata:
-        return {name: written.inputs[name] for name in names}
-    for key, value in written.inputs.items():
-        if stem(key) in names:
-            hidden = [other for other in found if other.count(".") > key.count(".") and covers(strata, key, other)]
-            found = {other: found[other] for other in found if other not in hidden} if hidden else found
-            found[key] = value
-    return found
-
-
-def _stated(written: Scenario) -> dict[str, Any]:
-    """The parameters and initial conditions. With strata or a series, a default is not written a second time."""
-    model = written.model
-    parameters = {
-        key: value
-        for key, value in _inputs(written, model.parameters).items()
-        if not (model.strata or isinstance(value, SeriesExpression))
-        or "." in key
-        or value != model.parameters[key].value
-    }
-    counts = {
-        key: value
-        for key, value in _inputs(written, model.compartments).items()
-        if not model.strata or "." in key or value != constant(0)
-    }
-    return {"parameters": _values(parameters, model.strata), "initial_conditions": _values(counts, model.strata)}
-
-
-def resolved(scenario: Scenario, purpose: str) -> str:
-    """Everything that a run needs, the model included. A `fit` section, which needs other files, is left out."""
-    written, solver = scenario.written or scenario, scenario.solver
-    model = replace(written.model, time_unit=scenario.model.time_unit)
-    model = replace(model, events=(*model.events, *model.dropped_events))
-    random = {"runs": solver.runs, "seed": solver.seed} if solver.stochastic or scenario.uncertainty else {}
-    step = scenario.output_step_expression or (scenario.horizon_expression and constant(scenario.output_step))
-    # A default such as `S: S_0` is kept, so that a later change to S alone is still warned of.
-    followed = {name: value.text for name, value in model.initial_conditions.items() if value.text == f"{name}_0"}
-    data = {
-        "format": _format(scenario),
-        "syphsim_version": __version__,
-        "name": scenario.name,
-        "description": scenario.description,
-        "cautions": list(scenario.cautions),
-        "model": model_data(model) | _present({"initial_conditions": followed}),
-        "without": list(dict.fromkeys(event.name for event in model.dropped_events)),
-        **_stated(written),
-        "start": _value(scenario.start_expression),
-        "horizon": None if scenario.end_expression else _value(scenario.horizon_expression),
-        "end": _value(scenario.end_expression),
-        "output_step": _value(step),
-        "burn_in": _value(scenario.burn_in),
-        "solver": _present(
-            {"method": solver.method, "step": solver.step, "rtol": solver.rtol, "atol": solver.atol, **random}
-        ),
-        "interventions": [_intervention(item, model.strata) for item in written.interventions],
-        "reference": [
-            _present(
-                {"measure": str(item.measure), "value": item.value, "tolerance": item.tolerance, "source": item.source}
-            )
-            for item in scenario.reference
-        ],
-        "uncertainty": {name: _distribution(spread) for name, spread in scenario.uncertainty.items()},
-        **planning_data(scenario.model),
-        "reported": list(map(_reported, scenario.reported)),
-    }
-    return f"{WRITTEN_BY}: {purpose}\n{_dump(_present(data))}"
-
-
-def on_one_line(value: Expression, strata: Strata) -> str:
-    data = _value(value, strata)
-    if not isinstance(data, dict):
-        return value.text
-    return yaml.safe_dump(data, default_flow_style=True, sort_keys=False, allow_unicode=True, width=math.inf).strip()
+    return "\n".join(lines) + "\n"
 
 
 def _comment(text: str) -> str:
     return " ".join(sanitize(text).split())
 
 
-def starter(scenario: Scenario, model_name: str | None) -> str:
-    """A scenario to edit. With no `model_name`, the whole model is written out in it."""
-    written = scenario.written or scenario
-    model, unit, plans = written.model, scenario.model.time_unit, planning_data(scenario.model)
-    lines = [
-        f"# {_comment(model.description or model.name)}",
-        "# Save this as a file, edit it, and run: syphsim run FILE",
-        "",
-    ]
-    lines.append(
-        f"model: {_dump([model_name]).strip()[1:-1]}"
-        if model_name
-        else _dump({"model": model_data(model) | plans | _present({"cautions": list(scenario.cautions)})}).strip()
-    )
-    about = {**{name: parameter.description for name, parameter in model.parameters.items()}, **model.compartments}
-    about |= {name: label.text for name, label in model.labels.items() if not about.get(name)}
+def _input_lines(spec: ScenarioSpec) -> list[str]:
+    model = spec.model
+    meanings = {name: parameter.description for name, parameter in model.parameters.items()} | {**model.compartments}
+    meanings |= {name: label.text for name, label in model.labels.items() if not meanings.get(name)}
+    lines = []
     for section, names in (("parameters", model.parameters), ("initial_conditions", model.compartments)):
         lines += ["", f"{section}:"]
-        for name, given in _inputs(written, names).items():
-            entry, comment = f"  {name}: {on_one_line(given, model.strata)}", about[stem(name)]
-            lines.append(f"{entry:<26}  # {_comment(comment)}" if comment else entry)
-    horizon = scenario.horizon_expression.text if scenario.horizon_expression else "10"
-    length = scenario.horizon if scenario.horizon_expression else 10
-    lines += ["", f"start: {scenario.start_expression.text}"]
-    if scenario.end_expression:
-        lines.append(f"end: {scenario.end_expression.text}")
+        for name, value in effective_inputs(spec, names).items():
+            entry = f"  {name}: {on_one_line(value, model.strata)}"
+            meaning = meanings[stem(name)]
+            lines.append(f"{entry:<26}  # {_comment(meaning)}" if meaning else entry)
+    return lines
+
+
+def _span_lines(spec: ScenarioSpec) -> list[str]:
+    lines = ["", f"start: {spec.start_expression.text}"]
+    if spec.end_expression:
+        lines.append(f"end: {spec.end_expression.text}")
     else:
-        lines.append(f"{'horizon: ' + horizon:<26}  # the length of the run{f', in {_comment(unit)}s' if unit else ''}")
-    if scenario.output_step_expression:
-        lines.append(f"output_step: {scenario.output_step_expression.text}")
-    if scenario.burn_in:
-        lines.append(f"burn_in: {scenario.burn_in.text}")
-    lines += ["", "# Remove the # from any of these to use it.", f"# solver: {{method: rk4, step: {length / 1000:g}}}"]
-    for name in [
-        name
-        for name in model.parameters
-        if name in scenario.inputs and name not in scenario.series and scenario.values[name] > 0
-    ][:1]:
-        value, change = scenario.values[name], f"from: {scenario.start + length / 4:g}, scale: {{{name}: 0.5}}"
-        lines += ["# interventions:", f"#   - {{name: halved, {change}}}"]
-        lines += [
-            "# uncertainty:",
-            f"#   {name}: [{0.8 * value:.4g}, {min(1.2 * value, scenario.range_of(name)[1]):.4g}]",
-        ]
-    return "\n".join(lines) + "\n"
+        entry = f"horizon: {spec.horizon_expression.text if spec.horizon_expression else _EXAMPLE_HORIZON}"
+        unit = f", in {_comment(spec.model.time_unit)}s" if spec.model.time_unit else ""
+        lines.append(f"{entry:<26}  # the length of the run{unit}")
+    if spec.output_step_expression:
+        lines.append(f"output_step: {spec.output_step_expression.text}")
+    if spec.burn_in:
+        lines.append(f"burn_in: {spec.burn_in.text}")
+    return lines
+
+
+def _example_lines(scenario: Scenario) -> list[str]:
+    """Return commented-out examples, which use the first parameter that is a single positive number."""
+    length = scenario.horizon if scenario.horizon_expression else _EXAMPLE_HORIZON
+    lines = ["", "# Remove the # from any of these to use it.", f"# solver: {{method: rk4, step: {length / 1000:g}}}"]
+    for name in scenario.model.spec.parameters:
+        if name in scenario.inputs and name not in scenario.series and scenario.values[name] > 0:
+            low = 0.8 * scenario.values[name]
+            high = min(1.2 * scenario.values[name], scenario.range_of(name)[1])
+            return [
+                *lines,
+                "# interventions:",
+                f"#   - {{name: halved, from: {scenario.start + length / 4:g}, scale: {{{name}: 0.5}}}}",
+                "# uncertainty:",
+                f"#   {name}: [{low:.4g}, {high:.4g}]",
+            ]
+    return lines
+
+
+def country_starter(model: Path, country: str) -> tuple[str, list[str]]:
+    """Return the text of a starting scenario for one country, and the cautions that it carries."""
+    table = model.with_suffix(".countries.csv")
+    if model.parent != LIBRARY or not table.exists():
+        models = listing(path.name.partition(".")[0] for path in LIBRARY.glob("*.countries.csv"))
+        raise InputError("this model has no estimates by country.", f"These have: {models}.")
+    notes = {row["country"]: row for row in _read_countries(model.with_suffix(".country-notes.csv"))}
+    row = _find_country([estimates | notes[estimates["country"]] for estimates in _read_countries(table)], country)
+    slug = _normalized(row["country"].partition("(")[0]).replace(" ", "-")
+    text = Template(model.with_suffix(".country.txt").read_text("utf-8")).substitute(row, slug=slug)
+    cautions = _country_cautions(row)
+    if cautions:
+        text += "\ncautions:   # delete each once you have replaced its figure\n"
+        text += "".join(f"  - {json.dumps(caution, ensure_ascii=False)}\n" for caution in cautions)
+    return text, cautions
+
+
+def _normalized(name: str) -> str:
+    """Return a name in lower case, with no accents or punctuation."""
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return " ".join(re.findall("[a-z]+", re.sub("['.]", "", letters.lower())))
+
+
+def _read_countries(table: Path) -> list[_Country]:
+    return list(csv.DictReader(table.read_text("utf-8").splitlines()))
+
+
+def _country_names(row: _Country) -> list[str]:
+    """Return a country's whole name, that before any bracket, and its other names."""
+    names = [row["country"], row["country"].partition("(")[0], *row["other_names"].split(";")]
+    return [_normalized(name) for name in names if name]
+
+
+def _find_country(rows: list[_Country], country: str) -> _Country:
+    """Find a country by a name or its ISO code. Part of a name is not enough: Guinea is in four of them."""
+    by_name = {name: row for row in rows for name in _country_names(row)}
+    by_code = {row["iso3"].lower(): row for row in rows if row["iso3"]}
+    wanted = _normalized(country)
+    if row := by_name.get(wanted) or by_code.get(wanted):
+        return row
+    containing = [name for name in by_name if wanted and wanted in name]
+    close = containing or difflib.get_close_matches(wanted, by_name, 5, 0.6)
+    likely = dict.fromkeys(by_name[name]["country"] for name in close)
+    remedy = f"Did you mean {listing(likely)}?" if likely else "Use its English name, or its three-letter ISO code."
+    raise InputError(f"there are no estimates for '{shorten(country)}'.", remedy)
+
+
+def _country_cautions(row: _Country) -> list[str]:
+    """Return cautions about a country's estimates."""
+    cautions = [row["caution"]] if row["caution"] else []
+    prevalence = float(row["prevalence"])
+    if prevalence < LOWEST_CREDIBLE_PREVALENCE:
+        cautions.append(
+            f"The 2016 estimate of maternal prevalence for {row['country']}, {prevalence:.2g}, is too low to rely on. "
+            "Fit to a local figure instead."
+        )
+    return cautions

@@ -1,1 +1,1 @@
-"""Strata: reading them and their values, and expanding them once into a flat model."""
+"""Stratification: a specification with strata is expanded once, into a model that has none."""

@@ -43,7 +43,7 @@ def export_scenario(scenario: Scenario, to: str) -> Export:
         text = to_sbml(whole, starting_state(Dynamics(whole)))
         notes = simulation_notes(scenario)
         lost |= {key: getattr(scenario, key) for key in ("uncertainty", "reported")}
-        lost |= {key: getattr(scenario.model, key) for key in ("economics", "targets")}
+        lost |= {key: getattr(scenario, key) for key in ("economics", "targets")}
     left_out = [f"`{key}`" for key, section in lost.items() if section]
     losses = [f"The {to.upper()} file leaves out {listing(left_out)}."] if left_out else []
     return Export(text, tuple(notes), (*scenario.warnings, *losses))

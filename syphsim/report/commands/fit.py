@@ -14,9 +14,10 @@ from syphsim.errors import counted
 from syphsim.inference.mle import FitResult
 from syphsim.inference.observations import Observations
 from syphsim.io.scenario.writer import resolved
+from syphsim.model.fit import DataSource
 from syphsim.model.likelihoods import FIT_METHODS, LARGEST_DISPERSION
 from syphsim.model.parameter_kinds import time_parameters, with_names
-from syphsim.model.scenario import DataSource, Scenario
+from syphsim.model.scenario import Scenario
 from syphsim.report import plotting
 from syphsim.report.commands.r0 import add_inferred_infections, r0_convention
 from syphsim.report.formatting import format_r0, interval, number

@@ -9,10 +9,11 @@ from dataclasses import replace
 from syphsim.errors import listing, shorten
 from syphsim.expr.expression import Code, Expression, fill_template, text_of
 from syphsim.expr.parser import stem
-from syphsim.io.scenario.writer import model_data, on_one_line, planning_data
+from syphsim.io.scenario.model_file import write_model
+from syphsim.io.scenario.writer import on_one_line, write_sections
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.model import Model
-from syphsim.model.scenario import Scenario
+from syphsim.model.model import Model, ModelSpec
+from syphsim.model.scenario import Scenario, ScenarioSpec
 from syphsim.report.commands.r0 import add_inferred_infections
 from syphsim.report.diagram import diagram_figure
 from syphsim.report.formatting import interval
@@ -39,10 +40,10 @@ def catalogue(scenarios: Sequence[Scenario]) -> Report:
 def report(scenario: Scenario, style: str | None) -> Report:
     """Return the report of one model. With a `style`, "flows" or "net", it also has a diagram."""
     # Labels are for display. In JSON they would turn each compartment and definition from text into a mapping.
-    unlabelled = replace(scenario.model.written or scenario.model, labels={}, flow_labels={})
+    unlabelled = replace(scenario.model.spec, labels={}, flow_labels={})
     data = (
-        model_data(unlabelled)
-        | planning_data(scenario.model)
+        write_model(unlabelled)
+        | write_sections(scenario.spec, "targets", "economics")
         | {"initial_conditions": {n: scenario.values[n] for n in scenario.model.compartments}}
     )
     return Report(
@@ -62,7 +63,7 @@ def _plots(scenario: Scenario, net: bool) -> Iterator[Plot]:
 
 
 def _summarise(summary: Summary, scenario: Scenario) -> None:
-    written = scenario.written or scenario
+    written = scenario.spec
     model = written.model
     summary.lead(f"{model.name}: {model.description}" if model.description else model.name)
     if model.citation:
@@ -70,7 +71,12 @@ def _summarise(summary: Summary, scenario: Scenario) -> None:
     summary.heading("Compartments")
     infected = set(map(stem, model.infected))
     rows = [
-        [name, written_value(written, name), "yes" if name in infected else "", compartment_meaning(model, name)]
+        [
+            name,
+            written_value(written, name),
+            "yes" if name in infected else "",
+            compartment_meaning(scenario.model, name),
+        ]
         for name in model.compartments
     ]
     summary.table(["name", "initial", "infected", ""], rows, text_columns=(0, 2, 3), max_rows=_MAX_ENTRIES)
@@ -84,7 +90,7 @@ def _summarise(summary: Summary, scenario: Scenario) -> None:
     add_events(summary, scenario, {})
 
 
-def written_value(written: Scenario, name: str) -> str:
+def written_value(written: ScenarioSpec, name: str) -> str:
     """Return an input's value as it was written, with any values that only some strata have."""
     inputs = {key: value for key, value in written.inputs.items() if stem(key) == name}
     given = [(key, shorten(on_one_line(value, written.model.strata), 300)) for key, value in inputs.items()]
@@ -93,7 +99,7 @@ def written_value(written: Scenario, name: str) -> str:
 
 
 def _describe_parameter(model: Model, name: str) -> str:
-    parameter = (model.written or model).parameters[name]
+    parameter = model.spec.parameters[name]
     parts = [parameter_meaning(model, name).strip()]
     if parameter.plausible:
         parts.append(f"Range {interval(parameter.plausible)}")
@@ -105,7 +111,7 @@ def _describe_parameter(model: Model, name: str) -> str:
 def add_structure(summary: Summary, dynamics: Dynamics, max_rows: int) -> None:
     """Add the strata, flows and equations as they were written, with at most `max_rows` of each."""
     flat = dynamics.model
-    model = flat.written or flat
+    model = flat.spec
     infections = {flat.flow_family_of.get(name, name) for name in dynamics.infection_flows}
     if model.strata:
         summary.heading(f"Strata, which make {len(flat.compartments):,} compartments")
@@ -129,7 +135,7 @@ def add_structure(summary: Summary, dynamics: Dynamics, max_rows: int) -> None:
         summary.table(["name", "along", "rate"], rows, text_columns=(0, 1, 2), meanings=meanings)
     for title, mark, entries in (
         ("Equations", "'", model.equations or _equations_of_flows(model)),
-        ("New infections", "", {} if model.infections_inferred else model.new_infections),
+        ("New infections", "", model.new_infections),
         ("Definitions", "", model.definitions),
     ):
         if entries:
@@ -148,7 +154,7 @@ def _describe_arcs(arcs: Mapping[str, Expression]) -> str:
     return " + ".join(terms) or "outside"
 
 
-def _equations_of_flows(model: Model) -> dict[str, Expression]:
+def _equations_of_flows(model: ModelSpec) -> dict[str, Expression]:
     """Return the differential equations that the flows imply. With strata they would be incomplete, so none."""
     if model.strata:
         return {}

@@ -118,7 +118,7 @@ def _add_strata(summary: Summary, result: Reproduction, model: Model) -> None:
 
 
 def _add_elasticities(summary: Summary, result: Reproduction, scenario: Scenario) -> None:
-    parameters = (scenario.model.written or scenario.model).parameters
+    parameters = scenario.model.spec.parameters
     elasticities = {name: value for name, value in result.elasticities.items() if name in parameters}
     ranked = sorted((name for name in elasticities if elasticities[name]), key=lambda name: -abs(elasticities[name]))
     if not ranked or not result.value:

@@ -122,7 +122,7 @@ def _panel_groups(result: RunResult, apart: bool) -> list[list[str]]:
     name do.
     """
     model = result.scenario.model
-    written = result.scenario.model.written or result.scenario.model
+    written = result.scenario.model.spec
     levels = {name: result.time_course.smooth.levels[name] for name in leading_variables(model)}
     outputs = [[name] for name in levels if name not in written.compartments]
     if model.headline and outputs:
@@ -343,8 +343,8 @@ def _phase_portrait(result: RunResult, plane: PhasePlane) -> Figure:
 
 def _final_values(result: RunResult, runs: pd.DataFrame) -> Figure:
     model = result.scenario.model
-    if model.written and result.stochastic:
-        finals = {name: result.stochastic.by_run[f"final:{name}"] for name in model.written.compartments}
+    if model.strata and result.stochastic:
+        finals = {name: result.stochastic.by_run[f"final:{name}"] for name in model.spec.compartments}
         runs = frame({"run": runs.iloc[:, 0]}, finals)
     varying = [name for name in runs.columns[1:] if runs[name].nunique() > 1]
     names = (varying or list(runs.columns[1:]))[:_MAX_PANELS]

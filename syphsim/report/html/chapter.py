@@ -17,7 +17,8 @@ from syphsim.expr.parser import stem
 from syphsim.io.scenario.sources import written_files
 from syphsim.io.scenario.writer import resolved
 from syphsim.model.dynamics import Dynamics
-from syphsim.model.scenario import EQUILIBRIUM, Distribution, Scenario
+from syphsim.model.scenario import EQUILIBRIUM, Scenario, ScenarioSpec
+from syphsim.model.uncertainty import Distribution
 from syphsim.report.commands.models import add_structure, written_value
 from syphsim.report.diagram import diagram_shapes
 from syphsim.report.formatting import interval, number
@@ -122,7 +123,7 @@ def _describe_run(scenario: Scenario) -> str:
 
 def _assumption_rows(scenario: Scenario) -> list[tuple[str, str, str, str]]:
     """Return the name, value, meaning and source of each parameter and initial condition."""
-    written = scenario.written or scenario
+    written = scenario.spec
     model = written.model
     plan = scenario.fit
     rows = []
@@ -155,7 +156,7 @@ def _describe_distribution(spread: Distribution) -> str:
     return f"{spread.family} [{listing(map(number, spread.numbers))}]"
 
 
-def _source(written: Scenario, name: str) -> str:
+def _source(written: ScenarioSpec, name: str) -> str:
     """Say where a value came from. A model's citation applies only to the model's own value."""
     parameter = written.model.parameters.get(name)
     if parameter is None:
@@ -172,7 +173,7 @@ def _source(written: Scenario, name: str) -> str:
 def _one_of_each_model(scenarios: Sequence[Scenario]) -> list[Scenario]:
     found: list[tuple[object, Scenario]] = []
     for scenario in scenarios:
-        model = scenario.model.written or scenario.model
+        model = scenario.model.spec
         structure = (model.strata.levels, model.flows, model.moves, model.equations, model.definitions)
         if all(structure != other for other, _ in found):
             found.append((structure, scenario))
