@@ -1,5 +1,7 @@
 import ast
+import collections
 import graphlib
+import re
 import subprocess
 import sys
 
@@ -92,3 +94,22 @@ def test_no_code_compares_a_method_with_a_likelihoods_name():
 def test_heavy_modules_load_only_when_needed(statement, unwanted):
     script = f"import sys; {statement}; sys.exit({unwanted!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+
+
+def _definitions(kind):
+    trees = {path: ast.parse(path.read_text("utf-8")) for path in FILES}
+    return [(path, node) for path, tree in trees.items() for node in tree.body if isinstance(node, kind)]
+
+
+def test_public_functions_and_classes_have_docstrings_and_classes_have_their_own_names():
+    public = [(path, node) for path, node in _definitions((ast.FunctionDef, ast.ClassDef)) if node.name[0] != "_"]
+    assert [(path.name, node.name) for path, node in public if not ast.get_docstring(node)] == []
+    classes = collections.Counter(node.name for _, node in public if isinstance(node, ast.ClassDef))
+    assert [name for name, count in classes.items() if count > 1] == []
+
+
+def test_the_manual_names_only_modules_that_exist():
+    named = re.findall(r"`([\w/]+(?:\.py|/))`", (ROOT / "docs" / "architecture.md").read_text("utf-8"))
+    paths = [f"/{path.relative_to(ROOT).as_posix()}" for path in (*FILES, *(ROOT / "tests").rglob("*"))]
+    assert len(named) > 30
+    assert [name for name in named if not any(f"/{name}" in f"{path}/" for path in paths)] == []

@@ -125,14 +125,14 @@ class RunResult(Reportable, report="run"):
 
         With strata, totals come first.
         """
-        course = self.time_course
-        levels = {name: course.levels[name] for name in (*leading_variables(self.scenario.model), *course.levels)}
+        every_level = self.time_course.levels
+        levels = {name: every_level[name] for name in (*leading_variables(self.scenario.model), *every_level)}
         bands = _band_columns(self.bands.levels if self.bands else {})
         if self.rt_band is not None and "Rt" not in levels:
             bands |= _band_columns({"Rt": self.rt_band})
         times = self.scenario.times
         when = {"time": times, **dated(self.scenario, times)}
-        return frame(when, levels | course.settings, {"Rt": self.rt, **bands})
+        return frame(when, levels | self.time_course.settings, {"Rt": self.rt, **bands})
 
     @cached_property
     def flows(self) -> pd.DataFrame:

@@ -48,7 +48,7 @@ def totalled(model: Model) -> list[str]:
 
 
 def parse_measure(text: str, model: Model, place: Place | None = None, has_economics: bool = True) -> Measure:
-    """Return the measure that a text names, checked against the model."""
+    """Return the measure that a text names, checked against the model. Cost and DALYs need `has_economics`."""
     kind, _, target = (part.strip() for part in text.partition(":"))
     kind = kind.lower().replace("-", "_")
     if kind in ("r0", "r0_end", "r0_squared") and not target:

@@ -130,7 +130,8 @@ def _search_notes(system: ReducedSystem, feasible: list[Equilibrium], has_infeas
     """Say what the search may have missed or left out."""
     signed, notes = system.dynamics.model.signed, []
     if signed:
-        notes.append(f"The search may miss an equilibrium at which {listing(sorted(signed))} is negative.")
+        names = listing(sorted(signed))
+        notes.append(f"The search may miss an equilibrium at which a signed compartment ({names}) is negative.")
     if has_infeasible:
         notes.append("An equilibrium with a negative count is left out.")
     counters = dict.fromkeys(name for item in feasible for name, value in item.state.items() if np.isnan(value))

@@ -126,9 +126,9 @@ def _restated_intervention(scenario: Scenario) -> list[str]:
 def _bypassed_default(scenario: Scenario) -> list[str]:
     """A value that was just another parameter's, and is now changed without the others that follow that one."""
     model, found = scenario.model, []
-    defaults = {name: parameter.value for name, parameter in model.parameters.items()} | (
-        {} if model.strata else {**model.spec.initial_conditions}
-    )
+    defaults = {name: parameter.value for name, parameter in model.parameters.items()}
+    if not model.strata:
+        defaults |= model.spec.initial_conditions
     for name, default in defaults.items():
         if default and default.text == f"{name}_0" and name in scenario.inputs and scenario.inputs[name] != default:
             followers = [other for other in model.parameters if default.text in scenario.inputs[other].names]
