@@ -78,14 +78,29 @@ def _table(
         means = means * series.out_of / (np.diff(times)[:, None] if is_count else 1)
     if ensemble.count == 1:
         means = np.broadcast_to(means, (len(means), len(scales)))
-    solved = np.flatnonzero(np.isfinite(means).all(axis=0))
+    is_known = np.isfinite(means)
+    if not is_known.all():
+        warn(
+            f"The reported series '{series.name}' has no value in some or all periods of "
+            f"{(~is_known.all(axis=0)).sum():,} of {means.shape[1]:,} draws. Each period's figures are over the others."
+        )
+    solved = np.flatnonzero(is_known.any(axis=0))
     members = np.tile(solved, math.ceil(_REPLICATES / max(len(solved), 1)))
     bands = []
     for rows in chunk_slices(len(means), 2_000_000 // (len(members) + 1)):
         trials = np.full((rows.stop - rows.start, 1), series.out_of or np.nan)
-        replicates = LIKELIHOODS[series.method](trials).sample(means[rows][:, members], scales[members], rng)
-        bands.append(sampling.interval(replicates))
+        known = is_known[rows][:, members]
+        stand_ins = np.where(known, means[rows][:, members], 1.0)
+        replicates = LIKELIHOODS[series.method](trials).sample(stand_ins, scales[members], rng)
+        bands.append(_intervals(replicates, known))
     starts, ends = (times[:-1], times[1:]) if is_count else (times, times)
     when = {"series": series.name, "start": starts, "end": ends, **dated(ensemble.scenario, starts)}
     spread = dict(zip(("median", "lower", "upper"), np.hstack(bands), strict=True))
-    return pd.DataFrame({**when, "expected": sampling.interval(means)[0], **spread})
+    return pd.DataFrame({**when, "expected": _intervals(means, is_known)[0], **spread})
+
+
+def _intervals(values: Array, is_known: Array) -> Array:
+    """The median and 95% interval of each row, over the values that are known in that row."""
+    if is_known.size and is_known.all():
+        return sampling.interval(values)
+    return np.column_stack([sampling.interval(row[known]) for row, known in zip(values, is_known, strict=True)])

@@ -108,7 +108,7 @@ class Likelihood(FitMethod, ABC):
 
     def clip_scale(self, scale: Array, observed: Array) -> Array:
         """The scale, held within the range where the arithmetic is accurate."""
-        return scale
+        return np.maximum(scale, 1e-6)
 
     def inflate_scale(self, scale: float, factor: float) -> float:
         """The scale at which the variance that it governs is `factor` times as large."""
@@ -123,8 +123,12 @@ class Likelihood(FitMethod, ABC):
         return None
 
     def offset(self, observed: Array, scale: Array) -> Array:
-        """The term of -2 log-likelihood that depends on the scale alone."""
-        return -2 * self.log_densities(observed, observed, scale).sum(axis=0)
+        """The term of -2 log-likelihood that depends on the scale alone. It is never negative."""
+        log_densities = self.log_densities(observed, observed, scale)
+        if not self.is_discrete:  # a density can pass 1, so it is counted from its height at the least scale
+            least = self.clip_scale(np.zeros(1), observed)
+            log_densities = log_densities - self.log_densities(observed, observed, least)
+        return -2 * log_densities.sum(axis=0)
 
 
 def _divergence(observed: Array, mean: Array) -> Array:
@@ -291,10 +295,6 @@ class Normal(Likelihood):
         """A half-Cauchy, in the data's own units."""
         size = float(observed.std() or np.abs(observed).max() or 1.0)
         return ScalePrior("cauchy", (0, size), 1e-6 * size, 100 * size)
-
-    def offset(self, observed: Array, scale: Array) -> Array:
-        """Counted from the least scale, so that it is never negative."""
-        return 2 * len(observed) * np.log(scale / self.clip_scale(np.zeros(1), observed))
 
 
 class Lognormal(Normal):

@@ -160,7 +160,24 @@ class Ensemble:
             members = np.flatnonzero(pending)
             label = "Solving difficult members" if is_large_job else "Running"
             run(_individual_job, [members[piece] for piece in chunk_slices(len(members), 8)], label, False)
+        for outcome in outcomes:
+            self._recover_before_failures(outcome)
         return outcomes
+
+    def _recover_before_failures(self, outcome: Outcome) -> None:
+        """A member that fails late still has earlier results, so a request that ends sooner is solved alone."""
+        request = outcome.request
+        if not outcome.failures or request.times is None or request.times[-1] >= self.scenario.end:
+            return
+        failed = np.array(sorted(outcome.failures))
+        groups = [failed[piece] for piece in chunk_slices(len(failed), 256)]
+        prepare = functools.partial(_compiled_job, self.typical, self.names, request)
+        results = self.workers.map(prepare, [self.values[:, group] for group in groups], "Solving difficult members")
+        for index, result in enumerate(results):
+            recovered = groups[index][~result.pending]
+            outcome.numbers[:, recovered] = result.numbers[:, ~result.pending]
+            for member in recovered.tolist():
+                del outcome.failures[member]
 
 
 def _compiled_job(scenario: Scenario, names: tuple[str, ...], request: Request) -> Callable[[Array], Outcome]:

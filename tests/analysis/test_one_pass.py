@@ -120,3 +120,36 @@ def test_a_fit_with_costs_targets_and_reported_series_is_integrated_once(counts)
     counts.clear()
     assert syphsim.compare([fitted, policy], samples=40, workers=ALONE).cost_effectiveness
     assert (counts["members"], counts["systems"] <= 18) == (2 * 40, True)
+
+
+DECAY = """
+model:
+  compartments: [I]
+  parameters: {g: 0.1, k: 0.5}
+  flows: [{name: recovery, from: I, rate: g*I}]
+initial_conditions: {I: 1000}
+"""
+
+
+@pytest.mark.parametrize("runs", [6, 60])
+def test_a_draw_that_fails_late_still_counts_towards_an_earlier_target(runs):
+    """A share above 1 fails at t = 9.5. At t = 2, k*I is 818.7 k, so the target is met where k is up to 1."""
+    result = syphsim.run(
+        scenario(
+            DECAY + "horizon: 10\nuncertainty: {k: [0, 2]}\nevents: [{at: 9.5, move: {from: I, share: k}}]\n"
+            "targets: [{name: early, measure: k*I, at_most: 818.73, by: 2}]\n"
+            "reported: [{name: cases, observes: k*recovery, kind: count, period: 4}]"
+        ),
+        samples=runs,
+    )
+    assert (result.bands.failed, result.time_course.targets[0].chance) == (runs / 2, 0.5)
+    assert result.reported["expected"][0] == approx(1000 * (1 - math.exp(-0.4)), rel=1 / runs)
+    assert not any("cannot be judged" in warning for warning in result.warnings)
+
+
+def test_draws_that_end_early_count_in_the_periods_that_they_reach():
+    more = "horizon: 1/g\nuncertainty: {g: [0.05, 0.15]}\nreported: [{name: cases, observes: recovery, period: 1}]"
+    result = syphsim.run(scenario(DECAY + more), samples=30)
+    first_year = 1000 * (1 - math.exp(-0.1))
+    assert result.reported.loc[0, ["expected", "median"]].tolist() == approx([first_year] * 2, rel=0.04)
+    assert "has no value in some or all periods of 15 of 30 draws" in " ".join(result.warnings)

@@ -214,7 +214,9 @@ def test_r0_rests_on_a_signed_variable_at_its_own_steady_value():
     assert table["r0"].tolist() == approx([3 / math.e] * 2)
     assert (result.rt[0], result.rt[-1]) == approx((3 * math.exp(-0.2), 1))
     assert result.equilibria.principal.state == approx({"S": 1, "I": 0, "x": -1})
-    assert "The search may miss an equilibrium at which a signed compartment (x) is negative." in result.equilibria.notes
+    assert (
+        "The search may miss an equilibrium at which a signed compartment (x) is negative." in result.equilibria.notes
+    )
     assert "`threshold` needs counts, and x is `signed`" in command("threshold", "S", "--model", file).stderr
 
 

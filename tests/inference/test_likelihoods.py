@@ -4,6 +4,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 import syphsim
+from syphsim.model.likelihoods import Normal
 from tests.support import SCENARIOS, fault, model, write
 
 VALUES = np.array([52, 31, 77, 45, 60, 24, 49, 88, 41, 55, 38, 63])
@@ -124,3 +125,10 @@ def test_a_fitted_scenario_runs_stochastically():
     assert (result.trajectory.loc[0, ["S", "I"]].tolist(), result.warnings) == ([99_990, 10], ())
     alberta = syphsim.run(SCENARIOS / "alberta" / "fitted.yaml", solver="tau-leap", samples=4)
     assert alberta.stochastic.runs[list("SITD")].sum(axis=1).tolist() == [100_000] * 4
+
+
+@pytest.mark.parametrize("size", [1e-3, 1e3])
+def test_the_term_in_the_scale_alone_is_never_negative_in_any_unit(size):
+    observed, sds = size * np.array([[1.0], [2.0]]), size * np.array([0.01, 0.1])
+    offsets = Normal(observed * np.nan).offset(observed, sds)
+    assert (offsets.min() > 0, offsets[1] - offsets[0]) == (True, approx(4 * np.log(10)))
