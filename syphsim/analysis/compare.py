@@ -20,7 +20,7 @@ from syphsim.analysis.trajectory import Trajectory
 from syphsim.arrays import Array
 from syphsim.errors import InputError, collect_warnings, listing, warn
 from syphsim.expr.parser import stem
-from syphsim.model.measures import ECONOMIC, Measure
+from syphsim.model.measures import ECONOMIC, Measure, headline
 from syphsim.model.model import Parameter
 from syphsim.model.scenario import Scenario
 from syphsim.model.uncertainty import Distribution
@@ -146,27 +146,30 @@ def compare(
         plotted = with_plotted_parts(scenarios, whole, by)
 
         simulations, of_each_arm = [], []
-        for scenario in paired:
+        share_simulating = 0.9 if stochastic else 0.2 if design else 1.0
+        simulating, propagating = workers.part(0, share_simulating), workers.part(share_simulating, 1)
+        for scenario, asked, part in zip(paired, measures, simulating.split(len(paired)), strict=True):
+            part.report("Running", 0, 1)
             with collect_warnings() as own:
-                simulations.append(simulate(scenario, workers, design))
+                simulations.append(simulate(scenario, part, design, _needs_peaks(scenario, asked)))
             of_each_arm.append(own)
         is_costed = can_be_costed(simulations, wtp)
         results = []
-        for simulation, asked, own in zip(simulations, measures, of_each_arm, strict=True):
-            with collect_warnings() as more:
-                results.append(_results(simulation, asked, plotted, workers))
-            own += more
+        for index, part in enumerate(propagating.split(len(paired))):
+            with collect_warnings() as own:
+                results.append(_results(simulations[index], measures[index], plotted, part))
+            of_each_arm[index] += own
         _warn_by_arm(names, of_each_arm)
         warn_if_incomparable(names, results)
 
         arms = [_arm(*each, results[0], samples) for each in zip(names, scenarios, results, strict=True)]
         differences = {key: [arm.differences[key] for arm in arms] for key in _shared_measures(arms)}
         harmful = [key for key in harms(simulations[0].linearization.pathways) if key in differences]
-        headline = headline_measures(simulations, differences, measures[0], harmful, whole, by)
-        by_medians = _needs_medians(arms, harmful + headline, stochastic)
+        shown = headline_measures(simulations, differences, measures[0], harmful, whole, by)
+        by_medians = _needs_medians(arms, harmful + shown, stochastic)
         cost_effectiveness = analyse_scenarios(results, wtp) if is_costed else None
     return Comparison(
-        arms, plotted, headline, samples, tuple(warnings), harmful, stochastic, by_medians, cost_effectiveness
+        arms, plotted, shown, samples, tuple(warnings), harmful, stochastic, by_medians, cost_effectiveness
     )
 
 
@@ -236,6 +239,12 @@ def _distinct_names(scenarios: Sequence[Scenario]) -> list[str]:
             name += f" ({len(names) + 1})"
         names.append(name)
     return names
+
+
+def _needs_peaks(scenario: Scenario, asked: Sequence[Measure]) -> bool:
+    """A model with a headline has peaks among its measures only if they are named."""
+    named = [*asked, *headline(scenario.model)]
+    return not scenario.model.headline or any(measure.kind in ("peak", "peak_time") for measure in named)
 
 
 def _results(simulation: Simulation, asked: Sequence[Measure], plotted: list[str], workers: Workers) -> ArmResults:

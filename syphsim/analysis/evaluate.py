@@ -11,11 +11,12 @@ import numpy as np
 from syphsim.analysis.reproduction.batch import BatchR0
 from syphsim.arrays import Array
 from syphsim.errors import warn
+from syphsim.expr.expression import TIME
 from syphsim.model.costs import discounted, require_prices, unpriced
 from syphsim.model.events import remembered
 from syphsim.model.measures import ECONOMIC, R0_END, Measure
 from syphsim.model.scenario import Scenario
-from syphsim.solvers.ensemble import Deferred, Ensemble, describe_failures, warn_of_members
+from syphsim.solvers.ensemble import INTEGRATING, Deferred, Ensemble, describe_failures, warn_of_members
 from syphsim.solvers.request import Outcome, Request
 from syphsim.solvers.workers import Workers
 
@@ -65,15 +66,15 @@ def _read(ensemble: Ensemble, measures: Sequence[Measure], outcome: Outcome) -> 
     totals = dict(zip(request.totals, outcome.totals[:, 0], strict=True))
     peaks = dict(zip(request.peaks, outcome.peaks, strict=True))
     failed = np.isin(np.arange(ensemble.count), list(outcome.failures))
-    r0 = functools.cache(functools.partial(_r0, ensemble))
+    r0 = functools.cache(functools.partial(_r0, ensemble, (INTEGRATING if request.size else 0.0, 1.0)))
 
     def row_of(measure: Measure) -> Array:
         if measure in ECONOMIC:
             return outcome.totals[ECONOMIC.index(measure) - len(ECONOMIC), 0]
-        if measure == R0_END:
+        if measure == R0_END and _changes_over_time(ensemble.scenario):
             return _r0_at_end(ensemble, [finals[name] for name in remembered(ensemble.scenario.model)])
         if not measure.needs_run:
-            return r0() if measure.kind == "r0" else r0() ** 2
+            return r0() ** 2 if measure.kind == "r0_squared" else r0()
         if measure.kind == "final":
             return finals[measure.target]
         if measure.kind == "total":
@@ -94,10 +95,14 @@ def _read(ensemble: Ensemble, measures: Sequence[Measure], outcome: Outcome) -> 
     return MeasureValues(rows, failed, describe_failures(outcome))
 
 
-def _r0(ensemble: Ensemble) -> Array:
+def _changes_over_time(scenario: Scenario) -> bool:
+    return scenario.is_scheduled or any(TIME in formula.names for formula in scenario.model.formulas)
+
+
+def _r0(ensemble: Ensemble, share: tuple[float, float]) -> Array:
     prepare = functools.partial(BatchR0, ensemble.typical, ensemble.names)
     chunks = [ensemble.values[:, chunk] for chunk in ensemble.chunks]
-    return np.concatenate(list(ensemble.workers.map(prepare, chunks, "Computing R0")))
+    return np.concatenate(list(ensemble.workers.part(*share).map(prepare, chunks, "Computing R0")))
 
 
 def _r0_at_end(ensemble: Ensemble, memory: list[Array]) -> Array:
@@ -105,4 +110,4 @@ def _r0_at_end(ensemble: Ensemble, memory: list[Array]) -> Array:
     scenario = ensemble.scenario
     names = [*ensemble.names, *remembered(scenario.model)]
     values = np.vstack([ensemble.values, *(np.nan_to_num(row, nan=1.0) for row in memory)])
-    return _r0(Ensemble(scenario.at_end(), names, values, ensemble.workers))
+    return _r0(Ensemble(scenario.at_end(), names, values, ensemble.workers), (1.0, 1.0))

@@ -194,12 +194,13 @@ def run_scenario(scenario: Scenario, workers: Workers, by: tuple[str, ...] = ())
     """Simulate a scenario, and find its equilibria, its Rt and the bands from any uncertainty."""
     with collect_warnings() as warnings:
         warn(*scenario.warnings)
-        simulation = simulate(scenario, workers)
+        share_simulating = 0.9 if scenario.solver.stochastic else 0.2
+        simulation = simulate(scenario, workers.part(0, share_simulating))
         first, later = simulation.linearization, simulation.linearization_at_end
         equilibria = _equilibria(simulation, first)
         at_end = LongRun(simulation.reproduction_at_end, _equilibria(simulation, later)) if later else None
         rt, rt_curve = _rt(simulation)
-        propagation = _propagate(simulation, workers, has_rt=bool(np.isfinite(rt).any()))
+        propagation = _propagate(simulation, workers.part(share_simulating, 1), has_rt=bool(np.isfinite(rt).any()))
         _warn_of_renamed_columns(scenario, simulation.trajectory)
     return RunResult(
         scenario=scenario,

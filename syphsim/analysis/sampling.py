@@ -21,12 +21,13 @@ def dimensions(uncertainty: Mapping[str, Distribution]) -> list[str]:
 
 
 def latin_hypercube(axes: Sequence[str], count: int, seed: int) -> dict[str, Array]:
-    """Return a Latin hypercube sample: `count` numbers between 0 and 1 for each axis."""
-    if not axes:
-        return {}
-    from scipy.stats import qmc
+    """Return a Latin hypercube sample: `count` numbers between 0 and 1 for each axis.
 
-    return dict(zip(axes, qmc.LatinHypercube(len(axes), rng=seed).random(count).T, strict=True))
+    It is that of `scipy.stats.qmc.LatinHypercube`, whose import alone would take a sixth of a run.
+    """
+    rng = np.random.default_rng(seed).spawn(1)[0]
+    offsets = rng.uniform(size=(count, len(axes))).T
+    return {axis: (rng.permutation(count) + 1 - row) / count for axis, row in zip(axes, offsets, strict=True)}
 
 
 def design(*scenarios: Scenario) -> dict[str, Array]:

@@ -91,7 +91,9 @@ class Simulation:
         return list(dict.fromkeys([*thresholds, *totals, *levels, *economic]))
 
 
-def simulate(scenario: Scenario, workers: Workers, design: Mapping[str, Array] | None = None) -> Simulation:
+def simulate(
+    scenario: Scenario, workers: Workers, design: Mapping[str, Array] | None = None, with_peaks: bool = True
+) -> Simulation:
     """Simulate a scenario. Scenarios that are given the same `design` get paired draws."""
     dynamics = Dynamics(scenario)
     _schedule_planning(dynamics)
@@ -104,7 +106,7 @@ def simulate(scenario: Scenario, workers: Workers, design: Mapping[str, Array] |
         trajectory, solution = mean_trajectory(runs), _mean_field_for_planning(runs.mean_field)
     else:
         runs, solution = None, integrate(dynamics)
-        trajectory = deterministic_trajectory(solution)
+        trajectory = deterministic_trajectory(solution, with_peaks)
     linearization = Linearization(scenario, built=dynamics)
     _warn_of_the_start(solution, linearization)
     missing_prices = unpriced(scenario)

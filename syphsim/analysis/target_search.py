@@ -118,8 +118,10 @@ def search(scenario: Scenario, parameter: str, name: str, at: float | None, work
         raise InputError(f"a change from {scenario.when(since)} cannot act on this target.", remedy)
     steered, lever = (_with_lever(scenario, parameter, since), _LEVER) if is_levered else (scenario, parameter)
 
+    stages = iter(workers.split(_REFINEMENTS + 2))
+
     def readings_at(values: Array) -> Array:
-        return submit_targets(Ensemble(steered, [lever], values[None], workers), [target])()[0]
+        return submit_targets(Ensemble(steered, [lever], values[None], next(stages)), [target])()[0]
 
     tried = _grid(present, *scenario.range_of(parameter)) if times is None else times
     reached, margins = readings_at(tried)
@@ -143,7 +145,7 @@ def search(scenario: Scenario, parameter: str, name: str, at: float | None, work
         tried=(float(tried[0]), float(tried[-1])),
         value=value,
         closest=(float(tried[best]), float(reached[best])),
-        chance=None if value is None else _chance(steered.with_values({lever: value}), target, workers),
+        chance=None if value is None else _chance(steered.with_values({lever: value}), target, next(stages)),
         warnings=tuple(warnings),
         is_time=is_time,
     )

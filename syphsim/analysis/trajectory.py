@@ -81,7 +81,7 @@ def named_peaks(names: list[str], values: Array, times: Array) -> dict[str, Peak
     return {name: Peak(float(value), float(time)) for name, value, time in zip(names, values, times, strict=True)}
 
 
-def deterministic_trajectory(solution: Solution) -> Trajectory:
+def deterministic_trajectory(solution: Solution, with_peaks: bool = True) -> Trajectory:
     """Read a trajectory from the solution of the equations. `with_planning` adds its costs and targets."""
     dynamics = solution.dynamics
     model, times = dynamics.model, dynamics.scenario.times
@@ -104,7 +104,7 @@ def deterministic_trajectory(solution: Solution) -> Trajectory:
         periods=dict(zip(flows, periods[: len(flows)], strict=True)),
         incidence=dict(zip(entered, periods[len(flows) :], strict=True)),
         totals=dict(zip(summed, totals.tolist(), strict=True)),
-        peaks=named_peaks(model.variables, *peaks(solution, variables)),
+        peaks=named_peaks(model.variables, *peaks(solution, variables)) if with_peaks else {},
         phases=solution.phases(times),
         method=solution.method,
         smooth=_plot_points(solution, variables),

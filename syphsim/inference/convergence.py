@@ -12,7 +12,8 @@ from scipy import special
 
 from syphsim.arrays import Array
 
-MOST_RHAT, LEAST_ESS, LEAST_TAIL_ESS = 1.01, 4000, 4000
+MOST_RHAT = 1.01
+LEAST_ESS = 4000  # in the bulk and in each tail. With 1,000, particles that never move would pass
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Convergence:
     @property
     def progress(self) -> float:
         """The share of the required effective sample size that has been reached."""
-        return min(self.ess / LEAST_ESS, self.tail_ess / LEAST_TAIL_ESS)
+        return min(self.ess, self.tail_ess) / LEAST_ESS
 
     @property
     def passes(self) -> bool:
@@ -47,6 +48,13 @@ def diagnose(draws: Array) -> Convergence:
     bulk, *tails = sizes.min(axis=1).tolist()
     by_particle, by_group = sizes.T
     return Convergence(rhat, bulk, min(tails), groups_differ=bool((by_group < by_particle).any()))
+
+
+def interval_error(draws: Array, tail_ess: float) -> float:
+    """Return the Monte Carlo standard error of the worse end of the 95% interval, as a share of its width."""
+    margin = min(0.025, np.sqrt(0.025 * 0.975 / tail_ess))
+    below, ends, above = np.quantile(draws, np.add.outer([-margin, 0, margin], [0.025, 0.975]).clip(0, 1))
+    return float((above - below).max() / 2 / (np.ptp(ends) or np.inf))
 
 
 def _normal_scores(draws: Array) -> Array:

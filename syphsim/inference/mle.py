@@ -112,8 +112,8 @@ def _fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, w
     problem, data, trials = without_impossible_rows(problem, data, problem.trials(starts, seed))
     transform, training = problem.transform, ~data.held_out
 
-    best, optima = problem.search(problem.starts(starts, trials), workers)
-    profiled = _profile_parameters(problem, best, optima, workers)
+    best, optima = problem.search(problem.starts(starts, trials), workers.part(0, 0.3))
+    profiled = _profile_parameters(problem, best, optima, workers.part(0.3, 0.6))
     best, noise, loss = profiled.best, profiled.noise, problem.loss
     estimates = dict(zip(transform.names, transform.values(best.point[:, None])[:, 0].tolist(), strict=True))
     fitted = at_estimates(scenario, estimates)
@@ -122,7 +122,7 @@ def _fit(scenario: Scenario, holdout: int, starts: int, draws: int, seed: int, w
     r0_profile = _profile_r0(fitted, transform, profiled.profiler) if profiled.profiles and r0.value else None
     intervals, profile_table = _intervals(transform, profiled.profiles, r0_profile)
 
-    points = _bootstrap(problem, profiled, draws, seed, workers)
+    points = _bootstrap(problem, profiled, draws, seed, workers.part(0.6, 1))
     sampled = dict(zip(transform.names, transform.values(points), strict=True))
     curves = problem.predictor_for(data).with_fallback(transform.values(np.column_stack([best.point, points])))
     residuals = residual_table(scenario, data, curves, prediction_interval(data, curves, noise, seed))

@@ -15,9 +15,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from syphsim.arrays import Array
-from syphsim.inference.convergence import MOST_RHAT, Convergence, diagnose
+from syphsim.inference.convergence import LEAST_ESS, MOST_RHAT, Convergence, diagnose, interval_error
 from syphsim.inference.mode_search import find_missed_modes
 from syphsim.inference.posterior import LogDensity
 from syphsim.inference.proposal import Proposal
@@ -26,9 +27,12 @@ from syphsim.solvers.workers import Workers
 GROUPS = 4
 PARTICLES = 256  # in each group
 _MOST_STAGES = 300  # of tempering
-_WARM_UP_CYCLES = 4  # refits of the proposal before the first round
+_WARM_UP_CYCLES = 5  # the most refits of the proposal before the first round
+_GOOD_ACCEPTANCE = 0.5  # of independent draws, at which another refit would gain little
 _WARM_UP_STEPS = 8  # after each refit
-_FIRST_ROUND_STEPS = 32
+_FEWEST_STEPS, _FIRST_ROUND_STEPS = 10, 32
+_INTERVAL_ERROR = 0.02  # the Monte Carlo error of an interval's ends, as a share of its width, that shows a long tail
+_LONG_TAIL_STEPS = 80  # the round that it then gets, after a second warm-up
 _STEPS_PER_TASK = 16
 _MOST_KEPT_STEPS = 40  # of a round, after thinning
 _DISAGREEING_RHAT = 1.1  # at which the groups have settled in different places
@@ -60,7 +64,8 @@ class _Group:
     """Particles with random numbers of their own. `log_densities` has their log priors and log likelihoods.
 
     `trace` has the states of the last run of moves, by step and particle. `inverse_temperature` is the power of the
-    likelihood. `step_size` is that of the pCN moves, and `independent_share` is the share of independent draws.
+    likelihood. `step_size` is that of the pCN moves. `independent_share` is the share of independent draws, and
+    `acceptance` the share of those that the last tuning step accepted.
     """
 
     rng: np.random.Generator
@@ -69,9 +74,11 @@ class _Group:
     runs: int
     failed: int
     trace: Array
+    is_bounded: bool  # whether the points are logits
     inverse_temperature: float = 0.0
     step_size: float = 0.6
     independent_share: float = 0.6
+    acceptance: float = 0.0
     proposal: Proposal | None = None
 
     def states(self) -> Array:
@@ -86,19 +93,25 @@ class Sampler:
         self._seed, self._budget = seed, budget
         self._workers, self._quiet_workers = workers, replace(workers, progress=None)
         self._groups: list[_Group] = self._map(_initial_group, [(seed, number) for number in range(GROUPS)])
+        self._usual_steps = 30 + self._groups[0].points.shape[1] ** 2  # after tempering, for the progress bar
 
     def sample(self) -> PosteriorSample:
         """Temper, warm up, and sample in ever longer rounds. Only the last round is kept."""
         self._temper()
         self._warm_up(self._search_for_modes())
-        steps = int(np.clip(self._steps_left - _WARM_UP_STEPS, 8, _FIRST_ROUND_STEPS))
+        steps = max(_FEWEST_STEPS, min(self._steps_needed, _FIRST_ROUND_STEPS, self._steps_left))
         earlier: list[Convergence] = []
         while True:
-            self._adapt(modes=[], pool=any(check.groups_differ for check in earlier))
             runs_before, failed_before = self._runs, self._failed
             trace, checks = self._round(steps)
             is_tempered = all(group.inverse_temperature == 1 for group in self._groups)
             converged = is_tempered and all(check.passes for check in checks)
+            can_afford_more = steps < _LONG_TAIL_STEPS < self._steps_left - _WARM_UP_CYCLES * _WARM_UP_STEPS
+            if converged and can_afford_more and self._interval_error(trace, checks) > _INTERVAL_ERROR:
+                for _ in range(_WARM_UP_CYCLES):
+                    self._adapt(modes=[], pool=True)
+                steps = _LONG_TAIL_STEPS
+                continue
             if converged or self._steps_left < _FIRST_ROUND_STEPS + _WARM_UP_STEPS:
                 return PosteriorSample(
                     points=trace[..., _POINT],
@@ -115,6 +128,7 @@ class Sampler:
             steps = int(steps * np.clip(1.3 / progress, 1.5, 3))
             if 2 * steps >= self._steps_left:  # there would be no room for a longer round after it
                 steps = self._steps_left - _WARM_UP_STEPS
+            self._adapt(modes=[], pool=any(check.groups_differ for check in earlier))
 
     def _map(self, action: Callable[..., Any], subjects: Sequence[Any], **options: Any) -> list[Any]:
         """`action(subject, density, **options)` for each subject, on the workers."""
@@ -132,12 +146,26 @@ class Sampler:
     def _steps_left(self) -> int:
         return int(self._budget - self._runs) // (GROUPS * PARTICLES)
 
+    @property
+    def _acceptance(self) -> float:
+        return float(np.mean([group.acceptance for group in self._groups]))
+
+    @property
+    def _steps_needed(self) -> int:
+        """An independence sampler that accepts the share a gives about a/(2 - a) effective draws a step."""
+        acceptance = max(self._acceptance, 0.01)
+        return math.ceil(1.2 * LEAST_ESS / (GROUPS * PARTICLES) * (2 - acceptance) / acceptance)
+
+    def _report(self, label: str, steps_to_come: float) -> None:
+        """Report progress in runs of the model. What is still to come is a forecast, which may grow."""
+        self._workers.report(label, self._runs, self._runs + round(steps_to_come * GROUPS * PARTICLES))
+
     def _temper(self) -> None:
         for stage in range(_MOST_STAGES):
             lowest = min(group.inverse_temperature for group in self._groups)
             if lowest == 1 or (stage and self._steps_left < _STEPS_PER_TASK + 2 * _WARM_UP_STEPS):
                 return
-            self._workers.report("Tempering", round(100 * max(lowest, 0) ** 0.2), 100)
+            self._report("Tempering", self._usual_steps)
             unfinished = [index for index, group in enumerate(self._groups) if group.inverse_temperature < 1]
             tempered = self._map(_tempering_stage, [self._groups[index] for index in unfinished])
             for index, group in zip(unfinished, tempered, strict=True):
@@ -146,24 +174,28 @@ class Sampler:
     def _search_for_modes(self) -> list[Array]:
         if self._steps_left <= 2 * (_FIRST_ROUND_STEPS + _WARM_UP_CYCLES * _WARM_UP_STEPS):
             return []
-        self._workers.report("Looking for other modes", 0, 1)
+        self._report("Looking for other modes", self._usual_steps)
         ((modes, runs),) = self._map(_mode_search, self._groups[:1], seed=self._seed)
         self._groups[0].runs += runs
         return modes
 
     def _warm_up(self, modes: list[Array]) -> None:
-        """The `modes` are proposed only here, as any that matter have particles by the end."""
-        self._groups = self._map(_run_chains, self._groups, steps=4, tune=True)
-        affordable = (self._steps_left - _FIRST_ROUND_STEPS) // _WARM_UP_STEPS - 1
-        for cycle in range(min(_WARM_UP_CYCLES, affordable)):
-            self._workers.report("Warming up", cycle, _WARM_UP_CYCLES)
-            self._adapt(modes, pool=False)
+        """Refit the proposal several times, since each refit reaches further into a long tail.
 
-    def _adapt(self, modes: list[Array], pool: bool) -> None:
+        The `modes` are left out of the last refit, as any that matter have particles by then.
+        """
+        self._groups = self._map(_run_chains, self._groups, steps=4, tune=True)
+        cycles = int(np.clip((self._steps_left - _FIRST_ROUND_STEPS) // _WARM_UP_STEPS, 1, _WARM_UP_CYCLES))
+        for cycle in range(1, cycles + 1):
+            self._report("Warming up", self._usual_steps)
+            mixes_well = not modes and self._acceptance >= _GOOD_ACCEPTANCE
+            self._adapt(modes if cycle < cycles else [], False, _WARM_UP_STEPS // 2 if mixes_well else _WARM_UP_STEPS)
+
+    def _adapt(self, modes: list[Array], pool: bool, steps: int = _WARM_UP_STEPS) -> None:
         """Refit and tune the proposals. If they `pool` their draws, groups can cross between modes."""
         pooled = np.concatenate([group.trace for group in self._groups]) if pool else None
         self._groups = self._map(_refit_proposal, self._groups, modes=modes, trace=pooled)
-        self._groups = self._map(_run_chains, self._groups, steps=_WARM_UP_STEPS, tune=True)
+        self._groups = self._map(_run_chains, self._groups, steps=steps, tune=True)
 
     def _round(self, steps: int) -> tuple[Array, list[Convergence]]:
         """States by group, particle and step, and their diagnostics.
@@ -175,7 +207,9 @@ class Sampler:
         traces = []
         for _ in range(6):
             while kept < wanted:
-                self._workers.report("Sampling", kept, wanted)
+                self._report(
+                    "Sampling", max((wanted - kept) * thin, self._usual_steps - self._runs / (GROUPS * PARTICLES))
+                )
                 count = min(wanted - kept, max(1, _STEPS_PER_TASK // thin))
                 self._groups = self._map(_run_chains, self._groups, steps=count * thin, thin=thin)
                 traces.append(np.array([group.trace for group in self._groups]).transpose(0, 2, 1, 3))
@@ -191,6 +225,12 @@ class Sampler:
         for group, own in zip(self._groups, trace, strict=True):
             group.trace = own.transpose(1, 0, 2)
         return trace, checks
+
+    def _interval_error(self, trace: Array, checks: list[Convergence]) -> float:
+        """The worst among the unknowns, on the scale on which they are reported."""
+        points = trace.transpose(3, 0, 1, 2)[_POINT]
+        values = special.expit(points) if self._groups[0].is_bounded else points
+        return max(interval_error(draws, check.tail_ess) for draws, check in zip(values, checks, strict=False))
 
 
 class _TaskRunner:
@@ -211,7 +251,8 @@ def _initial_group(seed: tuple[int, int], density: LogDensity) -> _Group:
     points = density.sample_prior(4 * PARTICLES, rng)
     log_densities = density(points)
     failed = int(np.isnan(log_densities[:, _LOG_LIKELIHOOD]).sum())
-    return _Group(rng, points, log_densities, len(points), failed, trace=np.hstack([points, log_densities])[None])
+    trace = np.hstack([points, log_densities])[None]
+    return _Group(rng, points, log_densities, len(points), failed, trace, is_bounded=density.bounds is not None)
 
 
 def _tempering_stage(group: _Group, density: LogDensity) -> _Group:
@@ -295,6 +336,7 @@ def _metropolis_step(group: _Group, density: LogDensity, tune: bool) -> None:
     if tune and 0 < independent.sum() < count:
         pcn_acceptance, independent_acceptance = accepted[~independent].mean(), accepted[independent].mean()
         group.step_size = float(np.clip(group.step_size * math.exp(1.5 * (pcn_acceptance - 0.3)), 1e-3, 0.9))
+        group.acceptance = float(independent_acceptance)
         group.independent_share = float(np.clip(2.2 * independent_acceptance, 0.15, 0.85))
 
 

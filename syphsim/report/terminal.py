@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import shutil
 import sys
 import textwrap
@@ -162,33 +163,41 @@ class _ConsoleWithCursor(Console):
 def progress_bar() -> Iterator[Progress]:
     """Yield a callback that reports progress on standard error.
 
-    A terminal gets a bar once the work has taken a second. A log gets a line at most every five seconds.
+    A terminal gets one bar for the whole command, once that has taken a second. A log gets a line at most every five
+    seconds. The share that is done never falls, and the time left is from the pace so far.
     """
     from rich import progress
 
     bar = progress.Progress(
-        *progress.Progress.get_default_columns(),
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
         console=_ConsoleWithCursor(stderr=True),
         transient=True,
         redirect_stdout=False,
     )
-    task = bar.add_task("Working")
-    last_time = time.monotonic()
-    last_line = ""
+    task = bar.add_task("Working", total=1.0)
+    began = last_time = time.monotonic()
+    share = last_share = 0.0
     with ExitStack() as stack:
 
         def update(label: str, done: int, total: int) -> None:
-            nonlocal last_time, last_line
-            bar.update(task, description=label, completed=done, total=total)
+            nonlocal share, last_share, last_time
+            share, now = max(share, done / max(total, 1)), time.monotonic()
+            line = f"{label}: {share:.0%}{_time_left(now - began, share)}"
             if sys.stderr.isatty():
-                if not bar.live.is_started and time.monotonic() - last_time > 1:
+                bar.update(task, description=line, completed=share)
+                if not bar.live.is_started and now - began > 1:
                     stack.enter_context(bar)
-                return
-            line = f"{label}: {done / max(total, 1):.0%}"
-            if time.monotonic() - last_time > 5 and line != last_line:
-                last_time = time.monotonic()
-                last_line = line
+            elif now - last_time > 5 and share - last_share >= 0.01:
+                last_time, last_share = now, share
                 with suppress(OSError):  # a log on a full disk must not end the work
                     print(line, file=sys.stderr, flush=True)
 
         yield update
+
+
+def _time_left(elapsed: float, share: float) -> str:
+    if not 0.02 <= share < 1:
+        return ""
+    seconds = elapsed * (1 - share) / share
+    return f", about {seconds / 60:.0f} min left" if seconds >= 90 else f", about {math.ceil(seconds)} s left"

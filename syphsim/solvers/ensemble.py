@@ -29,6 +29,7 @@ T = TypeVar("T")
 Deferred = Callable[[], T]
 """Call it for a result. The first call on an ensemble solves for all that has been submitted to it."""
 
+INTEGRATING = 0.9  # the share of a progress bar, of which the rest is for R0
 _SMALL_JOB = 240  # members times compartments: up to this, individual runs finish before the kernel is compiled
 _STORED_IN_A_PASS = limits.STORED_VALUES // 2
 
@@ -146,7 +147,9 @@ class Ensemble:
             job: Callable[..., Callable[[Array], Outcome]], groups: list[Array], label: str, compiled: bool
         ) -> None:
             prepare = functools.partial(job, self.typical, self.names, request)
-            results = self.workers.map(prepare, [self.values[:, group] for group in groups], label, compiled)
+            results = self.workers.part(0, INTEGRATING).map(
+                prepare, [self.values[:, group] for group in groups], label, compiled
+            )
             for index, result in enumerate(results):
                 pending[groups[index]] = result.pending
                 for outcome, part in zip(outcomes, merged.split(result) if merged else [result], strict=True):

@@ -15,16 +15,17 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from syphsim.errors import ComputationError, InputError
 from syphsim.version import identity
 
 Progress = Callable[[str, int, int], None]
-"""Called with what is being done, how much of it is finished, and how much there is."""
+"""Called with what is being done, how much of the whole command is finished, and how much there is."""
 
 
+_PROGRESS_UNITS = 10_000
 _CONNECT_TIMEOUT = 5.0  # seconds to wait for a scheduler, and for its first worker
 _NO_WORKER_TIMEOUT = 60.0  # seconds that a cluster may be without workers in mid-job
 _PREPARING, _INTERPRETED = threading.Lock(), threading.Lock()
@@ -59,6 +60,7 @@ class Workers:
     scheduler: str | None = None
     progress: Progress | None = None
     processes: bool = False
+    span: tuple[float, float] = (0.0, 1.0)  # the part of the whole command that the next job is
 
     def map(
         self, prepare: Callable[[], Callable[[Any], Any]], chunks: list[Any], label: str, compiled: bool = True
@@ -73,9 +75,20 @@ class Workers:
                 self.report(label, done + 1, len(chunks))
 
     def report(self, label: str, done: int, total: int) -> None:
-        """Pass the progress of a job to the `progress` callback, if there is one."""
+        """Pass the progress of a job to the `progress` callback, as a share of the whole command."""
         if self.progress:
-            self.progress(label, done, total)
+            first, last = self.span
+            share = first + (last - first) * done / max(total, 1)
+            self.progress(label, round(_PROGRESS_UNITS * share), _PROGRESS_UNITS)
+
+    def part(self, first: float, last: float) -> Workers:
+        """Return these workers for a stage that goes from one share of their work to another."""
+        start, end = self.span
+        return replace(self, span=(start + first * (end - start), start + last * (end - start)))
+
+    def split(self, count: int) -> list[Workers]:
+        """Return these workers for each of so many equal stages."""
+        return [self.part(index / count, (index + 1) / count) for index in range(count)]
 
     @contextmanager
     def _pool(self, chunks: int, compiled: bool) -> Iterator[tuple[Callable[..., Any], Callable[..., Any], int]]:

@@ -5,9 +5,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
+from scipy.stats import qmc
 
 import syphsim
 from syphsim import InputError
+from syphsim.analysis import sampling
 from tests.support import SIR, command, json_of, model, scenario, write
 
 
@@ -104,3 +106,8 @@ def test_paired_draws_refuse_sobol():
 def test_bad_options(options, message):
     done = command("sensitivity", "--model", "testing", *options)
     assert (done.exit_code, message in done.stderr) == (2, True)
+
+
+def test_the_latin_hypercube_is_scipys():
+    ours = sampling.latin_hypercube(["a", "b", "c"], 50, seed=3)
+    assert np.array_equal(np.column_stack(list(ours.values())), qmc.LatinHypercube(3, rng=3).random(50))

@@ -16,6 +16,7 @@ import typer
 from packaging.requirements import Requirement
 from rich.cells import cell_len
 
+import syphsim
 from syphsim.cli.app import app
 from syphsim.report import terminal
 from syphsim.report.report import TableBlock
@@ -117,3 +118,24 @@ def test_only_intel_macs_are_held_to_the_last_llvmlite_with_a_wheel_for_them(sys
     ]
     allowed = [all(version in each.specifier for each in active) for version in ("0.45.1", "0.46.0")]
     assert allowed == [True, not capped]
+
+
+def test_a_log_gets_one_rising_share_with_an_estimate(monkeypatch, capsys):
+    monkeypatch.setattr(terminal.time, "monotonic", itertools.count(0, 10).__next__)
+    with terminal.progress_bar() as update:
+        for done in (1, 50, 25, 80):
+            update("Running", done, 100)
+    assert capsys.readouterr().err.splitlines() == [
+        "Running: 1%",
+        "Running: 50%, about 20 s left",
+        "Running: 80%, about 10 s left",
+    ]
+
+
+def test_a_comparison_reports_its_progress_as_one_job():
+    shares = []
+    workers = syphsim.Workers(1, progress=lambda _, done, total: shares.append(done / total))
+    arms = [{"model": "testing", "uncertainty": {"beta": [0.5, top]}} for top in (0.8, 0.9, 1)]
+    syphsim.compare(arms, samples=70, workers=workers)
+    assert (shares == sorted(shares), shares[0], shares[-1]) == (True, 0, 1)
+    assert np.diff(shares).max() < 0.15

@@ -7,7 +7,7 @@ from scipy import special, stats
 
 from syphsim import Workers
 from syphsim.inference import summaries
-from syphsim.inference.convergence import diagnose
+from syphsim.inference.convergence import diagnose, interval_error
 from syphsim.inference.proposal import Mixture
 from syphsim.inference.reparameterization import LOG, fit_reparameterization
 from syphsim.inference.smc import Sampler
@@ -122,3 +122,11 @@ def test_a_reparameterization_straightens_a_product_and_keeps_the_volume():
     forward, some = reparameterization.forward, points[:9]
     nudged = [(forward(some + step)[0] - forward(some - step)[0]) / 2e-5 for step in 1e-5 * np.eye(3)]
     assert np.diff(np.linalg.slogdet(np.stack(nudged, axis=1))[1]) == approx(np.diff(log_jacobians[:9]), abs=1e-4)
+
+
+@pytest.mark.parametrize("shape", [stats.norm(), stats.lognorm(1.5)])
+def test_the_monte_carlo_error_of_an_interval(shape):
+    """That of a quantile is sqrt(p(1 - p)/n) over the density there."""
+    low, high = shape.ppf([0.025, 0.975])
+    exact = np.sqrt(0.025 * 0.975 / 4000) / shape.pdf(high) / (high - low)
+    assert interval_error(shape.ppf(np.linspace(0, 1, 100_001)[1:-1]), 4000) == approx(exact, rel=0.02)

@@ -66,7 +66,7 @@ def test_a_cluster_through_a_killed_worker_another_version_and_a_dead_scheduler(
             client.wait_for_workers(2, timeout=60)
 
         def kill_one_midway(_, done, total):
-            if done == 2 < total:
+            if 0 < done < total / 2 and not killed:
                 victim.kill()
                 killed.append(victim.wait())
 
