@@ -7,6 +7,8 @@ only where it is stable and the run has come close to it.
 
 from __future__ import annotations
 
+import functools
+import hashlib
 import itertools
 from collections.abc import Callable
 from functools import cached_property
@@ -15,9 +17,11 @@ import numpy as np
 
 from syphsim.arrays import Array, chunk_slices, eigenvalues_each, solve_each
 from syphsim.errors import ComputationError, listing
+from syphsim.expr import autodiff
 from syphsim.expr.expression import Expression, constant
-from syphsim.expr.graph import ZERO
+from syphsim.expr.graph import ZERO, Graph
 from syphsim.expr.matrices import MatrixProgram, is_large, rightmost
+from syphsim.expr.operations import Op
 from syphsim.expr.program import Program
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.scenario import EQUILIBRIUM, Solver
@@ -36,7 +40,8 @@ _GONE = 1e-7  # the share of everyone below which a count that is dying out has 
 class BurnIn:
     """The burn-in of a system that is `held` as it is before the start, for a `length` of time or to equilibrium.
 
-    `restarted` are the counters, which keep their initial values so as to count the run alone.
+    `restarted` are the counters, which keep their initial values so as to count the run alone. Two burn-ins are equal
+    if they have the same equations, start and length. So scenarios that differ only later share the work.
     """
 
     def __init__(self, held: Dynamics, length: Expression | None) -> None:
@@ -47,12 +52,21 @@ class BurnIn:
         self.dynamics = held.with_derivatives(derivatives)
         self.seeks_equilibrium = length == EQUILIBRIUM
         self._moving = [index for index in self.dynamics.occupied if index not in counters]
-        self._lengths = Program(held.graph, [held.graph.build(length or constant(0), held.base)])
+        length_node = held.graph.build(length or constant(0), held.base)
+        self._lengths = Program(held.graph, [length_node])
+        formulas = _digest(held.graph, [*derivatives, *held.initial, length_node])
+        self._identity = formulas, tuple(held.names), held.varied, held.model.signed
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, BurnIn) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
 
     def prepared(self) -> BurnIn:
         """Finish the graph, so that threads can share it."""
         if self.seeks_equilibrium:
-            _ = self._laws, self.dynamics.jacobian, self.dynamics.field
+            _ = self._laws, self._jacobian, self._diagonal, self.dynamics.field
         return self
 
     def __call__(self, values: Array, advance: Advance, lengthen: float = 1) -> Array:
@@ -70,9 +84,29 @@ class BurnIn:
         scale = float(dynamics.initial_state().sum()) or 1.0
         return conservation_laws(dynamics, dynamics.occupied, self._moving, scale, spread=True)
 
+    @cached_property
+    def _gradients(self) -> list[autodiff.Row]:
+        """The rows of the Jacobian, among the compartments that move."""
+        dynamics, graph = self.dynamics, self.dynamics.graph
+        derivatives = [dynamics.derivatives[index] for index in self._moving]
+        return autodiff.gradients(graph, derivatives, [graph.states[index] for index in self._moving])
+
+    @cached_property
+    def _jacobian(self) -> MatrixProgram:
+        """A large model's is that of the whole system, in sparse form."""
+        if is_large(len(self._moving)):
+            return self.dynamics.jacobian
+        return MatrixProgram(self.dynamics.graph, self._gradients, len(self._moving))
+
+    @cached_property
+    def _diagonal(self) -> Program | None:
+        if is_large(len(self._moving)):
+            return None
+        return Program(self.dynamics.graph, [row.get(index, ZERO) for index, row in enumerate(self._gradients)])
+
     def _batches(self, count: int) -> list[slice]:
         """Groups of members whose Jacobians fit in memory together."""
-        return chunk_slices(count, 2_000_000 // self.dynamics.size**2)
+        return chunk_slices(count, 250_000 // len(self._moving) ** 2)
 
     def _equilibria(self, states: Array, values: Array, advance: Advance, lengthen: float) -> Array:
         if not self._moving:
@@ -95,17 +129,19 @@ class BurnIn:
 
     def _first_lengths(self, states: Array, values: Array) -> Array:
         """About as long as the slowest compartment takes to turn over, within reason."""
-        lengths = []
-        for batch in self._batches(states.shape[1]):
-            rates = self._jacobians(states[:, batch], values[:, batch]).turnover_rates()
-            fastest = np.where(rates.any(axis=1), rates.max(axis=1), 1.0)
-            slowest = np.where(rates > 0, rates, fastest[:, None]).min(axis=1)
-            lengths.append(np.minimum(2 / slowest, 2000 / fastest))
-        return np.concatenate(lengths)
+        if self._diagonal:
+            rates = np.abs(np.nan_to_num(self._diagonal(states, values).T, posinf=0, neginf=0))
+        else:
+            matrices = (matrix.finite().among(self._moving) for matrix in self._jacobian.each(states, values))
+            rates = np.abs([matrix.local.diagonal() for matrix in matrices])
+        fastest = np.where(rates.any(axis=1), rates.max(axis=1), 1.0)
+        slowest = np.where(rates > 0, rates, fastest[:, None]).min(axis=1)
+        return np.minimum(2 / slowest, 2000 / fastest)
 
     def _jacobians(self, states: Array, values: Array) -> _DenseJacobians | _SparseJacobians:
-        kind = _SparseJacobians if is_large(len(self._moving)) else _DenseJacobians
-        return kind(self.dynamics.jacobian, (states, values), self._moving, self._laws)
+        if is_large(len(self._moving)):
+            return _SparseJacobians(self._jacobian, (states, values), self._moving, self._laws)
+        return _DenseJacobians(self._jacobian(states, values), self._laws)
 
     def _newton(self, states: Array, values: Array, lengths: Array) -> tuple[Array, Array]:
         """Return where Newton's method leads from each column, and whether the run is bound for there."""
@@ -122,7 +158,8 @@ class BurnIn:
                 residual[laws.pivots] = laws.weights @ (root[moving] - current)
                 step = jacobians.solve(residual, 1e-6 / lengths)  # the shift is for a continuum of equilibria
                 root[moving] -= step
-                converged = (np.abs(step) <= 1e-10 * np.abs(root[moving]) + 1e-15 * scale).all(axis=0)
+                # Convergence is quadratic, so what is left after such a step is of the order of its square.
+                converged = (np.abs(step) <= 1e-6 * np.abs(root[moving]) + 1e-15 * scale).all(axis=0)
                 near = (np.abs(root[moving] - current) <= _CLOSE * root[moving] + _GONE * scale).all(axis=0)
                 if (converged | ~near).all():
                     break
@@ -136,17 +173,27 @@ class BurnIn:
         return root, found
 
 
+def _digest(graph: Graph, outputs: list[int]) -> bytes:
+    """A hash of these formulas, which is the same in any graph, however its nodes are numbered."""
+    digests: dict[int, bytes] = {}
+    for node in graph.needed(outputs):
+        op, a, b = graph.nodes[node]
+        if op >= Op.CONSTANT:
+            content = repr(graph.constants.get(node, f"input {node}")).encode()
+        else:
+            arguments = [digests[a], digests[b]]
+            content = b"".join([op.name.encode(), *(sorted(arguments) if op in (Op.ADD, Op.MUL) else arguments)])
+        digests[node] = hashlib.blake2b(content, digest_size=16).digest()
+    return hashlib.blake2b(b"".join(digests[node] for node in outputs)).digest()
+
+
 class _DenseJacobians:
     """The Jacobians of several members, among the compartments that move."""
 
-    def __init__(
-        self, jacobian: MatrixProgram, points: tuple[Array, Array], moving: list[int], laws: ConservationLaws
-    ) -> None:
-        self._stack, self._laws = jacobian(*points)[:, moving][:, :, moving], laws
-        self._stack[~np.isfinite(self._stack)] = 0
-
-    def turnover_rates(self) -> Array:
-        return np.abs(np.einsum("kii->ki", self._stack))
+    def __init__(self, stack: Array, laws: ConservationLaws) -> None:
+        self._stack, self._laws = stack, laws
+        if not np.isfinite(stack.sum()):
+            stack[~np.isfinite(stack)] = 0
 
     def solve(self, residuals: Array, shifts: Array) -> Array:
         """Newton's step for each member. The conservation laws take the place of the rows that they make redundant."""
@@ -167,9 +214,6 @@ class _SparseJacobians:
     ) -> None:
         self._matrices = [matrix.finite().among(moving) for matrix in jacobian.each(*points)]
         self._laws = laws
-
-    def turnover_rates(self) -> Array:
-        return np.abs([matrix.local.diagonal() for matrix in self._matrices])
 
     def solve(self, residuals: Array, shifts: Array) -> Array:
         laws, steps = self._laws, []
@@ -198,10 +242,14 @@ def starting_state(dynamics: Dynamics) -> Array:
     """Return the state from which a single run starts, after any burn-in."""
     if dynamics.scenario.burn_in is None:
         return dynamics.initial_state()
-    burn_in = BurnIn(dynamics.burn_in_system, dynamics.scenario.burn_in)
+    return _after_burn_in(BurnIn(dynamics.burn_in_system, dynamics.scenario.burn_in)).copy()
+
+
+@functools.lru_cache(maxsize=2)
+def _after_burn_in(burn_in: BurnIn) -> Array:
     field = RightHandSide(burn_in.dynamics)
     solver = Solver(rtol=1e-7 if burn_in.seeks_equilibrium else None)
-    explosion = 1e30 * (dynamics.initial_state().max() or 1.0)
+    explosion = 1e30 * (burn_in.dynamics.initial_state().max() or 1.0)
     steps, latest = 0, burn_in.dynamics.initial_state()
 
     def advance(states: Array, _: Array, lengths: Array) -> Array:

@@ -16,8 +16,9 @@ from syphsim.solvers.burn_in import BurnIn
 from syphsim.solvers.kernels.block_solver import BlockSolver
 from syphsim.solvers.request import Outcome, Request
 
-_RTOL_BEFORE_NEWTON = 1e-4  # enough for a burn-in that Newton's method will finish
+_RTOL_BEFORE_NEWTON = 1e-3  # enough for a burn-in that Newton's method will finish
 _LONGER_RUNS = 12  # compiled runs are cheap, so a burn-in makes fewer and longer ones
+_REMEMBERED = 2_000_000  # numbers, of the states after a burn-in
 _LENGTH = "length of the burn-in"  # an input that no user can name
 
 
@@ -35,7 +36,7 @@ class Engine:
         self._run = BlockSolver(dynamics, request, rtol, from_given=scenario.burn_in is not None, few=few)
         self._margins = Program(dynamics.graph, margins(dynamics))
         self._span_varies = dynamics.span_varies
-        self._burn_in = _CompiledBurnIn(scenario, names, rtol, few) if scenario.burn_in else None
+        self._burn_in = _burn_in_for(scenario, names, rtol, few) if scenario.burn_in else None
 
     def __call__(self, values: Array, alike: bool = False) -> Outcome:
         """Solve the members. Those that are `alike` all get one method, so that differences between them are smooth."""
@@ -48,24 +49,43 @@ class Engine:
         return outcome
 
 
-class _CompiledBurnIn:
-    """Its rates are multiplied by a length of time and it runs for 1, so each member can have its own length."""
+def _burn_in_for(scenario: Scenario, names: Sequence[str], rtol: float | None, few: bool) -> _CompiledBurnIn:
+    held = Dynamics.before_the_start(scenario.with_values({_LENGTH: 1}), [*names, _LENGTH])
+    return _shared(BurnIn(held, scenario.burn_in), rtol, few)
 
-    def __init__(self, scenario: Scenario, names: Sequence[str], rtol: float | None, few: bool) -> None:
-        held = Dynamics.before_the_start(scenario.with_values({_LENGTH: 1}), [*names, _LENGTH])
-        self._burn_in = BurnIn(held, scenario.burn_in).prepared()
-        dynamics, to_rest = self._burn_in.dynamics, self._burn_in.seeks_equilibrium
+
+class _CompiledBurnIn:
+    """Its rates are multiplied by a length of time and it runs for 1, so each member can have its own length.
+
+    It remembers its latest results, since the scenarios of a comparison usually bring the same draws to it.
+    """
+
+    def __init__(self, burn_in: BurnIn, rtol: float | None, few: bool) -> None:
+        self._burn_in = burn_in.prepared()
+        dynamics, to_rest = burn_in.dynamics, burn_in.seeks_equilibrium
         length = dynamics.graph.values[-1]
         rescaled = dynamics.with_derivatives([dynamics.graph.mul(length, node) for node in dynamics.derivatives])
         rtol = _RTOL_BEFORE_NEWTON if to_rest else rtol
-        self._run = BlockSolver(
-            rescaled, Request(tuple(dynamics.names)), rtol, from_given=True, few=few, to_rest=to_rest
-        )
+        request = Request(tuple(dynamics.names))
+        self._run = BlockSolver(rescaled, request, rtol, from_given=True, few=few, to_rest=to_rest)
+        self._known: dict[tuple[bytes, bool], Array] = {}
+        self._stored = 0
 
     def __call__(self, values: Array, alike: bool) -> Array:
         with_length = np.vstack([values, np.ones(values.shape[1])])
-        return self._burn_in(with_length, functools.partial(self._advance, alike=alike), _LONGER_RUNS)
+        key = with_length.tobytes(), alike
+        states = self._known.get(key)
+        if states is None:
+            states = self._burn_in(with_length, functools.partial(self._advance, alike=alike), _LONGER_RUNS)
+            self._stored += states.size
+            if self._stored > _REMEMBERED:
+                self._known, self._stored = {}, 0
+            self._known[key] = states
+        return states
 
     def _advance(self, states: Array, values: Array, lengths: Array, alike: bool) -> Array:
         outcome = self._run(np.vstack([values[:-1], lengths]), states, alike)
         return np.where(outcome.pending, np.nan, outcome.numbers)
+
+
+_shared = functools.lru_cache(maxsize=2)(_CompiledBurnIn)

@@ -5,6 +5,8 @@ import pytest
 from pytest import approx
 
 import syphsim
+from syphsim.model.dynamics import Dynamics
+from syphsim.solvers.burn_in import BurnIn, starting_state
 from syphsim.solvers.engine import Engine
 from syphsim.solvers.request import Request
 from tests.support import DATA, SIR, model, said, scenario, write
@@ -85,3 +87,43 @@ def test_a_missing_equilibrium_and_a_frozen_time_are_reported():
         syphsim.run(model([" -> S: 0.1*S"], {"S": 1}, burn_in="equilibrium"))
     text = said("run", write("a.yaml", SIR.replace("beta*S", "beta*(1 + 0.1*cos(t))*S") + "burn_in: 5"), "--no-plots")
     assert "After a burn-in of 5" in text and "burn-in holds at the start" in text
+
+
+@pytest.mark.parametrize(
+    ("change", "shared"),
+    [
+        ({"interventions": [{"from": 1, "scale": {"beta": 0.5}}]}, True),
+        ({"parameters": {"price": 7}}, True),
+        ({"parameters": {"gamma": 0.25}}, False),
+        ({"initial_conditions": {"S": 1990}}, False),
+        ({"interventions": [{"from": -1, "scale": {"beta": 0.8}}]}, False),
+    ],
+)
+def test_scenarios_share_a_burn_in_only_if_their_past_is_the_same(change, shared, monkeypatch):
+    written = {
+        "compartments": ["S", "I"],
+        "parameters": {"beta": 1, "gamma": 0.2, "price": 1},
+        "flows": [{"from": "S", "to": "I", "rate": "beta*S*I/(S + I)"}, {"from": "I", "to": "S", "rate": "gamma*I"}],
+        "initial_conditions": {"S": 990, "I": 10},
+    }
+    baseline = {"model": written, "horizon": 2, "burn_in": "equilibrium"}
+    betas, request = np.linspace(1, 2, 8)[None], Request(("I",), times=np.zeros(1))
+    Engine(syphsim.load(baseline), ["beta"], request)(betas)
+    solved, original = [], BurnIn.__call__
+    monkeypatch.setattr(BurnIn, "__call__", lambda *arguments: solved.append(1) or original(*arguments))
+    other = syphsim.load(baseline | change)
+    factor = 0.8 if change.get("interventions", [{}])[0].get("from") == -1 else 1
+    people, gamma = other.values["S"] + 10, other.values["gamma"]
+    assert Engine(other, ["beta"], request)(betas).levels[0, 0] == approx(people * (1 - gamma / (factor * betas[0])))
+    assert starting_state(Dynamics(other))[1] == approx(people * (1 - gamma / factor))
+    assert len(solved) <= 1 if shared else len(solved) == 2
+
+
+@pytest.mark.parametrize(("b", "settles"), [(1.9, True), (2.02, False), (2.2, False)])
+def test_a_weakly_unstable_focus_is_no_equilibrium(b, settles):
+    """The Brusselator rests at X = 1, Y = b, until a Hopf bifurcation at b = 2."""
+    flows = [" -> X: 1", "X -> Y: b*X", "Y -> X: X^2*Y", "X -> : X"]
+    loaded = model(flows, {"X": 3, "Y": 1}, (), {"b": b}, burn_in="equilibrium")
+    outcome = Engine(loaded, ["b"], Request(("X", "Y"), times=np.zeros(1)))(np.array([[b]]))
+    assert outcome.pending.tolist() == [not settles]
+    assert not settles or outcome.levels.ravel() == approx([1, b], rel=1e-9)

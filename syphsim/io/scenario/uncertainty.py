@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ from syphsim.model.scenario import Scenario
 from syphsim.model.strata import Strata
 from syphsim.model.uncertainty import SIGNATURES, Distribution
 
+_DECIMAL = re.compile(r"-?[0-9]{1,15}\.[0-9]{4,20}(e[-+]?[0-9]{1,2})?")  # too long to be a date, or grouped digits
 _NUMBERS = ValueType(list_of(NUMBER.schema))
 DISTRIBUTION_KEYS = KeyTable(
     *(Key(family, _NUMBERS, f"[{', '.join(signature.numbers)}]") for family, signature in SIGNATURES.items()),
@@ -93,8 +95,13 @@ def read_priors(
 def read_numbers(node: Node, scenario: Scenario) -> tuple[float, ...]:
     """Read a list of finite numbers, each of which may be arithmetic over the scenario's parameters."""
     vocabulary = Vocabulary.of(scenario)
-    parsed = (expand_scalar(scenario.model, vocabulary.fixed(item), node.label) for item in node.items())
-    found = tuple(map(scenario.number, parsed))
+
+    def read(item: Node) -> float:
+        if _DECIMAL.fullmatch(item.text()):  # a fit leaves thousands of these, which need no parser
+            return float(item.text())
+        return scenario.number(expand_scalar(scenario.model, vocabulary.fixed(item), node.label))
+
+    found = tuple(map(read, node.items()))
     if not all(map(math.isfinite, found)):
         raise node.fault(f"{node.label} holds a number that is not finite.", "Check the arithmetic.")
     return found
