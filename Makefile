@@ -104,6 +104,8 @@ $(VENV)/.dev: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet --only-binary libroadrunner -e ".[peers]" || echo "Skipping libroadrunner."
 	touch $@
 
+# numbalsoda is built from source, so it is not in the extra. Without it, the benchmarks skip it with a notice.
 $(VENV)/.bench: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet -e ".[bench]"
+	$(BIN)/python -m pip install --quiet numbalsoda || echo "Skipping numbalsoda, which needs gfortran and cmake to build."
 	touch $@
