@@ -32,23 +32,27 @@ STAGED_RATES = ("beta", "like_with_like", "turnover", "onset", "to_secondary", "
 class Case:
     """A model, the size of its ensemble, and the target for the ratio to the fastest peer.
 
-    `batch` is the size of diffrax's batches, and `samples` how many are added to `sensitivity` to find the cost of one.
+    `diffrax` names the solvers of it to try, on `batch` members at once. `samples` is how many are added to
+    `sensitivity` to find the cost of one.
     """
 
     label: str
     source: str | Path
     members: int
-    batch: int
     target: float | None
+    diffrax: tuple[str, ...] = ("Tsit5", "Dopri8")
+    batch: int = 1024
     stiff: bool = False
     samples: int = 0
 
 
 CASES = (
-    Case("testing", "testing", members=8192, batch=1024, target=10, samples=400_000),
-    Case("vertical", "vertical", members=8192, batch=1024, target=None, samples=200_000),
-    Case("54 compartments", STAGED, members=512, batch=64, target=4),
-    Case("54 compartments, stiff", STAGED, members=512, batch=1, target=8, stiff=True),
+    Case("testing", "testing", members=8192, target=10, samples=400_000),
+    Case("vertical", "vertical", members=8192, target=None, samples=200_000),
+    # Stability limits the steps here, so Dopri8's further stages only cost time.
+    Case("54 compartments", STAGED, members=512, target=4, diffrax=("Tsit5",), batch=64),
+    # diffrax's implicit Kvaerno5 takes too long to compile for this model.
+    Case("54 compartments, stiff", STAGED, members=512, target=8, diffrax=(), stiff=True),
 )
 
 
@@ -99,7 +103,8 @@ def _methods(case: Case, ensemble: Ensemble) -> dict[str, Iterator[peers.Method]
     methods = {"libroadrunner": peers.roadrunner_methods(scenario, names, adams=not scenario.model.strata)}
     if peers.HAS_NUMBALSODA:
         methods["numbalsoda"] = peers.numbalsoda_methods(equations, span, case.stiff)
-    methods["diffrax"] = peers.diffrax_methods(equations, span, case.stiff, case.batch)
+    if case.diffrax:
+        methods["diffrax"] = peers.diffrax_methods(equations, span, case.diffrax, case.batch)
     return methods
 
 
@@ -133,6 +138,9 @@ def compare(case: Case) -> dict[str, float]:
         else:
             print(f"    {peer} is left out, since no setting of it reaches an error of {ours.error:.1e}.")
 
+    if not case.diffrax:
+        print("    diffrax is not run, since it takes too long to compile.")
+
     # Taking turns spreads any change in the machine's speed over all sides.
     rounds = [[entrant.seconds_a_member() for entrant in entrants.values()] for _ in range(REPEATS)]
     seconds = dict(zip(entrants, np.min(rounds, axis=0), strict=True))
@@ -149,7 +157,7 @@ def compare(case: Case) -> dict[str, float]:
     if peers.HAS_NUMBALSODA:
         show("  times the fastest peer's speed", ratio, least=case.target, detail=detail)
     else:
-        show("  times the faster of these (target not judged)", ratio, detail=detail)
+        show("  times the best of these (target not judged)", ratio, detail=detail)
     return seconds
 
 

@@ -165,8 +165,8 @@ def numbalsoda_methods(equations: Equations, times: Array, stiff: bool = False) 
         yield method("DOP853", numbalsoda.dop853)
 
 
-def diffrax_methods(equations: Equations, times: Array, stiff: bool, batch: int) -> Iterator[Method]:
-    """Tsit5 and Dopri8, or Kvaerno5 if the model is `stiff`, as `jit(vmap)` in float64. They give the final states."""
+def diffrax_methods(equations: Equations, times: Array, solvers: Sequence[str], batch: int) -> Iterator[Method]:
+    """The `solvers` of these names, as `jit(vmap)` in float64 on one thread. They give the final states."""
     os.environ["PJRT_NPROC"] = "1"  # the size of XLA's thread pools, which it reads when it starts
     import diffrax
     import jax
@@ -176,9 +176,13 @@ def diffrax_methods(equations: Equations, times: Array, stiff: bool, batch: int)
     jax.config.update("jax_cpu_enable_async_dispatch", False)
     slopes, coefficients = equations.slopes(jnp.sqrt), equations.coefficients(jnp.sqrt)
 
+    @jax.jit  # so that it is traced once, and not wherever a solver uses it
+    def field(time: float, state: Array, member: tuple) -> Array:
+        return jnp.stack(slopes(time, state, member))
+
     def final_state(solver: diffrax.AbstractSolver, values: Array, rtol: float, atol: float) -> Array:
         solution = diffrax.diffeqsolve(
-            diffrax.ODETerm(lambda *arguments: jnp.stack(slopes(*arguments))),
+            diffrax.ODETerm(field),
             solver,
             t0=times[0],
             t1=times[-1],
@@ -198,9 +202,10 @@ def diffrax_methods(equations: Equations, times: Array, stiff: bool, batch: int)
         batches = np.hsplit(padded, padded.shape[1] // batch)
         return np.hstack([solve_batch(members, rtol, atol) for members in batches])[:, :count]
 
-    for solver in [diffrax.Kvaerno5()] if stiff else [diffrax.Tsit5(), diffrax.Dopri8()]:
+    for name in solvers:
+        solver = getattr(diffrax, name)()
         solve_batch = jax.jit(jax.vmap(functools.partial(final_state, solver), in_axes=(1, None, None), out_axes=1))
-        yield Method(type(solver).__name__, functools.partial(solve, solve_batch), batch)
+        yield Method(name, functools.partial(solve, solve_batch), batch)
 
 
 def roadrunner_methods(scenario: Scenario, names: Sequence[str], adams: bool) -> Iterator[Method]:
