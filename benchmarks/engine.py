@@ -50,7 +50,7 @@ CASES = (
     Case("testing", "testing", members=8192, target=10, samples=400_000),
     Case("vertical", "vertical", members=8192, target=None, samples=200_000),
     # Stability limits the steps here, so Dopri8's further stages only cost time.
-    Case("54 compartments", STAGED, members=512, target=4, diffrax=("Tsit5",), batch=64),
+    Case("54 compartments", STAGED, members=512, target=4, diffrax=("Tsit5",), batch=16),
     # diffrax's implicit Kvaerno5 takes too long to compile for this model.
     Case("54 compartments, stiff", STAGED, members=512, target=8, diffrax=(), stiff=True),
 )
