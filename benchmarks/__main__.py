@@ -6,6 +6,7 @@ import sys
 
 NAMES = (
     "commands",
+    "planning",
     "engine",
     "scaling",
     "stochastic",

@@ -41,7 +41,8 @@ class BurnIn:
     """The burn-in of a system that is `held` as it is before the start, for a `length` of time or to equilibrium.
 
     `restarted` are the counters, which keep their initial values so as to count the run alone. Two burn-ins are equal
-    if they have the same equations, start and length. So scenarios that differ only later share the work.
+    if they have the same equations, start and length. So scenarios that differ only later share the work, as do
+    members that differ only in varied inputs for which `uses_value` is false.
     """
 
     def __init__(self, held: Dynamics, length: Expression | None) -> None:
@@ -54,8 +55,10 @@ class BurnIn:
         self._moving = [index for index in self.dynamics.occupied if index not in counters]
         length_node = held.graph.build(length or constant(0), held.base)
         self._lengths = Program(held.graph, [length_node])
-        formulas = _digest(held.graph, [*derivatives, *held.initial, length_node])
-        self._identity = formulas, tuple(held.names), held.varied, held.model.signed
+        formulas = [*derivatives, *held.initial, length_node]
+        used = set(held.graph.needed(formulas))
+        self.uses_value = np.array([node in used for node in held.graph.values], bool)
+        self._identity = _digest(held.graph, formulas), tuple(held.names), held.varied, held.model.signed
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, BurnIn) and self._identity == other._identity

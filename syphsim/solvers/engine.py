@@ -73,15 +73,18 @@ class _CompiledBurnIn:
 
     def __call__(self, values: Array, alike: bool) -> Array:
         with_length = np.vstack([values, np.ones(values.shape[1])])
-        key = with_length.tobytes(), alike
+        relevant = np.where(self._burn_in.uses_value[:, None], with_length, 1.0)
+        distinct, positions = np.unique(relevant, axis=1, return_inverse=True)
+        # The key is the whole batch, since a member's last digits depend on the others, and must not on the workers.
+        key = distinct.tobytes(), alike
         states = self._known.get(key)
         if states is None:
-            states = self._burn_in(with_length, functools.partial(self._advance, alike=alike), _LONGER_RUNS)
+            states = self._burn_in(distinct, functools.partial(self._advance, alike=alike), _LONGER_RUNS)
             self._stored += states.size
             if self._stored > _REMEMBERED:
                 self._known, self._stored = {}, 0
             self._known[key] = states
-        return states
+        return states[:, positions.ravel()]
 
     def _advance(self, states: Array, values: Array, lengths: Array, alike: bool) -> Array:
         outcome = self._run(np.vstack([values[:-1], lengths]), states, alike)

@@ -127,3 +127,14 @@ def test_a_weakly_unstable_focus_is_no_equilibrium(b, settles):
     outcome = Engine(loaded, ["b"], Request(("X", "Y"), times=np.zeros(1)))(np.array([[b]]))
     assert outcome.pending.tolist() == [not settles]
     assert not settles or outcome.levels.ravel() == approx([1, b], rel=1e-9)
+
+
+def test_members_that_differ_only_in_a_policy_share_one_burn_in(monkeypatch):
+    policy = [{"from": 0, "set": {"beta": "lowered"}}]
+    flows, rates = ["S -> I: beta*S*I/1000", "I -> S: 0.25*I"], {"beta": 1, "lowered": 0.5}
+    loaded = model(flows, {"S": 990, "I": 10}, (), rates, horizon=400, burn_in="equilibrium", interventions=policy)
+    solved, original = [], BurnIn.__call__
+    monkeypatch.setattr(BurnIn, "__call__", lambda *given: solved.append(given[1].shape[1]) or original(*given))
+    values = np.array([[1, 0.5] * 10, np.linspace(0.4, 0.9, 20)])
+    first, last = Engine(loaded, list(rates), Request(("I",), times=np.array([0, 400])))(values).levels[0]
+    assert (solved, first, last) == ([2], approx(1000 - 250 / values[0]), approx(1000 - 250 / values[1], rel=1e-5))
