@@ -172,25 +172,31 @@ class Graph:
             self._columns = np.hstack([self._columns, np.vstack([triples.T, rest])])
         return self._columns
 
-    def needed(self, outputs: Iterable[int]) -> list[int]:
-        """Return every node that the outputs use, in evaluation order."""
+    def needed(self, outputs: Iterable[int], depending_on: int = 0) -> list[int]:
+        """Return every node that the outputs use, in evaluation order.
+
+        Nothing is looked for beneath a node that lacks one of the kinds of input in `depending_on`.
+        """
         seen = set(outputs)
         pending = list(seen)
         while pending:
-            for argument in self.nodes[pending.pop()][1:]:
-                if argument not in seen:
-                    seen.add(argument)
-                    pending.append(argument)
+            node = pending.pop()
+            if self.depends[node] & depending_on == depending_on:
+                for argument in self.nodes[node][1:]:
+                    if argument not in seen:
+                        seen.add(argument)
+                        pending.append(argument)
         return sorted(seen)
 
-    def operations(self, outputs: Iterable[int]) -> list[int]:
+    def operations(self, outputs: Iterable[int], depending_on: int = 0) -> list[int]:
         """Return the nodes that the outputs use, other than constants and inputs, in evaluation order."""
-        return [node for node in self.needed(outputs) if self.nodes[node][0] < Op.CONSTANT]
+        return [node for node in self.needed(outputs, depending_on) if self.nodes[node][0] < Op.CONSTANT]
 
     def rewritten(self, outputs: Sequence[int], replacements: Mapping[int, int]) -> dict[int, int]:
         """Return a map from each node that the replacements affect to the node that it becomes."""
         new = dict(replacements)
-        for node in self.operations(outputs):
+        shared = functools.reduce(operator.and_, (self.depends[node] for node in new), -1)
+        for node in self.operations(outputs, depending_on=shared):
             op, a, b = self.nodes[node]
             if (a in new or b in new) and node not in new:
                 new[node] = self.apply(op, new.get(a, a), new.get(b, b))
@@ -283,17 +289,20 @@ class _ExpressionBuilder:
     def _series(self, now: int, times: Sequence[int], values: Sequence[int], stepped: bool) -> int:
         """Interpolate a series. The interval is selected first, so a solver evaluates only one line at each step."""
         graph = self._graph
-        reached = [self._compare(">=", now, time) for time in times]
-        within = [graph.sub(this, following) for this, following in itertools.pairwise(reached)]
+        before = [self._compare("<", now, time) for time in times]
 
-        def select(by_interval: Sequence[int]) -> int:
-            return graph.total(map(graph.gate, within, by_interval))
+        def select(by_interval: Sequence[int], first: int = 0) -> int:
+            """A binary search. Interval 0 is before the first time, and `first` is the number of the first one here."""
+            if len(set(by_interval)) == 1:
+                return by_interval[0]
+            half = len(by_interval) // 2
+            earlier, later = select(by_interval[:half], first), select(by_interval[half:], first + half)
+            return graph.choose(before[first + half - 1], earlier, later)
 
-        outside = graph.add(graph.gate(graph.sub(ONE, reached[0]), values[0]), graph.gate(reached[-1], values[-1]))
-        level = graph.add(outside, select(values))
+        level = select([values[0], *values])
         if stepped:
             return level
         rises = [graph.sub(b, a) for a, b in itertools.pairwise(values)]
         lengths = [graph.sub(b, a) for a, b in itertools.pairwise(times)]
-        slope = select([graph.div(rise, length) for rise, length in zip(rises, lengths, strict=True)])
-        return graph.add(level, graph.mul(slope, graph.sub(now, select(times))))
+        slope = select([ZERO, *map(graph.div, rises, lengths), ZERO])
+        return graph.add(level, graph.mul(slope, graph.sub(now, select([times[0], *times]))))

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from syphsim.arrays import Array, chunk_slices
-from syphsim.expr.graph import Graph
+from syphsim.expr.graph import PHASE, STATE, TIME, Graph
+from syphsim.expr.lazy import LazyEvaluator, schedule_results
 from syphsim.expr.operations import Op, operation
 
 _WORKSPACE_SIZE = 400_000  # numbers held at once, few enough to stay in the processor's cache
@@ -77,6 +78,38 @@ class _CompiledBackend:
             section(work)
 
 
+class _LazySchedule:
+    """A long schedule, which is evaluated once for each phase, and a program for the `rest`.
+
+    The schedule's results are the values of that program, which has a small graph of its own.
+    """
+
+    def __init__(self, graph: Graph, outputs: Sequence[int], operations: Sequence[int], results: list[int]) -> None:
+        self._evaluate = LazyEvaluator(graph, results)
+        self._value_count, self._memory_count = len(graph.values), len(graph.memory)
+        inputs = [*results, *graph.values, *graph.memory]
+        small = Graph(len(graph.states), len(inputs))
+        copies = dict(zip([graph.time, graph.phase, *graph.states, *inputs], small.inputs, strict=True))
+
+        def copy_of(node: int) -> int:
+            return small.number(graph.constants[node]) if node in graph.constants else copies[node]
+
+        for node in operations:
+            if graph.depends[node] & (TIME | STATE) or not graph.depends[node] & PHASE:
+                op, a, b = graph.nodes[node]
+                copies[node] = small.apply(op, copy_of(a), copy_of(b))
+        self.rest = Program(small, [copy_of(node) for node in outputs])
+
+    def values(self, phase: float, values: Sequence[float], memory: Sequence[float]) -> list[float]:
+        """Return the values for `rest`."""
+        return [*self._evaluate(phase, *values, *memory), *values, *memory]
+
+    def broadcast_values(self, phase: Array, values: Array, memory: Array) -> list[float]:
+        """Return the same, where a single number may stand for all the values or all the memory."""
+        all_values = np.broadcast_to(values, self._value_count).tolist()
+        return self.values(float(phase), all_values, np.broadcast_to(memory, self._memory_count).tolist())
+
+
 class Program:
     """Evaluates a list of nodes. Threads may share a program, except for its method `at`."""
 
@@ -91,6 +124,8 @@ class Program:
         self._backend = _NumpyBackend(graph, needed, outputs) if is_small else _CompiledBackend(graph, outputs, _LANES)
         ends = itertools.accumulate([0, 1, 1, len(graph.states), len(graph.values), len(graph.memory)])
         self._input_rows = [slice(first, last) for first, last in itertools.pairwise(ends)]
+        results = schedule_results(graph, self._operations, outputs)
+        self._schedule = _LazySchedule(graph, outputs, self._operations, results) if results else None
 
     def __call__(
         self,
@@ -103,6 +138,8 @@ class Program:
         """Return a row for each output. If an argument has a last axis of points, so does the result."""
         scalars = [np.asarray(part, float) for part in (time, time if phase is None else phase)]
         vectors = [np.asarray(part, float) for part in (states, values, memory)]
+        if self._schedule and scalars[1].ndim == 0 and vectors[1].ndim < 2 and vectors[2].ndim < 2:
+            return self._schedule.rest(states, self._schedule.broadcast_values(scalars[1], *vectors[1:]), time, phase)
         counts = [len(part) for part in scalars if part.ndim] + [part.shape[1] for part in vectors if part.ndim == 2]
         count = 0 if 0 in counts else max(counts, default=1)
         columns = [part.reshape(1, -1) for part in scalars]
@@ -121,6 +158,8 @@ class Program:
         self, states: Array, time: float, phase: float, values: Sequence[float] = (), memory: Sequence[float] = ()
     ) -> Array:
         """Return the outputs at one point. This is the fast form, for a solver's inner loop."""
+        if self._schedule:
+            return self._schedule.rest.at(states, time, phase, self._schedule.values(phase, values, memory))
         if len(self._operations) > _MAX_UNROLLED:
             code, work = self._compiled_scalar
             work[: len(self._graph.inputs)] = np.concatenate([[time, phase], states, values, memory])

@@ -20,7 +20,7 @@ from syphsim.expr.operations import Op
 from syphsim.expr.parser import stem
 from syphsim.expr.program import Program
 from syphsim.model.events import Jump, build_jump, memory_names, remembered
-from syphsim.model.interventions import NEVER, Interventions, Remembered
+from syphsim.model.interventions import LONGEST_CHAIN, NEVER, Interventions, Remembered
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.model import Flow, Role
 from syphsim.model.scenario import Moment, Scenario, Solver, widest_first
@@ -38,6 +38,9 @@ class Dynamics:
     The graph's memory is named by `memory`: what events have set, and then an input for each event's total.
     Those `pulses` are always 0. They only show where an event's total stands in what is integrated.
     """
+
+    longest_chain: float = LONGEST_CHAIN
+    """More interventions on one parameter than this are arranged as a tree."""
 
     def __init__(
         self, scenario: Scenario, varied: Sequence[str] = (), *, interventions: bool = True, relative: bool = False
@@ -125,7 +128,7 @@ class Dynamics:
         untouched = dict(self.scope)
         for name in names if scenario.series else ():
             untouched[name] = own(name, untouched)
-        changes = Interventions(scenario, self.schedule, self.base, untouched)
+        changes = Interventions(scenario, self.schedule, self.base, untouched, self.longest_chain)
         known = {**self.base, **dict(zip(self.memory, graph.memory, strict=True))}
         for name in names:
             value, since = memory_names(name)

@@ -120,6 +120,8 @@ class Jump:
     pulses: dict[int, int] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
     valid: int = ONE
+    only_time: int | None = None
+    """The node of its time, if it fires just once."""
 
     @property
     def is_timed(self) -> bool:
@@ -131,6 +133,8 @@ def build_jump(system: System, event: Event) -> Jump:
     """Return an event as nodes of the system's graph, and add its times to the schedule."""
     graph = system.graph
     jump = Jump(event, system.observed(event.when) if event.when else _times_reached(system, event))
+    if event.at and not event.every:
+        jump.only_time = graph.build(event.at, system.base)
     for name, expression in event.set.items():
         (_set_count if name in system.index else _set_parameter)(system, jump, name, expression)
     for move in event.moves:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -65,10 +65,16 @@ def _value(
             return None
         if name in item.ramp or (name in item.set and lasting):
             value = substitute({**item.ramp, **item.set}[name], before)
-    for item in begun:
-        if name in item.scale and phase < held.window(item)[1]:
-            value = compose("a*b", a=value, b=substitute(item.scale[name], before))
-    return value
+    scales = [item.scale[name] for item in begun if name in item.scale and phase < held.window(item)[1]]
+    return _product([value, *(substitute(scale, before) for scale in scales)])
+
+
+def _product(factors: Sequence[Expression]) -> Expression:
+    """Multiplied pairwise, so that a long product is not copied once for each factor."""
+    if len(factors) == 1:
+        return factors[0]
+    half = (len(factors) + 1) // 2
+    return compose("a*b", a=_product(factors[:half]), b=_product(factors[half:]))
 
 
 def _as_number(held: Scenario, name: str) -> Expression:

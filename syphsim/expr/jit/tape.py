@@ -6,6 +6,7 @@ instructions, which needs no compiling for the model.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -17,9 +18,10 @@ from syphsim.arrays import Array
 from syphsim.expr.graph import ONE, PHASE, STATE, TIME, ZERO, Graph
 from syphsim.expr.jit import machine
 from syphsim.expr.jit.ir import LANES, REAL, WORK, IRBuilder, IRModule, IRValue, lay_out
-from syphsim.expr.jit.lanes import load, store, workspace
+from syphsim.expr.jit.lanes import any_less, if_zero, load, store, workspace
 from syphsim.expr.jit.machine import Routine
 from syphsim.expr.jit.translate import Kernel, helper, inlined, intrinsic
+from syphsim.expr.lazy import schedule_results, steps_of
 from syphsim.expr.operations import FUNCTIONS, OPERATIONS, Op, operation, unknown
 
 TIME_ROW, PHASE_ROW, FIRST_STATE_ROW = 0, 1, 2
@@ -29,9 +31,12 @@ _ALL_OPERATIONS = tuple(map(int, OPERATIONS))
 _OPERATORS = {Op.ADD: "+", Op.SUB: "-", Op.MUL: "*"}
 _LIBRARY_NAMES = {Op.ABS: "llvm.fabs", Op.FLOOR: "llvm.floor", Op.POW: "pow"}
 _LIBRARY_NAMES |= {op: row.compiled for op, row in FUNCTIONS.items()}
-_SIN, _COS, _DIV = int(Op.SIN), int(Op.COS), int(Op.DIV)
+_SIN, _COS, _DIV, _GATE, _KNOWN = map(int, (Op.SIN, Op.COS, Op.DIV, Op.GATE, Op.INPUT))
 _SUMS = (Op.ADD, Op.SUB, Op.NEG)
 _CHAIN_LENGTH = 6  # terms that are added one after another, so that each is one fused multiply-add
+# The numbers that follow a tape's rows: the group to evaluate, a count of the calls so far, and then for each row the
+# call that last evaluated it and the row that is waiting for it.
+CHOSEN_GROUP, _CALLS, _LAST_CALL, _WAITING = range(4)
 
 
 class Tape:
@@ -40,20 +45,30 @@ class Tape:
     `once` evaluates what is fixed for a member, `at_edges` what is fixed between two edges of the schedule, and `main`
     the rest of the `outputs`. Each of the `extras` has a routine too, which needs `main` to have run. A section is
     unrolled only if it is `hot` and small enough.
+
+    `of_group` evaluates one of the `groups` lazily, and needs only `once` to have run. The group's number is read from
+    the column `CHOSEN_GROUP` of the row `size`.
     """
 
     def __init__(
-        self, graph: Graph, width: int, outputs: Sequence[int], extras: Sequence[Sequence[int]] = (), hot: bool = False
+        self,
+        graph: Graph,
+        width: int,
+        outputs: Sequence[int],
+        extras: Sequence[Sequence[int]] = (),
+        hot: bool = False,
+        groups: Sequence[Sequence[int]] = (),
     ) -> None:
         self.width, self._graph, self._hot = width, graph, hot
         self._ops, self._lefts, self._rights, self._depths, depends = graph.columns()
-        groups = [np.array(graph.needed(group), int) for group in (outputs, *extras)]
-        needed = np.unique(np.concatenate(groups))
+        sections = [np.array(graph.needed(section), int) for section in (outputs, *extras)]
+        in_sections = np.unique(np.concatenate(sections))
+        needed = np.union1d(in_sections, np.array(graph.needed(itertools.chain(*groups)), int))
         constants = needed[self._ops[needed] == Op.CONSTANT]
         operations = needed[self._ops[needed] < Op.CONSTANT]
         for op in np.unique(self._ops[operations]):
             operation(Op(op))  # a kernel cannot raise, so an unknown one is refused here
-        wanted = np.array([node for group in (outputs, *extras) for node in group], int)
+        wanted = np.array([node for section in (outputs, *extras) for node in section], int)
         order = np.concatenate([graph.inputs, constants, self._sorted_by_run(operations)])
         self._row = np.zeros(len(self._ops), np.uint32)
         self._row[order] = np.arange(len(order))
@@ -62,13 +77,17 @@ class Tape:
         self._constants = np.array([graph.constants[node] for node in constants.tolist()])
         fixed_nodes = operations[depends[operations] & _VARYING == 0]
         varying = operations[depends[operations] & _VARYING != 0]
-        self._main = np.intersect1d(varying, groups[0])
-        self._extras = [np.setdiff1d(np.intersect1d(varying, group), self._main) for group in groups[1:]]
+        self._main = np.intersect1d(varying, sections[0])
+        self._extras = [np.setdiff1d(np.intersect1d(varying, section), self._main) for section in sections[1:]]
         read_by_extras = [side[nodes] for nodes in self._extras for side in (self._lefts, self._rights)]
         kept = np.concatenate([wanted, *read_by_extras])
         self._wanted = wanted
         self.once = self._routine(fixed_nodes[depends[fixed_nodes] & PHASE == 0])
-        self.at_edges = self._routine(fixed_nodes[depends[fixed_nodes] & PHASE != 0])
+        scheduled = np.intersect1d(fixed_nodes[depends[fixed_nodes] & PHASE != 0], in_sections)
+        results = schedule_results(graph, np.intersect1d(operations, in_sections).tolist(), wanted.tolist())
+        self.at_edges = self._lazy_routine([results]) if results else self._routine(scheduled)
+        self.of_group = self._lazy_routine(groups) if groups else Routine(None)
+        self._spare_rows = math.ceil(2 * (self.size + 1) / width) if results or groups else 1
         self.main = self._routine(self._main, kept if hot else None)
 
     def extra(self, index: int, hot: bool = False) -> Routine:
@@ -85,7 +104,7 @@ class Tape:
 
     def workspace(self) -> Array:
         """Return a new array for the routines to work on, with the constants in their rows."""
-        rows = workspace(self.size, self.width)
+        rows = workspace(self.size + self._spare_rows, self.width)
         rows[self._constant_rows] = self._constants[:, None]
         return rows
 
@@ -100,6 +119,17 @@ class Tape:
         runs = np.column_stack([self._ops[nodes[firsts]], firsts, np.append(firsts, len(nodes))[1:]])
         lines = np.column_stack([self._row[nodes], self._row[self._lefts[nodes]], self._row[self._rights[nodes]]])
         return Instructions(np.ascontiguousarray(runs, np.uint32), np.ascontiguousarray(lines))
+
+    def _lazy_routine(self, groups: Sequence[Sequence[int]]) -> Routine:
+        graph = self._graph
+        roots = list(itertools.chain(*groups))
+        changing = [node for node in graph.operations(roots) if graph.depends[node] & (_VARYING | PHASE)]
+        steps = steps_of(graph, changing)
+        table = np.array(list(steps.values()), int).reshape(-1, 3)
+        lines = np.full((self.size, 3), _KNOWN, np.uint32)
+        lines[self.rows(steps)] = np.column_stack([table[:, 0], self._row[table[:, 1:]]])
+        firsts = np.array(list(itertools.accumulate(map(len, groups), initial=0)), np.uint32)
+        return _interpret_lazily.bound(self.width, _LazyInstructions(lines, self.rows(roots), firsts), WORK)
 
     def _routine(self, nodes: Array, kept: Array | None = None) -> Routine:
         if not len(nodes):
@@ -195,6 +225,47 @@ def _interpret(code: Instructions, rows: Array) -> None:
                 for line in range(code.runs[run, 1], code.runs[run, 2]):
                     a, b = load(rows, code.lines[line, 1]), load(rows, code.lines[line, 2])
                     store(rows, code.lines[line, 0], _apply_operation(op, a, b))
+
+
+class _LazyInstructions(NamedTuple):
+    """Each row's operation and arguments, the rows to evaluate, and where each group of those starts."""
+
+    lines: Array
+    roots: Array
+    firsts: Array
+
+
+@inlined
+def _is_stale(code: _LazyInstructions, rows: Array, row: int, call: float) -> bool:
+    return code.lines[row, 0] != _KNOWN and rows[len(code.lines), 2 * row + _LAST_CALL] != call
+
+
+@Kernel
+def _interpret_lazily(code: _LazyInstructions, rows: Array) -> None:
+    """Evaluate a group depth first. The second argument of a gate is skipped if the first is 0 in every lane."""
+    spare = len(code.lines)
+    call = rows[spare, _CALLS] + 1
+    rows[spare, _CALLS] = call
+    group = min(int(rows[spare, CHOSEN_GROUP]), len(code.firsts) - 2)  # a lone group needs no choosing
+    for position in range(code.firsts[group], code.firsts[group + 1]):
+        root = code.roots[position]
+        row = root
+        while _is_stale(code, rows, root, call):
+            op, first, second = code.lines[row, 0], code.lines[row, 1], code.lines[row, 2]
+            missing = first
+            if not _is_stale(code, rows, first, call):
+                missing = second
+                if op == _GATE and not any_less(0.0, if_zero(load(rows, first), 0.0, 1.0)):
+                    missing = first
+            if _is_stale(code, rows, missing, call):
+                rows[spare, 2 * missing + _WAITING] = row
+                row = missing
+                continue
+            for known_op in _ALL_OPERATIONS:
+                if op == known_op:
+                    store(rows, row, _apply_operation(known_op, load(rows, first), load(rows, second)))
+            rows[spare, 2 * row + _LAST_CALL] = call
+            row = int(rows[spare, 2 * row + _WAITING])
 
 
 def _unrolled(graph: Graph, nodes: Sequence[int], row: Mapping[int, int], kept: Collection[int], width: int) -> Routine:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -57,6 +58,12 @@ def _xml_text(text: str) -> str:
     return re.sub("[\ufffe\uffff]", "?", sanitize(text))
 
 
+class _FlatDynamics(Dynamics):
+    """Its interventions stay a chain of choices however many they are, which is written as one flat `piecewise`."""
+
+    longest_chain = math.inf
+
+
 class _SbmlExport:
     """Builds an SBML document. Each thing in it has a key: its name in the model, or a phrase if it has none."""
 
@@ -65,7 +72,7 @@ class _SbmlExport:
         self._counts = counts
         model = scenario.model
         free = [name for name in model.parameters if not scenario.inputs[name].names]
-        dynamics = self._dynamics = Dynamics(scenario, free)
+        dynamics = self._dynamics = _FlatDynamics(scenario, free)
         self._changing = {
             name for name in model.parameters if name in scenario.series or dynamics.scope[name] != dynamics.base[name]
         }

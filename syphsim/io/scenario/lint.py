@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import math
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from syphsim.errors import listing, shorten
@@ -106,8 +106,10 @@ def _interventions_outside_the_run(scenario: Scenario) -> list[str]:
 def _restated_intervention(scenario: Scenario) -> list[str]:
     """An intervention that was probably meant to replace an earlier one, and adds to it."""
     found = {}
-    windows = [scenario.window(item) for item in scenario.interventions]
-    for (early, first), (late, second) in itertools.combinations(zip(scenario.interventions, windows, strict=True), 2):
+    items = scenario.interventions
+    windows = [scenario.window(item) for item in items]
+    for i, j in _candidate_restatements(items, windows):
+        early, late, first, second = items[i], items[j], windows[i], windows[j]
         inherited = early.place and late.place and early.place.file != late.place.file
         scaled = [name for name in late.scale if name in early.scale]
         same = early.name == late.name and (inherited or scaled)
@@ -121,6 +123,24 @@ def _restated_intervention(scenario: Scenario) -> list[str]:
                 f"{remedy}. To keep both, give each a name of its own."
             )
     return list(found.values())
+
+
+def _candidate_restatements(
+    items: Sequence[Intervention], windows: Sequence[tuple[float, float]]
+) -> list[tuple[int, int]]:
+    """The positions of each pair that overlaps in time, and shares a name or else a start but not a file."""
+    pairs = set[tuple[int, int]]()
+    by_name: dict[str, list[int]] = defaultdict(list)
+    by_start: dict[float, dict[object, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index in sorted(range(len(items)), key=windows.__getitem__):
+        item, (start, _) = items[index], windows[index]
+        file = item.place and item.place.file
+        namesakes = [other for other in by_name[item.name] if windows[other][1] > start]
+        elsewhere = [other for source, group in by_start[start].items() if source != file for other in group]
+        pairs.update((min(other, index), max(other, index)) for other in (*namesakes, *elsewhere))
+        by_name[item.name] = [*namesakes, index]
+        by_start[start][file].append(index)
+    return sorted(pairs)
 
 
 def _bypassed_default(scenario: Scenario) -> list[str]:

@@ -17,6 +17,7 @@ from syphsim.expr.graph import ONE, TIME, ZERO
 from syphsim.expr.jit import machine
 from syphsim.expr.jit.lanes import workspace
 from syphsim.expr.jit.tape import FIRST_STATE_ROW, Tape, collect_terms, index_table, with_own_row
+from syphsim.expr.lazy import LONG_SCHEDULE
 from syphsim.expr.operations import JUMPING
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import crossings
@@ -129,7 +130,8 @@ class BlockSolver:
         rest = self._levels + self._finals + events.rest
         jacobian = elimination.nodes if elimination else []
         width = machine.processor().doubles if elimination else block_width(len(self._derivatives), self._few)
-        tape = Tape(graph, width, self._derivatives + initial, [watched, rest, jacobian], hot=True)
+        outputs = self._derivatives + initial
+        tape = Tape(graph, width, outputs, [watched, rest, jacobian], hot=True, groups=events.effects)
 
         times = np.array([scenario.end]) if request.times is None else request.times
         is_forced = graph.uses([*self._derivatives, *self._peaks, *(jump.level for jump in dynamics.jumps)], TIME)
@@ -179,6 +181,7 @@ class BlockSolver:
             solution=workspace(len(plan.derivatives) * rows.SOLUTION_ROWS, width),
             peaks=workspace(len(plan.peaks) // 2 * rows.PEAK_ROWS, width),
             armed=workspace(len(plan.events.table) + plan.events.switches.size if plan.events else 0, width),
+            queue=workspace(2 << max(len(self._dynamics.jumps) - 1, 0).bit_length(), width),
             control=workspace(rows.CONTROL_ROWS, width),
             factors=workspace(len(plan.system.entries) if plan.system else 0, width),
             unknowns=workspace(len(plan.system.unknowns) if plan.system else 0, width),
@@ -188,7 +191,10 @@ class BlockSolver:
 
 
 class _EventNodes:
-    """The nodes that events need of a tape: those that are `watched` at every step, and the `rest`."""
+    """The nodes that events need of a tape: those that are `watched` at every step, and the `rest`.
+
+    With many events, the `effects` of each are kept out of the rest, and evaluated only when it fires.
+    """
 
     def __init__(self, dynamics: Dynamics, totals: list[int], peaks: list[int], velocity: dict[int, int]) -> None:
         graph, self._dynamics = dynamics.graph, dynamics
@@ -206,21 +212,37 @@ class _EventNodes:
         watched = list(dict.fromkeys([*crossings(graph, dynamics.jumps), *switches(graph, peaks), *jumps]))
         gap_rates = autodiff.directional_derivatives(graph, [gap for _, gap in watched], velocity)
         self.watched = [node for pair, rate in zip(watched, gap_rates, strict=True) for node in (*pair, rate)]
-        self.rest = [node for jump in dynamics.jumps for node in (jump.level, jump.valid)]
-        self.rest += [node for changes in self._changes for _, _, node in changes]
+        self._timing = [
+            (jump.level, graph.number(-math.inf)) if jump.only_time is None else (ONE, jump.only_time)
+            for jump in dynamics.jumps
+        ]
+        self.rest = [node for pair in self._timing for node in pair]
+        self.effects = [
+            [jump.valid, *(node for _, _, node in changes)]
+            for jump, changes in zip(dynamics.jumps, self._changes, strict=True)
+        ]
+        if len(self.effects) <= LONG_SCHEDULE:
+            self.rest += itertools.chain(*self.effects)
+            self.effects = []
 
     def tables(self, tape: Tape, closed: bool) -> EventTables:
         dynamics, scenario = self._dynamics, self._dynamics.scenario
         firsts = itertools.accumulate(map(len, self._changes), initial=0)
-        events = [(tape.row(jump.level), tape.row(jump.valid), jump.is_timed) for jump in dynamics.jumps]
+        events = [
+            (tape.row(level), tape.row(jump.valid), tape.row(earliest))
+            for jump, (level, earliest) in zip(dynamics.jumps, self._timing, strict=True)
+        ]
         changes = [
             (kind, tape.row(target) if kind == rows.SET_MEMORY else target, tape.row(node))
             for own in self._changes
             for kind, target, node in own
         ]
         return EventTables(
-            index_table([(*event, first) for event, first in zip([*events, (0, 0, False)], firsts, strict=True)], 4),
+            index_table([(*event, first) for event, first in zip([*events, (0, 0, 0)], firsts, strict=True)], 4),
+            np.flatnonzero([not jump.is_timed for jump in dynamics.jumps]).astype(np.uint32),
             index_table(changes, 3),
+            tape.of_group,
+            tape.size,
             tape.rows(self.watched).reshape(-1, rows.SWITCH_ROWS),
             dynamics.blank_memory,
             max(1e-12 * scenario.horizon, scenario.rounding),

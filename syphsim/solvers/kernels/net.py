@@ -30,6 +30,7 @@ class PetriNet(NamedTuple):
     main: Routine
     of_events: Routine
     instructions: Instructions  # of `main`, for its bounds
+    given_rows: Array  # the rows whose bounds are needed, and which those instructions do not write
     spans: Array
     places: Array  # of arcs: the tape's row, and in `tokens` the number needed or added
     tokens: Array
@@ -103,12 +104,15 @@ def build_net(dynamics: Dynamics) -> tuple[PetriNet, Tape]:
     tape = Tape(graph, width, outputs, [of_events], hot=True)
     places, tokens = np.array(arcs, float).reshape(-1, 2).T
     events, set_rows, moves = _event_tables(dynamics, tape, sets, shares)
+    instructions = tape.instructions()
+    read = np.append(instructions.lines[:, 1:], tape.rows(outputs))
     net = PetriNet(
         tape.once,
         tape.at_edges,
         tape.main,
         tape.extra(0),
-        tape.instructions(),
+        instructions,
+        np.setdiff1d(read, instructions.lines[:, 0]),
         spans=index_table(spans, 2),
         places=(FIRST_STATE_ROW + places).astype(np.uint32),
         tokens=tokens.copy(),

@@ -8,10 +8,11 @@ in `solvers/ode/extremes.py`.
 from __future__ import annotations
 
 import math
+import sys
 from typing import Any
 
 from syphsim.expr.jit.lanes import any_less, fill, if_less, if_zero, load, sqrt, store
-from syphsim.expr.jit.tape import PHASE_ROW
+from syphsim.expr.jit.tape import CHOSEN_GROUP, PHASE_ROW
 from syphsim.expr.jit.translate import helper, inlined
 from syphsim.model.events import AT_ONE_INSTANT
 from syphsim.solvers.kernels.plan import (
@@ -21,12 +22,12 @@ from syphsim.solvers.kernels.plan import (
     BEST_TIME,
     DERIVATIVE,
     DUE,
+    EARLIEST_ROW,
     FIRST_CHANGE,
     GAP,
     GAP_RATE,
     INITIAL,
     INITIAL_ATOL,
-    IS_TIMED,
     LEVEL,
     LEVEL_ROW,
     NOW,
@@ -57,8 +58,53 @@ def arm_events(plan: SolverPlan, work: Workspace) -> None:
         store(work.rows, plan.first_given + plan.values + cell, events.memory[cell])
     store(work.rows, PHASE_ROW, plan.start - plan.rounding)
     evaluate(plan, work, fill(0.0), True)
+    for row in range(len(work.queue)):
+        store(work.queue, row, math.inf)
     for event in range(len(events.table) - 1):
-        store(work.armed, event, load(work.rows, events.table[event, LEVEL_ROW]))
+        earliest = load(work.rows, events.table[event, EARLIEST_ROW])
+        level = load(work.rows, events.table[event, LEVEL_ROW])
+        store(work.armed, event, if_less(load(work.rows, PHASE_ROW), earliest, 0.0, level))
+        _enqueue(plan, work, event)
+
+
+@helper
+def _enqueue(plan: SolverPlan, work: Workspace, event: int) -> None:
+    """Enter the earliest time at which an event can next fire, which is never if its only time has passed."""
+    earliest = load(work.rows, plan.events.table[event, EARLIEST_ROW])
+    unless_spent = if_zero(load(work.armed, event), earliest, math.inf)
+    row = (len(work.queue) >> 1) + event
+    store(work.queue, row, if_less(earliest, -sys.float_info.max, earliest, unless_spent))
+    while row > 1:
+        row = row >> 1
+        store(work.queue, row, min(load(work.queue, 2 * row), load(work.queue, 2 * row + 1)))
+
+
+@inlined
+def _may_fire(work: Workspace, row: int) -> Any:
+    """Return non-zero in the lanes where an event beneath this row of the queue may fire now."""
+    is_due = if_less(load(work.control, NOW), math.inf, load(work.control, DUE), 0.0)
+    return if_less(load(work.rows, PHASE_ROW), load(work.queue, row), 0.0, is_due)
+
+
+@helper
+def _next_event(work: Workspace, first: int) -> int:
+    """Return the next event that may fire in some lane, from `first` on in the order of the list, or else -1."""
+    leaves = len(work.queue) >> 1
+    if first == leaves:
+        return -1
+    row = leaves + first if first > 0 else 1
+    while True:
+        if any_less(0.0, _may_fire(work, row)):
+            if row >= leaves:
+                break
+            row = 2 * row
+        else:
+            while row & 1:  # climb until there is a branch to the right
+                row = row >> 1
+            if row == 0:
+                return -1
+            row += 1
+    return row - leaves
 
 
 @inlined
@@ -82,11 +128,10 @@ def _apply(plan: SolverPlan, work: Workspace, event: int, fires: Any) -> None:
 
 @helper
 def _rearm(plan: SolverPlan, work: Workspace) -> None:
-    table = plan.events.table
-    for event in range(len(table) - 1):
-        if not table[event, IS_TIMED]:
-            lowered = min(load(work.armed, event), load(work.rows, table[event, LEVEL_ROW]))
-            store(work.armed, event, if_zero(load(work.control, DUE), load(work.armed, event), lowered))
+    for trigger in range(len(plan.events.triggers)):
+        event = plan.events.triggers[trigger]
+        lowered = min(load(work.armed, event), load(work.rows, plan.events.table[event, LEVEL_ROW]))
+        store(work.armed, event, if_zero(load(work.control, DUE), load(work.armed, event), lowered))
 
 
 @helper
@@ -96,17 +141,22 @@ def fire_events(plan: SolverPlan, work: Workspace) -> None:
     evaluate(plan, work, load(control, NOW), True)
     for repeat in range(AT_ONE_INSTANT + 1):
         fired = False
-        for event in range(len(table) - 1):
+        event = _next_event(work, 0)
+        while event >= 0:
             now, level = load(control, NOW), load(work.rows, table[event, LEVEL_ROW])
-            fires = if_less(load(work.armed, event), level, if_less(now, math.inf, load(control, DUE), 0.0), 0.0)
+            fires = if_less(load(work.armed, event), level, _may_fire(work, (len(work.queue) >> 1) + event), 0.0)
             store(work.armed, event, if_zero(fires, load(work.armed, event), level))
             if any_less(0.0, fires):
+                _enqueue(plan, work, event)
+                work.rows[plan.events.choice_row, CHOSEN_GROUP] = event
+                plan.events.effects(work.rows)
                 is_valid = load(work.rows, table[event, VALID_ROW]) * (repeat < AT_ONE_INSTANT)
                 _apply(plan, work, event, fires)
                 store(control, NOW, if_zero(fires, now, if_less(0.0, is_valid, now, math.inf)))
                 evaluate(plan, work, now, True)
                 _rearm(plan, work)
                 fired = True
+            event = _next_event(work, event + 1)
         _rearm(plan, work)
         if not fired:
             break

@@ -46,8 +46,9 @@ CONTROL_ROWS = 15
 
 # The flags in the last rows of a block's results.
 GAVE_UP, UNDERFLOWED, WENT_NEGATIVE, TOO_COARSE, TOO_MANY_CROSSINGS, FLAG_ROWS = range(6)
-# Columns of `EventTables.table`. A last row ends the changes of the last event.
-LEVEL_ROW, VALID_ROW, IS_TIMED, FIRST_CHANGE = range(4)
+# Columns of `EventTables.table`. A last row ends the changes of the last event. An event that fires just once has
+# the level 1 and its time for the earliest. For any other, the earliest is minus infinity.
+LEVEL_ROW, VALID_ROW, EARLIEST_ROW, FIRST_CHANGE = range(4)
 # Each of `EventTables.changes` is one of these kinds, what it changes, and the row of the number.
 SET_COUNT, ADD_TO_TOTAL, SET_MEMORY = range(3)
 # Columns of `EventTables.switches`: the rows of its value, of its distance from a crossing, and of that gap's rate.
@@ -58,7 +59,10 @@ class EventTables(NamedTuple):
     """The events and switches of a scenario, as rows of the tape."""
 
     table: Array
+    triggers: Array  # the positions of the events that are not timed
     changes: Array
+    effects: Routine  # evaluates one event's changes, where the events are too many to be part of `rest`
+    choice_row: int  # the row of the tape that tells it which
     switches: Array
     memory: Array  # the initial memory, whose rows follow the values
     resolution: float  # to which a trigger is located
@@ -107,12 +111,16 @@ class Workspace(NamedTuple):
 
     `rows` is the tape. `armed` has each event's last level, and then the rows of each switch. `factors` and `unknowns`
     are the implicit method's LU factors and its solution vector.
+
+    `queue` is a binary tree, in which row k has the lesser of rows 2k and 2k + 1. Its second half has the earliest time
+    at which each event can next fire.
     """
 
     rows: Array
     solution: Array
     peaks: Array
     armed: Array
+    queue: Array
     control: Array
     factors: Array
     unknowns: Array

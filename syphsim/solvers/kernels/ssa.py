@@ -103,7 +103,8 @@ def _propensity_bound(net: PetriNet, run: RunState, now: float, until: float) ->
     The window is narrowed until few firings are expected in it and no trigger can cross.
     """
     low, high = run.scratch[0], run.scratch[1]
-    for row in range(len(run.rows)):
+    for position in range(len(net.given_rows)):
+        row = net.given_rows[position]
         low[row], high[row] = run.rows[row], run.rows[row]
     window = min(2 * run.status[WINDOW], until - now)
     min_window = 1e-13 * max(abs(now), abs(until))

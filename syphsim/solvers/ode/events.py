@@ -33,6 +33,7 @@ class EventHandler:
         dynamics, graph = rhs.dynamics, rhs.dynamics.graph
         self._rhs, self._jumps, self._scenario = rhs, dynamics.jumps, dynamics.scenario
         self._levels = Program(graph, [jump.level for jump in self._jumps])
+        self._is_triggered = np.array([not jump.is_timed for jump in self._jumps])
         self._effects: dict[int, Program] = {}
         watched = crossings(graph, self._jumps)
         self.has_triggers = bool(watched)
@@ -62,21 +63,25 @@ class EventHandler:
         while self._jumps and count < len(fired):
             count = len(fired)
             levels = self._evaluate(self._levels, state, now, phase)
-            for index, jump in enumerate(self._jumps):
-                if levels[index] > self._armed[index]:
-                    self._armed[index] = levels[index]
-                    fired.append(Firing(jump, now, phase, self._rhs.full(state), np.array(self._rhs.memory)))
-                    state = self._apply(index, state, now, phase)
-                    levels = self._evaluate(self._levels, state, now, phase)
-                    self._rearm(levels)
+            index = -1
+            while (index := self._next_due(levels, index + 1)) >= 0:
+                self._armed[index] = levels[index]
+                fired.append(Firing(self._jumps[index], now, phase, self._rhs.full(state), np.array(self._rhs.memory)))
+                state = self._apply(index, state, now, phase)
+                levels = self._evaluate(self._levels, state, now, phase)
+                self._rearm(levels)
             self._rearm(levels)
         if self.has_triggers:
             self._sides = np.split(self._evaluate(self._switches, state, now, phase), 2)[0]
         return state, fired
 
+    def _next_due(self, levels: Array, first: int) -> int:
+        """Return the position of the next event whose level has risen, from `first` on, or else -1."""
+        due = np.flatnonzero(levels[first:] > self._armed[first:])
+        return first + int(due[0]) if len(due) else -1
+
     def _rearm(self, levels: Array) -> None:
-        triggered = [not jump.is_timed for jump in self._jumps]
-        self._armed = np.where(triggered, np.minimum(self._armed, levels), self._armed)
+        self._armed = np.where(self._is_triggered, np.minimum(self._armed, levels), self._armed)
 
     def _apply(self, index: int, state: Array, now: float, phase: float) -> Array:
         jump, rhs = self._jumps[index], self._rhs
