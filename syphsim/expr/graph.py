@@ -25,6 +25,9 @@ __all__ = ["ONE", "ZERO"]
 # is switched on, so that a solver step may end exactly on an edge. MEMORY is what only an event can change.
 TIME, PHASE, STATE, VALUE, MEMORY = 1, 2, 4, 8, 16
 
+LONG_SCHEDULE = 32
+"""More knots, interventions or events than this are searched. With fewer, it is quicker to evaluate them all."""
+
 Switch = Callable[[Op, int, int], int]
 """Makes the node of an operation whose result jumps. A schedule passes one that records the times of the jumps."""
 
@@ -292,7 +295,10 @@ class _ExpressionBuilder:
         before = [self._compare("<", now, time) for time in times]
 
         def select(by_interval: Sequence[int], first: int = 0) -> int:
-            """A binary search. Interval 0 is before the first time, and `first` is the number of the first one here."""
+            """Interval 0 ends at the first time. A long series is halved, and `first` is where this part starts."""
+            if len(times) <= LONG_SCHEDULE:
+                within = [graph.sub(this, previous) for previous, this in itertools.pairwise([ZERO, *before, ONE])]
+                return graph.total(map(graph.gate, within, by_interval))
             if len(set(by_interval)) == 1:
                 return by_interval[0]
             half = len(by_interval) // 2

@@ -6,17 +6,23 @@ evaluator that works out a gate's test first, and skips the other argument where
 
 from __future__ import annotations
 
-import functools
-import math
+import operator
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from syphsim.expr.graph import ONE, PHASE, STATE, TIME, Graph
+from syphsim.expr.graph import LONG_SCHEDULE, ONE, PHASE, STATE, TIME, Graph
 from syphsim.expr.operations import Op, operation
 
-LONG_SCHEDULE = 32  # tests or events. With fewer, it is quicker to evaluate them all
 _MIN_NODES_PER_RESULT = 50  # with fewer, it is many short schedules, of which little can be skipped
+# What a tree of choices is made of. These are many times quicker than numpy on single numbers.
+_SCALAR_OPERATORS: dict[Op, Callable[[float, float], float]] = {
+    Op.ADD: operator.add,
+    Op.SUB: operator.sub,
+    Op.MUL: operator.mul,
+    Op.GATE: lambda a, b: a * b if a and b else 0.0,
+    Op.ABOVE: lambda a, b: float(a > b),
+}
 
 Step = tuple[Op, int, int]
 """An operation and its arguments, in the order in which to evaluate them."""
@@ -93,14 +99,7 @@ class LazyEvaluator:
 
 
 def _apply(op: Op, a: float, b: float) -> float:
-    try:
-        return _in_python(op)(a, b)
-    except (ArithmeticError, ValueError):  # numpy gives the infinity or NaN that Python refuses
-        with np.errstate(all="ignore"):
-            return float(operation(op).numpy(np.array([a]), np.array([b]))[0])
-
-
-@functools.cache
-def _in_python(op: Op) -> Callable[[float, float], float]:
-    """Return a function made from the table of operations, and never from a user's text."""
-    return eval("lambda a, b: " + operation(op).python.format(a="a", b="b"), {"math": math})
+    if op in _SCALAR_OPERATORS:
+        return _SCALAR_OPERATORS[op](a, b)
+    with np.errstate(all="ignore"):
+        return float(operation(op).numpy(np.array([a]), np.array([b]))[0])

@@ -14,13 +14,13 @@ from syphsim.arrays import Array
 from syphsim.expr import inspection, matrices
 from syphsim.expr.expression import TIME as TIME_NAME
 from syphsim.expr.expression import Expression, constant
-from syphsim.expr.graph import ONE, TIME, VALUE, ZERO, Graph
+from syphsim.expr.graph import LONG_SCHEDULE, ONE, TIME, VALUE, ZERO, Graph
 from syphsim.expr.matrices import MatrixProgram
 from syphsim.expr.operations import Op
 from syphsim.expr.parser import stem
 from syphsim.expr.program import Program
 from syphsim.model.events import Jump, build_jump, memory_names, remembered
-from syphsim.model.interventions import LONGEST_CHAIN, NEVER, Interventions, Remembered
+from syphsim.model.interventions import NEVER, Interventions, Remembered
 from syphsim.model.measures import NEW_INFECTIONS
 from syphsim.model.model import Flow, Role
 from syphsim.model.scenario import Moment, Scenario, Solver, widest_first
@@ -39,7 +39,7 @@ class Dynamics:
     Those `pulses` are always 0. They only show where an event's total stands in what is integrated.
     """
 
-    longest_chain: float = LONGEST_CHAIN
+    longest_chain: float = LONG_SCHEDULE
     """More interventions on one parameter than this are arranged as a tree."""
 
     def __init__(

@@ -26,7 +26,6 @@ class Remembered(NamedTuple):
 
 
 NEVER = -1e300
-LONGEST_CHAIN = 16
 
 
 class _Span(NamedTuple):

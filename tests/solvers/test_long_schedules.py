@@ -175,7 +175,8 @@ def test_loading_and_building_grow_in_line_with_the_schedule(kind):
         in_force(loaded, loaded.end, ending=True)
 
     build(4)
-    least, small, large = (calls(lambda count=count: build(count)) for count in (4, 14, 104))
+    least, small, large = (calls(lambda count=count: build(count)) for count in (36, 48, 156))
+    # Ten times as many are added. A quadratic term alone would give 23.
     assert large - least < 12 * (small - least)
 
 

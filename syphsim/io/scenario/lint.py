@@ -106,7 +106,8 @@ def _interventions_outside_the_run(scenario: Scenario) -> list[str]:
 def _restated_intervention(scenario: Scenario) -> list[str]:
     """An intervention that was probably meant to replace an earlier one, and adds to it."""
     found = {}
-    items = scenario.interventions
+    files = {item.place and item.place.file for item in scenario.interventions}
+    items = [item for item in scenario.interventions if item.scale or len(files) > 1]
     windows = [scenario.window(item) for item in items]
     for i, j in _candidate_restatements(items, windows):
         early, late, first, second = items[i], items[j], windows[i], windows[j]

@@ -13,11 +13,10 @@ import numpy as np
 from syphsim.arrays import Array
 from syphsim.expr import autodiff
 from syphsim.expr.discontinuities import switches
-from syphsim.expr.graph import ONE, TIME, ZERO
+from syphsim.expr.graph import LONG_SCHEDULE, ONE, TIME, ZERO
 from syphsim.expr.jit import machine
 from syphsim.expr.jit.lanes import workspace
 from syphsim.expr.jit.tape import FIRST_STATE_ROW, Tape, collect_terms, index_table, with_own_row
-from syphsim.expr.lazy import LONG_SCHEDULE
 from syphsim.expr.operations import JUMPING
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import crossings
