@@ -14,7 +14,7 @@ from syphsim.arrays import Array
 from syphsim.expr import inspection, matrices
 from syphsim.expr.expression import TIME as TIME_NAME
 from syphsim.expr.expression import Expression, constant
-from syphsim.expr.graph import LONG_SCHEDULE, ONE, TIME, VALUE, ZERO, Graph
+from syphsim.expr.graph import LONG_SCHEDULE, ONE, STATE, TIME, VALUE, ZERO, Graph
 from syphsim.expr.matrices import MatrixProgram
 from syphsim.expr.operations import Op
 from syphsim.expr.parser import stem
@@ -281,6 +281,13 @@ class Dynamics:
     def depends_on_time(self) -> bool:
         """Whether any rate or trigger uses t, so that the system is not autonomous."""
         return self.graph.uses([*self.derivatives, *self.rates.values(), *(jump.level for jump in self.jumps)], TIME)
+
+    @property
+    def has_periodic_trigger(self) -> bool:
+        """Whether a trigger has a sine or cosine of a count, which can turn and turn back while the count is smooth."""
+        graph = self.graph
+        operations = graph.operations(jump.level for jump in self.jumps)
+        return any(graph.nodes[node][0] in (Op.SIN, Op.COS) and graph.depends[node] & STATE for node in operations)
 
     @property
     def span_varies(self) -> bool:

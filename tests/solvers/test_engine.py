@@ -102,3 +102,19 @@ def test_members_that_are_impossible_negative_or_coarse_are_reported():
 def test_a_small_job_never_loads_the_compiler():
     script = "import sys, syphsim; syphsim.sweep('testing', {'gamma': [0.2, 0.7]}); sys.exit('llvmlite' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.parametrize(("test", "firings"), [("sin(X) > 0.999", 3), ("sin(X)/cos(X) > 20", 6)])
+def test_a_brief_trigger_on_a_smooth_count_is_not_stepped_over(test, firings):
+    events = [{"when": test, "set": {"Y": "Y + 1"}}]
+    loaded = model([" -> X: a"], {"X": 0, "Y": 0}, (), {"a": 1}, horizon=20, events=events)
+    assert Engine(loaded, ["a"], Request(("Y",)))(np.ones((1, 1))).levels.item() == firings
+    assert syphsim.run(loaded).final["Y"] == firings
+
+
+@pytest.mark.parametrize("clock", ["t", "x"])
+def test_a_narrow_pulse_in_time_or_in_a_series_is_not_stepped_over(clock):
+    parameters = {"a": 1, "x": {"series": {0: 0, 20: 20}}}
+    loaded = model([f" -> X: a*exp(-(({clock} - 13)/0.05)^2)"], {"X": 1}, (), parameters, horizon=20)
+    added = Engine(loaded, ["a"], Request(("X",)))(np.ones((1, 1))).levels.item() - 1
+    assert added == approx(0.05 * np.sqrt(np.pi), rel=1e-4)

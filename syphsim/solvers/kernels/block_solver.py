@@ -13,11 +13,14 @@ import numpy as np
 from syphsim.arrays import Array
 from syphsim.expr import autodiff
 from syphsim.expr.discontinuities import switches
+from syphsim.expr.expression import TIME as TIME_NAME
+from syphsim.expr.expression import SeriesExpression
 from syphsim.expr.graph import LONG_SCHEDULE, ONE, TIME, ZERO
 from syphsim.expr.jit import machine
 from syphsim.expr.jit.lanes import workspace
 from syphsim.expr.jit.tape import FIRST_STATE_ROW, Tape, collect_terms, index_table, with_own_row
-from syphsim.expr.operations import JUMPING
+from syphsim.expr.operations import FUNCTIONS, JUMPING, Op
+from syphsim.model.costs import discounted
 from syphsim.model.dynamics import Dynamics
 from syphsim.model.events import crossings
 from syphsim.solvers.kernels import plan as rows
@@ -35,6 +38,7 @@ _STEPS_PER_CROSSING = 200  # ample for locating one, which takes about 60
 _RK4_RTOL = 1e-3  # one RK4 step whose third-order error estimate passes this is too coarse
 _IMPLICIT_STEPS = 150  # about how many an implicit run takes, at the default tolerance
 _IMPLICIT_STEP_COST = 4  # in explicit steps
+_CURVED = {*FUNCTIONS, Op.POW, Op.ABS}
 
 
 class _Compiled(NamedTuple):
@@ -121,25 +125,48 @@ class BlockSolver:
         elimination = plan_elimination(self._dynamics.graph, self._derivatives)
         return self._compile(RODAS, elimination) if elimination else None
 
+    @property
+    def _may_pulse(self) -> bool:
+        """Whether a long step could pass over a pulse.
+
+        Ramps, series and discounting use t too, but are straight or smooth between edges. They can make a pulse only
+        through a function or a power, as in a bell curve about some coverage.
+        """
+        dynamics, request = self._dynamics, self._request
+        scenario, graph = dynamics.scenario, dynamics.graph
+        if dynamics.has_periodic_trigger:
+            return True
+        triggers = [jump.level for jump in dynamics.jumps]
+        if not graph.uses([*self._derivatives, *self._peaks, *triggers], TIME):
+            return False
+        formulas = [formula for formula in scenario.expressions if not isinstance(formula, SeriesExpression)]
+        observed = {item for item in (*request.levels, *request.totals, *request.finals) if not isinstance(item, str)}
+        if scenario.economics:
+            formulas += [scenario.economics.cost, scenario.economics.dalys]
+            observed -= set(discounted(scenario))
+        if any(TIME_NAME in formula.names for formula in (*formulas, *observed)):
+            return True
+        rates = [*dynamics.derivatives, *dynamics.rates.values(), *self._peaks, *triggers]
+        return any(graph.nodes[node][0] in _CURVED and graph.depends[node] & TIME for node in graph.operations(rates))
+
     def _compile(self, method: str, elimination: Elimination | None) -> _Compiled:
         dynamics, request, events = self._dynamics, self._request, self._events
         scenario, graph = dynamics.scenario, dynamics.graph
         initial = graph.states if self._from_given else dynamics.initial
         watched = self._peaks + events.watched
-        rest = self._levels + self._finals + events.rest
+        rest = self._levels + events.rest
         jacobian = elimination.nodes if elimination else []
         width = machine.processor().doubles if elimination else block_width(len(self._derivatives), self._few)
         outputs = self._derivatives + initial
-        tape = Tape(graph, width, outputs, [watched, rest, jacobian], hot=True, groups=events.effects)
+        tape = Tape(graph, width, outputs, [watched, rest, jacobian, self._finals], hot=True, groups=events.effects)
 
         times = np.array([scenario.end]) if request.times is None else request.times
-        is_forced = graph.uses([*self._derivatives, *self._peaks, *(jump.level for jump in dynamics.jumps)], TIME)
-        max_step = rk4_step(scenario) if method == RK4 else scenario.horizon / (FORCED_STEPS if is_forced else 1)
+        max_step = rk4_step(scenario) if method == RK4 else scenario.horizon / (FORCED_STEPS if self._may_pulse else 1)
         fewest_steps = scenario.horizon / max_step
         implicit_steps = max(_IMPLICIT_STEPS * (ENSEMBLE_RTOL / self._rtol) ** 0.25 + len(times), fewest_steps)
         plan = SolverPlan(
             method,
-            Sections(tape.once, tape.at_edges, tape.main, tape.extra(0, hot=True), tape.extra(1)),
+            Sections(tape.once, tape.at_edges, tape.main, tape.extra(0, hot=True), tape.extra(1), tape.extra(3)),
             initial=tape.rows(initial),
             derivatives=tape.rows(self._derivatives),
             levels=tape.rows(self._levels),

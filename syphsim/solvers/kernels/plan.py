@@ -77,6 +77,7 @@ class Sections(NamedTuple):
     derivatives: Routine
     watched: Routine
     rest: Routine
+    finals: Routine
 
 
 class SolverPlan(NamedTuple):

@@ -283,6 +283,7 @@ def _record(plan: SolverPlan, work: Workspace, results: Array, out: int, output:
         store(results, out + level, load(work.rows, plan.levels[level]))
     free = out + len(plan.levels) + len(plan.derivatives) - states
     if last:
+        plan.code.finals(work.rows)
         for final in range(len(plan.finals)):
             store(results, free + final, load(work.rows, plan.finals[final]))
         free += len(plan.finals)

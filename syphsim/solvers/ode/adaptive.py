@@ -111,7 +111,7 @@ class _Attempt:
         self._options: dict[str, Any] = {**options, "atol": np.full(len(rhs.live), atol)}
         if method in ("lsoda", "radau", "bdf"):
             self._options["jac"] = rhs.jacobian_of_nonempty if rhs.dynamics.jumps else rhs.jacobian
-        if rhs.dynamics.depends_on_time:
+        if rhs.dynamics.depends_on_time or rhs.dynamics.has_periodic_trigger:
             self._options["max_step"] = min(options["max_step"], rhs.dynamics.scenario.horizon / FORCED_STEPS)
         stored_per_step = (4 if method == "radau" else 8) * len(rhs.live)
         self._steps_left = min(limits.SOLVER_STEPS, limits.STORED_VALUES // stored_per_step)
