@@ -16,6 +16,7 @@ import yaml
 import syphsim
 from benchmarks.measure import ROOT, command, show
 from benchmarks.models import STAGED
+from syphsim.arrays import Array
 from syphsim.inference.posterior import Posterior, Unknowns
 from syphsim.inference.problem import set_up
 from syphsim.inference.smc import Sampler
@@ -116,7 +117,33 @@ def _staged(folder: Path) -> None:
     show("8 unknowns and 6 dispersions of 54 compartments, s", cost.seconds, most=300)
 
 
+class _Curved:
+    """Pairs with x normal and y normal about x^2/2, mixed by a rotation, under a wide normal prior."""
+
+    bounds = None
+
+    def __init__(self, size: int) -> None:
+        self.rotation = np.linalg.qr(np.random.default_rng(0).standard_normal((size, size)))[0]
+
+    def sample_prior(self, count: int, rng: np.random.Generator) -> Array:
+        return rng.normal(0, 30, (count, len(self.rotation)))
+
+    def __call__(self, points: Array) -> Array:
+        x, y = np.split(points @ self.rotation, 2, axis=1)
+        prior = -(points**2).sum(axis=1) / 1800
+        return np.column_stack([prior, -(x**2 + (y - x**2 / 2) ** 2).sum(axis=1) / 2 - prior])
+
+
+def _many_unknowns() -> None:
+    for size in (10, 20, 30):
+        sample = Sampler(functools.partial(_Curved, size), 1, 2_000_000, syphsim.Workers()).sample()
+        x = (sample.points.reshape(-1, size) @ _Curved(size).rotation)[:, : size // 2]
+        detail = f"{'converged' if sample.converged else 'NOT converged'}, sd {x.std():.3f} for 1"
+        show(f"millions of runs for {size} unknowns on curved ridges", sample.runs / 1e6, most=1.9, detail=detail)
+
+
 def main() -> None:
+    _many_unknowns()
     ours, theirs = _ours(), _nuts()
     show("effective draws a CPU second, times NUTS", ours / theirs, least=20, detail=f"{ours:.0f} against {theirs:.0f}")
     whole, run = command("fit", SCHOOL, "--bayes", repeats=2), command("run", SCHOOL, repeats=2)

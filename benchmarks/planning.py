@@ -17,3 +17,5 @@ def main() -> None:
     against_a_run("compare of Zambia's fit and five policies", command("compare", fitted, *POLICIES, "--wtp", 500), 3)
     against_a_run("run of that fit", command("run", fitted), 2)
     against_a_run("fit zambia.yaml --bayes", command("fit", PROGRAMME / "zambia.yaml", "--bayes", repeats=2), 4)
+    united_states = command("fit", ROOT / "scenarios" / "us" / "fit.yaml", "--bayes", repeats=1)  # it must converge
+    against_a_run("the United States' fit of 18 unknowns", united_states, 40)

@@ -33,6 +33,7 @@ _WARM_UP_STEPS = 8  # after each refit
 _FEWEST_STEPS, _FIRST_ROUND_STEPS = 10, 32
 _INTERVAL_ERROR = 0.02  # the Monte Carlo error of an interval's ends, as a share of its width, that shows a long tail
 _LONG_TAIL_STEPS = 80  # the round that it then gets, after a second warm-up
+_MOST_EXTENSION = 2.5  # times a round's length. For more, a proposal that is refitted to its draws is quicker
 _STEPS_PER_TASK = 16
 _MOST_KEPT_STEPS = 40  # of a round, after thinning
 _DISAGREEING_RHAT = 1.1  # at which the groups have settled in different places
@@ -219,9 +220,12 @@ class Sampler:
             checks.append(diagnose(trace[..., _LOG_DENSITIES].sum(axis=3).clip(-1e100)))
             progress = min(check.progress for check in checks)
             is_unsound = any(check.rhat >= MOST_RHAT or check.groups_differ for check in checks)
-            if is_unsound or not 0.4 < progress < 1:
+            # Particles that never moved would be one effective draw each, so only what is beyond that grows with steps.
+            at_rest = GROUPS * PARTICLES / LEAST_ESS
+            needed = math.ceil(1.15 * kept * (1 - at_rest) / max(progress - at_rest, 1e-9))
+            if is_unsound or progress >= 1 or needed > _MOST_EXTENSION * kept:
                 break
-            wanted = min(math.ceil(1.15 * kept / progress), kept + max(self._steps_left, 0) // thin)
+            wanted = min(needed, kept + max(self._steps_left, 0) // thin)
         for group, own in zip(self._groups, trace, strict=True):
             group.trace = own.transpose(1, 0, 2)
         return trace, checks
