@@ -18,6 +18,7 @@ from benchmarks.measure import ROOT, command, show
 from benchmarks.models import STAGED
 from syphsim.arrays import Array
 from syphsim.inference.posterior import Posterior, Unknowns
+from syphsim.errors import collect_warnings
 from syphsim.inference.problem import set_up
 from syphsim.inference.smc import Sampler
 
@@ -27,7 +28,8 @@ RUNS = 40
 
 def _ours() -> float:
     scenario = syphsim.load(SCHOOL)
-    problem, data, _ = set_up(scenario, 0)
+    with collect_warnings():
+        problem, data, _ = set_up(scenario, 0)
     target, unknowns = functools.partial(Posterior, scenario, problem.plan, data), Unknowns(problem.plan, data)
     means, claims, seconds = [], [], []
     for seed in range(RUNS + 1):

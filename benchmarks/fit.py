@@ -16,6 +16,7 @@ import syphsim
 from benchmarks import peers
 from benchmarks.measure import ROOT, best_of, command, show
 from syphsim.arrays import Array
+from syphsim.errors import collect_warnings
 from syphsim.inference.problem import Problem, set_up
 from syphsim.model.scenario import Scenario
 
@@ -108,7 +109,8 @@ def _peer_searches(problem: Problem, starts: list[Array]) -> Iterator[tuple[str,
 
 def compare_searches() -> None:
     """Show the ratio to each peer's search, and to the fastest."""
-    problem, _, _ = set_up(syphsim.load(FILE), 0)
+    with collect_warnings():
+        problem, _, _ = set_up(syphsim.load(FILE), 0)
     starts = problem.starts(10, problem.trials(10, 1))
 
     def search() -> float:

@@ -1,4 +1,4 @@
-# The United States on the programme model, fitted to CDC's counts for 2015 to 2023. Use it with --bayes --budget 5000000.
+# The United States on the programme model, fitted to CDC's counts for 2015 to 2023. Use it with --bayes.
 # `women`, `men` and `msm` are primary and secondary cases. Every value and prior here is assumed, unless it says.
 name: us
 model: programme

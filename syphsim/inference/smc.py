@@ -223,7 +223,7 @@ class Sampler:
             # Particles that never moved would be one effective draw each, so only what is beyond that grows with steps.
             at_rest = GROUPS * PARTICLES / LEAST_ESS
             needed = math.ceil(1.15 * kept * (1 - at_rest) / max(progress - at_rest, 1e-9))
-            if is_unsound or progress >= 1 or needed > _MOST_EXTENSION * kept:
+            if is_unsound or progress >= 1 or needed * thin > _MOST_EXTENSION * steps:
                 break
             wanted = min(needed, kept + max(self._steps_left, 0) // thin)
         for group, own in zip(self._groups, trace, strict=True):
