@@ -17,8 +17,8 @@ import syphsim
 from benchmarks.measure import ROOT, command, show
 from benchmarks.models import STAGED
 from syphsim.arrays import Array
-from syphsim.inference.posterior import Posterior, Unknowns
 from syphsim.errors import collect_warnings
+from syphsim.inference.posterior import Posterior, Unknowns
 from syphsim.inference.problem import set_up
 from syphsim.inference.smc import Sampler
 

@@ -27,7 +27,7 @@ def test_waves_with_troughs_of_1e_minus_364():
 @pytest.mark.slow
 def test_a_count_that_underflows_returns_on_time(depth, infected):
     result = syphsim.run(dip(depth, infected), solver="dop853")
-    assert (result.final["I"], result.time_course.warnings) == (approx(5, rel=1e-6), ())
+    assert (result.final["I"], result.warnings) == (approx(5, rel=1e-6), ())
 
 
 def test_an_ensemble_leaves_such_members_to_an_individual_run():
