@@ -39,10 +39,12 @@ def _ours() -> float:
         values = unknowns.values(sample.points.reshape(-1, 3))
         means.append(values.mean(axis=1) / [0.0529, 0.0454, 0.0748])  # in the posterior's own sds
         claims.append([check.ess for check in sample.convergence[:3]])
-    claimed, found = np.mean(claims, axis=0), 1 / np.var(means, axis=0, ddof=1)
+    # Runs differ in length, and it is their variances that average, so the claims need a harmonic mean.
+    claimed = 1 / np.mean(1 / np.array(claims), axis=0)
+    found = 1 / np.var(means, axis=0, ddof=1)
     detail = f"{claimed.round()} against {found.round()}"
     show(f"ESS claimed, over that in {RUNS + 1} runs' scatter", np.mean(claimed / found), 0.7, 1.4, detail)
-    return claimed.min() / np.median(seconds[1:])
+    return float(np.median(np.min(claims, axis=1)[1:] / seconds[1:]))
 
 
 def _nuts() -> float:
