@@ -118,3 +118,12 @@ def test_a_narrow_pulse_in_time_or_in_a_series_is_not_stepped_over(clock):
     loaded = model([f" -> X: a*exp(-(({clock} - 13)/0.05)^2)"], {"X": 1}, (), parameters, horizon=20)
     added = Engine(loaded, ["a"], Request(("X",)))(np.ones((1, 1))).levels.item() - 1
     assert added == approx(0.05 * np.sqrt(np.pi), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("rate", "area"),
+    [("max(0, min(x - 12.9, 13.1 - x))", 0.01), ("1/(1 + 160000*(x - 13)*(x - 13)*(x - 13)*(x - 13))", 0.11107)],
+)
+def test_nor_is_one_made_of_corners_or_a_divisor(rate, area):
+    loaded = model([f" -> X: a*{rate}"], {"X": 1}, (), {"a": 1, "x": {"series": {0: 0, 20: 20}}}, horizon=20)
+    assert Engine(loaded, ["a"], Request(("X",)))(np.ones((1, 1))).levels.item() - 1 == approx(area, rel=2e-3)

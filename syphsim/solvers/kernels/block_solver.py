@@ -15,7 +15,7 @@ from syphsim.expr import autodiff
 from syphsim.expr.discontinuities import switches
 from syphsim.expr.expression import TIME as TIME_NAME
 from syphsim.expr.expression import SeriesExpression
-from syphsim.expr.graph import LONG_SCHEDULE, ONE, TIME, ZERO
+from syphsim.expr.graph import LONG_SCHEDULE, ONE, STATE, TIME, ZERO
 from syphsim.expr.jit import machine
 from syphsim.expr.jit.lanes import workspace
 from syphsim.expr.jit.tape import FIRST_STATE_ROW, Tape, collect_terms, index_table, with_own_row
@@ -38,7 +38,7 @@ _STEPS_PER_CROSSING = 200  # ample for locating one, which takes about 60
 _RK4_RTOL = 1e-3  # one RK4 step whose third-order error estimate passes this is too coarse
 _IMPLICIT_STEPS = 150  # about how many an implicit run takes, at the default tolerance
 _IMPLICIT_STEP_COST = 4  # in explicit steps
-_CURVED = {*FUNCTIONS, Op.POW, Op.ABS}
+_CURVED = {*FUNCTIONS, Op.POW, Op.ABS, Op.MIN, Op.MAX}
 
 
 class _Compiled(NamedTuple):
@@ -130,7 +130,7 @@ class BlockSolver:
         """Whether a long step could pass over a pulse.
 
         Ramps, series and discounting use t too, but are straight or smooth between edges. They can make a pulse only
-        through a function or a power, as in a bell curve about some coverage.
+        through a function, a power, a corner or a divisor, as in a bell curve or a tent about some coverage.
         """
         dynamics, request = self._dynamics, self._request
         scenario, graph = dynamics.scenario, dynamics.graph
@@ -147,7 +147,13 @@ class BlockSolver:
         if any(TIME_NAME in formula.names for formula in (*formulas, *observed)):
             return True
         rates = [*dynamics.derivatives, *dynamics.rates.values(), *self._peaks, *triggers]
-        return any(graph.nodes[node][0] in _CURVED and graph.depends[node] & TIME for node in graph.operations(rates))
+        for node in graph.operations(rates):
+            op, _, divisor = graph.nodes[node]
+            if op in _CURVED and graph.depends[node] & TIME:
+                return True
+            if op is Op.DIV and graph.depends[divisor] & (TIME | STATE) == TIME:
+                return True
+        return False
 
     def _compile(self, method: str, elimination: Elimination | None) -> _Compiled:
         dynamics, request, events = self._dynamics, self._request, self._events
